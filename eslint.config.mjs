@@ -1,0 +1,53 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** Imports run one way: a layer may use only those of a lower rank. */
+const RANKS = { cli: 5, server: 4, graphql: 3, farm: 2, store: 1, mediawiki: 1, policy: 0 };
+const DATABASE = { regex: '^(typeorm|mysql2|better-sqlite3)($|/)', message: 'All SQL is in src/store.' };
+const INPUT_OUTPUT = { regex: '^node:(?!crypto$)', message: 'The rules do no I/O.' };
+
+const layers = Object.entries(RANKS).map(([layer, rank]) => {
+  const above = Object.keys(RANKS).filter((other) => other !== layer && RANKS[other] >= rank);
+  const patterns = [
+    ...above.map((other) => ({ regex: `^(\\.\\./)+${other}/`, message: `${layer} may not import ${other}.` })),
+    ...(layer === 'store' ? [] : [DATABASE]),
+    ...(layer === 'policy' ? [INPUT_OUTPUT] : []),
+  ];
+  return { files: [`src/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage', 'console/schema.d.ts'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['test/**'], extends: [tseslint.configs.recommended], languageOptions: { globals: globals.jest } },
+  {
+    files: ['src/**/*.ts', 'ormconfig.ts', 'console/**/*.{ts,tsx}'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  ...layers,
+  {
+    files: ['src/policy/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: '[async=true]', message: 'The rules are synchronous.' },
+        { selector: 'MemberExpression[object.name="Date"][property.name="now"]', message: 'The time is passed in.' },
+        { selector: 'NewExpression[callee.name="Date"][arguments.length=0]', message: 'The time is passed in.' },
+      ],
+    },
+  },
+  {
+    files: ['console/**'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: '/src/', message: 'The console uses only the API.' }] }],
+    },
+  },
+);
