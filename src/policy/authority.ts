@@ -1,0 +1,115 @@
+import { describeBlock, sitewideBlock } from './blocks';
+import type { StepKind } from './change-plan';
+import { lockObstacles } from './decisions';
+import type { Wiki } from './farm';
+import type { Block } from './model';
+import type { Changeable } from './policy';
+import { reason, type Empowered, type Reason } from './reasons';
+import { newAccount, Standing } from './standing';
+
+/** The performer's account on one wiki. */
+export interface Seat {
+  standing: Standing;
+  blocks: readonly Block[];
+  /** A connected wiki's own word on what this session may change. */
+  changeable?: Changeable;
+}
+
+/** As in MediaWiki, an expiry is changed by adding the group again, so shortening needs both kinds of leave. */
+export function covers(changeable: Changeable, kind: StepKind, group: string, onSelf: boolean): boolean {
+  const mayAdd = changeable.add.includes(group) || (onSelf && changeable.addSelf.includes(group));
+  const mayRemove = changeable.remove.includes(group) || (onSelf && changeable.removeSelf.includes(group));
+  return kind === 'remove' ? mayRemove : kind === 'shorten' ? mayAdd && mayRemove : mayAdd;
+}
+
+export function noSeat(wiki: Wiki): Reason {
+  return reason('NO_ATTACHED_ACCOUNT', `You have no attached account on ${wiki.id}.`);
+}
+
+/** What keeps this seat from changing any group. */
+export function barsToGranting({ standing, blocks }: Seat): Reason[] {
+  const block = standing.has('userrights') ? undefined : sitewideBlock(blocks, standing.now);
+  const blocked = block ? [reason('BLOCKED', `On ${standing.wiki.id}: ${describeBlock(block).message}`)] : [];
+  return [...lockObstacles(standing), ...blocked];
+}
+
+/** The central wiki, if groups on `wiki` can be changed from there. Both must be kept by the same system. */
+export function interwikiSource(wiki: Wiki): Wiki | null {
+  const { central } = wiki.farm;
+  return central && central !== wiki && wiki.centralLogin && central.connected === wiki.connected ? central : null;
+}
+
+/** Each local and global group of a wiki, with the standing of a new account that is in that group alone. */
+export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; standing: Standing }[] {
+  const now = Number.MAX_SAFE_INTEGER;
+  const only = (group: string): { memberships: { group: string; expiresAt: null }[] } => ({
+    memberships: [{ group, expiresAt: null }],
+  });
+  const local = [...wiki.policy.groups.keys()].map((group) => ({
+    group,
+    wiki: wiki.id,
+    standing: new Standing(wiki, { ...newAccount('', null, now), ...only(group) }, now),
+  }));
+  const global = [...wiki.farm.globalGroups.values()]
+    .filter((group) => group.appliesTo(wiki))
+    .map(({ name: group }) => ({
+      group,
+      wiki: null,
+      standing: new Standing(
+        wiki,
+        newAccount('', { name: '', locked: false, attestations: [], ...only(group) }, now),
+        now,
+      ),
+    }));
+  return [...local, ...global];
+}
+
+const soleMembersOf = new WeakMap<Wiki, (ReturnType<typeof soleMembers>[number] & { changeable: Changeable })[]>();
+
+/** The groups that are enough, each by itself, to pass the test. */
+function groupsAble(
+  wiki: Wiki,
+  authority: Empowered['authority'],
+  able: (standing: Standing, changeable: Changeable) => boolean,
+): Empowered[] {
+  let members = soleMembersOf.get(wiki);
+  if (!members) {
+    members = soleMembers(wiki).map((member) => ({ ...member, changeable: member.standing.changeable }));
+    soleMembersOf.set(wiki, members);
+  }
+  const found = members.filter(({ standing, changeable }) => able(standing, changeable));
+  const everyone = found.find(({ group, wiki: home }) => group === 'user' && home !== null);
+  return (everyone ? [everyone] : found).map(({ group, wiki: home }) => ({ group, wiki: home, authority }));
+}
+
+/** The groups whose members could take this step on a wiki. */
+export function empowered(wiki: Wiki, kind: StepKind, group: string, onSelf = false): Empowered[] {
+  if (!wiki.policy.assignable.includes(group)) return [];
+  const central = interwikiSource(wiki);
+  const local = groupsAble(wiki, 'LOCAL', (_, changeable) => covers(changeable, kind, group, onSelf));
+  if (!central) return local;
+  const able = (standing: Standing, changeable: Changeable): boolean =>
+    standing.has('userrights-interwiki') && covers(changeable, kind, group, false);
+  return [...local, ...groupsAble(central, 'INTERWIKI', able)];
+}
+
+/** The groups that hold a right on the central wiki. */
+export function empoweredGlobally(central: Wiki, right: string): Empowered[] {
+  return groupsAble(central, 'GLOBAL', (standing) => standing.has(right));
+}
+
+export function describeEmpowered(groups: readonly Empowered[]): string {
+  const names = new Set(
+    groups.map(({ group, wiki }) => (wiki === null ? `the global group ${group}` : `${group} on ${wiki}`)),
+  );
+  return names.size === 0 ? 'No group can.' : `These can: ${[...names].join(', ')}.`;
+}
+
+/** What keeps the performer from using a right in a change. */
+export function barsToUsing(wiki: Wiki, seat: Seat | null, right: string): Reason[] {
+  if (!seat) return [noSeat(wiki)];
+  if (seat.standing.has(right)) return lockObstacles(seat.standing);
+  const whoCan = groupsAble(wiki, 'LOCAL', (standing) => standing.has(right));
+  const message = `This needs ${right} on ${wiki.id}, which you do not hold. ${describeEmpowered(whoCan)}`;
+  return [...lockObstacles(seat.standing), reason('NOT_PERMITTED', message, { right, whoCan })];
+}

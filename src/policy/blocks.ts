@@ -1,0 +1,62 @@
+import { parseAddress } from './address';
+import { formatInstant } from './dates';
+import { inForce, type Block } from './model';
+import { NAMESPACE, type Attempt, type Page } from './page';
+import { reason, type Reason } from './reasons';
+import type { Standing } from './standing';
+
+export function pageKey({ namespace, title }: { namespace: number; title: string }): string {
+  return `${namespace}:${title}`;
+}
+
+/** Whether the block is about this performer at all. An anon-only one still stops an account from making more. */
+function reaches(block: Block, standing: Standing, { action }: Attempt): boolean {
+  if (!inForce(block, standing.now)) return false;
+  if (block.address === null) return true;
+  if (standing.has('ipblock-exempt')) return false;
+  return !block.anonOnly || !standing.account || action === 'CREATE_ACCOUNT';
+}
+
+function isOwnTalk(standing: Standing, page: Page, ip: string | null): boolean {
+  if (page.namespace !== NAMESPACE.userTalk) return false;
+  return standing.account ? page.title === standing.account.name : ip !== null && parseAddress(page.title)?.text === ip;
+}
+
+function stops(block: Block, standing: Standing, { action, page }: Attempt, ip: string | null): boolean {
+  const { partial } = block;
+  if (action === 'READ') return false;
+  if (action === 'CREATE_ACCOUNT') return block.preventAccountCreation;
+  if (action === 'SEND_EMAIL') return block.preventEmail;
+  if (action === 'PURGE') return !partial;
+  if (partial) {
+    const kinds = [action === 'REUPLOAD' ? 'upload' : action.toLowerCase(), ...(page.exists ? [] : ['create'])];
+    if (partial.pages.includes(pageKey(page)) || kinds.some((kind) => partial.actions.includes(kind))) return true;
+    if (!partial.namespaces.includes(page.namespace)) return false;
+  }
+  return !(block.allowOwnTalk && isOwnTalk(standing, page, ip));
+}
+
+export function describeBlock(block: Block): Reason {
+  const scope = block.partial ? 'partially blocked' : 'blocked';
+  const until = block.expiresAt === null ? 'indefinitely' : `until ${formatInstant(block.expiresAt)}`;
+  if (block.address === null) return reason('BLOCKED', `The account is ${scope} ${until}.`);
+  // Naming the account behind an autoblock would tell which address it uses.
+  const what = block.automatic ? 'The address is automatically' : `${block.address} is`;
+  return reason('ADDRESS_BLOCKED', `${what} ${scope} ${until}.`);
+}
+
+/** `blocks` are those on the account and those that cover `ip`. */
+export function blockObstacles(
+  standing: Standing,
+  attempt: Attempt,
+  blocks: readonly Block[],
+  ip: string | null,
+): Reason[] {
+  return blocks
+    .filter((block) => reaches(block, standing, attempt) && stops(block, standing, attempt, ip))
+    .map(describeBlock);
+}
+
+export function sitewideBlock<T extends Block>(blocks: readonly T[], now: number): T | undefined {
+  return blocks.find((block) => !block.partial && inForce(block, now));
+}

@@ -1,0 +1,79 @@
+import { parseExpiry } from './expiry';
+import { quote } from './input-error';
+import type { Instant, Membership } from './model';
+import { reason, type Reason } from './reasons';
+
+export interface ChangeRequest {
+  add: readonly { group: string; expiry?: string | null }[];
+  remove: readonly string[];
+}
+
+export type StepKind = 'add' | 'prolong' | 'shorten' | 'remove';
+
+export interface Step extends Membership {
+  kind: StepKind;
+}
+
+/** What a request would do to a set of memberships, before anyone's authority is considered. */
+export interface Plan {
+  steps: Step[];
+  after: Membership[];
+  refusals: Reason[];
+  warnings: Reason[];
+}
+
+export function byGroup(a: { group: string }, b: { group: string }): number {
+  return a.group < b.group ? -1 : a.group > b.group ? 1 : 0;
+}
+
+/** The steps that turn one set of memberships into another. */
+export function stepsBetween(before: readonly Membership[], after: readonly Membership[]): Step[] {
+  const steps = before
+    .filter(({ group }) => !after.some((kept) => kept.group === group))
+    .map(({ group }): Step => ({ kind: 'remove', group, expiresAt: null }));
+  for (const { group, expiresAt } of after) {
+    const held = before.find((membership) => membership.group === group);
+    if (held?.expiresAt === expiresAt) continue;
+    const kind = !held ? 'add' : (expiresAt ?? Infinity) > (held.expiresAt ?? Infinity) ? 'prolong' : 'shorten';
+    steps.push({ kind, group, expiresAt });
+  }
+  return steps;
+}
+
+/** `objection` says why a group cannot be assigned here at all. */
+export function planChange(
+  held: readonly Membership[],
+  request: ChangeRequest,
+  now: Instant,
+  objection: (group: string) => Reason | null,
+): Plan {
+  const refusals: Reason[] = [];
+  const warnings: Reason[] = [];
+  const after = new Map(held.map(({ group, expiresAt }) => [group, expiresAt]));
+  const asked = new Map<string, Instant | null>();
+
+  for (const { group, expiry } of request.add) {
+    const objected = objection(group);
+    const parsed = parseExpiry(expiry, now);
+    if (objected) refusals.push(objected);
+    else if (parsed.problem !== undefined)
+      refusals.push(reason('INVALID_EXPIRY', `${group}: ${parsed.problem}`, { group }));
+    else if (request.remove.includes(group) || (asked.has(group) && asked.get(group) !== parsed.at)) {
+      refusals.push(reason('CONFLICTING_REQUEST', `The request asks two different things of ${group}.`, { group }));
+    } else if (!asked.has(group)) {
+      asked.set(group, parsed.at);
+      if (after.get(group) === parsed.at)
+        warnings.push(reason('ALREADY_SO', `${group} is already held, with that expiry.`, { group }));
+      after.set(group, parsed.at);
+    }
+  }
+  for (const group of new Set(request.remove)) {
+    const objected = objection(group);
+    if (objected) refusals.push(objected);
+    else if (!after.delete(group))
+      refusals.push(reason('NOT_A_MEMBER', `${quote(group)} is not held, so it cannot be removed.`, { group }));
+  }
+
+  const memberships = [...after].map(([group, expiresAt]) => ({ group, expiresAt })).sort(byGroup);
+  return { steps: stepsBetween(held, memberships), after: memberships, refusals, warnings };
+}

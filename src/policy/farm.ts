@@ -1,0 +1,181 @@
+import { ConfigError, flatten, lineage, validatePolicy } from './documents';
+import { quote } from './input-error';
+import {
+  sortedUnique,
+  type GlobalGroupDocument,
+  type Instant,
+  type PolicyDocument,
+  type Visibility,
+  type WikiSet,
+} from './model';
+import { Policy } from './policy';
+
+/** What a connected wiki says of itself. */
+export interface Reported {
+  /** The wiki's own name for itself, as in `Name@wiki`. */
+  wikiId: string;
+  generator: string;
+  centralAuth: boolean;
+  logTypes: string[];
+  policy: PolicyDocument;
+  /** Set where the wiki is read with a bot password: the only rights that its replies have shown. */
+  visibleRights: string[] | null;
+}
+
+export interface WikiDocument {
+  id: string;
+  url: string | null;
+  /** For a connected wiki, the settings that its API hides, if any. */
+  policy: string | null;
+  visibility: Visibility;
+  closed: boolean;
+  /** The address of `api.php`: set for a connected wiki. */
+  api: string | null;
+  reported: Reported | null;
+  historySince: Instant | null;
+}
+
+export interface FarmConfig {
+  centralWiki: string | null;
+  /** Without CentralAuth: one name is one person on every public connected wiki. */
+  sharedNames: boolean;
+  policies: Map<string, PolicyDocument>;
+  wikis: Map<string, WikiDocument>;
+  wikiSets: Map<string, WikiSet>;
+  globalGroups: Map<string, GlobalGroupDocument>;
+}
+
+export class Wiki {
+  readonly id: string;
+  readonly connected: boolean;
+  /** Private and fishbowl wikis are outside central login. */
+  readonly centralLogin: boolean;
+  private compiled?: Policy;
+
+  constructor(
+    readonly farm: Farm,
+    readonly document: WikiDocument,
+  ) {
+    this.id = document.id;
+    this.connected = document.api !== null;
+    this.centralLogin = document.visibility === 'public';
+  }
+
+  get policy(): Policy {
+    return (this.compiled ??= this.compile());
+  }
+
+  private compile(): Policy {
+    const { policy, reported } = this.document;
+    if (!this.connected) return this.farm.policy(policy ?? '');
+    const base = reported?.policy ?? {};
+    return new Policy(policy === null ? base : flatten(policy, this.farm.config.policies, base));
+  }
+}
+
+export class GlobalGroup {
+  readonly rights: string[];
+  private readonly listed: Set<string>;
+
+  constructor(
+    readonly name: string,
+    readonly document: GlobalGroupDocument,
+    readonly wikiSet: WikiSet | null,
+  ) {
+    this.rights = sortedUnique(document.rights);
+    this.listed = new Set(wikiSet?.wikis);
+  }
+
+  appliesTo(wiki: Wiki): boolean {
+    if (!wiki.centralLogin || wiki.document.reported?.centralAuth === false) return false;
+    return !this.wikiSet || this.listed.has(wiki.id) === (this.wikiSet.type === 'opt-in');
+  }
+}
+
+function byName<T>(entries: Iterable<[string, T]>): [string, T][] {
+  return [...entries].sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+/** One version of the farm's configuration. Policies are compiled on first use. */
+export class Farm {
+  readonly wikis: ReadonlyMap<string, Wiki>;
+  readonly globalGroups: ReadonlyMap<string, GlobalGroup>;
+  readonly central: Wiki | null;
+  readonly connected: Wiki[];
+  private readonly policies = new Map<string, Policy>();
+
+  constructor(readonly config: FarmConfig) {
+    this.wikis = new Map(byName(config.wikis).map(([id, document]) => [id, new Wiki(this, document)]));
+    this.globalGroups = new Map(
+      byName(config.globalGroups).map(([name, group]) => [
+        name,
+        new GlobalGroup(name, group, config.wikiSets.get(group.wikiSet ?? '') ?? null),
+      ]),
+    );
+    this.central = this.wikis.get(config.centralWiki ?? '') ?? null;
+    this.connected = [...this.wikis.values()].filter((wiki) => wiki.connected);
+  }
+
+  /** The central wiki, where its CentralAuth is the record of global users and groups. */
+  get centralAuthWiki(): Wiki | null {
+    return this.central?.document.reported?.centralAuth ? this.central : null;
+  }
+
+  policy(name: string): Policy {
+    let policy = this.policies.get(name);
+    if (!policy) this.policies.set(name, (policy = new Policy(flatten(name, this.config.policies))));
+    return policy;
+  }
+
+  globalGroupsGranting(right: string, wiki: Wiki): GlobalGroup[] {
+    return [...this.globalGroups.values()].filter((group) => group.appliesTo(wiki) && group.rights.includes(right));
+  }
+
+  /** A copy of the configuration that can be edited. Replace its entries; do not change them. */
+  draft(): FarmConfig {
+    const { policies, wikis, wikiSets, globalGroups } = this.config;
+    return {
+      ...this.config,
+      policies: new Map(policies),
+      wikis: new Map(wikis),
+      wikiSets: new Map(wikiSets),
+      globalGroups: new Map(globalGroups),
+    };
+  }
+
+  /** Throws a ConfigError at the first reference that leads nowhere. */
+  validate(): void {
+    const { policies, wikis, wikiSets, globalGroups, centralWiki } = this.config;
+    const usedBy = (connected: boolean): Set<string> =>
+      new Set(
+        [...this.wikis.values()].flatMap((wiki) => (wiki.connected === connected ? (wiki.document.policy ?? []) : [])),
+      );
+    // A policy for connected wikis alone is a fragment: the wiki supplies the groups that it names.
+    const fragments = new Set([...usedBy(true)].flatMap((name) => lineage(name, policies)));
+    const whole = usedBy(false);
+    for (const name of policies.keys()) {
+      if (whole.has(name) || !fragments.has(name)) validatePolicy(flatten(name, policies), ['policies', name]);
+    }
+    for (const { id, policy, api } of wikis.values()) {
+      if (policy === null && api === null)
+        throw new ConfigError(['wikis', id], 'a wiki needs a policy, or an api address');
+      if (policy !== null && !policies.has(policy)) {
+        throw new ConfigError(['wikis', id, 'policy'], `unknown policy ${quote(policy)}`);
+      }
+    }
+    for (const set of wikiSets.values()) {
+      const index = set.wikis.findIndex((id) => !wikis.has(id));
+      if (index >= 0)
+        throw new ConfigError(['wikiSets', set.name, 'wikis', index], `unknown wiki ${quote(set.wikis[index] ?? '')}`);
+    }
+    for (const [name, { wikiSet }] of globalGroups) {
+      if (wikiSet && !wikiSets.has(wikiSet)) {
+        throw new ConfigError(['globalGroups', name, 'wikiSet'], `unknown wiki set ${quote(wikiSet)}`);
+      }
+    }
+    if (centralWiki !== null && !this.central?.centralLogin) {
+      const problem = this.central ? 'the central wiki must be public' : `unknown wiki ${quote(centralWiki)}`;
+      throw new ConfigError(['centralWiki'], problem);
+    }
+  }
+}

@@ -1,0 +1,16 @@
+/** Something that the caller or operator can mend. Its message is safe to show to them. */
+export class InputError extends Error {
+  constructor(
+    message: string,
+    readonly code: string = 'BAD_USER_INPUT',
+  ) {
+    super(message);
+  }
+}
+
+const QUOTE_LENGTH = 80;
+
+/** Users' text inside a message: quoted, shortened, and with control characters escaped. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > QUOTE_LENGTH ? `${text.slice(0, QUOTE_LENGTH)}…` : text);
+}

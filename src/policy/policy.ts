@@ -1,0 +1,125 @@
+import { LRUCache } from 'lru-cache';
+import { CHANGE_LISTS, isImplicit, type ChangeList } from './documents';
+import { sortedUnique, type Condition, type GroupDocument, type PolicyDocument } from './model';
+
+export type Changeable = Record<ChangeList, string[]>;
+
+export interface Group extends Changeable {
+  name: string;
+  label: string | null;
+  description: string | null;
+  ownRights: string[];
+  /** Own and inherited. */
+  rights: string[];
+  /** Own and inherited. */
+  revokes: string[];
+  inherits: string | null;
+  implicit: boolean;
+  autopromote: Condition | null;
+  autopromoteOnce: Condition | null;
+  requires: Condition | null;
+}
+
+/** What one combination of groups comes to. Accounts with the same groups share one. */
+export class Entitlement {
+  readonly rights: string[];
+  private readonly lookup: Set<string>;
+
+  constructor(
+    readonly groups: string[],
+    rights: Iterable<string>,
+  ) {
+    this.lookup = new Set(rights);
+    this.rights = [...this.lookup].sort();
+  }
+
+  has(right: string): boolean {
+    return this.lookup.has(right);
+  }
+}
+
+const ENTITLEMENTS_KEPT = 128;
+
+function compileGroup(name: string, group: GroupDocument, parent: GroupDocument | null | undefined): Group {
+  const lists = Object.fromEntries(CHANGE_LISTS.map((list) => [list, sortedUnique(group[list] ?? [])])) as Changeable;
+  return {
+    ...lists,
+    name,
+    label: group.label ?? null,
+    description: group.description ?? null,
+    ownRights: sortedUnique(group.rights ?? []),
+    rights: sortedUnique([...(group.rights ?? []), ...(parent?.rights ?? [])]),
+    revokes: sortedUnique([...(group.revokes ?? []), ...(parent?.revokes ?? [])]),
+    inherits: group.inherits ?? null,
+    implicit: isImplicit(name, group),
+    autopromote: group.autopromote ?? null,
+    autopromoteOnce: group.autopromoteOnce ?? null,
+    requires: group.requires ?? null,
+  };
+}
+
+/** A flattened policy, ready to be asked. */
+export class Policy {
+  readonly groups: ReadonlyMap<string, Group>;
+  readonly assignable: string[];
+  readonly promotions: { group: string; condition: Condition }[];
+  private readonly entitlements = new LRUCache<string, Entitlement>({ max: ENTITLEMENTS_KEPT });
+
+  constructor(readonly document: PolicyDocument) {
+    const stated = new Map(Object.entries({ '*': {}, user: {}, ...document.groups }));
+    const groups = [...stated.keys()].sort().map((name) => {
+      const group: GroupDocument = stated.get(name) ?? {};
+      return compileGroup(name, group, group.inherits ? stated.get(group.inherits) : null);
+    });
+    this.groups = new Map(groups.map((group) => [group.name, group]));
+    this.assignable = groups.filter((group) => !group.implicit).map((group) => group.name);
+    this.promotions = groups.flatMap(({ name, autopromote }) =>
+      autopromote ? [{ group: name, condition: autopromote }] : [],
+    );
+  }
+
+  get protectionLevels(): string[] {
+    return this.document.protectionLevels ?? ['autoconfirmed', 'sysop'];
+  }
+
+  /** The groups of these names that the policy defines. */
+  named(names: readonly string[]): Group[] {
+    return names.flatMap((name) => this.groups.get(name) ?? []);
+  }
+
+  granting(right: string): Group[] {
+    return [...this.groups.values()].filter((group) => group.rights.includes(right));
+  }
+
+  revoking(right: string): Group[] {
+    return [...this.groups.values()].filter((group) => group.revokes.includes(right));
+  }
+
+  /** Every right that the policy grants, revokes or describes. */
+  allRights(): string[] {
+    const used = [...this.groups.values()].flatMap((group) => [...group.rights, ...group.revokes]);
+    return sortedUnique([...used, ...Object.keys(this.document.rights ?? {})]);
+  }
+
+  /** The rights of all the groups, less what any of them revokes. */
+  entitlement(names: readonly string[]): Entitlement {
+    const key = names.join('\n');
+    let entitlement = this.entitlements.get(key);
+    if (!entitlement) {
+      const groups = this.named(names);
+      const revoked = new Set(groups.flatMap((group) => group.revokes));
+      const rights = groups.flatMap((group) => group.rights).filter((right) => !revoked.has(right));
+      entitlement = new Entitlement(sortedUnique(names), rights);
+      this.entitlements.set(key, entitlement);
+    }
+    return entitlement;
+  }
+
+  changeable(names: readonly string[], hasUserrights: boolean): Changeable {
+    if (hasUserrights) return { add: this.assignable, remove: this.assignable, addSelf: [], removeSelf: [] };
+    const groups = this.named(names);
+    const unite = (list: ChangeList): string[] =>
+      this.assignable.filter((name) => groups.some((group) => group[list].includes(name)));
+    return { add: unite('add'), remove: unite('remove'), addSelf: unite('addSelf'), removeSelf: unite('removeSelf') };
+  }
+}

@@ -1,0 +1,110 @@
+import type { Authority } from './model';
+
+/** Every code that a reason can carry. `docs/rules.md` explains each. */
+export const REASON_CODES = [
+  // What grants
+  'GRANTED_BY_GROUP',
+  'GRANTED_BY_GLOBAL_GROUP',
+  'REPORTED_BY_WIKI',
+  // What stands in the way of a right or an action
+  'MISSING_RIGHT',
+  'RIGHT_REVOKED',
+  'PAGE_PROTECTED',
+  'CASCADE_PROTECTED',
+  'NAMESPACE_PROTECTED',
+  'CODE_PAGE_PROTECTED',
+  'TOO_MANY_REVISIONS',
+  'LEVEL_NOT_AVAILABLE',
+  'SPECIAL_PAGE',
+  'EMAIL_NOT_CONFIRMED',
+  'BLOCKED',
+  'ADDRESS_BLOCKED',
+  'TOR_BLOCKED',
+  'LOCKED',
+  'UNKNOWN_WIKI',
+  'UNKNOWN_USER',
+  'INVALID_NAME',
+  'WIKI_UNAVAILABLE',
+  // What is asked in addition
+  'CAPTCHA',
+  'CONFIRM_PURGE',
+  'HELD_FOR_REVIEW',
+  // Refusals of a change
+  'NOT_SIGNED_IN',
+  'NO_PERFORMER',
+  'OPERATOR_ONLY',
+  'TOKEN_TOO_NARROW',
+  'NO_ATTACHED_ACCOUNT',
+  'NO_CENTRAL_WIKI',
+  'NOT_PERMITTED',
+  'MIXED_AUTHORITY',
+  'UNKNOWN_GROUP',
+  'IMPLICIT_GROUP',
+  'TEMPORARY_ACCOUNT',
+  'REQUIREMENT_NOT_MET',
+  'NOT_A_MEMBER',
+  'CONFLICTING_REQUEST',
+  'INVALID_EXPIRY',
+  'INVALID_INPUT',
+  'NAME_TAKEN',
+  'ALREADY_BLOCKED',
+  'NOT_BLOCKED',
+  'GROUP_HAS_MEMBERS',
+  'LAST_MANAGING_GROUP',
+  'IDEMPOTENCY_KEY_REUSED',
+  'OTHER_ITEM_REFUSED',
+  // Changes on connected wikis
+  'MANAGED_ON_WIKI',
+  'CREDENTIAL_NEEDED',
+  'CREDENTIAL_REJECTED',
+  'CREDENTIAL_TOO_NARROW',
+  'EXPIRY_NOT_SUPPORTED',
+  'WIKI_REFUSED',
+  // Warnings
+  'LOCAL_AUTHORITY_EXISTS',
+  'ALREADY_SO',
+  'PARTLY_APPLIED',
+  'OUTCOME_UNKNOWN',
+  // Limits of an answer
+  'LIST_INCOMPLETE',
+  'ALSO_WITHOUT_ACCOUNT',
+  'BEFORE_KNOWN_HISTORY',
+  'CURRENT_POLICY',
+] as const;
+
+export type ReasonCode = (typeof REASON_CODES)[number];
+
+/** A group whose members could make a change. */
+export interface Empowered {
+  group: string;
+  /** Null for a global group. */
+  wiki: string | null;
+  authority: Authority;
+}
+
+export interface Reason {
+  code: ReasonCode;
+  message: string;
+  right?: string;
+  group?: string;
+  whoCan?: Empowered[];
+}
+
+export function reason(code: ReasonCode, message: string, facts?: Omit<Reason, 'code' | 'message'>): Reason {
+  return { code, message, ...facts };
+}
+
+/** Thrown to abandon a change. It reaches the caller as data, not as an error. */
+export class Refusal extends Error {
+  constructor(readonly reasons: Reason[]) {
+    super(reasons.map(({ message }) => message).join(' '));
+  }
+}
+
+export function refuse(code: ReasonCode, message: string): never {
+  throw new Refusal([reason(code, message)]);
+}
+
+export function refuseIfAny(reasons: Reason[]): void {
+  if (reasons.length > 0) throw new Refusal(reasons);
+}

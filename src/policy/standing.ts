@@ -1,0 +1,142 @@
+import { createHash } from 'node:crypto';
+import { meets, type Circumstances } from './conditions';
+import type { GlobalGroup, Wiki } from './farm';
+import {
+  inForce,
+  sortedUnique,
+  type AccountFacts,
+  type Instant,
+  type Membership,
+  type Observation,
+  type UserFacts,
+} from './model';
+import { isTemporaryName } from './names';
+import { Entitlement, type Changeable } from './policy';
+import { reason, type Reason } from './reasons';
+
+/** How a global user is judged on a public wiki where they have no account yet. */
+export function newAccount(name: string, user: UserFacts | null, now: Instant): AccountFacts {
+  const blank = { firstEditAt: null, editCount: 0, emailConfirmed: false, observation: null };
+  return { ...blank, name, user, memberships: [], attestations: [], registeredAt: now };
+}
+
+/** The groups and rights of one account, or of a visitor, on one wiki at one instant. */
+export class Standing {
+  /** The attached global user. */
+  readonly user: UserFacts | null;
+  readonly memberships: Membership[];
+  readonly assigned: string[];
+  readonly globalGroups: GlobalGroup[];
+  /** A connected wiki's last word on this account rests on groups that have changed since. */
+  readonly outdated: boolean = false;
+  /** What the local groups come to, by the policy. */
+  private readonly local: Entitlement;
+  private readonly total: Entitlement;
+
+  constructor(
+    readonly wiki: Wiki,
+    readonly account: AccountFacts | null,
+    readonly now: Instant,
+    readonly viaTor = false,
+  ) {
+    const named = account !== null && !isTemporaryName(account.name);
+    this.user = wiki.centralLogin ? (account?.user ?? null) : null;
+    this.memberships = named ? account.memberships.filter((held) => inForce(held, now)) : [];
+    this.assigned = this.memberships.map((held) => held.group);
+    this.globalGroups = [];
+    for (const held of (named && this.user?.memberships) || []) {
+      const group = wiki.farm.globalGroups.get(held.group);
+      if (group?.appliesTo(wiki) && inForce(held, now)) this.globalGroups.push(group);
+    }
+
+    const observation = account?.observation;
+    const automatic = observation?.automatic ?? this.automaticGroups(named);
+    this.local = wiki.policy.entitlement([...automatic, ...this.assigned]);
+    this.total =
+      this.globalGroups.length === 0
+        ? this.local
+        : new Entitlement(this.local.groups, [
+            ...this.local.rights,
+            ...this.globalGroups.flatMap((group) => group.rights),
+          ]);
+    if (observation) {
+      const sameGroups = sortedUnique(this.assigned).join('\n') === observation.assigned.join('\n');
+      this.outdated = !sameGroups || observation.globalBasis !== this.globalBasis;
+      this.total = this.asObserved(observation, this.total);
+    }
+  }
+
+  private automaticGroups(named: boolean): string[] {
+    if (!this.account) return ['*'];
+    if (!named) return ['*', 'temp'];
+    const given = this.circumstances(this.account);
+    const groups = ['*', 'user'];
+    for (const { group, condition } of this.wiki.policy.promotions) if (meets(condition, given)) groups.push(group);
+    return groups;
+  }
+
+  /** The wiki's word wins. Once that is outdated, only what both it and the policy give is left. */
+  private asObserved(observation: Observation, explained: Entitlement): Entitlement {
+    const visible = this.wiki.document.reported?.visibleRights;
+    const unseen = visible ? explained.rights.filter((right) => !visible.includes(right)) : [];
+    const seen = this.outdated ? observation.rights.filter((right) => explained.has(right)) : observation.rights;
+    return new Entitlement(explained.groups, [...seen, ...unseen]);
+  }
+
+  circumstances(account: AccountFacts): Circumstances {
+    return { account, assigned: this.assigned, now: this.now, viaTor: this.viaTor };
+  }
+
+  get globalBasis(): string {
+    if (this.globalGroups.length === 0) return '';
+    const given = this.globalGroups.map((group) => [group.name, ...group.rights].join(' ')).sort();
+    return createHash('sha256').update(given.join('\n')).digest('base64url').slice(0, 16);
+  }
+
+  get groups(): string[] {
+    return this.total.groups;
+  }
+
+  get rights(): string[] {
+    return this.total.rights;
+  }
+
+  get changeable(): Changeable {
+    return this.wiki.policy.changeable(this.groups, this.has('userrights'));
+  }
+
+  has(right: string): boolean {
+    return this.total.has(right);
+  }
+
+  /** The same account as the policy alone would judge it. */
+  explained(wiki: Wiki = this.wiki): Standing {
+    return new Standing(wiki, this.account && { ...this.account, observation: null }, this.now, this.viaTor);
+  }
+
+  /** Where the right comes from, or why it is not held. Never empty. */
+  explain(right: string): Reason[] {
+    const groups = this.wiki.policy.named(this.groups);
+    if (!this.has(right)) {
+      const revoking = groups.filter((group) => group.revokes.includes(right));
+      if (revoking.length === 0) return [reason('MISSING_RIGHT', `No group held grants ${right}.`, { right })];
+      return revoking.map(({ name }) =>
+        reason('RIGHT_REVOKED', `The group ${name} revokes ${right}.`, { right, group: name }),
+      );
+    }
+    const sources: Reason[] = [];
+    for (const { name, rights, ownRights, inherits } of this.local.has(right) ? groups : []) {
+      if (!rights.includes(right)) continue;
+      const origin = ownRights.includes(right) ? '' : `, which it inherits from ${inherits}`;
+      sources.push(reason('GRANTED_BY_GROUP', `The group ${name} grants ${right}${origin}.`, { right, group: name }));
+    }
+    for (const { name, rights } of this.globalGroups) {
+      if (!rights.includes(right)) continue;
+      sources.push(
+        reason('GRANTED_BY_GLOBAL_GROUP', `The global group ${name} grants ${right}.`, { right, group: name }),
+      );
+    }
+    if (sources.length > 0) return sources;
+    return [reason('REPORTED_BY_WIKI', `The wiki reports ${right}; its API does not show the cause.`, { right })];
+  }
+}
