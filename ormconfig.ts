@@ -1,0 +1,5 @@
+// The data source for TypeORM's command line: npx typeorm migration:show -d dist/ormconfig.js
+import { DataSource } from 'typeorm';
+import { dataSourceOptions, DEFAULT_DATABASE_URL, parseDatabaseUrl } from './src/store/database-url';
+
+export default new DataSource(dataSourceOptions(parseDatabaseUrl(process.env.DATABASE_URL ?? DEFAULT_DATABASE_URL)));

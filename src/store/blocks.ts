@@ -1,0 +1,170 @@
+import { RANGE_BUCKET_LENGTH, type AddressRange } from '../policy/address';
+import type { Block, Instant } from '../policy/model';
+import { BlockRow } from './entities';
+import {
+  and,
+  isIn,
+  keyTable,
+  limit,
+  raw,
+  rowsByKey,
+  selectEach,
+  sql,
+  thenJoin,
+  unexpired,
+  using,
+  type Db,
+  type Sql,
+} from './sql';
+import type { Transaction } from './transaction';
+
+export type BlockOptions = Omit<Block, 'address' | 'expiresAt' | 'automatic'> & {
+  /** Addresses that the blocked account uses get blocked too. */
+  autoblock: boolean;
+};
+
+export interface BlockRecord extends Block, BlockOptions {
+  id: number;
+  wiki: string;
+  /** The blocked account's name. */
+  user: string | null;
+  by: string | null;
+  byHidden: boolean;
+  reason: string;
+  startedAt: Instant | null;
+}
+
+export interface NewBlock {
+  wiki: string;
+  target: { accountId: number } | AddressRange;
+  options: BlockOptions;
+  reason: string;
+  startedAt: Instant | null;
+  expiresAt: Instant | null;
+  byAccountId?: number | null;
+  parentId?: number;
+}
+
+type JoinedBlock = BlockRow & { user: string | null; blocker: string | null; byHidden: number | null };
+
+const COLUMNS = raw('b.*, t.name AS user, p.name AS blocker, p.hidden AS byHidden');
+const PEOPLE = raw('LEFT JOIN account t ON t.id = b.accountId LEFT JOIN account p ON p.id = b.byAccountId');
+
+function inForce(now: Instant): Sql {
+  return sql`b.endedAt IS NULL AND ${unexpired('b', now)}`;
+}
+
+export function optionsOf(block: BlockOptions): BlockOptions {
+  const { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock } = block;
+  return { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock };
+}
+
+function blockRecord(row: JoinedBlock): BlockRecord {
+  const { id, wiki, address, user, reason, startedAt, expiresAt } = row;
+  const people = { user, by: row.blocker, byHidden: !!row.byHidden };
+  return {
+    ...(JSON.parse(row.options) as BlockOptions),
+    ...people,
+    id,
+    wiki,
+    address,
+    reason,
+    startedAt,
+    expiresAt,
+    automatic: row.parentId !== null,
+  };
+}
+
+/** The blocks in force on each account. */
+export async function findAccountBlocks(db: Db, accountIds: readonly number[], now: Instant): Promise<BlockRecord[][]> {
+  if (accountIds.length === 0) return [];
+  const keys = keyTable(
+    db,
+    { id: 'number' },
+    [...new Set(accountIds)].map((id) => [id]),
+  );
+  const rows = await db.all<JoinedBlock>(
+    sql`SELECT ${COLUMNS} FROM ${keys} ${thenJoin(db)} block b ${using(db, 'block_by_account')} ${PEOPLE}
+      WHERE b.accountId = k.id AND ${inForce(now)}`,
+  );
+  return rowsByKey(accountIds, rows, (row) => row.accountId ?? 0).map((own) => own.map(blockRecord));
+}
+
+export interface AddressKey {
+  wiki: string;
+  range: AddressRange;
+}
+
+/** The blocks in force that cover each address or range. */
+export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now: Instant): Promise<BlockRecord[][]> {
+  if (keys.length === 0) return [];
+  const table = keyTable(
+    db,
+    { position: 'number', wiki: 'text', bucket: 'text', low: 'text', high: 'text' },
+    keys.map(({ wiki, range }, position) => [
+      position,
+      wiki,
+      range.start.slice(0, RANGE_BUCKET_LENGTH),
+      range.start,
+      range.end,
+    ]),
+  );
+  const rows = await db.all<JoinedBlock & { position: number }>(
+    sql`SELECT k.position, ${COLUMNS} FROM ${table} ${thenJoin(db)} block b ${using(db, 'block_by_range')} ${PEOPLE}
+      WHERE b.wiki = k.wiki AND b.rangeStart BETWEEN k.bucket AND k.low AND b.rangeEnd >= k.high AND ${inForce(now)}`,
+  );
+  return rowsByKey([...keys.keys()], rows, (row) => row.position).map((own) => own.map(blockRecord));
+}
+
+export interface BlockPage {
+  wiki: string;
+  withHidden: boolean;
+  before: number | null;
+  count: number;
+}
+
+/** Each wiki's blocks in force, the newest first. Autoblocks are left out: they would link accounts to addresses. */
+export async function listBlocks(db: Db, pages: readonly BlockPage[], now: Instant): Promise<BlockRecord[][]> {
+  const selects = pages.map(({ wiki, withHidden, before, count }) => {
+    const where = and(
+      inForce(now),
+      !withHidden && raw('COALESCE(t.hidden, 0) = 0'),
+      before !== null && sql`b.id < ${before}`,
+    );
+    return sql`${COLUMNS} FROM block b ${using(db, 'block_by_wiki')} ${PEOPLE}
+      WHERE b.wiki = ${wiki} AND b.parentId IS NULL AND ${where} ORDER BY b.id DESC ${limit(count)}`;
+  });
+  return (await selectEach<JoinedBlock>(db, selects)).map((rows) => rows.map(blockRecord).sort((a, b) => b.id - a.id));
+}
+
+/** Every block ever placed on exactly this target that was not lifted, autoblocks aside. */
+export async function findBlocksOn(db: Db, wiki: string, target: NewBlock['target']): Promise<BlockRecord[]> {
+  const [index, on] =
+    'accountId' in target
+      ? ['block_by_account', sql`b.accountId = ${target.accountId}`]
+      : ['block_by_range', sql`b.wiki = ${wiki} AND b.rangeStart = ${target.start} AND b.rangeEnd = ${target.end}`];
+  const statement = sql`SELECT ${COLUMNS} FROM block b ${using(db, index)} ${PEOPLE} WHERE ${on} AND b.parentId IS NULL AND b.endedAt IS NULL`;
+  return (await db.all<JoinedBlock>(statement)).map(blockRecord);
+}
+
+export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): Promise<void> {
+  const rows = blocks.map(({ target, options, byAccountId = null, parentId = null, ...block }) => ({
+    ...block,
+    ...('accountId' in target
+      ? { accountId: target.accountId, address: null, rangeStart: null, rangeEnd: null }
+      : { accountId: null, address: target.text, rangeStart: target.start, rangeEnd: target.end }),
+    options: JSON.stringify(optionsOf(options)),
+    byAccountId,
+    parentId,
+    endedAt: null,
+  }));
+  await tx.add(BlockRow, rows);
+}
+
+/** Ends the blocks, and the autoblocks that they caused. */
+export async function endBlocks(tx: Transaction, blocks: readonly { id: number }[]): Promise<void> {
+  const ids = blocks.map(({ id }) => id);
+  for (const column of ids.length > 0 ? ['id', 'parentId'] : []) {
+    await tx.run(sql`UPDATE block SET endedAt = ${tx.now} WHERE ${isIn(column, ids)} AND endedAt IS NULL`);
+  }
+}

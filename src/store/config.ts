@@ -1,0 +1,94 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { FarmConfig, Reported, WikiDocument } from '../policy/farm';
+import type { GlobalGroupDocument, Instant, PolicyDocument, WikiSet } from '../policy/model';
+import { FarmRow, GlobalGroupRow, PolicyRow, WikiRow, WikiSetRow } from './entities';
+import { isIn, raw, sql, type Db } from './sql';
+import type { EntityClass, Transaction } from './transaction';
+
+export interface StoredConfig {
+  revision: number;
+  config: FarmConfig;
+  policyChangedAt: Map<string, Instant>;
+  wikiChangedAt: Map<string, Instant>;
+}
+
+function wikiDocument({ id, url, policy, visibility, closed, api, reported, historySince }: WikiRow): WikiDocument {
+  const said = reported === null ? null : (JSON.parse(reported) as Reported);
+  return { id, url, policy, visibility, closed: closed === 1, api, reported: said, historySince };
+}
+
+/** `db` must be a snapshot or a transaction, so that the tables agree with each other. */
+export async function readConfig(db: Db): Promise<StoredConfig> {
+  const table = <Row>(name: string): Promise<Row[]> => db.all<Row>(raw(`SELECT * FROM ${name}`));
+  const documents = <T>(rows: { name: string; document: string }[]): Map<string, T> =>
+    new Map(rows.map(({ name, document }) => [name, JSON.parse(document) as T]));
+  const [farm] = await table<FarmRow>('farm');
+  const policies = await table<PolicyRow>('policy');
+  const wikis = await table<WikiRow>('wiki');
+  return {
+    revision: farm?.configRevision ?? 0,
+    config: {
+      centralWiki: farm?.centralWiki ?? null,
+      sharedNames: farm?.sharedNames === 1,
+      policies: documents<PolicyDocument>(policies),
+      wikis: new Map(wikis.map((row) => [row.id, wikiDocument(row)])),
+      wikiSets: documents<WikiSet>(await table('wiki_set')),
+      globalGroups: documents<GlobalGroupDocument>(await table('global_group')),
+    },
+    policyChangedAt: new Map(policies.map((row) => [row.name, row.changedAt])),
+    wikiChangedAt: new Map(wikis.map((row) => [row.id, row.changedAt])),
+  };
+}
+
+/** Equal once stored: the order of keys and keys without a value do not count. */
+export function sameDocument(a: unknown, b: unknown): boolean {
+  return a === b || isDeepStrictEqual(JSON.parse(JSON.stringify(a ?? null)), JSON.parse(JSON.stringify(b ?? null)));
+}
+
+/** Writes what differs from `stored`, and returns whether anything did. */
+export async function writeConfig(tx: Transaction, stored: StoredConfig, next: FarmConfig): Promise<boolean> {
+  const before = stored.config;
+  let changed = before.centralWiki !== next.centralWiki || before.sharedNames !== next.sharedNames;
+
+  async function save<T, Row extends object>(
+    entity: EntityClass<Row>,
+    old: Map<string, T>,
+    now: Map<string, T>,
+    toRow: (key: string, item: T) => Row,
+  ): Promise<void> {
+    const stale = [...old.keys()].filter((key) => !sameDocument(old.get(key), now.get(key)));
+    const fresh = [...now].filter(([key]) => !old.has(key) || stale.includes(key));
+    const { tableName, primaryColumns } = tx.manager.dataSource.getMetadata(entity);
+    if (stale.length > 0)
+      await tx.run(sql`DELETE FROM ${raw(tableName)} WHERE ${isIn(primaryColumns[0]?.propertyName ?? '', stale)}`);
+    await tx.insert(
+      entity,
+      fresh.map(([key, item]) => toRow(key, item)),
+    );
+    changed ||= stale.length + fresh.length > 0;
+  }
+
+  const named = (name: string, document: unknown): WikiSetRow => ({ name, document: JSON.stringify(document) });
+  await save(PolicyRow, before.policies, next.policies, (name, policy) => ({
+    ...named(name, policy),
+    changedAt: tx.now,
+  }));
+  await save(WikiSetRow, before.wikiSets, next.wikiSets, named);
+  await save(GlobalGroupRow, before.globalGroups, next.globalGroups, named);
+  await save(WikiRow, before.wikis, next.wikis, (id, wiki) => {
+    const old = before.wikis.get(id);
+    const samePolicy = old?.policy === wiki.policy && sameDocument(old.reported?.policy, wiki.reported?.policy);
+    const changedAt = (samePolicy ? stored.wikiChangedAt.get(id) : null) ?? tx.now;
+    return {
+      ...wiki,
+      closed: Number(wiki.closed),
+      reported: wiki.reported && JSON.stringify(wiki.reported),
+      changedAt,
+    };
+  });
+  if (changed) {
+    const settings = { centralWiki: next.centralWiki, sharedNames: Number(next.sharedNames) };
+    await tx.manager.update(FarmRow, 1, { ...settings, configRevision: tx.head.revision + 1 });
+  }
+  return changed;
+}

@@ -1,0 +1,49 @@
+import type { DataSource } from 'typeorm';
+import { InputError, quote } from '../policy/input-error';
+import { ENTITIES, FarmRow, SyncPageRow } from './entities';
+import { limit, raw, sql, type Db, type Value } from './sql';
+import type { EntityClass, Transaction } from './transaction';
+
+export type DumpRow = Record<string, Value>;
+
+const PAGE_ROWS = 2000;
+/** An unfinished sync starts again after a restore. */
+const DUMPED = ENTITIES.filter((entity) => entity !== SyncPageRow) as EntityClass<object>[];
+
+/** Every stored row, table by table in key order. `db` must be a snapshot. */
+export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ table: string; rows: DumpRow[] }> {
+  for (const entity of DUMPED) {
+    const { tableName: table, primaryColumns } = source.getMetadata(entity);
+    const key = primaryColumns[0]?.propertyName ?? '';
+    for (let last: Value | undefined = undefined; ;) {
+      const where = last === undefined ? raw('') : sql`WHERE ${raw(key)} > ${last}`;
+      const rows: DumpRow[] = await db.all(
+        sql`SELECT * FROM ${raw(table)} ${where} ORDER BY ${raw(key)} ${limit(PAGE_ROWS)}`,
+      );
+      if (rows.length === 0) break;
+      yield { table, rows };
+      last = rows.at(-1)?.[key];
+    }
+  }
+}
+
+/** Checks a row against its table, and returns the table's entity. */
+export function checkDumpRow(tx: Transaction, table: string, row: DumpRow): EntityClass<object> {
+  const { dataSource } = tx.manager;
+  const entity = DUMPED.find((candidate) => dataSource.getMetadata(candidate).tableName === table);
+  if (!entity) throw new InputError(`unknown table ${quote(table)}`);
+  const { columns } = dataSource.getMetadata(entity);
+  for (const { propertyName, isNullable, type } of columns) {
+    const value = row[propertyName];
+    const fits = type === 'text' || type === 'varchar' ? typeof value === 'string' : Number.isSafeInteger(value);
+    if (!fits && !(value === null && isNullable))
+      throw new InputError(`${table}.${propertyName} is missing, or of the wrong type`);
+  }
+  if (Object.keys(row).length > columns.length) throw new InputError(`a row of ${table} has an unknown column`);
+  return entity;
+}
+
+export async function restoreRows(tx: Transaction, entity: EntityClass<object>, rows: DumpRow[]): Promise<void> {
+  if (entity === FarmRow) await tx.manager.update(FarmRow, 1, rows[0] ?? {});
+  else await tx.insert(entity, rows);
+}

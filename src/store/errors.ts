@@ -1,0 +1,47 @@
+/** The database could not do its part. The message holds no SQL, address or credential. */
+export class StoreError extends Error {
+  constructor(
+    readonly code: 'DATABASE_UNAVAILABLE' | 'DATABASE_BUSY' | 'DATABASE_TOO_NEW' | 'DATABASE_FAILED',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const BUSY = /^(?:SQLITE_BUSY|SQLITE_LOCKED|ER_LOCK_WAIT_TIMEOUT|ER_LOCK_DEADLOCK)/;
+const UNREACHABLE =
+  /^(?:E[A-Z_]+$(?<!^ER_.*)|PROTOCOL_|POOL_|SQLITE_(?:CANTOPEN|IOERR|NOTADB|CORRUPT|FULL|READONLY)|ER_(?:SERVER_SHUTDOWN|CONNECTION_KILLED|CON_COUNT|BAD_DB|ACCESS_DENIED|DBACCESS_DENIED|QUERY_INTERRUPTED))/;
+const HINTS = new Map([
+  ['ER_BAD_DB_ERROR', ' The database named in DATABASE_URL does not exist; create it.'],
+  ['ER_ACCESS_DENIED_ERROR', ' Check the user and password in DATABASE_URL.'],
+  ['SQLITE_NOTADB', ' The file named in DATABASE_URL is not a SQLite database.'],
+  ['SQLITE_CANTOPEN', ' Check the path in DATABASE_URL, and the permissions of its folder.'],
+  ['SQLITE_FULL', ' The disk is full.'],
+]);
+
+/** Drivers' errors are told by their fields: across module contexts they are no instances of Error. */
+interface DriverError {
+  code?: unknown;
+  fatal?: unknown;
+  query?: unknown;
+  sqlState?: unknown;
+  driverError?: DriverError;
+}
+
+/** Turns an error that a driver threw into ours. */
+export function storeError(thrown: unknown): StoreError {
+  if (thrown instanceof StoreError) return thrown;
+  const error = (thrown as DriverError).driverError ?? (thrown as DriverError);
+  const code = typeof error.code === 'string' ? error.code : 'no code';
+  if (BUSY.test(code))
+    return new StoreError('DATABASE_BUSY', 'Another write is holding the database. Nothing was changed; try again.');
+  if (error.fatal === true || UNREACHABLE.test(code)) {
+    return new StoreError('DATABASE_UNAVAILABLE', `The database is unavailable (${code}).${HINTS.get(code) ?? ''}`);
+  }
+  return new StoreError('DATABASE_FAILED', `The database refused a statement (${code}).`);
+}
+
+/** Whether TypeORM threw this for a failed statement. */
+export function isQueryFailure(thrown: unknown): boolean {
+  return typeof thrown === 'object' && thrown !== null && 'driverError' in thrown;
+}

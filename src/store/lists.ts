@@ -1,0 +1,186 @@
+import type { Condition, Instant } from '../policy/model';
+import { compareNames } from '../policy/names';
+import { activeSince, conditionSql, holds } from './condition-sql';
+import { GLOBAL } from './entities';
+import {
+  and,
+  delimited,
+  keyTable,
+  limit,
+  or,
+  raw,
+  rowsByKey,
+  selectEach,
+  sql,
+  unexpired,
+  using,
+  type Db,
+  type Sql,
+} from './sql';
+
+/** How membership of a group is told. */
+export type Selection =
+  | { kind: 'everyone' }
+  | { kind: 'assigned'; group: string; at?: Instant }
+  | { kind: 'promoted'; group: string; condition: Condition }
+  | { kind: 'observed'; group: string };
+
+/** A list of a wiki's accounts, or of global users where `wiki` is GLOBAL. */
+export interface Listing {
+  wiki: string;
+  selection: Selection;
+  withHidden: boolean;
+  prefix?: string;
+  /** Only those with a membership that expires: of the selected group, or of any. */
+  expiring?: boolean;
+  temporaryAccount?: boolean;
+  activeSince?: Instant;
+  locked?: boolean;
+}
+
+export interface ListPage {
+  listing: Listing;
+  after: string | null;
+  count: number;
+}
+
+function heldAt(at: Instant | Sql): Sql {
+  return sql`COALESCE(m.startedAt, 0) <= ${at} AND COALESCE(m.endedAt, m.expiresAt, ${at} + 1) > ${at}`;
+}
+
+/** The FROM and WHERE of a listing, and the alias that has its `name`. */
+function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql } {
+  const { wiki, selection, prefix } = listing;
+  const alias = raw(selection.kind === 'assigned' ? 'm' : 'a');
+  const ofPerson = [
+    listing.temporaryAccount !== undefined && sql`a.isTemporary = ${Number(listing.temporaryAccount)}`,
+    listing.activeSince !== undefined && activeSince('a', listing.activeSince),
+    listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
+  ];
+  const common = and(
+    !listing.withHidden && sql`${alias}.hidden = 0`,
+    !!prefix && sql`${alias}.name >= ${prefix} AND ${alias}.name <= ${prefix + '\u{10ffff}'}`,
+    ...ofPerson,
+  );
+
+  if (selection.kind === 'assigned') {
+    const person = ofPerson.some(Boolean)
+      ? `JOIN ${wiki === GLOBAL ? 'global_user' : 'account'} a ON a.id = m.holderId`
+      : '';
+    const when = selection.at === undefined ? sql`m.isOpen = 1 AND ${unexpired('m', now)}` : heldAt(selection.at);
+    const where = and(when, common, listing.expiring && raw('m.expiresAt IS NOT NULL'));
+    const from = sql`membership m ${using(db, 'membership_by_group')} ${raw(person)}`;
+    return { alias, body: sql`FROM ${from} WHERE m.wiki = ${wiki} AND m.groupName = ${selection.group} AND ${where}` };
+  }
+  if (wiki === GLOBAL) return { alias, body: sql`FROM global_user a ${using(db, 'user_by_name')} WHERE ${common}` };
+
+  const assigned = selection.kind !== 'everyone' && holds(db, sql`h.groupName = ${selection.group}`, now);
+  const member =
+    selection.kind === 'promoted'
+      ? and(raw('a.isTemporary = 0'), or(conditionSql(db, selection.condition, now), assigned))
+      : selection.kind === 'observed' &&
+        or(sql`INSTR(a.automaticGroups, ${delimited([selection.group])}) > 0`, assigned);
+  const where = and(common, member, listing.expiring && holds(db, raw('h.expiresAt IS NOT NULL'), now));
+  return { alias, body: sql`FROM account a ${using(db, 'account_by_wiki')} WHERE a.wiki = ${wiki} AND ${where}` };
+}
+
+/** The selection, where a listing is a whole assigned group: thousands of those go in one prepared statement. */
+function wholeGroup({
+  selection,
+  wiki: _wiki,
+  withHidden: _hidden,
+  ...filters
+}: Listing): { group: string; at?: Instant } | null {
+  return selection.kind === 'assigned' && Object.values(filters).every((filter) => filter === undefined)
+    ? selection
+    : null;
+}
+
+const GROUP_KEYS = { position: 'number', wiki: 'text', groupName: 'text', withHidden: 'number', at: 'number' } as const;
+const OF_GROUP = raw('m.wiki = k.wiki AND m.groupName = k.groupName AND m.hidden <= k.withHidden');
+
+/** SQLite can limit each key's rows within one prepared statement. MariaDB has no LIMIT in such a subquery. */
+async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Promise<{ name: string }[][]> {
+  if (pages.length === 0) return [];
+  const keys = pages.map(({ listing, after }, position) => [
+    position,
+    listing.wiki,
+    wholeGroup(listing)?.group ?? '',
+    Number(listing.withHidden),
+    after ?? '',
+  ]);
+  const columns = { position: 'number', wiki: 'text', groupName: 'text', withHidden: 'number', after: 'text' } as const;
+  const rows = await db.all<{ position: number; name: string }>(
+    sql`SELECT k.position, n.value AS name FROM ${keyTable(db, columns, keys)} CROSS JOIN json_each((
+      SELECT json_group_array(name) FROM (SELECT m.name FROM membership m ${using(db, 'membership_by_group')}
+        WHERE ${OF_GROUP} AND m.isOpen = 1 AND ${unexpired('m', now)} AND m.name > k.after
+        ORDER BY m.name ${limit(pages[0]?.count ?? 0)}))) n`,
+  );
+  return rowsByKey([...pages.keys()], rows, (row) => row.position);
+}
+
+/** The names on each page, in order. */
+export async function listNames(db: Db, pages: readonly ListPage[], now: Instant): Promise<string[][]> {
+  const isKeyed = ({ listing, count }: ListPage): boolean => {
+    const whole = wholeGroup(listing);
+    return db.dialect === 'sqlite' && whole !== null && whole.at === undefined && count === pages[0]?.count;
+  };
+  const keyed = pages.filter(isKeyed);
+  const others = pages.filter((page) => !isKeyed(page));
+  const selects = others.map(({ listing, after, count }) => {
+    const { alias, body } = source(db, listing, now);
+    return sql`${alias}.name ${body} AND ${alias}.name > ${after ?? ''} ORDER BY ${alias}.name ${limit(count)}`;
+  });
+  const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach<{ name: string }>(db, selects))];
+  const byPage = new Map([...keyed, ...others].map((page, index) => [page, results[index] ?? []]));
+  return pages.map((page) => [...new Set(byPage.get(page)?.map(({ name }) => name))].sort(compareNames));
+}
+
+export async function countListings(db: Db, listings: readonly Listing[], now: Instant): Promise<number[]> {
+  const counts = listings.map(() => 0);
+  const indexed = listings.map((listing, position) => ({ listing, position, whole: wholeGroup(listing) }));
+
+  for (const past of [false, true]) {
+    const keys = indexed.flatMap(({ listing, position, whole }) =>
+      whole && (whole.at !== undefined) === past
+        ? [[position, listing.wiki, whole.group, Number(listing.withHidden), whole.at ?? now]]
+        : [],
+    );
+    if (keys.length === 0) continue;
+    const when = past ? heldAt(raw('k.at')) : sql`m.isOpen = 1 AND ${unexpired('m', now)}`;
+    const rows = await db.all<{ position: number; count: number }>(
+      sql`SELECT k.position, (SELECT COUNT(*) FROM membership m ${using(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when}) AS count
+        FROM ${keyTable(db, GROUP_KEYS, keys)}`,
+    );
+    for (const { position, count } of rows) counts[position] = count;
+  }
+
+  const others = indexed.filter(({ whole }) => !whole);
+  const selects = others.map(({ listing }) => sql`COUNT(*) AS count ${source(db, listing, now).body}`);
+  const results = await selectEach<{ count: number }>(db, selects);
+  others.forEach(({ position }, index) => (counts[position] = results[index]?.[0]?.count ?? 0));
+  return counts;
+}
+
+/** The wikis where an assigned group has no member, or none who was active since an instant. */
+export async function wikisWithoutMembers(
+  db: Db,
+  wikis: readonly { wiki: string; withHidden: boolean }[],
+  group: string,
+  since: Instant | undefined,
+  now: Instant,
+): Promise<string[]> {
+  const keys = keyTable(
+    db,
+    { wiki: 'text', withHidden: 'number' },
+    wikis.map(({ wiki, withHidden }) => [wiki, Number(withHidden)]),
+  );
+  const active =
+    since === undefined ? raw('') : sql`JOIN account a ON a.id = m.holderId AND ${activeSince('a', since)}`;
+  const rows = await db.all<{ wiki: string }>(
+    sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')} ${active}
+      WHERE m.wiki = k.wiki AND m.groupName = ${group} AND m.isOpen = 1 AND m.hidden <= k.withHidden
+        AND ${unexpired('m', now)} LIMIT 1) IS NULL`,
+  );
+  return rows.map(({ wiki }) => wiki);
+}

@@ -1,0 +1,136 @@
+import type { Step } from '../policy/change-plan';
+import type { Interval } from '../policy/history';
+import type { Authority, Instant } from '../policy/model';
+import { MembershipRow } from './entities';
+import { chunks, isIn, keyTable, limit, rowsByKey, sql, thenJoin, unexpired, using, type Db } from './sql';
+import type { Transaction } from './transaction';
+
+/** An account, or a user where `wiki` is GLOBAL. */
+export interface Holder {
+  wiki: string;
+  id: number;
+  name: string;
+  hidden: boolean;
+}
+
+export type HolderKey = Pick<Holder, 'wiki' | 'id'>;
+
+export function holderKey({ wiki, id }: HolderKey): string {
+  return `${wiki}\n${id}`;
+}
+
+export function membershipRow(
+  holder: Holder,
+  { group, startedAt, expiresAt, endedAt, selfGrant }: Interval,
+): Omit<MembershipRow, 'id'> {
+  const { wiki, id: holderId, name, hidden } = holder;
+  const isOpen = Number(endedAt === null);
+  return {
+    wiki,
+    holderId,
+    name,
+    hidden: Number(hidden),
+    groupName: group,
+    isOpen,
+    startedAt,
+    expiresAt,
+    endedAt,
+    selfGrant,
+  };
+}
+
+export async function addMemberships(tx: Transaction, rows: Omit<MembershipRow, 'id'>[]): Promise<void> {
+  await tx.add(MembershipRow, rows);
+}
+
+export async function closeMembership(
+  tx: Transaction,
+  { wiki, id }: HolderKey,
+  groupName: string,
+  endedAt: Instant,
+): Promise<void> {
+  await tx.manager.update(MembershipRow, { holderId: id, wiki, groupName, isOpen: 1 }, { isOpen: 0, endedAt });
+}
+
+/** A change of expiry closes one interval and opens the next, so that the past keeps the expiry it had. */
+export async function applySteps(
+  tx: Transaction,
+  holder: Holder,
+  steps: readonly Step[],
+  selfGrant: Authority | null,
+): Promise<void> {
+  for (const { kind, group } of steps) if (kind !== 'add') await closeMembership(tx, holder, group, tx.now);
+  const opened = steps.filter(({ kind }) => kind !== 'remove');
+  await addMemberships(
+    tx,
+    opened.map((step) => membershipRow(holder, { ...step, startedAt: tx.now, endedAt: null, selfGrant })),
+  );
+}
+
+export async function replaceIntervals(tx: Transaction, holder: Holder, intervals: readonly Interval[]): Promise<void> {
+  await tx.run(sql`DELETE FROM membership WHERE holderId = ${holder.id} AND wiki = ${holder.wiki}`);
+  await addMemberships(
+    tx,
+    intervals.map((interval) => membershipRow(holder, interval)),
+  );
+}
+
+/** Every interval of each holder, open or closed. */
+export async function findIntervals(db: Db, holders: readonly HolderKey[]): Promise<Interval[][]> {
+  if (holders.length === 0) return [];
+  const distinct = [...new Map(holders.map((holder) => [holderKey(holder), [holder.wiki, holder.id]])).values()];
+  const rows = await db.all<MembershipRow>(
+    sql`SELECT m.* FROM ${keyTable(db, { wiki: 'text', id: 'number' }, distinct)} ${thenJoin(db)}
+      membership m ${using(db, 'membership_by_holder')} WHERE m.holderId = k.id AND m.wiki = k.wiki ORDER BY m.id`,
+  );
+  return rowsByKey(holders.map(holderKey), rows, ({ wiki, holderId }) => holderKey({ wiki, id: holderId })).map((own) =>
+    own.map(({ groupName, startedAt, expiresAt, endedAt, selfGrant }) => ({
+      group: groupName,
+      startedAt,
+      expiresAt,
+      endedAt,
+      selfGrant,
+    })),
+  );
+}
+
+export type Lapsed = MembershipRow & { expiresAt: Instant; userId: number | null };
+
+/** Open intervals whose expiry has passed, the earliest first. */
+export function findLapsed(db: Db, now: Instant, most: number): Promise<Lapsed[]> {
+  return db.all(
+    sql`SELECT m.*, a.userId FROM membership m ${using(db, 'membership_by_expiry')}
+      LEFT JOIN account a ON a.id = m.holderId AND a.wiki = m.wiki
+      WHERE m.isOpen = 1 AND m.expiresAt <= ${now} ORDER BY m.expiresAt ${limit(most)}`,
+  );
+}
+
+export async function closeLapsed(tx: Transaction, lapsed: readonly Lapsed[]): Promise<void> {
+  for (const batch of chunks(lapsed, 500)) {
+    await tx.run(
+      sql`UPDATE membership SET isOpen = 0, endedAt = expiresAt WHERE ${isIn(
+        'id',
+        batch.map(({ id }) => id),
+      )}`,
+    );
+  }
+}
+
+export interface GroupKey {
+  wiki: string;
+  group: string;
+}
+
+/** Those of the groups that have a member now, hidden or not. */
+export function populatedGroups(db: Db, groups: readonly GroupKey[], now: Instant): Promise<GroupKey[]> {
+  const table = keyTable(
+    db,
+    { wiki: 'text', groupName: 'text' },
+    groups.map(({ wiki, group }) => [wiki, group]),
+  );
+  return db.all(
+    sql`SELECT k.wiki, k.groupName AS \`group\` FROM ${table}
+      WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')}
+        WHERE m.wiki = k.wiki AND m.groupName = k.groupName AND m.isOpen = 1 AND ${unexpired('m', now)} LIMIT 1) = 1`,
+  );
+}

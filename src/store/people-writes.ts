@@ -1,0 +1,121 @@
+import type { Observation } from '../policy/model';
+import { isTemporaryName } from '../policy/names';
+import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
+import type { AccountRecord, UserRecord } from './people';
+import { delimited, sql } from './sql';
+import type { Transaction } from './transaction';
+
+export function blankUser(name: string): Omit<UserRow, 'id'> {
+  return { name, locked: 0, hidden: 0, attestations: null, observedAt: null };
+}
+
+export function blankAccount(
+  wiki: string,
+  name: string,
+  user: { id: number; hidden: boolean | number } | null,
+): Omit<AccountRow, 'id'> {
+  return {
+    wiki,
+    name,
+    userId: user?.id ?? null,
+    isTemporary: Number(isTemporaryName(name)),
+    hidden: user?.hidden ? HIDDEN_GLOBALLY : 0,
+    registeredAt: null,
+    firstEditAt: null,
+    lastEditAt: null,
+    lastActionAt: null,
+    editCount: 0,
+    emailConfirmed: 0,
+    attestations: null,
+    observation: null,
+    automaticGroups: null,
+    stale: 0,
+  };
+}
+
+export function observationColumns(
+  observation: Observation,
+): Pick<AccountRow, 'observation' | 'automaticGroups' | 'stale'> {
+  return { observation: JSON.stringify(observation), automaticGroups: delimited(observation.automatic), stale: 0 };
+}
+
+export function addUsers(tx: Transaction, rows: Omit<UserRow, 'id'>[]): Promise<UserRow[]> {
+  return tx.add(UserRow, rows);
+}
+
+export function addAccounts(tx: Transaction, rows: Omit<AccountRow, 'id'>[]): Promise<AccountRow[]> {
+  return tx.add(AccountRow, rows);
+}
+
+export type AccountChanges = Partial<Omit<AccountRow, 'id' | 'wiki' | 'name' | 'hidden' | 'userId'>>;
+
+export async function updateAccount(tx: Transaction, id: number, changes: AccountChanges): Promise<void> {
+  await tx.manager.update(AccountRow, id, changes);
+}
+
+export async function updateUser(
+  tx: Transaction,
+  id: number,
+  changes: Partial<Omit<UserRow, 'id' | 'name' | 'hidden'>>,
+): Promise<void> {
+  await tx.manager.update(UserRow, id, changes);
+}
+
+/** Sets whom an account is attached to and whether it is hidden, along with the copies in its memberships. */
+export async function placeAccount(
+  tx: Transaction,
+  account: Pick<AccountRecord, 'id' | 'wiki'>,
+  user: { id: number; hidden: boolean | number } | null,
+  hiddenLocally: boolean,
+): Promise<void> {
+  const hidden = (hiddenLocally ? HIDDEN_LOCALLY : 0) | (user?.hidden ? HIDDEN_GLOBALLY : 0);
+  await tx.manager.update(AccountRow, account.id, { userId: user?.id ?? null, hidden });
+  await tx.manager.update(
+    MembershipRow,
+    { holderId: account.id, wiki: account.wiki },
+    { hidden: Number(hidden !== 0) },
+  );
+}
+
+function attachedAccounts(tx: Transaction, user: Pick<UserRecord, 'id' | 'name'>): Promise<AccountRow[]> {
+  return tx.manager.findBy(AccountRow, { name: user.name, userId: user.id });
+}
+
+export async function setUserHidden(
+  tx: Transaction,
+  user: Pick<UserRecord, 'id' | 'name'>,
+  hidden: boolean,
+): Promise<void> {
+  await tx.manager.update(UserRow, user.id, { hidden: Number(hidden) });
+  await tx.manager.update(MembershipRow, { holderId: user.id, wiki: GLOBAL }, { hidden: Number(hidden) });
+  for (const account of await attachedAccounts(tx, user)) {
+    await placeAccount(tx, account, { id: user.id, hidden }, (account.hidden & HIDDEN_LOCALLY) !== 0);
+  }
+}
+
+export async function renameAccount(
+  tx: Transaction,
+  account: Pick<AccountRecord, 'id' | 'wiki'>,
+  name: string,
+): Promise<void> {
+  await tx.manager.update(AccountRow, account.id, { name, isTemporary: Number(isTemporaryName(name)) });
+  await tx.manager.update(MembershipRow, { holderId: account.id, wiki: account.wiki }, { name });
+}
+
+export async function renameUser(tx: Transaction, user: Pick<UserRecord, 'id' | 'name'>, name: string): Promise<void> {
+  for (const account of await attachedAccounts(tx, user)) await renameAccount(tx, account, name);
+  await tx.manager.update(UserRow, user.id, { name });
+  await tx.manager.update(MembershipRow, { holderId: user.id, wiki: GLOBAL }, { name });
+}
+
+export async function hasAccounts(tx: Transaction, wiki: string): Promise<boolean> {
+  return (await tx.all(sql`SELECT id FROM account WHERE wiki = ${wiki} LIMIT 1`)).length > 0;
+}
+
+export async function markAccountsStale(tx: Transaction, user: Pick<UserRecord, 'id' | 'name'>): Promise<void> {
+  await tx.manager.update(AccountRow, { name: user.name, userId: user.id }, { stale: 1 });
+}
+
+export async function markAccountStale(tx: Transaction, wiki: string, name: string): Promise<void> {
+  await tx.manager.update(AccountRow, { wiki, name }, { stale: 1 });
+}

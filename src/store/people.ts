@@ -1,0 +1,216 @@
+import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
+import { HIDDEN_GLOBALLY, HIDDEN_LOCALLY, type AccountRow, type UserRow } from './entities';
+import { isIn, keyTable, raw, rowsByKey, sql, thenJoin, using, type Db, type Dialect, type Sql } from './sql';
+
+/** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
+export const NOT_STORED = 0;
+
+export interface UserRecord extends UserFacts {
+  id: number;
+  hidden: boolean;
+  observedAt: Instant | null;
+}
+
+export interface AccountRecord extends AccountFacts {
+  id: number;
+  wiki: string;
+  user: UserRecord | null;
+  hiddenLocally: boolean;
+  hidden: boolean;
+  stale: boolean;
+  lastEditAt: Instant | null;
+  lastActionAt: Instant | null;
+}
+
+export interface AccountKey {
+  wiki: string;
+  name: string;
+}
+
+export function accountKey({ wiki, name }: AccountKey): string {
+  return `${wiki}\n${name}`;
+}
+
+type JoinedUser = UserRow & { memberships: string | null };
+type JoinedAccount = AccountRow & {
+  memberships: string | null;
+  locked: number | null;
+  userAttestations: string | null;
+  userObservedAt: Instant | null;
+  userMemberships: string | null;
+};
+
+function openMemberships(dialect: Dialect, holder: string, wiki: string): string {
+  const collect = dialect === 'sqlite' ? 'json_group_array' : 'JSON_ARRAYAGG';
+  return `(SELECT ${collect}(JSON_ARRAY(m.groupName, m.expiresAt)) FROM membership m ${using({ dialect }, 'membership_by_holder').text}
+    WHERE m.holderId = ${holder} AND m.wiki = ${wiki} AND m.isOpen = 1)`;
+}
+
+/** One statement gives an account with all that its standing rests on, so that no answer mixes two revisions. */
+function accountColumns(dialect: Dialect): Sql {
+  return raw(`a.id, a.wiki, a.name, a.userId, a.hidden, a.registeredAt, a.firstEditAt, a.lastEditAt, a.lastActionAt,
+    a.editCount, a.emailConfirmed, a.attestations, a.observation, a.stale,
+    u.locked, u.attestations AS userAttestations, u.observedAt AS userObservedAt,
+    ${openMemberships(dialect, 'a.id', 'a.wiki')} AS memberships,
+    ${openMemberships(dialect, 'a.userId', "''")} AS userMemberships`);
+}
+
+const ACCOUNT_COLUMNS = { sqlite: accountColumns('sqlite'), mysql: accountColumns('mysql') };
+
+function parseMemberships(json: string | null): Membership[] {
+  if (json === null || json === '[]') return [];
+  return (JSON.parse(json) as [string, Instant | null][]).map(([group, expiresAt]) => ({ group, expiresAt }));
+}
+
+export function parseList(json: string | null): string[] {
+  return json === null ? [] : (JSON.parse(json) as string[]);
+}
+
+export function storedList(items: readonly string[]): string | null {
+  return items.length === 0 ? null : JSON.stringify(items);
+}
+
+function userRecord(row: JoinedUser): UserRecord {
+  return {
+    id: row.id,
+    name: row.name,
+    locked: row.locked === 1,
+    hidden: row.hidden !== 0,
+    attestations: parseList(row.attestations),
+    memberships: parseMemberships(row.memberships),
+    observedAt: row.observedAt,
+  };
+}
+
+function accountRecord(row: JoinedAccount): AccountRecord {
+  const user =
+    row.userId === null
+      ? null
+      : userRecord({
+          id: row.userId,
+          name: row.name,
+          locked: row.locked ?? 0,
+          hidden: row.hidden & HIDDEN_GLOBALLY,
+          attestations: row.userAttestations,
+          memberships: row.userMemberships,
+          observedAt: row.userObservedAt,
+        });
+  return {
+    id: row.id,
+    wiki: row.wiki,
+    name: row.name,
+    user,
+    hidden: row.hidden !== 0,
+    stale: row.stale === 1,
+    hiddenLocally: (row.hidden & HIDDEN_LOCALLY) !== 0,
+    registeredAt: row.registeredAt,
+    firstEditAt: row.firstEditAt,
+    lastEditAt: row.lastEditAt,
+    lastActionAt: row.lastActionAt,
+    editCount: row.editCount,
+    emailConfirmed: row.emailConfirmed === 1,
+    attestations: parseList(row.attestations),
+    memberships: parseMemberships(row.memberships),
+    observation: row.observation === null ? null : (JSON.parse(row.observation) as Observation),
+  };
+}
+
+async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRecord[]> {
+  const statement = sql`SELECT ${ACCOUNT_COLUMNS[db.dialect]} FROM ${from} LEFT JOIN global_user u ON u.id = a.userId WHERE ${where}`;
+  return (await db.all<JoinedAccount>(statement)).map(accountRecord);
+}
+
+export async function findAccounts(db: Db, keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
+  const [only] = keys;
+  if (!only) return [];
+  const byName = using(db, 'account_by_name');
+  if (keys.length === 1) {
+    const [found] = await selectAccounts(
+      db,
+      sql`account a ${byName}`,
+      sql`a.name = ${only.name} AND a.wiki = ${only.wiki}`,
+    );
+    return [found ?? null];
+  }
+  const table = keyTable(
+    db,
+    { wiki: 'text', name: 'text' },
+    keys.map(({ wiki, name }) => [wiki, name]),
+  );
+  const found = await selectAccounts(
+    db,
+    sql`${table} ${thenJoin(db)} account a ${byName}`,
+    raw('a.name = k.name AND a.wiki = k.wiki'),
+  );
+  const byKey = new Map(found.map((account) => [accountKey(account), account]));
+  return keys.map((key) => byKey.get(accountKey(key)) ?? null);
+}
+
+export async function findAccount(db: Db, wiki: string, name: string): Promise<AccountRecord | null> {
+  return (await findAccounts(db, [{ wiki, name }]))[0] ?? null;
+}
+
+export function findAccountsById(db: Db, ids: readonly number[]): Promise<AccountRecord[]> {
+  return selectAccounts(db, raw('account a'), isIn('a.id', ids));
+}
+
+/** Every account of this name, attached or not. */
+export function findNamesakes(db: Db, name: string): Promise<AccountRecord[]> {
+  return selectAccounts(db, sql`account a ${using(db, 'account_by_name')}`, sql`a.name = ${name}`);
+}
+
+export type AccountStub = Pick<AccountRow, 'id' | 'wiki' | 'name' | 'userId' | 'hidden'>;
+
+function nameTable(db: Db, names: readonly string[]): Sql {
+  return sql`${keyTable(
+    db,
+    { name: 'text' },
+    names.map((name) => [name]),
+  )} ${thenJoin(db)}`;
+}
+
+/** For each name, the wikis where it has an account. */
+export async function findAccountStubs(db: Db, names: readonly string[]): Promise<AccountStub[][]> {
+  const rows = await db.all<AccountStub>(
+    sql`SELECT a.id, a.wiki, a.name, a.userId, a.hidden FROM ${nameTable(db, [...new Set(names)])}
+      account a ${using(db, 'account_by_name')} WHERE a.name = k.name`,
+  );
+  return rowsByKey(names, rows, (row) => row.name);
+}
+
+async function selectUsers(db: Db, from: Sql, where: Sql): Promise<UserRecord[]> {
+  const memberships = raw(openMemberships(db.dialect, 'u.id', "''"));
+  return (await db.all<JoinedUser>(sql`SELECT u.*, ${memberships} AS memberships FROM ${from} WHERE ${where}`)).map(
+    userRecord,
+  );
+}
+
+export async function findUsers(db: Db, names: readonly string[]): Promise<(UserRecord | null)[]> {
+  if (names.length === 0) return [];
+  const from = sql`${nameTable(db, names)} global_user u ${using(db, 'user_by_name')}`;
+  const byName = new Map((await selectUsers(db, from, raw('u.name = k.name'))).map((user) => [user.name, user]));
+  return names.map((name) => byName.get(name) ?? null);
+}
+
+export async function findUser(db: Db, name: string): Promise<UserRecord | null> {
+  return (await findUsers(db, [name]))[0] ?? null;
+}
+
+export function findUsersById(db: Db, ids: readonly number[]): Promise<UserRecord[]> {
+  return selectUsers(db, raw('global_user u'), isIn('u.id', ids));
+}
+
+async function selectNames(db: Db, statement: Sql): Promise<string[]> {
+  return (await db.all<{ name: string }>(statement)).map(({ name }) => name);
+}
+
+export function storedAccountNames(db: Db, wiki: string, which: 'all' | 'stale'): Promise<string[]> {
+  return selectNames(
+    db,
+    sql`SELECT name FROM account WHERE wiki = ${wiki} AND stale >= ${Number(which === 'stale')} ORDER BY name`,
+  );
+}
+
+export function globalMemberNames(db: Db): Promise<string[]> {
+  return selectNames(db, raw("SELECT DISTINCT name FROM membership WHERE wiki = '' AND isOpen = 1"));
+}

@@ -1,0 +1,122 @@
+import type { Authority, Condition, Instant } from '../policy/model';
+import { activeSince, conditionSql } from './condition-sql';
+import type { MembershipRow } from './entities';
+import { visible, type Scope } from './scope';
+import { and, isIn, limit, or, raw, sql, unexpired, using, type Db, type Sql } from './sql';
+
+export interface Requirement {
+  wikis: string[];
+  group: string;
+  condition: Condition;
+}
+
+export type Concern =
+  | { kind: 'inactive'; since: Instant }
+  | { kind: 'expiring'; before: Instant }
+  | { kind: 'unqualified'; requirements: Requirement[] }
+  | { kind: 'restrained'; centralLoginWikis: string[] }
+  | { kind: 'selfGranted'; authority?: Authority };
+
+export interface HoldingFilter {
+  concern: Concern;
+  groups?: string[];
+  wikis?: string[];
+}
+
+/** The sort key of a holding: its expiry where that is the concern, then its wiki, name and group. */
+export type HoldingPosition = [expiresAt: number, wiki: string, name: string, group: string];
+
+function concernSql(db: Db, concern: Concern, now: Instant): Sql {
+  switch (concern.kind) {
+    case 'expiring':
+      return sql`m.expiresAt <= ${concern.before}`;
+    case 'selfGranted':
+      return concern.authority ? sql`m.selfGrant = ${concern.authority}` : raw('m.selfGrant IS NOT NULL');
+    case 'inactive':
+      return or(
+        sql`m.wiki <> '' AND NOT ${activeSince('a', concern.since)}`,
+        sql`m.wiki = '' AND (SELECT 1 FROM account e ${using(db, 'account_by_name')}
+          WHERE e.name = m.name AND e.userId = m.holderId AND ${activeSince('e', concern.since)} LIMIT 1) IS NULL`,
+      );
+    case 'restrained':
+      return or(
+        sql`u.locked = 1 AND ${isIn('m.wiki', ['', ...concern.centralLoginWikis])}`,
+        sql`(SELECT 1 FROM block b ${using(db, 'block_by_account')}
+          WHERE b.accountId = a.id AND b.endedAt IS NULL AND ${unexpired('b', now)} LIMIT 1) IS NOT NULL`,
+      );
+    case 'unqualified':
+      return or(
+        ...concern.requirements.map(({ wikis, group, condition }) =>
+          and(sql`m.groupName = ${group}`, isIn('m.wiki', wikis), sql`NOT (${conditionSql(db, condition, now)})`),
+        ),
+      );
+  }
+}
+
+function holdings(db: Db, scope: Scope, { concern, groups, wikis }: HoldingFilter, now: Instant): Sql {
+  const where = and(
+    visible(scope, 'm.wiki', 'm.hidden'),
+    groups && isIn('m.groupName', groups),
+    wikis && isIn('m.wiki', wikis),
+    concernSql(db, concern, now),
+  );
+  return sql`FROM membership m
+    LEFT JOIN account a ON a.id = m.holderId AND a.wiki = m.wiki
+    LEFT JOIN global_user u ON u.id = CASE WHEN m.wiki = '' THEN m.holderId ELSE a.userId END
+    WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}`;
+}
+
+export function holdingPosition({ concern }: HoldingFilter, row: MembershipRow): HoldingPosition {
+  return [concern.kind === 'expiring' ? (row.expiresAt ?? 0) : 0, row.wiki, row.name, row.groupName];
+}
+
+/** Current memberships across the farm, local and global, that raise a concern. */
+export function listHoldings(
+  db: Db,
+  scope: Scope,
+  filter: HoldingFilter,
+  after: HoldingPosition | null,
+  count: number,
+  now: Instant,
+): Promise<MembershipRow[]> {
+  const byExpiry = filter.concern.kind === 'expiring';
+  const order = raw(`${byExpiry ? 'm.expiresAt, ' : ''}m.wiki, m.name, m.groupName`);
+  const rest = after && sql`${after[1]}, ${after[2]}, ${after[3]}`;
+  const later = and(
+    after && rest && (byExpiry ? sql`(${order}) > (${after[0]}, ${rest})` : sql`(${order}) > (${rest})`),
+  );
+  return db.all(sql`SELECT m.* ${holdings(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`);
+}
+
+export async function countHoldings(db: Db, scope: Scope, filter: HoldingFilter, now: Instant): Promise<number> {
+  const [row] = await db.all<{ count: number }>(sql`SELECT COUNT(*) AS count ${holdings(db, scope, filter, now)}`);
+  return row?.count ?? 0;
+}
+
+export interface GroupCount {
+  wiki: string;
+  groupName: string;
+  count: number;
+}
+
+/** Members by wiki and assigned group, leaving out the empty ones. */
+export function countByGroup(
+  db: Db,
+  scope: Scope,
+  filter: Omit<HoldingFilter, 'concern'>,
+  after: [string, string] | null,
+  count: number,
+  now: Instant,
+): Promise<GroupCount[]> {
+  const where = and(
+    visible(scope, 'm.wiki', 'm.hidden'),
+    filter.groups && isIn('m.groupName', filter.groups),
+    filter.wikis && isIn('m.wiki', filter.wikis),
+    after && sql`m.wiki >= ${after[0]} AND (m.wiki > ${after[0]} OR m.groupName > ${after[1]})`,
+  );
+  return db.all(
+    sql`SELECT m.wiki, m.groupName, COUNT(*) AS count FROM membership m ${using(db, 'membership_by_group')}
+      WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}
+      GROUP BY m.wiki, m.groupName ORDER BY m.wiki, m.groupName ${limit(count)}`,
+  );
+}

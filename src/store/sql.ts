@@ -1,0 +1,126 @@
+export type Value = string | number | null;
+export type Dialect = 'sqlite' | 'mysql';
+
+/** SQL text with its parameters. Only `raw` puts text into a statement; everything else is bound. */
+export class Sql {
+  constructor(
+    readonly text: string,
+    readonly values: Value[],
+  ) {}
+}
+
+/** A connection, or a pool of them. */
+export interface Db {
+  readonly dialect: Dialect;
+  all<Row>(statement: Sql): Promise<Row[]>;
+}
+
+export function sql(strings: readonly string[], ...parts: (Value | Sql)[]): Sql {
+  let text = strings[0] ?? '';
+  const values: Value[] = [];
+  parts.forEach((part, index) => {
+    if (part instanceof Sql) for (const value of part.values) values.push(value);
+    else values.push(part);
+    text += (part instanceof Sql ? part.text : '?') + (strings[index + 1] ?? '');
+  });
+  return new Sql(text, values);
+}
+
+export function raw(text: string): Sql {
+  return new Sql(text, []);
+}
+
+export function join(parts: readonly (Value | Sql)[], separator: string): Sql {
+  return sql(['', ...parts.slice(1).map(() => separator)], ...parts);
+}
+
+type Clause = Sql | false | null | undefined;
+
+export function and(...clauses: Clause[]): Sql {
+  const present = clauses.filter((clause) => clause instanceof Sql);
+  return present.length === 0 ? raw('1 = 1') : sql`(${join(present, ' AND ')})`;
+}
+
+export function or(...clauses: Clause[]): Sql {
+  const present = clauses.filter((clause) => clause instanceof Sql);
+  return present.length === 0 ? raw('1 = 0') : sql`(${join(present, ' OR ')})`;
+}
+
+export function isIn(column: string, values: readonly Value[]): Sql {
+  return values.length === 0 ? raw('1 = 0') : sql`${raw(column)} IN (${join(values, ', ')})`;
+}
+
+/** MySQL's protocol cannot bind a JavaScript number as a limit. */
+export function limit(count: number): Sql {
+  return raw(`LIMIT ${Math.trunc(count)}`);
+}
+
+export function unexpired(alias: string, now: number): Sql {
+  return sql`(${raw(alias)}.expiresAt IS NULL OR ${raw(alias)}.expiresAt > ${now})`;
+}
+
+/** A list in a text column, in a form that INSTR can search. */
+export function delimited(names: readonly string[]): string {
+  return `|${names.join('|')}|`;
+}
+
+/** Neither planner is reliable on freshly loaded tables, so statements that must not scan name their index. */
+export function using(db: Pick<Db, 'dialect'>, index: string): Sql {
+  return raw(db.dialect === 'sqlite' ? `INDEXED BY ${index}` : `FORCE INDEX (${index})`);
+}
+
+/** A join that takes its tables in the order written. */
+export function thenJoin(db: Db): Sql {
+  return raw(db.dialect === 'sqlite' ? 'CROSS JOIN' : 'STRAIGHT_JOIN');
+}
+
+/** A table `k` of any number of keys, bound as one parameter, so that one prepared statement serves every batch. */
+export function keyTable(db: Db, columns: Record<string, 'text' | 'number'>, rows: readonly Value[][]): Sql {
+  const entries = Object.entries(columns);
+  if (db.dialect === 'sqlite') {
+    const select = entries.map(([name], index) => `value ->> ${index} AS ${name}`).join(', ');
+    return sql`(SELECT ${raw(select)} FROM json_each(${JSON.stringify(rows)})) k`;
+  }
+  const types = { text: 'VARCHAR(255) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin', number: 'BIGINT' };
+  const definitions = entries.map(([name, type], index) => `${name} ${types[type]} PATH '$[${index}]'`).join(', ');
+  return sql`JSON_TABLE(${JSON.stringify(rows)}, '$[*]' COLUMNS (${raw(definitions)})) k`;
+}
+
+const MOST_SQLITE_PARAMETERS = 30_000;
+const MOST_MYSQL_TERMS = 10_000;
+const MOST_SQLITE_TERMS = 400;
+
+export function chunks<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}
+
+/**
+ * Runs many selects with the same columns as one statement, and returns the rows of each, in no certain order.
+ * Each is given without its leading SELECT, and may have its own ORDER BY and LIMIT.
+ */
+export async function selectEach<Row>(db: Db, selects: readonly Sql[]): Promise<Row[][]> {
+  const results = selects.map((): Row[] => []);
+  const widest = selects.reduce((most, select) => Math.max(most, select.values.length), 1);
+  const wrap = (select: Sql): Sql => (db.dialect === 'sqlite' ? sql`SELECT * FROM (${select})` : sql`(${select})`);
+  const terms = selects.map((select, index) => wrap(sql`SELECT ${raw(String(index))} AS term, ${select}`));
+  const size = db.dialect === 'sqlite' ? Math.ceil(MOST_SQLITE_PARAMETERS / widest) : MOST_MYSQL_TERMS;
+  for (const batch of chunks(terms, size)) {
+    const nested = db.dialect === 'sqlite' && batch.length > MOST_SQLITE_TERMS;
+    const parts = nested ? chunks(batch, MOST_SQLITE_TERMS).map((part) => wrap(join(part, ' UNION ALL '))) : batch;
+    for (const row of await db.all<Row & { term: number }>(join(parts, ' UNION ALL '))) results[row.term]?.push(row);
+  }
+  return results;
+}
+
+/** The rows that belong to each key, in the order of the keys. */
+export function rowsByKey<Row>(
+  keys: readonly (string | number)[],
+  rows: readonly Row[],
+  keyOf: (row: Row) => string | number,
+): Row[][] {
+  const grouped = new Map(keys.map((key): [string | number, Row[]] => [key, []]));
+  for (const row of rows) grouped.get(keyOf(row))?.push(row);
+  return keys.map((key) => grouped.get(key) ?? []);
+}

@@ -1,0 +1,123 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type Database from 'better-sqlite3';
+import type { PoolConnection } from 'mysql2';
+import PQueue from 'p-queue';
+import { DataSource } from 'typeorm';
+import type { Connection, Readers, Tally } from './connection';
+import { dataSourceOptions, parseDatabaseUrl, WRITE_STATEMENT_TIMEOUT_MS } from './database-url';
+import { isQueryFailure, StoreError, storeError } from './errors';
+import { migrate } from './migrate';
+import { MysqlConnection, mysqlReaders, SESSION_SETTINGS } from './mysql';
+import { raw, sql, type Db } from './sql';
+import { SqliteConnection, sqliteReaders } from './sqlite';
+import { readHead, Transaction } from './transaction';
+
+/** How long a write waits for its turn. */
+const WRITE_WAIT_MS = 30_000;
+
+async function whenFree<T>(deadline: number, attempt: () => Promise<T>): Promise<T> {
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (thrown) {
+      const error = storeError(thrown);
+      if (error.code !== 'DATABASE_BUSY' || Date.now() > deadline) throw error;
+      await sleep(2 + Math.random() * 10);
+    }
+  }
+}
+
+/** The database: any number of reads at once, and one write at a time across all gateways. */
+export class Store {
+  readonly db: Db;
+  readonly snapshot: Readers['snapshot'];
+  private readonly queue = new PQueue({ concurrency: 1 });
+  private sqliteWriter?: SqliteConnection;
+
+  private constructor(
+    readonly source: DataSource,
+    private readonly readers: Readers,
+    /** Counts every statement but those of TypeORM's entity manager. */
+    readonly tally: Tally,
+  ) {
+    this.db = readers.db;
+    this.snapshot = (read) => readers.snapshot(read);
+  }
+
+  static async open(url: string): Promise<Store> {
+    const address = parseDatabaseUrl(url);
+    const source = new DataSource(dataSourceOptions(address));
+    const tally = { statements: 0 };
+    try {
+      await whenFree(Date.now() + WRITE_WAIT_MS, async () => {
+        if (!source.isInitialized) await source.initialize();
+        await migrate(source);
+      });
+    } catch (error) {
+      if (source.isInitialized) await source.destroy();
+      throw error;
+    }
+    return new Store(
+      source,
+      address.dialect === 'sqlite' ? sqliteReaders(address.path, tally) : mysqlReaders(address, tally),
+      tally,
+    );
+  }
+
+  /** Locks and bumps the farm's revision, then runs `work`. Nothing is kept if it throws or discards. */
+  write<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.transact(work, true);
+  }
+
+  /** A write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
+  housekeep<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.transact(work, false);
+  }
+
+  async close(): Promise<void> {
+    await this.queue.onIdle();
+    await this.readers.close();
+    await this.source.destroy().catch(() => undefined);
+  }
+
+  private transact<T>(work: (tx: Transaction) => Promise<T>, bump: boolean): Promise<T> {
+    const deadline = Date.now() + WRITE_WAIT_MS;
+    return this.queue.add(async () => {
+      const runner = this.source.createQueryRunner();
+      let connection: Connection | undefined;
+      try {
+        connection = await whenFree(deadline, async () => this.begin(await runner.connect()));
+        const tx = new Transaction(runner.manager, connection, await readHead(connection));
+        if (bump) await tx.run(sql`UPDATE farm SET revision = revision + 1, writtenAt = ${tx.now} WHERE id = 1`);
+        const result = await work(tx);
+        await tx.run(raw(tx.discarded ? 'ROLLBACK' : 'COMMIT')).catch((error: StoreError) => {
+          throw new StoreError(
+            error.code,
+            `${error.message} The change may or may not have been stored; read it back.`,
+          );
+        });
+        return result;
+      } catch (error) {
+        // If this fails, the connection is gone, and the transaction with it.
+        await connection?.run(raw('ROLLBACK')).catch(() => undefined);
+        throw isQueryFailure(error) ? storeError(error) : error;
+      } finally {
+        await runner.release();
+      }
+    });
+  }
+
+  private async begin(driver: unknown): Promise<Connection> {
+    if (this.db.dialect === 'sqlite') {
+      this.sqliteWriter ??= new SqliteConnection(driver as Database.Database, this.tally);
+      await this.sqliteWriter.run(raw('BEGIN IMMEDIATE'));
+      return this.sqliteWriter;
+    }
+    const connection = new MysqlConnection(driver as PoolConnection, this.tally, WRITE_STATEMENT_TIMEOUT_MS);
+    await connection.run(raw(SESSION_SETTINGS));
+    await connection.run(raw('START TRANSACTION'));
+    // The snapshot is taken at the first plain read, so it holds all that was committed before the lock.
+    await connection.run(raw('SELECT id FROM farm WHERE id = 1 FOR UPDATE'));
+    return connection;
+  }
+}

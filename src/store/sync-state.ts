@@ -1,0 +1,55 @@
+import type { Instant } from '../policy/model';
+import { SyncPageRow, SyncStateRow } from './entities';
+import { raw, sql, type Db } from './sql';
+import type { Transaction } from './transaction';
+
+export async function readSyncStates(db: Db): Promise<Map<string, SyncStateRow>> {
+  return new Map((await db.all<SyncStateRow>(raw('SELECT * FROM sync_state'))).map((row) => [row.wiki, row]));
+}
+
+/** Takes or renews the right to sync a wiki. Returns null while another holds it. */
+export async function takeLease(
+  tx: Transaction,
+  wiki: string,
+  owner: string,
+  duration: number,
+): Promise<SyncStateRow | null> {
+  const state = await tx.manager.findOneBy(SyncStateRow, { wiki });
+  if (state?.leaseOwner && state.leaseOwner !== owner && (state.leaseUntil ?? 0) > tx.now) return null;
+  await tx.manager.upsert(SyncStateRow, { wiki, leaseOwner: owner, leaseUntil: tx.now + duration }, ['wiki']);
+  return tx.manager.findOneBy(SyncStateRow, { wiki });
+}
+
+/** Returns false, and changes nothing, if the lease has passed to another. */
+export async function updateUnderLease(
+  tx: Transaction,
+  wiki: string,
+  owner: string,
+  changes: Partial<SyncStateRow>,
+): Promise<boolean> {
+  const { affected } = await tx.manager.update(SyncStateRow, { wiki, leaseOwner: owner }, changes);
+  return affected === 1;
+}
+
+/** When the oldest kept reply of an unfinished sync was fetched. */
+export async function journalStart(db: Db, wiki: string): Promise<Instant | null> {
+  const [row] = await db.all<{ at: Instant | null }>(
+    sql`SELECT MIN(fetchedAt) AS at FROM sync_page WHERE wiki = ${wiki}`,
+  );
+  return row?.at ?? null;
+}
+
+export async function findJournalPage(db: Db, wiki: string, requestHash: string): Promise<string | null> {
+  const [row] = await db.all<{ reply: string }>(
+    sql`SELECT reply FROM sync_page WHERE wiki = ${wiki} AND requestHash = ${requestHash}`,
+  );
+  return row?.reply ?? null;
+}
+
+export async function addJournalPages(tx: Transaction, pages: SyncPageRow[]): Promise<void> {
+  await tx.manager.upsert(SyncPageRow, pages, ['wiki', 'requestHash']);
+}
+
+export async function clearJournal(tx: Transaction, wiki: string): Promise<void> {
+  await tx.manager.delete(SyncPageRow, { wiki });
+}
