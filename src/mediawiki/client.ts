@@ -1,0 +1,182 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CookieJar } from 'tough-cookie';
+import { z } from 'zod';
+import type { Credential } from './credential';
+import { WikiError } from './errors';
+import { parseReply, type Api, type Parameters } from './replies';
+import type { Exchange, Transport } from './transport';
+
+/** One budget for a request, whatever it is spent on: lag, rate limits, faults or logging in again. */
+export interface Patience {
+  timeout: number;
+  retries: number;
+  /** The most time spent waiting between tries. */
+  waiting: number;
+}
+
+interface Budget {
+  retries: number;
+  waiting: number;
+}
+
+const MAX_LAG_SECONDS = '5';
+const LONGEST_GET = 4000;
+const FIRST_BACKOFF_MS = 250;
+const SESSION_LOST = ['assertuserfailed', 'readapidenied'];
+
+const errorReply = z.object({ error: z.unknown().optional() });
+const apiError = z.object({ code: z.string(), info: z.string().default('') });
+const tokenReply = z.object({ query: z.object({ tokens: z.record(z.string(), z.string()) }) });
+const loginReply = z.object({ login: z.object({ result: z.string() }) });
+
+/** A failure after which the same request may be sent again. */
+class Passing extends Error {
+  constructor(
+    readonly failure: WikiError,
+    /** Whether the wiki turned the request away before acting on it. */
+    readonly turnedAway: boolean,
+  ) {
+    super(failure.message);
+  }
+}
+
+function retryAfter({ headers }: Exchange): number {
+  const value = headers.get('retry-after') ?? '';
+  return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 1000;
+}
+
+/** The Action API of one wiki, read anonymously or with one credential. */
+export class Client implements Api {
+  private readonly cookies = new CookieJar();
+  private session: Promise<void> | null = null;
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly api: string,
+    private readonly patience: Patience,
+    private readonly credential: Credential | null = null,
+  ) {}
+
+  get authenticated(): boolean {
+    return this.credential !== null;
+  }
+
+  query(parameters: Parameters): Promise<unknown> {
+    return this.call(parameters, false, { ...this.patience });
+  }
+
+  /** Sends a change. It is sent again only if the wiki said that it did not act on it. */
+  async write(parameters: Parameters, tokenType: string): Promise<unknown> {
+    const budget = { ...this.patience };
+    const reply = await this.call({ action: 'query', meta: 'tokens', type: tokenType }, false, budget);
+    const token = parseReply(tokenReply, reply).query.tokens[`${tokenType}token`];
+    if (!token) throw new WikiError('refused', `it gave no ${tokenType} token`);
+    return this.call({ ...parameters, token }, true, budget);
+  }
+
+  private async call(parameters: Parameters, isWrite: boolean, budget: Budget): Promise<unknown> {
+    if (!this.credential) return this.persist(parameters, isWrite, budget);
+    for (;;) {
+      await this.logIn(this.credential, budget);
+      try {
+        return await this.persist({ assert: 'user', ...parameters }, isWrite, budget);
+      } catch (error) {
+        if (!(error instanceof WikiError) || !SESSION_LOST.includes(error.apiCode ?? '')) throw error;
+        this.session = null;
+        if (isWrite || !this.credential.login || budget.retries-- <= 0) {
+          throw new WikiError('credential', `it does not accept the credential (${error.apiCode})`);
+        }
+      }
+    }
+  }
+
+  private logIn(credential: Credential, budget: Budget): Promise<void> {
+    const { login } = credential;
+    if (login === null) return Promise.resolve();
+    const attempt = async (): Promise<void> => {
+      await this.cookies.removeAllCookies();
+      const tokens = await this.persist({ action: 'query', meta: 'tokens', type: 'login' }, false, budget);
+      const lgtoken = parseReply(tokenReply, tokens).query.tokens.logintoken;
+      const reply = await this.persist(
+        { action: 'login', lgname: login, lgpassword: credential.reveal(), lgtoken },
+        false,
+        budget,
+      );
+      if (parseReply(loginReply, reply).login.result !== 'Success')
+        throw new WikiError('credential', 'it does not accept the bot password');
+    };
+    return (this.session ??= attempt().catch((error: unknown) => {
+      this.session = null;
+      throw error;
+    }));
+  }
+
+  private async persist(parameters: Parameters, isWrite: boolean, budget: Budget): Promise<unknown> {
+    const url = new URL(this.api);
+    let failure = new WikiError('unavailable', 'it has asked for a pause');
+    for (let backoff = 0; ; backoff = backoff * 2 || FIRST_BACKOFF_MS) {
+      const wait = Math.max(backoff, this.transport.pause(url));
+      if ((budget.waiting -= wait) < 0 || this.transport.signal.aborted) throw failure;
+      if (wait > 0)
+        await sleep(wait, undefined, { signal: this.transport.signal }).catch(() => Promise.reject(failure));
+      try {
+        return await this.send(url, parameters, isWrite);
+      } catch (error) {
+        if (!(error instanceof Passing)) throw error;
+        if (isWrite && !error.turnedAway) throw new WikiError('unanswered', error.message);
+        failure = error.failure;
+        if (budget.retries-- <= 0) throw failure;
+      }
+    }
+  }
+
+  private async send(api: URL, parameters: Parameters, isWrite: boolean): Promise<unknown> {
+    const form = new URLSearchParams({ format: 'json', formatversion: '2', maxlag: MAX_LAG_SECONDS });
+    for (const [name, value] of Object.entries(parameters)) if (value !== undefined) form.set(name, value);
+    const headers: Record<string, string> = {};
+    if (this.credential?.login === null) headers.authorization = `Bearer ${this.credential.reveal()}`;
+    else if (this.credential) headers.cookie = await this.cookies.getCookieString(this.api);
+
+    const post = isWrite || parameters.action === 'login' || form.toString().length > LONGEST_GET;
+    const url = post ? api : new URL(`?${form.toString()}`, api);
+    const exchange = await this.transport
+      .exchange(url, { headers, body: post ? form : undefined }, this.patience.timeout)
+      .catch((error: WikiError) => {
+        throw error.fault === 'unavailable' || isWrite ? new Passing(error, false) : error;
+      });
+    for (const cookie of this.credential ? exchange.headers.getSetCookie() : []) {
+      await this.cookies.setCookie(cookie, this.api, { ignoreError: true });
+    }
+    return this.interpret(api, exchange);
+  }
+
+  private interpret(api: URL, exchange: Exchange): unknown {
+    const { status, text } = exchange;
+    const passing = (message: string, turnedAway: boolean): Passing => {
+      if (turnedAway || exchange.headers.has('retry-after')) this.transport.notePause(api, retryAfter(exchange));
+      return new Passing(new WikiError('unavailable', message), turnedAway);
+    };
+    if (status === 429) throw passing('it is limiting requests (HTTP 429)', true);
+    if (status >= 500) throw passing(`it answered HTTP ${status}`, false);
+    if (status >= 300 && status < 400)
+      throw new WikiError('unavailable', `it redirects (HTTP ${status}); connect to the final address of api.php`);
+    if (status === 401 && this.credential)
+      throw new WikiError('credential', 'it does not accept the credential (HTTP 401)');
+    if (status !== 200) throw new WikiError('unavailable', `it answered HTTP ${status}`);
+
+    let reply: unknown;
+    try {
+      reply = JSON.parse(text);
+    } catch {
+      throw passing('its reply is cut off, or is not JSON', false);
+    }
+    const { error } = parseReply(errorReply, reply);
+    if (error === undefined) return reply;
+    const { code, info } = apiError.safeParse(error).data ?? { code: 'unknown', info: 'it gave no reason' };
+    if (code === 'maxlag') throw passing('its database is lagging', true);
+    if (code === 'readonly') throw passing('it is read-only for now', true);
+    if (code.startsWith('internal_api_error')) throw passing(`it had an internal error (${code})`, false);
+    if (code.startsWith('mwoauth-')) throw new WikiError('credential', `it does not accept the OAuth token (${code})`);
+    throw new WikiError('refused', `${info.slice(0, 300)} (${code})`, code);
+  }
+}

@@ -1,0 +1,158 @@
+import { z } from 'zod';
+import type { Reported } from '../policy/farm';
+import { sortedUnique, type Condition, type GroupDocument, type Instant } from '../policy/model';
+import { instant, list, map, names, parseReply, text, type Api } from './replies';
+
+export interface Site {
+  reported: Reported;
+  url: string | null;
+  /** Visitors cannot read it. */
+  isPrivate: boolean;
+  assignable: string[];
+  /** The wiki's own clock. */
+  now: Instant;
+}
+
+const changeList = names.default([]);
+const siteReply = z.object({
+  curtimestamp: instant,
+  query: z.object({
+    general: z.object({
+      wikiid: z.string(),
+      generator: z.string(),
+      server: z.string().optional(),
+      centralidlookupprovider: z.string().optional(),
+    }),
+    usergroups: list(
+      z.object({
+        name: text,
+        rights: names,
+        add: changeList,
+        remove: changeList,
+        'add-self': changeList,
+        'remove-self': changeList,
+      }),
+    ),
+    restrictions: z.object({ levels: names }),
+    autopromote: map(z.unknown()).default({}),
+    autopromoteonce: map(map(z.unknown())).default({}),
+  }),
+});
+
+const paraminfoReply = z.object({
+  paraminfo: z.object({
+    modules: list(
+      z.object({ path: z.string(), parameters: list(z.object({ name: z.string(), type: z.unknown() })) }),
+    ).default([]),
+  }),
+});
+
+const leaf = z.object({ condname: z.string(), params: list(z.unknown()) });
+
+/** A condition of `siprop=autopromote`; null if any part of it is one that we cannot judge. */
+export function translateCondition(node: unknown): Condition | null {
+  if (typeof node !== 'object' || node === null) return null;
+  const { condname, params } = leaf.safeParse(node).data ?? {};
+  if (params) {
+    const amount = params[0] === undefined || params[0] === null ? NaN : Number(params[0]);
+    if (condname === 'APCOND_EMAILCONFIRMED') return { emailConfirmed: true };
+    if (condname === 'APCOND_INGROUPS') return { inGroups: params.map(String) };
+    if (Number.isNaN(amount)) return null;
+    if (condname === 'APCOND_EDITCOUNT') return { editCount: amount };
+    if (condname === 'APCOND_AGE') return { ageSeconds: amount };
+    return condname === 'APCOND_AGE_FROM_EDIT' ? { firstEditAgeSeconds: amount } : null;
+  }
+  const { operand = '&', ...children } = node as Record<string, unknown>;
+  const parts = Object.values(children).map(translateCondition);
+  if (parts.length === 0 || !parts.every((part) => part !== null)) return null;
+  if (operand === '^') return { all: [{ any: parts.slice(0, 2) }, { none: [{ all: parts.slice(0, 2) }] }] };
+  return operand === '&' ? { all: parts } : operand === '|' ? { any: parts } : operand === '!' ? { none: parts } : null;
+}
+
+/** The parameters of API modules, with the values that each takes where it lists them. */
+async function readParameters(
+  api: Api,
+  modules: string,
+): Promise<(module: string, parameter: string) => string[] | undefined> {
+  const { paraminfo } = parseReply(paraminfoReply, await api.query({ action: 'paraminfo', modules }));
+  return (module, parameter) => {
+    const found = paraminfo.modules
+      .find(({ path }) => path === module)
+      ?.parameters.find(({ name }) => name === parameter);
+    return found && (names.safeParse(found.type).data ?? []);
+  };
+}
+
+/** Before 1.40, `globaluserrights` ignores an expiry, and so makes a temporary grant permanent. */
+export async function takesGlobalExpiry(api: Api): Promise<boolean> {
+  return (await readParameters(api, 'globaluserrights'))('globaluserrights', 'expiry') !== undefined;
+}
+
+export async function readClock(api: Api): Promise<Instant> {
+  return parseReply(z.object({ curtimestamp: instant }), await api.query({ action: 'query', curtimestamp: '1' }))
+    .curtimestamp;
+}
+
+export async function readSite(api: Api): Promise<Site> {
+  const siprop = 'general|usergroups|restrictions|autopromote|autopromoteonce';
+  const { query, curtimestamp } = parseReply(
+    siteReply,
+    await api.query({ action: 'query', meta: 'siteinfo', siprop, curtimestamp: '1' }),
+  );
+  // Site info omits a group that grants nothing itself. The API's own parameter lists every assignable one.
+  const values = await readParameters(api, 'query+allusers|query+logevents');
+  const assignable = sortedUnique(parseReply(names, values('query+allusers', 'group')));
+
+  const groups = new Map<string, GroupDocument>(assignable.map((name) => [name, { rights: [] }]));
+  for (const { name, rights, add, remove, 'add-self': addSelf, 'remove-self': removeSelf } of query.usergroups) {
+    groups.set(name, {
+      rights: sortedUnique(rights),
+      add,
+      remove,
+      addSelf,
+      removeSelf,
+      implicit: !assignable.includes(name),
+    });
+  }
+  for (const [key, conditions] of [
+    ['autopromote', query.autopromote],
+    ['autopromoteOnce', query.autopromoteonce.onEdit ?? {}],
+  ] as const) {
+    for (const [name, condition] of Object.entries(conditions)) {
+      groups.set(name, {
+        implicit: !assignable.includes(name),
+        ...groups.get(name),
+        [key]: translateCondition(condition),
+      });
+    }
+  }
+
+  const { wikiid, generator, server, centralidlookupprovider } = query.general;
+  const logTypes = values('query+logevents', 'type') ?? [];
+  const policy = {
+    groups: Object.fromEntries(groups),
+    protectionLevels: query.restrictions.levels.filter((level) => level !== ''),
+    // MediaWiki itself fixes this one; the API shows no others reliably.
+    namespaceProtection: { '8': ['editinterface'] },
+  };
+  return {
+    reported: {
+      wikiId: wikiid,
+      generator,
+      centralAuth: centralidlookupprovider === 'CentralAuth',
+      policy,
+      logTypes,
+      visibleRights: null,
+    },
+    url: server && /^(?:https?:)?\/\//.test(server) ? server.replace(/^\/\//, 'https://') : null,
+    isPrivate: !groups.get('*')?.rights?.includes('read'),
+    assignable,
+    now: curtimestamp,
+  };
+}
+
+export async function readNamespaceNames(api: Api): Promise<Map<number, string>> {
+  const shape = z.object({ query: z.object({ namespaces: list(z.object({ id: z.number(), name: z.string() })) }) });
+  const { query } = parseReply(shape, await api.query({ action: 'query', meta: 'siteinfo', siprop: 'namespaces' }));
+  return new Map(query.namespaces.map(({ id, name }) => [id, name]));
+}

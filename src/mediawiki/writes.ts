@@ -1,0 +1,130 @@
+import { z } from 'zod';
+import type { Step } from '../policy/change-plan';
+import { formatInstant } from '../policy/dates';
+import type { Block, Instant } from '../policy/model';
+import type { Changeable } from '../policy/policy';
+import type { Client } from './client';
+import { WikiError } from './errors';
+import { names, parseReply, text, type Parameters } from './replies';
+import { readNamespaceNames } from './site';
+
+/** Whose session this is, and what its grants leave it. */
+export interface Session {
+  name: string;
+  rights: string[];
+  changeable: Changeable;
+}
+
+const sessionReply = z.object({
+  query: z.object({
+    userinfo: z.object({
+      id: z.number(),
+      name: text,
+      rights: names,
+      changeablegroups: z.object({ add: names, remove: names, 'add-self': names, 'remove-self': names }),
+    }),
+  }),
+});
+
+export async function readSession(client: Client): Promise<Session> {
+  const reply = await client.query({ action: 'query', meta: 'userinfo', uiprop: 'rights|changeablegroups' });
+  const { id, name, rights, changeablegroups: groups } = parseReply(sessionReply, reply).query.userinfo;
+  if (id === 0) throw new WikiError('credential', 'it does not accept the credential');
+  return {
+    name,
+    rights,
+    changeable: {
+      add: groups.add,
+      remove: groups.remove,
+      addSelf: groups['add-self'],
+      removeSelf: groups['remove-self'],
+    },
+  };
+}
+
+function joined(values: readonly (string | number)[]): string | undefined {
+  return values.length === 0 ? undefined : values.join('|');
+}
+
+function expiryText(at: Instant | null): string {
+  return at === null ? 'infinite' : formatInstant(at);
+}
+
+/** The API takes any value, even an empty one, as true. */
+function when(set: boolean): string | undefined {
+  return set ? '1' : undefined;
+}
+
+// The replies are not read: they can report success for what was dropped. The caller reads the state back.
+
+export async function sendGroupChange(
+  client: Client,
+  scope: 'local' | 'global',
+  user: string,
+  steps: readonly Step[],
+  reason: string,
+): Promise<void> {
+  const added = steps.filter(({ kind }) => kind !== 'remove');
+  const parameters = {
+    action: scope === 'local' ? 'userrights' : 'globaluserrights',
+    user,
+    add: joined(added.map(({ group }) => group)),
+    expiry: added.some(({ expiresAt }) => expiresAt !== null)
+      ? joined(added.map(({ expiresAt }) => expiryText(expiresAt)))
+      : undefined,
+    remove: joined(steps.filter(({ kind }) => kind === 'remove').map(({ group }) => group)),
+    reason,
+  };
+  await client.write(parameters, 'userrights');
+}
+
+async function restrictions(client: Client, partial: Block['partial']): Promise<Parameters> {
+  if (!partial) return {};
+  const prefixes = partial.pages.length > 0 ? await readNamespaceNames(client) : new Map<number, string>();
+  const titles = partial.pages.map((key) => {
+    const [, namespace = '', title = ''] = /^(-?\d+):(.*)$/s.exec(key) ?? [];
+    const prefix = prefixes.get(Number(namespace));
+    if (prefix === undefined) throw new WikiError('refused', `it has no namespace ${namespace}`);
+    return prefix === '' ? title : `${prefix}:${title}`;
+  });
+  return {
+    partial: '1',
+    namespacerestrictions: joined(partial.namespaces),
+    pagerestrictions: joined(titles),
+    actionrestrictions: joined(partial.actions),
+  };
+}
+
+export async function sendBlock(
+  client: Client,
+  target: string,
+  block: Omit<Block, 'address' | 'automatic'> & { autoblock: boolean },
+  replace: boolean,
+  reason: string,
+): Promise<void> {
+  const parameters = {
+    action: 'block',
+    user: target,
+    expiry: expiryText(block.expiresAt),
+    anononly: when(block.anonOnly),
+    nocreate: when(block.preventAccountCreation),
+    noemail: when(block.preventEmail),
+    autoblock: when(block.autoblock),
+    allowusertalk: when(block.allowOwnTalk),
+    reblock: when(replace),
+    reason,
+  };
+  await client.write({ ...parameters, ...(await restrictions(client, block.partial)) }, 'csrf');
+}
+
+/** By id, because a newer wiki can hold several blocks on one target. */
+export async function sendUnblock(client: Client, blockId: number, reason: string): Promise<void> {
+  await client.write({ action: 'unblock', id: String(blockId), reason }, 'csrf');
+}
+
+export async function sendLock(client: Client, user: string, locked: boolean, reason: string): Promise<void> {
+  await client.write(
+    { action: 'setglobalaccountstatus', user, locked: locked ? 'lock' : 'unlock', reason },
+    'setglobalaccountstatus',
+  );
+}
