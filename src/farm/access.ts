@@ -1,0 +1,138 @@
+import type { Farm, Wiki } from '../policy/farm';
+import type { Instant } from '../policy/model';
+import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
+import { reason, type Reason } from '../policy/reasons';
+import { Standing } from '../policy/standing';
+import { GLOBAL } from '../store/entities';
+import type { AccountRecord, UserRecord } from '../store/people';
+import type { Scope, WikiChoice } from '../store/scope';
+import type { Caller } from './caller';
+
+/** MediaWiki has no right for this, so the gateway adds one. */
+export const ATTESTATION_RIGHT = 'manageattestations';
+
+/**
+ * The one place that decides what a caller may see, and where their token may write.
+ * Whatever they may not see is answered as if it did not exist. A null wiki stands for the farm as a whole.
+ */
+export class Access {
+  private readonly standings = new Map<Wiki, Standing | null>();
+  private cachedScope?: Scope;
+
+  constructor(
+    readonly farm: Farm,
+    readonly caller: Caller,
+    readonly now: Instant,
+  ) {}
+
+  /** The account through which the caller acts on a wiki. A hidden account acts nowhere. */
+  accountOn(wiki: Wiki): AccountRecord | null {
+    const account = this.caller.accounts.get(wiki.id);
+    return account && !account.hidden && (wiki.centralLogin || this.caller.account) ? account : null;
+  }
+
+  private holds(wiki: Wiki | null, right: string): boolean {
+    if (!wiki) return false;
+    let standing = this.standings.get(wiki);
+    if (standing === undefined) {
+      const account = this.accountOn(wiki);
+      this.standings.set(wiki, (standing = account && new Standing(wiki, account, this.now)));
+    }
+    return standing !== null && !standing.user?.locked && standing.has(right);
+  }
+
+  private tokenCovers(wiki: Wiki | null): boolean {
+    const wikis = this.caller.token?.wikis;
+    return !wikis || (wiki !== null && wikis.includes(wiki.id));
+  }
+
+  /** The operator, a holder of `local` on the wiki, or a holder of `central` on the central wiki. */
+  private entitled(wiki: Wiki | null, local: string, central: string): boolean {
+    if (!this.tokenCovers(wiki)) return false;
+    return (
+      this.caller.operator ||
+      this.holds(wiki, local) ||
+      (wiki?.centralLogin !== false && this.holds(this.farm.central, central))
+    );
+  }
+
+  canRead(wiki: Wiki): boolean {
+    return (
+      this.tokenCovers(wiki) &&
+      (wiki.document.visibility !== 'private' || this.caller.operator || this.holds(wiki, 'read'))
+    );
+  }
+
+  wiki(id: string): Wiki | null {
+    const wiki = this.farm.wikis.get(id);
+    return wiki && this.canRead(wiki) ? wiki : null;
+  }
+
+  wikis(): Wiki[] {
+    return [...this.farm.wikis.values()].filter((wiki) => this.canRead(wiki));
+  }
+
+  seesHidden(wiki: Wiki | null): boolean {
+    return this.entitled(wiki, 'hideuser', 'centralauth-suppress');
+  }
+
+  seesAccount(wiki: Wiki, account: AccountRecord): boolean {
+    return this.canRead(wiki) && (!account.hidden || this.seesHidden(wiki));
+  }
+
+  seesUser(user: UserRecord): boolean {
+    return !user.hidden || this.seesHidden(null);
+  }
+
+  managesAttestations(wiki: Wiki | null): boolean {
+    return this.entitled(wiki, ATTESTATION_RIGHT, ATTESTATION_RIGHT);
+  }
+
+  /** The caller, unless they are locked. */
+  private get self(): Pick<Caller, 'user' | 'account'> {
+    const { user, account } = this.caller;
+    return (user ?? account?.user)?.locked ? { user: null, account: null } : { user, account };
+  }
+
+  readsAttestationsOf(wiki: Wiki | null, subject: { user: UserRecord | null; account?: AccountRecord }): boolean {
+    const { user, account } = this.self;
+    const own = (!!user && user.id === subject.user?.id) || (!!account && account.id === subject.account?.id);
+    return own || this.managesAttestations(wiki);
+  }
+
+  /** The operator, with a token that is not narrowed to some wikis. */
+  get runsFarm(): boolean {
+    return this.caller.operator && this.tokenCovers(null);
+  }
+
+  /** The longest list or batch that the caller may ask for. */
+  get batchLimit(): number {
+    const high =
+      this.caller.operator ||
+      [...this.caller.accounts.keys()].some((id) => this.holds(this.farm.wikis.get(id) ?? null, 'apihighlimits'));
+    return high ? HIGH_BATCH_SIZE : BATCH_SIZE;
+  }
+
+  /** The same decisions, for statements that span wikis. */
+  get scope(): Scope {
+    // Naming those allowed, rather than those forbidden, also keeps out a wiki added since this farm was loaded.
+    const choose = (test: (wiki: Wiki | null) => boolean): WikiChoice =>
+      this.runsFarm ? 'all' : [null, ...this.farm.wikis.values()].filter(test).map((wiki) => wiki?.id ?? GLOBAL);
+    return (this.cachedScope ??= {
+      readable: choose((wiki) => !wiki || this.canRead(wiki)),
+      hidden: choose((wiki) => this.seesHidden(wiki)),
+      attestations: choose((wiki) => this.managesAttestations(wiki)),
+      operator: this.runsFarm,
+      userId: this.self.user?.id ?? null,
+      accountId: this.self.account?.id ?? null,
+    });
+  }
+
+  /** What in the token itself forbids a change there. Whether its holder has the authority is the rules' to say. */
+  barsToWriting(wiki: Wiki | null): Reason[] {
+    if (this.caller.token?.readOnly) return [reason('TOKEN_TOO_NARROW', 'This token is read-only.')];
+    return this.tokenCovers(wiki)
+      ? []
+      : [reason('TOKEN_TOO_NARROW', 'This token is limited to certain wikis, and the change reaches beyond them.')];
+  }
+}

@@ -1,0 +1,49 @@
+import { createHash } from 'node:crypto';
+import type { Instant } from '../policy/model';
+import {
+  findAccountsById,
+  findNamesakes,
+  findUsersById,
+  parseList,
+  type AccountRecord,
+  type UserRecord,
+} from '../store/people';
+import type { Db } from '../store/sql';
+import { findToken } from '../store/tokens';
+
+/** Whoever sent a request, as their token alone says. */
+export interface Caller {
+  token: { id: number; hash: string; readOnly: boolean; wikis: string[] | null; expiresAt: Instant | null } | null;
+  operator: boolean;
+  user: UserRecord | null;
+  /** Set for a token of the form `Name@wiki`. */
+  account: AccountRecord | null;
+  /** By wiki: the user's accounts, or that one account. */
+  accounts: ReadonlyMap<string, AccountRecord>;
+}
+
+export const ANONYMOUS: Caller = { token: null, operator: false, user: null, account: null, accounts: new Map() };
+/** Whoever can run the command line holds the database, and so is the operator. */
+export const OPERATOR: Caller = { ...ANONYMOUS, operator: true };
+
+/** Tokens are 256 random bits, so a fast hash with no salt is enough. */
+export function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** Null if the token is unknown or revoked. Its expiry is left to whoever knows the time. */
+export async function loadCaller(db: Db, hash: string): Promise<Caller | null> {
+  const row = await findToken(db, hash);
+  if (!row || row.revokedAt !== null) return null;
+  const wikis = row.wikis === null ? null : parseList(row.wikis);
+  const token = { id: row.id, hash, readOnly: row.readOnly === 1, wikis, expiresAt: row.expiresAt };
+  if (row.accountId !== null) {
+    const [account] = await findAccountsById(db, [row.accountId]);
+    return account ? { ...ANONYMOUS, token, account, accounts: new Map([[account.wiki, account]]) } : null;
+  }
+  if (row.userId === null) return { ...OPERATOR, token };
+  const [user] = await findUsersById(db, [row.userId]);
+  if (!user) return null;
+  const own = (await findNamesakes(db, user.name)).filter((account) => account.user?.id === user.id);
+  return { ...ANONYMOUS, token, user, accounts: new Map(own.map((account) => [account.wiki, account])) };
+}

@@ -1,0 +1,216 @@
+import { lookUpUser } from '../../mediawiki/central';
+import { readLogOf } from '../../mediawiki/logs';
+import { takesGlobalExpiry } from '../../mediawiki/site';
+import { sendGroupChange } from '../../mediawiki/writes';
+import { interwikiSource } from '../../policy/authority';
+import { byGroup, stepsBetween, type ChangeRequest } from '../../policy/change-plan';
+import { formatInstant } from '../../policy/dates';
+import { parseExpiry } from '../../policy/expiry';
+import type { Wiki } from '../../policy/farm';
+import { decideGlobalChange, decideLocalChange, type Verdict } from '../../policy/grants';
+import { inForce, type Instant, type Membership } from '../../policy/model';
+import { parseName } from '../../policy/names';
+import { reason, refuse, Refusal } from '../../policy/reasons';
+import { findUser, type UserRecord } from '../../store/people';
+import type { ChangeOptions, Outcome, Performing } from '../changes/change';
+import { outcomeOf, type GroupChange, type GroupOutcome } from '../changes/change-groups';
+import { localAuthorityWarnings } from '../reads/holders';
+import { unknownUser } from '../reads/unknown';
+import type { Account } from '../reads/view';
+import { harvestAccounts, harvestUsers, type Harvest } from './harvest';
+import { unstoredUser } from './observed';
+import { needGrants, notApplied, type Sent, type Visit } from './visit';
+
+type Request = GroupChange & ChangeOptions;
+
+/** For an item of a bulk change, which may be taken up again after an interruption. */
+export interface Resumption {
+  askedAt: Instant;
+  retry: boolean;
+}
+
+/** Durations count from when the change was first asked for, and on a retry a group that is gone is no fault. */
+function resumed(request: ChangeRequest, held: readonly Membership[], resumption?: Resumption): ChangeRequest {
+  if (!resumption) return request;
+  const add = request.add.map(({ group, expiry }) => {
+    const { at } = parseExpiry(expiry, resumption.askedAt);
+    return { group, expiry: typeof at === 'number' ? formatInstant(at) : expiry };
+  });
+  return {
+    add,
+    remove: request.remove.filter((name) => !resumption.retry || held.some(({ group }) => group === name)),
+  };
+}
+
+/** Compares what was asked with what the wiki holds afterwards. */
+function report(wiki: Wiki, verdict: Verdict, sent: Sent, actual: Membership[]): GroupOutcome {
+  const missed = stepsBetween(actual, verdict.after).filter(({ group }) =>
+    verdict.steps.some((step) => step.group === group),
+  );
+  const causes = missed.map(({ group }) => notApplied(wiki, sent, `the change of ${group}`, group));
+  const outcome = { ...outcomeOf(verdict), memberships: actual.toSorted(byGroup) };
+  if (missed.length === verdict.steps.length)
+    return { ...outcome, changed: false, wouldChange: false, authority: null, refusals: causes };
+  const partly = causes.map(({ message, group }) =>
+    reason('PARTLY_APPLIED', `The rest of the request was made. ${message}`, { group }),
+  );
+  return { ...outcome, warnings: [...outcome.warnings, ...partly] };
+}
+
+/** Which wiki takes the write, decided before any sees the credential. */
+async function chooseWiki(visit: Visit, target: Account, asked: ChangeRequest, via: Request['via']): Promise<Wiki> {
+  const { wiki } = target;
+  const central = interwikiSource(wiki);
+  if (via === 'INTERWIKI')
+    return central ?? refuse('NOT_PERMITTED', `${wiki.id} cannot be changed from a central wiki.`);
+  const name = visit.claimedName;
+  if (via || name === null) return wiki;
+  const local = await visit.seat(wiki, name);
+  if (decideLocalChange({ local, central: null }, target.standing, asked).authority) return wiki;
+  const verdict = decideLocalChange(
+    { local, central: central && (await visit.seat(central, name)) },
+    target.standing,
+    asked,
+  );
+  if (central && verdict.authority) return central;
+  // Site info can omit a group's lists, so the wiki has the last word on what its own users may change.
+  if (local && verdict.refusals.every(({ code }) => code === 'NOT_PERMITTED')) return wiki;
+  throw new Refusal(verdict.refusals);
+}
+
+async function changeLocal(visit: Visit, id: string, request: Request, resumption?: Resumption): Promise<GroupOutcome> {
+  const wiki = await visit.withFreshPolicy(await visit.enter(id));
+  const target = await visit.target(wiki, request.user);
+  const { name } = target.record;
+  const asked = resumed(request, target.standing.memberships, resumption);
+  const taker = await chooseWiki(visit, target, asked, request.via);
+  const login = await visit.logIn(taker);
+  const seat = await visit.seat(taker, login.name);
+  const decide = (as: Performing | null): Verdict =>
+    decideLocalChange(
+      taker === wiki ? { local: as, central: null } : { local: null, central: as },
+      target.standing,
+      asked,
+    );
+
+  const verdict = decide(seat && { ...seat, changeable: login.changeable });
+  if (!verdict.authority) {
+    if (decide(seat).authority && seat?.standing.has('userrights')) needGrants(login, 'userrights');
+    const stewardHint =
+      !visit.claimedName && !request.via && interwikiSource(wiki)
+        ? ' To act from the central wiki, pass `via: INTERWIKI`.'
+        : '';
+    throw new Refusal(verdict.refusals.map((refusal) => ({ ...refusal, message: refusal.message + stewardHint })));
+  }
+  if (verdict.steps.length === 0) return outcomeOf(verdict);
+  if (taker !== wiki) {
+    needGrants(login, 'userrights-interwiki');
+    verdict.warnings.push(...(await localAuthorityWarnings(visit.view, target, asked)));
+  }
+  if (request.dryRun) return { ...outcomeOf(verdict), changed: false };
+
+  const title = taker === wiki ? name : `${name}@${wiki.document.reported?.wikiId}`;
+  const sent = await visit.send(taker, () =>
+    sendGroupChange(login.client, 'local', title, verdict.steps, request.reason),
+  );
+  const { held } = await visit.readBack(wiki, name, async () => {
+    const fetchedAt = Date.now();
+    const log = await readLogOf(visit.reader(taker), 'rights', title);
+    const own = await harvestAccounts(visit.reader(wiki), [name], taker === wiki ? log : [], fetchedAt);
+    const central: [Wiki, Harvest][] =
+      taker === wiki ? [] : [[taker, await harvestAccounts(visit.reader(taker), [], log, fetchedAt)]];
+    return {
+      held: own.accounts.get(name)?.memberships ?? [],
+      harvests: [...central, [wiki, own]] satisfies [Wiki, Harvest][],
+    };
+  });
+  return report(taker, verdict, sent, held);
+}
+
+/** The global user as CentralAuth has them now, with expiries from the latest entry of its log. */
+export async function freshUser(visit: Visit, central: Wiki, typed: string): Promise<UserRecord> {
+  const { name } = parseName(typed);
+  const remote = name === undefined ? null : await lookUpUser(visit.reader(central), name);
+  if (!remote) throw new Refusal([unknownUser(typed, null)]);
+  const stored = (await findUser(visit.view.db, remote.name)) ?? unstoredUser(remote.name);
+  const { fact } =
+    (await readLogOf(visit.reader(central), 'gblrights', remote.name)).findLast(
+      (entry) => entry.fact?.type === 'globalGroups',
+    ) ?? {};
+  const known = [...((fact?.type === 'globalGroups' && fact.after) || []), ...stored.memberships].filter((held) =>
+    inForce(held, Date.now()),
+  );
+  const memberships = remote.groups.map((group) => ({
+    group,
+    expiresAt: known.find((held) => held.group === group)?.expiresAt ?? null,
+  }));
+  return { ...stored, locked: remote.locked, memberships };
+}
+
+/** Reads a global user back, with the latest entries of one log about them. */
+export function readUserBack(
+  visit: Visit,
+  central: Wiki,
+  name: string,
+  type: string,
+  title: string,
+): Promise<{ user: UserRecord }> {
+  return visit.readBack(central, name, async () => {
+    const api = visit.reader(central);
+    const fetchedAt = Date.now();
+    const harvest = await harvestAccounts(api, [], await readLogOf(api, type, title), fetchedAt);
+    harvest.users = await harvestUsers(api, [name]);
+    return { user: await freshUser(visit, central, name), harvests: [[central, harvest]] satisfies [Wiki, Harvest][] };
+  });
+}
+
+async function changeGlobal(
+  visit: Visit,
+  central: Wiki,
+  request: Request,
+  resumption?: Resumption,
+): Promise<GroupOutcome> {
+  visit.admit(null);
+  const user = await freshUser(visit, central, request.user);
+  const login = await visit.logIn(central);
+  const verdict = decideGlobalChange(
+    central,
+    await visit.seat(central, login.name),
+    user,
+    resumed(request, user.memberships, resumption),
+    Date.now(),
+  );
+  if (!verdict.authority) throw new Refusal(verdict.refusals);
+  if (verdict.steps.length === 0) return outcomeOf(verdict);
+  needGrants(login, 'globalgroupmembership');
+  const temporary = verdict.steps.find(({ expiresAt }) => expiresAt !== null);
+  if (temporary && !(await takesGlobalExpiry(visit.reader(central)))) {
+    const message = `The API of ${central.id} ignores an expiry, and would grant ${temporary.group} for good. Use Special:GlobalUserRights there.`;
+    throw new Refusal([reason('EXPIRY_NOT_SUPPORTED', message, { group: temporary.group })]);
+  }
+  if (request.dryRun) return { ...outcomeOf(verdict), changed: false };
+
+  const sent = await visit.send(central, () =>
+    sendGroupChange(login.client, 'global', user.name, verdict.steps, request.reason),
+  );
+  return report(
+    central,
+    verdict,
+    sent,
+    (await readUserBack(visit, central, user.name, 'gblrights', user.name)).user.memberships,
+  );
+}
+
+/** Checks against fresh data, has the wiki make the change as the caller, and reports what it then holds. */
+export function changeGroupsThroughWiki(
+  visit: Visit,
+  request: Request,
+  resumption?: Resumption,
+): Promise<GroupOutcome | Outcome> {
+  return visit.run(request, () => {
+    if (typeof request.wiki === 'string') return changeLocal(visit, request.wiki, request, resumption);
+    const central =
+      visit.view.farm.centralAuthWiki ?? refuse('NO_CENTRAL_WIKI', 'The farm has no central wiki with CentralAuth.');
+    return changeGlobal(visit, central, request, resumption);
+  });
+}

@@ -1,0 +1,85 @@
+import type { Farm } from '../../policy/farm';
+import { quote } from '../../policy/input-error';
+import type { Instant } from '../../policy/model';
+import { isTemporaryName } from '../../policy/names';
+import type { MembershipEntry, UserEntry } from './farm-format';
+
+export type Fault = { path: (string | number)[]; cause: string };
+
+/** When a listed membership ended; null while it holds. */
+export function endedAt({ endedAt: ended, expiresAt }: MembershipEntry, now: Instant): Instant | null {
+  const end = Math.min(ended ?? Infinity, expiresAt ?? Infinity);
+  return end <= now ? end : null;
+}
+
+/** `objection` says why a group cannot be held now. One that is over may name a group that is gone. */
+function membershipFault(
+  name: string,
+  memberships: readonly MembershipEntry[],
+  now: Instant,
+  objection: (group: string) => string | null,
+): Fault | null {
+  for (const [index, entry] of memberships.entries()) {
+    const { group, startedAt, expiresAt } = entry;
+    const open = endedAt(entry, now) === null;
+    const twice =
+      open && memberships.slice(0, index).some((other) => other.group === group && endedAt(other, now) === null);
+    const cause =
+      (isTemporaryName(name) ? 'a temporary account can hold no group' : null) ??
+      (entry.endedAt ? null : objection(group)) ??
+      (twice ? `${quote(group)} is listed twice` : null) ??
+      (Math.max(startedAt ?? 0, entry.endedAt ?? 0) > now
+        ? 'a membership cannot start or have ended in the future; a future end is an expiry'
+        : null) ??
+      ((startedAt ?? 0) > Math.min(entry.endedAt ?? Infinity, expiresAt ?? Infinity)
+        ? 'the membership ends before it starts'
+        : null);
+    if (cause) return { path: [index], cause };
+  }
+  return null;
+}
+
+/** The first thing in a user's entry that the farm cannot hold. */
+export function userFault(
+  farm: Farm,
+  { name, globalGroups, accounts = [], locked, hidden }: UserEntry,
+  now: Instant,
+): Fault | null {
+  if (farm.centralAuthWiki && (globalGroups?.length || locked !== undefined || hidden !== undefined)) {
+    return {
+      path: [],
+      cause: `global groups and locks come from CentralAuth on ${farm.centralAuthWiki.id}, not from a file`,
+    };
+  }
+  const global =
+    globalGroups &&
+    membershipFault(name, globalGroups, now, (group) =>
+      farm.globalGroups.has(group) ? null : `unknown global group ${quote(group)}`,
+    );
+  if (global) return { ...global, path: ['globalGroups', ...global.path] };
+
+  const seen = accounts.length > 1 ? new Set<string>() : null;
+  for (const [index, { wiki: id, groups }] of accounts.entries()) {
+    const wiki = farm.wikis.get(id);
+    if (!wiki || wiki.connected || seen?.has(id)) {
+      const cause = !wiki
+        ? `unknown wiki ${quote(id)}`
+        : wiki.connected
+          ? `${id} is a connected wiki: its accounts come from sync`
+          : `duplicate account on ${id}`;
+      return { path: ['accounts', index, 'wiki'], cause };
+    }
+    seen?.add(id);
+    const objection = (group: string): string | null => {
+      const defined = wiki.policy.groups.get(group);
+      return !defined
+        ? `unknown group ${quote(group)} on ${id}`
+        : defined.implicit
+          ? `${quote(group)} is implicit, so it is never assigned`
+          : null;
+    };
+    const local = groups && membershipFault(name, groups, now, objection);
+    if (local) return { ...local, path: ['accounts', index, 'groups', ...local.path] };
+  }
+  return null;
+}

@@ -1,0 +1,206 @@
+import type { Farm } from '../../policy/farm';
+import { quote } from '../../policy/input-error';
+import { sortedUnique } from '../../policy/model';
+import { AccountRow, GLOBAL, HIDDEN_LOCALLY, UserRow } from '../../store/entities';
+import {
+  accountKey,
+  findAccounts,
+  findAccountStubs,
+  findUsers,
+  storedList,
+  type AccountRecord,
+  type UserRecord,
+} from '../../store/people';
+import {
+  blankAccount,
+  blankUser,
+  placeAccount,
+  setUserHidden,
+  updateAccount,
+  updateUser,
+  type AccountChanges,
+} from '../../store/people-writes';
+import type { Transaction } from '../../store/transaction';
+import { userFault } from './check-user';
+import type { AccountEntry, PlacedUser, UserEntry } from './farm-format';
+import { IdSet } from './id-set';
+import { importMemberships, type Listed } from './import-memberships';
+import { FileError } from './text';
+
+export interface PeopleCounts {
+  users: number;
+  accounts: number;
+  memberships: number;
+}
+
+interface Batch {
+  users: UserRow[];
+  accounts: AccountRow[];
+  listed: Listed[];
+  nextUserId: () => number;
+  nextAccountId: () => number;
+}
+
+type Person = { id: number; hidden: boolean };
+
+function attestationList(names: readonly string[]): string | null {
+  return storedList(sortedUnique(names));
+}
+
+/** The columns that an entry states. */
+function statedColumns(entry: AccountEntry, user: UserEntry): AccountChanges {
+  const stated: AccountChanges = {};
+  if (entry.registeredAt !== undefined) stated.registeredAt = entry.registeredAt;
+  if (entry.firstEditAt !== undefined) stated.firstEditAt = entry.firstEditAt;
+  if (entry.lastEditAt !== undefined) stated.lastEditAt = entry.lastEditAt;
+  if (entry.lastActionAt !== undefined) stated.lastActionAt = entry.lastActionAt;
+  if (entry.editCount !== undefined) stated.editCount = entry.editCount;
+  if ((entry.emailConfirmed ?? user.emailConfirmed) !== undefined)
+    stated.emailConfirmed = Number(entry.emailConfirmed ?? user.emailConfirmed);
+  if (entry.attestations) stated.attestations = attestationList(entry.attestations);
+  return stated;
+}
+
+/** Stores the people of one file, a batch at a time. What an entry leaves out keeps its stored value. */
+export class PeopleImport {
+  private readonly seenUsers = new IdSet();
+  private readonly seenAccounts = new IdSet();
+
+  constructor(
+    private readonly tx: Transaction,
+    private readonly farm: Farm,
+    private readonly file: string,
+    /** What has been added or changed. */
+    private readonly counts: PeopleCounts,
+  ) {}
+
+  async add(entries: readonly PlacedUser[]): Promise<void> {
+    const { tx } = this;
+    const names = entries.map(({ user }) => user.name);
+    const storedUsers = await findUsers(tx, names);
+    const stubs = await findAccountStubs(tx, names);
+    const keys = entries.flatMap(
+      ({ user }, index) =>
+        stubs[index]?.filter(({ wiki }) => user.accounts?.some((account) => account.wiki === wiki)) ?? [],
+    );
+    const storedAccounts = new Map(
+      (await findAccounts(tx, keys)).flatMap((account) => (account ? [[accountKey(account), account] as const] : [])),
+    );
+    const batch: Batch = {
+      users: [],
+      accounts: [],
+      listed: [],
+      nextUserId: await tx.ids(UserRow),
+      nextAccountId: await tx.ids(AccountRow),
+    };
+
+    const inBatch = new Set<string>();
+    for (const [index, placed] of entries.entries()) {
+      const { user } = placed;
+      const stored = storedUsers[index] ?? null;
+      const fault = userFault(this.farm, user, tx.now);
+      if (fault) throw new FileError(this.file, `${placed.place(fault.path)}: ${fault.cause}`);
+      const repeated =
+        inBatch.has(user.name) ||
+        (stored && this.seenUsers.has(stored.id)) ||
+        stubs[index]?.some(({ id }) => this.seenAccounts.has(id));
+      if (repeated) throw new FileError(this.file, `${placed.place([])}: duplicate user ${quote(user.name)}`);
+
+      inBatch.add(user.name);
+      const person = stored ? await this.updateUser(stored, user) : this.createUser(batch, user);
+      if (person) this.seenUsers.add(person.id);
+      if (person && user.globalGroups?.length) {
+        batch.listed.push({
+          holder: { ...person, wiki: GLOBAL, name: user.name },
+          userId: person.id,
+          existed: !!stored,
+          entries: user.globalGroups,
+        });
+      }
+      for (const entry of user.accounts ?? []) {
+        const existing =
+          storedAccounts.size > 0 ? storedAccounts.get(accountKey({ wiki: entry.wiki, name: user.name })) : undefined;
+        const attached =
+          entry.attached ?? (existing ? existing.user !== null : this.farm.wikis.get(entry.wiki)?.centralLogin);
+        const owner = attached ? person : null;
+        // Hiding a user hides the unattached accounts listed with them too.
+        const hidden = entry.hidden ?? (owner ? undefined : user.hidden) ?? existing?.hiddenLocally ?? false;
+        const id = existing
+          ? await this.updateAccount(existing, statedColumns(entry, user), owner, hidden)
+          : this.createAccount(batch, user, entry, owner, hidden);
+        this.seenAccounts.add(id);
+        if (!entry.groups?.length) continue;
+        const holder = { wiki: entry.wiki, id, name: user.name, hidden: hidden || !!owner?.hidden };
+        batch.listed.push({ holder, userId: owner?.id ?? null, existed: !!existing, entries: entry.groups });
+      }
+    }
+    await tx.insert(UserRow, batch.users);
+    await tx.insert(AccountRow, batch.accounts);
+    this.counts.memberships += await importMemberships(tx, batch.listed, 'Imported');
+  }
+
+  /** Someone known only on private or fishbowl wikis gets no global user, whose name would be public. */
+  private createUser(batch: Batch, user: UserEntry): Person | null {
+    const { accounts = [], globalGroups = [], attestations = [], locked = false, hidden = false } = user;
+    const isLocal = accounts.length > 0 && accounts.every(({ wiki }) => !this.farm.wikis.get(wiki)?.centralLogin);
+    if (isLocal && globalGroups.length + attestations.length === 0 && !locked) return null;
+    const id = batch.nextUserId();
+    batch.users.push(
+      Object.assign(blankUser(user.name), {
+        id,
+        locked: Number(locked),
+        hidden: Number(hidden),
+        attestations: attestationList(attestations),
+      }),
+    );
+    this.counts.users++;
+    return { id, hidden };
+  }
+
+  private async updateUser(
+    stored: UserRecord,
+    { locked = stored.locked, hidden = stored.hidden, attestations = stored.attestations }: UserEntry,
+  ): Promise<Person> {
+    const columns = { locked: Number(locked), attestations: attestationList(attestations) };
+    const differs = locked !== stored.locked || columns.attestations !== attestationList(stored.attestations);
+    if (differs) await updateUser(this.tx, stored.id, columns);
+    if (hidden !== stored.hidden) await setUserHidden(this.tx, stored, hidden);
+    if (differs || hidden !== stored.hidden) this.counts.users++;
+    return { id: stored.id, hidden };
+  }
+
+  private createAccount(
+    batch: Batch,
+    user: UserEntry,
+    entry: AccountEntry,
+    owner: Person | null,
+    hidden: boolean,
+  ): number {
+    const row = Object.assign(blankAccount(entry.wiki, user.name, owner), statedColumns(entry, user), {
+      id: batch.nextAccountId(),
+    });
+    if (hidden) row.hidden |= HIDDEN_LOCALLY;
+    batch.accounts.push(row);
+    this.counts.accounts++;
+    return row.id;
+  }
+
+  private async updateAccount(
+    stored: AccountRecord,
+    stated: AccountChanges,
+    owner: Person | null,
+    hidden: boolean,
+  ): Promise<number> {
+    const columns: Record<string, unknown> = {
+      ...stored,
+      emailConfirmed: Number(stored.emailConfirmed),
+      attestations: attestationList(stored.attestations),
+    };
+    const differs = Object.entries(stated).some(([column, value]) => columns[column] !== value);
+    const moved = owner?.id !== stored.user?.id || hidden !== stored.hiddenLocally;
+    if (differs) await updateAccount(this.tx, stored.id, stated);
+    if (moved) await placeAccount(this.tx, stored, owner, hidden);
+    if (differs || moved) this.counts.accounts++;
+    return stored.id;
+  }
+}

@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { InputError, quote } from '../../policy/input-error';
+import type { Condition, PolicyDocument } from '../../policy/model';
+
+/** Deeper than any real policy, and shallow enough for every parser. */
+export const MOST_DEPTH = 32;
+
+const word = (what: string, longest: number): z.ZodString =>
+  z
+    .string()
+    .max(longest)
+    .regex(/^[^\s|()\p{Cc}\p{Cs}]+$/u, `${what} has no spaces, and none of | ( )`);
+
+export const groupName = word('a group name', 128);
+export const rightName = word('a right', 128);
+export const policyName = word('a policy name', 128);
+export const attestationName = z
+  .string()
+  .regex(/^[\w-]{1,64}$/, 'an attestation is up to 64 letters, digits and hyphens');
+export const label = z.string().max(200);
+export const description = z.string().max(2000);
+
+const amount = z
+  .number()
+  .int()
+  .nonnegative()
+  .max(2 ** 31 - 1);
+const groups = z.array(groupName).max(500);
+export const rights = z.array(rightName).max(1000);
+
+const condition: z.ZodType<Condition> = z.lazy(() => {
+  const parts = z.array(condition).max(50);
+  const kinds = {
+    all: parts,
+    any: parts,
+    none: parts,
+    editCount: amount,
+    ageSeconds: amount,
+    firstEditAgeSeconds: amount,
+    inGroups: groups.max(50),
+    emailConfirmed: z.boolean(),
+    attested: attestationName,
+    viaTor: z.boolean(),
+  };
+  return z
+    .strictObject(kinds)
+    .partial()
+    .refine((given) => Object.keys(given).length === 1, 'a condition has exactly one key; join several with `all`')
+    .transform((given) => given as Condition);
+});
+
+const group = z
+  .strictObject({
+    label,
+    description,
+    rights,
+    addRights: rights,
+    removeRights: rights,
+    revokes: rights,
+    inherits: groupName.nullable(),
+    implicit: z.boolean(),
+    autopromote: condition.nullable(),
+    autopromoteOnce: condition.nullable(),
+    requires: condition.nullable(),
+    add: groups,
+    remove: groups,
+    addSelf: groups,
+    removeSelf: groups,
+  })
+  .partial();
+
+const rate = z.strictObject({ count: amount, seconds: amount.positive() });
+
+export const policyDocument: z.ZodType<PolicyDocument> = z
+  .strictObject({
+    extends: policyName,
+    groups: z
+      .record(groupName, group.nullable())
+      .refine((all) => Object.keys(all).length <= 500, 'a policy has at most 500 groups'),
+    rights: z.record(rightName, z.strictObject({ label, description }).partial()),
+    protectionLevels: rights,
+    protectionLevelNamespaces: z.record(rightName, z.array(amount)),
+    namespaceProtection: z.record(z.string().regex(/^(?:0|[1-9]\d*)$/, 'a namespace is a number'), rights),
+    bigDeleteRevisions: amount,
+    rateLimits: z.record(rightName, z.record(groupName, rate)),
+    blockTor: z.boolean(),
+    captchaForLinks: z.boolean(),
+  })
+  .partial();
+
+export function formatPath(path: readonly PropertyKey[]): string {
+  return path
+    .map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index > 0 ? '.' : ''}${String(key).slice(0, 130)}`))
+    .join('');
+}
+
+/** The first fault, as "place: cause". */
+export function describeIssue({ issues: [issue] }: z.ZodError, within: readonly PropertyKey[] = []): string {
+  const cause =
+    issue?.code === 'unrecognized_keys'
+      ? `unknown key ${issue.keys.slice(0, 5).map(quote).join(', ')}`
+      : ((issue?.code === 'invalid_key' ? issue.issues[0] : issue)?.message ?? '')
+          .replace(/^Invalid input: /, '')
+          .replace('received undefined', 'but it is missing');
+  const place = formatPath([...within, ...(issue?.path ?? [])]);
+  return place === '' ? cause : `${place}: ${cause}`;
+}
+
+function isTooDeep(value: unknown, room: number): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    (room === 0 || Object.values(value).some((inner) => isTooDeep(inner, room - 1)))
+  );
+}
+
+/** Reads a value that came with a request. */
+export function parseValue<Shape extends z.ZodType>(shape: Shape, value: unknown, name: string): z.output<Shape> {
+  if (isTooDeep(value, MOST_DEPTH)) throw new InputError(`${name}: it is nested more than ${MOST_DEPTH} levels deep`);
+  const parsed = shape.safeParse(value);
+  if (!parsed.success) throw new InputError(describeIssue(parsed.error, [name]));
+  return parsed.data;
+}
