@@ -1,0 +1,71 @@
+import { printSchema, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql';
+import { createUnionType, Ctx, Info, Resolver } from 'type-graphql';
+import { z } from 'zod';
+import type { View } from '../../farm/reads/view';
+import { InputError } from '../../policy/input-error';
+import type { Context } from '../context';
+import { FilteredQuery, Given, Open, OpenQuery, Type } from '../decorators';
+import { anyValue } from '../scalars';
+import { AccountNode } from '../types/account';
+import { UserNode } from '../types/user';
+import { WikiNode } from '../types/wiki';
+import { accountNode, userNode, wikiNode } from './farm';
+
+const FEDERATION = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
+
+extend type User @key(fields: "name")
+
+extend type Wiki @key(fields: "id")
+
+extend type Account @key(fields: "name wiki { id }")
+
+extend type PageInfo @shareable
+`;
+
+/** The schema as an Apollo Federation 2 subgraph states it. */
+export function subgraphSdl(schema: GraphQLSchema): string {
+  return `${printSchema(schema)}\n\n${FEDERATION}`;
+}
+
+const AnyKey = anyValue('_Any', "An entity's `__typename` and key, as a federation gateway sends them.");
+const Entity = createUnionType({
+  name: '_Entity',
+  description: 'A type that other subgraphs can extend.',
+  types: () => [AccountNode, UserNode, WikiNode] as const,
+  resolveType: (node) => (node instanceof AccountNode ? 'Account' : node instanceof UserNode ? 'User' : 'Wiki'),
+});
+
+const representation = z.discriminatedUnion('__typename', [
+  z.object({ __typename: z.literal('User'), name: z.string() }),
+  z.object({ __typename: z.literal('Wiki'), id: z.string() }),
+  z.object({ __typename: z.literal('Account'), name: z.string(), wiki: z.object({ id: z.string() }) }),
+]);
+
+async function entity(view: View, value: unknown): Promise<object | null> {
+  const key = representation.safeParse(value).data;
+  if (!key)
+    throw new InputError('An entity is a User by `name`, a Wiki by `id`, or an Account by `name` and `wiki { id }`.');
+  if (key.__typename === 'Wiki') return wikiNode(view, key.id);
+  return key.__typename === 'User' ? userNode(view, key.name) : accountNode(view, key.wiki.id, key.name);
+}
+
+@Type('_Service', 'This subgraph, for composition.')
+class ServiceType {
+  @Open(() => String, 'Its schema, with the federation directives.', { cost: 20_000 }) sdl!: string;
+}
+
+@Resolver()
+export class FederationResolver {
+  @OpenQuery(() => ServiceType, 'For Apollo Federation.')
+  _service(@Info() { schema }: GraphQLResolveInfo): ServiceType {
+    return { sdl: subgraphSdl(schema) };
+  }
+
+  @FilteredQuery(() => [Entity], 'For Apollo Federation: entities by key, read in one batch.', { nullable: 'items' })
+  _entities(
+    @Ctx() { view }: Context,
+    @Given('representations', () => [AnyKey], 'Their keys.') representations: unknown[],
+  ): Promise<object | null>[] {
+    return representations.map((value) => entity(view, value));
+  }
+}

@@ -1,0 +1,69 @@
+import 'reflect-metadata';
+import { lexicographicSortSchema, type GraphQLSchema } from 'graphql';
+import { buildSchemaSync, type PubSub } from 'type-graphql';
+import type { Context } from './context';
+import { CheckResolver } from './resolvers/checks';
+import { DefinitionResolver } from './resolvers/definitions';
+import { FarmResolver } from './resolvers/farm';
+import { FederationResolver } from './resolvers/federation';
+import { GroupChangeResolver } from './resolvers/group-changes';
+import { LogResolver } from './resolvers/log';
+import { PeopleResolver } from './resolvers/people';
+import { PoliciesResolver } from './resolvers/policies';
+import { RestraintResolver } from './resolvers/restraints';
+import { ReviewResolver } from './resolvers/review';
+import { TablesResolver } from './resolvers/tables';
+
+export { subgraphSdl } from './resolvers/federation';
+
+function noTopics(): never {
+  throw new Error('Subscriptions read the log; there are no topics.');
+}
+
+/** TypeGraphQL wants one wherever there is a subscription, even one that brings its own stream. */
+const pubSub: PubSub = { publish: noTopics, subscribe: noTopics };
+
+function build(): GraphQLSchema {
+  const schema = lexicographicSortSchema(
+    buildSchemaSync({
+      resolvers: [
+        FarmResolver,
+        CheckResolver,
+        TablesResolver,
+        PoliciesResolver,
+        ReviewResolver,
+        LogResolver,
+        GroupChangeResolver,
+        RestraintResolver,
+        PeopleResolver,
+        DefinitionResolver,
+        FederationResolver,
+      ],
+      pubSub,
+      validate: false,
+    }),
+  );
+  const roots = [
+    [
+      schema.getQueryType(),
+      'Who may do what, and why. What the caller may not see is answered as if it did not exist.',
+    ],
+    [schema.getMutationType(), 'Changes. A refusal is data in the payload, not an error.'],
+    [schema.getSubscriptionType(), 'Live changes, over graphql-ws.'],
+  ] as const;
+  for (const [type, description] of roots) if (type) type.description = description;
+
+  // Mutations run in turn, and each must see what the one before it did.
+  for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
+    const { resolve } = field;
+    field.resolve = async (root, args, context: Context, info) =>
+      resolve?.(root, args, { ...context, view: await context.view.renewed() }, info);
+  }
+  return schema;
+}
+
+let built: GraphQLSchema | undefined;
+
+export function farmSchema(): GraphQLSchema {
+  return (built ??= build());
+}

@@ -1,0 +1,136 @@
+import { Args, ArgsType, Int } from 'type-graphql';
+import { changers, type Changer } from '../../farm/reads/holders';
+import { accountPage, filtered, groupListing, pastListing } from '../../farm/reads/members';
+import { countsOverTime, needPast } from '../../farm/reads/past';
+import type { View } from '../../farm/reads/view';
+import { empowered } from '../../policy/authority';
+import { describe } from '../../policy/conditions';
+import type { Authority, Instant } from '../../policy/model';
+import type { Changeable, Group } from '../../policy/policy';
+import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
+import { activeSince, DateTime } from '../scalars';
+import { AccountConnection, AccountNode } from './account';
+import { AccountFilterArgs, ACTIVE_WITHIN, PAST_INSTANT, SeriesArgs } from './arguments';
+import { connection, connectionType, PageArgs, type Connection } from './connections';
+import { AuthorityEnum, DirectionEnum } from './enums';
+import { ChangeableType, CountAtType, EmpoweredType } from './values';
+import { listFilter, WikiNode } from './wiki';
+
+@ArgsType()
+class MembersArgs extends AccountFilterArgs {
+  @Takes(() => DateTime, PAST_INSTANT, OR_NULL) at?: Instant | null;
+}
+
+@ArgsType()
+class ChangersArgs extends PageArgs {
+  @Takes(() => DirectionEnum, 'Giving the group, or taking it.') change!: 'add' | 'remove';
+}
+
+@Type('Changer', 'Someone who could make a group change.')
+class ChangerNode {
+  @Open(() => AccountNode, 'The account that gives them the authority.') account: AccountNode;
+  @Open(() => AuthorityEnum, 'Which authority that is.') authority: Authority;
+
+  constructor(view: View, { account, authority }: Changer) {
+    this.account = new AccountNode(view, account);
+    this.authority = authority;
+  }
+}
+
+const ChangerConnection = connectionType(
+  'Changer',
+  () => ChangerNode,
+  'A page of those who could make a change, by name.',
+  false,
+);
+
+@Type('Group', 'A group on one wiki.')
+export class GroupNode {
+  @Open(() => String, 'Its name in the software, such as `sysop`.') name: string;
+  @Open(() => WikiNode, 'The wiki that it is on.') wiki: WikiNode;
+  @Open(() => String, 'Its name for people.', OR_NULL) label: string | null;
+  @Open(() => String, 'What it is for.', OR_NULL) description: string | null;
+  @Open(() => [String], 'The rights that it grants, inherited ones included.') rights: string[];
+  @Open(() => [String], 'The rights that it takes away, whatever other local groups grant.') revokes: string[];
+  @Open(() => String, 'The group whose rights and revocations it has too.', OR_NULL) inherits: string | null;
+  @Open(() => Boolean, 'It is never assigned: its members are found by rule.') implicit: boolean;
+
+  constructor(
+    wiki: WikiNode,
+    private readonly group: Group,
+  ) {
+    this.name = group.name;
+    this.wiki = wiki;
+    this.label = group.label;
+    this.description = group.description;
+    this.rights = group.rights;
+    this.revokes = group.revokes;
+    this.inherits = group.inherits;
+    this.implicit = group.implicit;
+  }
+
+  @Open(() => String, 'When an account is in it automatically, in words.', OR_NULL)
+  get autopromote(): string | null {
+    return this.group.autopromote && describe(this.group.autopromote);
+  }
+
+  @Open(() => String, 'When an edit earns it, once, in words.', OR_NULL)
+  get autopromoteOnce(): string | null {
+    return this.group.autopromoteOnce && describe(this.group.autopromoteOnce);
+  }
+
+  @Open(() => String, 'What someone must meet to be given it, in words.', OR_NULL)
+  get requires(): string | null {
+    return this.group.requires && describe(this.group.requires);
+  }
+
+  @Open(() => ChangeableType, 'The groups that it lets its members give and take.')
+  get changeableGroups(): Changeable {
+    return this.wiki.wiki.policy.changeable([this.name], this.rights.includes('userrights'));
+  }
+
+  @Filtered(() => AccountConnection, 'Its members by name, assigned and automatic.', { cost: 10 })
+  members(@Args(() => MembersArgs) args: MembersArgs): Promise<Connection<AccountNode>> {
+    const { view, wiki } = this.wiki;
+    const listing =
+      typeof args.at === 'number'
+        ? pastListing(view, wiki, this.name, needPast(view, args.at))
+        : groupListing(view, wiki, this.name);
+    return connection(
+      accountPage(view, wiki, filtered(listing, listFilter(view, args)), args),
+      (account) => new AccountNode(view, account),
+    );
+  }
+
+  @Filtered(() => Int, 'How many members it has. `members.caveats` says when that is not all.', { cost: 10 })
+  memberCount(
+    @Given('activeWithin', () => String, ACTIVE_WITHIN, OR_NULL) activeWithin?: string | null,
+  ): Promise<number> {
+    const { view, wiki } = this.wiki;
+    return view.loaders.counts.load({
+      ...groupListing(view, wiki, this.name),
+      activeSince: activeSince(activeWithin, view.now),
+    });
+  }
+
+  @Filtered(() => [CountAtType], 'The size of an assigned group over time. See `Wiki.historySince`.', { cost: 10 })
+  memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> {
+    const { view, wiki } = this.wiki;
+    return countsOverTime(view, (at) => pastListing(view, wiki, this.name, at), from, to ?? view.now, points);
+  }
+
+  @Open(() => [EmpoweredType], 'The groups whose members could give or take it.', { size: 5 })
+  changedBy(
+    @Given('change', () => DirectionEnum, 'Giving the group, or taking it.') change: 'add' | 'remove',
+  ): EmpoweredType[] {
+    return empowered(this.wiki.wiki, change, this.name);
+  }
+
+  @Filtered(() => ChangerConnection, 'The people who could give it to, or take it from, someone else now.', {
+    cost: 100,
+  })
+  changers(@Args(() => ChangersArgs) args: ChangersArgs): Promise<Connection<ChangerNode>> {
+    const { view, wiki } = this.wiki;
+    return connection(changers(view, wiki, this.name, args.change, args), (changer) => new ChangerNode(view, changer));
+  }
+}

@@ -1,0 +1,128 @@
+import { Args, ArgsType, ID } from 'type-graphql';
+import { globalOptions, type GroupOption } from '../../farm/reads/options';
+import { intervalsOf, needPast, userTenures } from '../../farm/reads/past';
+import { attachedAccounts, userAccounts, wikisWithRight } from '../../farm/reads/person';
+import type { View } from '../../farm/reads/view';
+import { byGroup } from '../../policy/change-plan';
+import { heldAt } from '../../policy/history';
+import { inForce, type Instant, type Membership } from '../../policy/model';
+import type { UserRecord } from '../../store/people';
+import { Confidential, Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
+import { DateTime } from '../scalars';
+import { AccountConnection, AccountNode } from './account';
+import { ONLY_GROUP, PERFORMER } from './arguments';
+import { connection, connectionType, PageArgs, type Connection } from './connections';
+import { GlobalGroupNode } from './global-group';
+import { TenureNode } from './history';
+import { FEW, GroupOptionType, MembershipType } from './values';
+import { WikiConnection, WikiNode } from './wiki';
+
+@ArgsType()
+class UserAccountsArgs extends PageArgs {
+  @Takes(() => Boolean, 'Only accounts that hold an assigned group.', { defaultValue: false }) withGroups!: boolean;
+}
+
+@ArgsType()
+class RightArgs extends PageArgs {
+  @Takes(() => String, "The right's name.") right!: string;
+}
+
+@Type('User', 'One person across the farm.')
+export class UserNode {
+  constructor(
+    private readonly view: View,
+    private readonly user: UserRecord,
+  ) {}
+
+  @Open(() => String, 'Their name, which each of their accounts has too.')
+  get name(): string {
+    return this.user.name;
+  }
+
+  @Open(() => Boolean, 'They can do nothing as themselves on any wiki.')
+  get locked(): boolean {
+    return this.user.locked;
+  }
+
+  @Open(() => Boolean, 'Their name is hidden. Only those entitled ever see such a user.')
+  get hidden(): boolean {
+    return this.user.hidden;
+  }
+
+  private get held(): Membership[] {
+    return this.user.memberships.filter((membership) => inForce(membership, this.view.now)).sort(byGroup);
+  }
+
+  @Open(() => [MembershipType], 'Their global groups that have not expired.', FEW)
+  async globalMemberships(
+    @Given('at', () => DateTime, 'At this past instant, instead of now.', OR_NULL) at?: Instant | null,
+  ): Promise<Membership[]> {
+    return typeof at === 'number'
+      ? heldAt(await intervalsOf(this.view, null, this.user), needPast(this.view, at)).sort(byGroup)
+      : this.held;
+  }
+
+  @Open(() => [GlobalGroupNode], 'The same groups, with their rights and wikis.', FEW)
+  get globalGroups(): GlobalGroupNode[] {
+    return this.held
+      .flatMap(({ group }) => this.view.farm.globalGroups.get(group) ?? [])
+      .map((group) => new GlobalGroupNode(this.view, group));
+  }
+
+  @Filtered(() => AccountConnection, 'Attached accounts only, by wiki.', { cost: 20 })
+  accounts(@Args(() => UserAccountsArgs) args: UserAccountsArgs): Promise<Connection<AccountNode>> {
+    return connection(
+      userAccounts(this.view, this.user, args, args.withGroups),
+      (account) => new AccountNode(this.view, account),
+    );
+  }
+
+  @Filtered(() => AccountNode, 'Their attached account on one wiki.', OR_NULL)
+  async account(@Given('wiki', () => ID, "The wiki's id.") id: string): Promise<AccountNode | null> {
+    const wiki = this.view.access.wiki(id);
+    const account = wiki && (await this.view.account(wiki, this.name));
+    return account?.user ? new AccountNode(this.view, account) : null;
+  }
+
+  @Filtered(() => DateTime, 'Their last known edit or logged action on any wiki.', { nullable: true, cost: 100 })
+  async lastActiveAt(): Promise<Instant | null> {
+    const { found } = await attachedAccounts(this.view, this.user);
+    return Math.max(0, ...found.flatMap(({ record }) => [record.lastEditAt ?? 0, record.lastActionAt ?? 0])) || null;
+  }
+
+  @Filtered(
+    () => WikiConnection,
+    'The wikis where they hold a right, including those where they have no account yet.',
+    { cost: 1000 },
+  )
+  wikisWithRight(@Args(() => RightArgs) args: RightArgs): Promise<Connection<WikiNode>> {
+    return connection(wikisWithRight(this.view, this.user, args.right, args), (wiki) => new WikiNode(this.view, wiki));
+  }
+
+  @Filtered(() => [TenureNode], 'Their stretches in global groups and on every wiki, the earliest first.', {
+    cost: 100,
+  })
+  async tenures(@Given('group', () => String, ONLY_GROUP, OR_NULL) group?: string | null): Promise<TenureNode[]> {
+    return (await userTenures(this.view, this.user, group)).map((tenure) => new TenureNode(this.view, tenure));
+  }
+
+  @Confidential(
+    () => [String],
+    'What is attested for every wiki. Null except to them and those who manage attestations.',
+    OR_NULL,
+  )
+  get attestations(): string[] | null {
+    return this.view.access.readsAttestationsOf(null, { user: this.user }) ? this.user.attestations : null;
+  }
+
+  @Filtered(() => [GroupOptionType], 'For each global group, whether the caller could change it for this user.', {
+    cost: 100,
+  })
+  groupOptions(
+    @Given('performer', () => String, PERFORMER, OR_NULL) performer?: string | null,
+  ): Promise<GroupOption[]> {
+    return globalOptions(this.view, this.user, performer);
+  }
+}
+
+export const UserConnection = connectionType('User', () => UserNode, 'A page of global users, by name.', true);
