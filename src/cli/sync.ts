@@ -1,0 +1,59 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import PQueue from 'p-queue';
+import { WIKIS_AT_ONCE } from '../farm/connected/follow';
+import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../farm/connected/sync';
+import type { Gateway } from '../farm/gateway';
+import { counted, note, plain, print, progressBar } from './terminal';
+import { askForContact, connectedWikis, withGateway } from './with-gateway';
+
+/** A sync that was killed still holds its lease for a while. */
+async function whenFree(gateway: Gateway, id: string, options: SyncOptions): Promise<SyncResult> {
+  for (const deadline = Date.now() + LEASE_MS + 2000; ; await sleep(500)) {
+    const result = await syncWiki(gateway, id, options);
+    if (result.status !== 'busy' || Date.now() > deadline) return result;
+    options.onStep?.('waiting for another sync');
+  }
+}
+
+export function syncCommand(program: Command): void {
+  program
+    .command('sync')
+    .description('read connected wikis: everything the first time, then what has changed')
+    .argument('[ids...]', 'the wikis; all if left out')
+    .option('--full', 'read everything again')
+    .action((ids: string[], { full }: { full?: boolean }) =>
+      withGateway(async (gateway, settings) => {
+        askForContact(settings);
+        const { farm } = await gateway.operatorView();
+        const wikis = connectedWikis(farm, ids);
+        const reconcileAfterMs = full ? 0 : settings.syncing.reconcileAfterMs;
+        const bar = progressBar('syncing', wikis.length);
+        const results = new Map<string, SyncResult>();
+        const sync = async ({ id }: { id: string }): Promise<void> => {
+          results.set(
+            id,
+            await whenFree(gateway, id, { reconcileAfterMs, onStep: (step) => bar.update({ step: `${id}: ${step}` }) }),
+          );
+          bar.increment();
+        };
+        try {
+          // The central wiki goes last: its log and its wiki sets refer to the others.
+          await new PQueue({ concurrency: WIKIS_AT_ONCE }).addAll(
+            wikis.filter((wiki) => wiki !== farm.central).map((wiki) => () => sync(wiki)),
+          );
+          if (farm.central && wikis.includes(farm.central)) await sync(farm.central);
+        } finally {
+          bar.stop();
+        }
+        for (const [id, result] of results) {
+          if (result.status === 'synced')
+            print(
+              `${id}: ${result.full ? 'read in full' : 'up to date'}, ${counted(result.accounts, 'account')} read.`,
+            );
+          else note(result.status === 'failed' ? plain(result.error) : `${id}: another gateway is syncing it.`);
+          if (result.status !== 'synced') process.exitCode = 1;
+        }
+      }),
+    );
+}

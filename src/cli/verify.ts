@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { verifyWiki } from '../farm/connected/verify';
+import { counted, plain, print } from './terminal';
+import { connectedWikis, withGateway } from './with-gateway';
+
+/** Errors exit with 1. */
+const DIFFERENT = 2;
+const NAMES_SHOWN = 5;
+
+export function verifyCommand(program: Command): void {
+  program
+    .command('verify')
+    .description(
+      `list where the known policy does not explain what a connected wiki answers; exits with ${DIFFERENT} if anywhere`,
+    )
+    .argument('[ids...]', 'the wikis; all if left out')
+    .action((ids: string[]) =>
+      withGateway(async (gateway) => {
+        const view = await gateway.operatorView();
+        for (const wiki of connectedWikis(view.farm, ids)) {
+          const { accounts, discrepancies } = await verifyWiki(view, wiki);
+          const names = new Map<string, string[]>();
+          for (const { account, kind, unexplained, withheld } of discrepancies) {
+            const parts = [
+              unexplained.length > 0 && `also gives ${unexplained.join(', ')}`,
+              withheld.length > 0 && `withholds ${withheld.join(', ')}`,
+            ];
+            const text = `${kind}: the wiki ${parts.filter(Boolean).join(', and ')}`;
+            (names.get(text) ?? names.set(text, []).get(text))?.push(account);
+          }
+          print(`${wiki.id}: ${counted(accounts, 'account')} compared, ${counted(names.size, 'difference')}.`);
+          for (const [text, who] of names) {
+            const more = who.length > NAMES_SHOWN ? ` and ${who.length - NAMES_SHOWN} more` : '';
+            print(plain(`  ${text} (${who.slice(0, NAMES_SHOWN).join(', ')}${more})`));
+          }
+          if (names.size > 0) process.exitCode = DIFFERENT;
+        }
+      }),
+    );
+}

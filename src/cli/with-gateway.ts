@@ -1,0 +1,31 @@
+import { Gateway } from '../farm/gateway';
+import { InputError, quote } from '../policy/input-error';
+import type { Farm, Wiki } from '../policy/farm';
+import { readSettings, type Settings } from '../server/settings';
+import { note } from './terminal';
+
+/** Opens the database that the environment names, for the length of one command. */
+export async function withGateway<T>(work: (gateway: Gateway, settings: Settings) => Promise<T>): Promise<T> {
+  const settings = readSettings(process.env);
+  const gateway = await Gateway.open(settings.databaseUrl, settings.remote);
+  try {
+    return await work(gateway, settings);
+  } finally {
+    await gateway.close();
+  }
+}
+
+export function askForContact({ remote }: Settings): void {
+  if (remote.contact === null)
+    note(
+      'Set WIKIRIGHTS_CONTACT to your e-mail address or page: wikis ask for it in the User-Agent, and may refuse requests without it.',
+    );
+}
+
+/** The connected wikis of these ids, or all of them. */
+export function connectedWikis(farm: Farm, ids: readonly string[]): Wiki[] {
+  const unknown = ids.find((id) => !farm.wikis.get(id)?.connected);
+  if (unknown !== undefined) throw new InputError(`${quote(unknown)} is not a connected wiki.`);
+  if (farm.connected.length === 0) throw new InputError('No wiki is connected. Use `wikirights connect ID API_URL`.');
+  return farm.connected.filter(({ id }) => ids.length === 0 || ids.includes(id));
+}

@@ -1,0 +1,109 @@
+import {
+  getNamedType,
+  getNullableType,
+  isListType,
+  isObjectType,
+  Kind,
+  valueFromASTUntyped,
+  type FieldNode,
+  type GraphQLField,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import { InputError } from '../policy/input-error';
+import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
+import { LIMITS, overLimit } from './limits';
+import type { Shape } from './shape';
+
+/** A list of objects that has no `first` and states no size. */
+const ASSUMED_SIZE = 10;
+const COUNT_ARGUMENTS = ['first', 'points'];
+const BATCH_ARGUMENTS = ['names', 'keys', 'inputs', 'representations'];
+const VALUE_DEPTH = 40;
+
+export interface Demand {
+  cost: number;
+  /** The longest page or list in the request. */
+  longest: number;
+}
+
+function longestList(value: unknown, room: number): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  if (room === 0) throw overLimit(`A value is nested more than ${VALUE_DEPTH} levels deep.`);
+  let longest = Array.isArray(value) ? value.length : 0;
+  for (const key in value) longest = Math.max(longest, longestList((value as Record<string, unknown>)[key], room - 1));
+  return longest;
+}
+
+/** What an operation would cost at most: each field its weight, times the size of every list that it is in. */
+export function demandOf(
+  schema: GraphQLSchema,
+  { fragments }: Shape,
+  operation: OperationDefinitionNode,
+  given: Record<string, unknown>,
+): Demand {
+  const variables = { ...given };
+  for (const { variable, defaultValue } of operation.variableDefinitions ?? []) {
+    if (defaultValue && variables[variable.name.value] === undefined)
+      variables[variable.name.value] = valueFromASTUntyped(defaultValue);
+  }
+  let longest = longestList(variables, VALUE_DEPTH);
+
+  const times = (node: FieldNode, field: GraphQLField<unknown, unknown>): number => {
+    let count: number | undefined;
+    for (const { name, defaultValue } of field.args) {
+      const written = node.arguments?.find((argument) => argument.name.value === name)?.value;
+      const value = (written && valueFromASTUntyped(written, variables)) ?? defaultValue;
+      if (written && written.kind !== Kind.VARIABLE) longest = Math.max(longest, longestList(value, VALUE_DEPTH));
+      if (BATCH_ARGUMENTS.includes(name)) count = Array.isArray(value) ? value.length : 1;
+      if (!COUNT_ARGUMENTS.includes(name) || typeof value !== 'number') continue;
+      if (value < 0) throw new InputError(`\`${name}\` cannot be negative.`);
+      longest = Math.max(longest, (count = value));
+    }
+    return count ?? (isListType(getNullableType(field.type)) ? Number(field.extensions.size ?? ASSUMED_SIZE) : 1);
+  };
+
+  /** `page` is the size of the page that these fields describe: it multiplies `nodes` alone. */
+  const cost = (type: GraphQLNamedType | null | undefined, { selections }: SelectionSetNode, page: number): number => {
+    let total = 0;
+    for (const node of selections) {
+      if (node.kind !== Kind.FIELD) {
+        const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
+        if (fragment)
+          total += cost(
+            fragment.typeCondition ? schema.getType(fragment.typeCondition.name.value) : type,
+            fragment.selectionSet,
+            page,
+          );
+        continue;
+      }
+      const field = isObjectType(type) ? type.getFields()[node.name.value] : undefined;
+      total += node.name.value === '__schema' ? 20_000 : Number(field?.extensions.cost ?? 1);
+      if (!field) continue;
+      const count = field.name === 'nodes' ? page : times(node, field);
+      const inner = getNamedType(field.type);
+      if (node.selectionSet)
+        total += inner.name.endsWith('Connection')
+          ? count + cost(inner, node.selectionSet, count)
+          : count * cost(inner, node.selectionSet, 1);
+    }
+    return total;
+  };
+  return { cost: cost(schema.getRootType(operation.operation), operation.selectionSet, 1), longest };
+}
+
+/** `batchLimit` is asked for only if the request is beyond what anyone may ask. */
+export function checkDemand({ cost, longest }: Demand, batchLimit: () => number): void {
+  if (longest <= BATCH_SIZE && cost <= BATCH_SIZE * LIMITS.costPerBatchItem) return;
+  const limit = batchLimit();
+  const hint = limit < HIGH_BATCH_SIZE ? ' With apihighlimits the limit is ten times that.' : '';
+  if (longest > limit)
+    throw overLimit(`A list or batch has at most ${limit} items, and this asks for ${longest}.${hint}`);
+  const most = limit * LIMITS.costPerBatchItem;
+  if (cost > most)
+    throw overLimit(
+      `The query could cost ${cost}, and the limit is ${most}. Page sizes multiply: lower \`first\`.${hint}`,
+    );
+}

@@ -1,0 +1,74 @@
+import { fastifyApolloHandler } from '@as-integrations/fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { OperationTypeNode } from 'graphql';
+import type { Gateway } from '../farm/gateway';
+import { Pulse } from '../farm/pulse';
+import type { View } from '../farm/reads/view';
+import type { Context } from '../graphql/context';
+import { farmSchema } from '../graphql/schema';
+import { InputError } from '../policy/input-error';
+import { Admission, type Operation } from './admission';
+import { startApollo } from './apollo';
+import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
+import { callerKey, createThrottle } from './rate-limit';
+import type { Settings } from './settings';
+import { Sockets } from './sockets';
+
+function operationOf({ method, body, query }: FastifyRequest): Operation {
+  if (method === 'POST') return typeof body === 'object' && body !== null ? body : {};
+  const given = query as Operation;
+  try {
+    return { ...given, variables: typeof given.variables === 'string' ? JSON.parse(given.variables) : undefined };
+  } catch {
+    return { ...given, variables: undefined };
+  }
+}
+
+/** Browsers apply no CORS to WebSockets, so the same list is checked here. */
+function checkOrigin({ headers, host }: FastifyRequest, allowed: readonly string[]): void {
+  const { origin } = headers;
+  if (origin === undefined || allowed.includes(origin) || (URL.canParse(origin) && new URL(origin).host === host))
+    return;
+  throw new InputError('This origin is not in WIKIRIGHTS_CORS_ORIGINS.', 'FORBIDDEN');
+}
+
+/** `/graphql`: who is asking, whether they may ask so much, and then the answer. */
+export async function serveGraphql(app: FastifyInstance, gateway: Gateway, settings: Settings): Promise<Sockets> {
+  const schema = farmSchema();
+  const admission = new Admission(schema);
+  const pulse = new Pulse(gateway);
+  const sockets = new Sockets(gateway, schema, admission, pulse);
+  const apollo = await startApollo(schema, app.log);
+  const throttle = await createThrottle(app, settings.rateLimit);
+  const contexts = new WeakMap<FastifyRequest, Context>();
+  app.addHook('onClose', () => apollo.stop());
+
+  async function preHandler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    void reply.header('cache-control', 'no-store');
+    let view: View | null = null;
+    try {
+      view = await gateway.view(bearerToken(request.headers.authorization));
+    } finally {
+      if (throttle) await throttle(request, reply, callerKey(request, view));
+    }
+    if (request.ws) return checkOrigin(request, settings.corsOrigins);
+    const operation = admission.admit(operationOf(request), view.access);
+    if (operation?.operation === OperationTypeNode.SUBSCRIPTION)
+      throw new InputError('A subscription needs a WebSocket to /graphql, with the graphql-ws protocol.');
+    contexts.set(request, { view, pulse, credential: wikiCredential(request.headers[CREDENTIAL_HEADER]) });
+  }
+
+  const handler = fastifyApolloHandler(apollo, {
+    context: (request) =>
+      Promise.resolve(contexts.get(request) ?? Promise.reject(new Error('The request was not admitted.'))),
+  });
+  app.route({ method: 'POST', url: '/graphql', preHandler, handler });
+  app.route({
+    method: 'GET',
+    url: '/graphql',
+    preHandler,
+    handler,
+    wsHandler: (socket, request) => sockets.accept(socket, request),
+  });
+  return sockets;
+}

@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { BOT_PASSWORD_PREFIX, type RemoteSettings } from '../farm/connected/remote';
+import type { FollowSettings } from '../farm/connected/follow';
+import { Credential } from '../mediawiki/credential';
+import { InputError } from '../policy/input-error';
+import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
+import ipaddr from 'ipaddr.js';
+
+export interface Settings {
+  databaseUrl: string;
+  /** Requests a minute for one caller; 0 for no limit. */
+  rateLimit: number;
+  corsOrigins: string[];
+  trustedProxies: string[];
+  logLevel: string;
+  remote: RemoteSettings;
+  /** With an interval of 0, this gateway leaves syncing to others. */
+  syncing: FollowSettings;
+}
+
+const whole = (fallback: number, least = 0): z.ZodType<number> =>
+  z
+    .string()
+    .regex(/^\d{1,8}$/, 'it must be a whole number')
+    .transform(Number)
+    .refine((value) => value >= least, `it must be at least ${least}`)
+    .default(fallback);
+
+const listOf = (valid: (item: string) => boolean, expected: string): z.ZodType<string[]> =>
+  z
+    .string()
+    .transform((text) => text.split(',').map((item) => item.trim()))
+    .refine((items) => items.every(valid), `it must be ${expected}, separated by commas`)
+    .default([]);
+
+const variables = z.strictObject({
+  WIKIRIGHTS_RATE_LIMIT: whole(1200),
+  WIKIRIGHTS_CORS_ORIGINS: listOf(
+    (item) => URL.canParse(item) && new URL(item).origin === item,
+    'origins such as https://tools.example.org, with no path',
+  ),
+  WIKIRIGHTS_TRUSTED_PROXIES: listOf(
+    (item) => /[.:]/.test(item) && (ipaddr.isValid(item) || ipaddr.isValidCIDR(item)),
+    'addresses or CIDR ranges',
+  ),
+  WIKIRIGHTS_LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error', 'silent'], 'it must be debug, info, warn, error or silent')
+    .default('info'),
+  WIKIRIGHTS_CONTACT: z
+    .string()
+    .regex(/^[ -~]{3,200}$/, 'it must be an e-mail address or a web page, in ASCII')
+    .optional(),
+  WIKIRIGHTS_SYNC_SECONDS: whole(60),
+  WIKIRIGHTS_RECONCILE_SECONDS: whole(6 * 3600, 1),
+  WIKIRIGHTS_CACHE_SECONDS: whole(60, 1),
+  WIKIRIGHTS_WIKI_TIMEOUT_MS: whole(3000, 50),
+});
+
+/** Reads the environment. A setting that is wrong or misspelt stops the start; no message repeats a value. */
+export function readSettings(environment: NodeJS.ProcessEnv): Settings {
+  const given = Object.entries(environment).flatMap(([name, value]) =>
+    name.startsWith('WIKIRIGHTS_') && value ? [[name, value] as const] : [],
+  );
+  const botPasswords = new Map(given.filter(([name]) => name.startsWith(BOT_PASSWORD_PREFIX)));
+  for (const [name, value] of botPasswords)
+    if (!Credential.botPassword(value))
+      throw new InputError(`${name}: it must be a bot password, as Name@bot:password.`);
+
+  // Container platforms add variables named after a service, such as WIKIRIGHTS_PORT and WIKIRIGHTS_SERVICE_HOST.
+  const ours = given.filter(([name]) => !botPasswords.has(name) && !/_(?:PORT|SERVICE)(?:_|$)/.test(name));
+  const { data, error } = variables.safeParse(Object.fromEntries(ours));
+  if (!data) {
+    const faults = error.issues.map((issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `${issue.keys.join(', ')}: there is no such setting. See docs/operations.md.`
+        : `${String(issue.path[0])}: ${issue.message}.`,
+    );
+    throw new InputError(faults.join('\n'));
+  }
+  const databaseUrl = environment.DATABASE_URL || DEFAULT_DATABASE_URL;
+  parseDatabaseUrl(databaseUrl);
+  const { WIKIRIGHTS_SYNC_SECONDS: interval, WIKIRIGHTS_RECONCILE_SECONDS: reconcile } = data;
+  return {
+    databaseUrl,
+    rateLimit: data.WIKIRIGHTS_RATE_LIMIT,
+    corsOrigins: data.WIKIRIGHTS_CORS_ORIGINS,
+    trustedProxies: data.WIKIRIGHTS_TRUSTED_PROXIES,
+    logLevel: data.WIKIRIGHTS_LOG_LEVEL,
+    remote: {
+      contact: data.WIKIRIGHTS_CONTACT ?? null,
+      botPasswords,
+      timeoutMs: data.WIKIRIGHTS_WIKI_TIMEOUT_MS,
+      cacheSeconds: data.WIKIRIGHTS_CACHE_SECONDS,
+    },
+    syncing: { intervalMs: interval * 1000, reconcileAfterMs: reconcile * 1000 },
+  };
+}

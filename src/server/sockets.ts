@@ -1,0 +1,167 @@
+import type { FastifyRequest } from 'fastify';
+import {
+  GraphQLError,
+  OperationTypeNode,
+  parse,
+  validate,
+  type ExecutionArgs,
+  type GraphQLFormattedError,
+  type GraphQLSchema,
+} from 'graphql';
+import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
+import type { WebSocket } from 'ws';
+import type { Gateway } from '../farm/gateway';
+import type { Pulse } from '../farm/pulse';
+import type { Context } from '../graphql/context';
+import { InputError } from '../policy/input-error';
+import type { Admission } from './admission';
+import { bearerToken } from './authentication';
+import { failureOf, formatted, logUnexpected } from './errors';
+import { LIMITS, overLimit } from './limits';
+import { callerKey } from './rate-limit';
+
+interface Client {
+  socket: WebSocket;
+  request: FastifyRequest;
+  secret: string | null;
+  caller: string;
+}
+
+const PING_MS = 15_000;
+const GOING_AWAY = 1001;
+const TOO_MANY = 4429;
+
+/** Subscriptions over graphql-ws. Each stream is pulled one event at a time, as fast as its socket drains. */
+export class Sockets {
+  private readonly clients = new Set<Client>();
+  private readonly server: Server<Client>;
+
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly schema: GraphQLSchema,
+    private readonly admission: Admission,
+    private readonly pulse: Pulse,
+  ) {
+    const shown = ({ request }: Client, errors: readonly GraphQLError[]): GraphQLFormattedError[] =>
+      errors.map((error) =>
+        error.originalError && !(error.originalError instanceof GraphQLError)
+          ? formatted(failureOf(error.originalError, request.log), error)
+          : error.toJSON(),
+      );
+    this.server = makeServer<Record<string, unknown>, Client>({
+      onConnect: ({ extra, connectionParams }) => this.connect(extra, connectionParams),
+      onSubscribe: ({ extra, subscriptions }, _id, payload) =>
+        this.subscribe(extra, payload, Object.keys(subscriptions).length).catch((error: Error) => [
+          new GraphQLError(error.message, { originalError: error }),
+        ]),
+      onError: ({ extra }, _id, _payload, errors) => shown(extra, errors),
+      onNext: ({ extra }, _id, _payload, _args, { data, errors }) => ({ data, errors: errors && shown(extra, errors) }),
+    });
+  }
+
+  get count(): number {
+    return this.clients.size;
+  }
+
+  private async connect(client: Client, parameters: Record<string, unknown> = {}): Promise<boolean> {
+    const { request, socket } = client;
+    try {
+      client.secret = bearerToken(
+        parameters.authorization ?? parameters.Authorization ?? request.headers.authorization,
+      );
+      client.caller = callerKey(request, await this.gateway.view(client.secret));
+    } catch (error) {
+      const { status, message } = failureOf(error, request.log);
+      socket.close(status === 401 ? CloseCode.Forbidden : CloseCode.InternalServerError, message.slice(0, 120));
+      return false;
+    }
+    return this.hasRoom(client);
+  }
+
+  private hasRoom(client: Client): boolean {
+    const own = [...this.clients].filter(({ caller }) => caller === client.caller).length;
+    if (own <= LIMITS.socketsPerCaller && this.clients.size <= LIMITS.sockets) return true;
+    client.socket.close(
+      TOO_MANY,
+      own > LIMITS.socketsPerCaller
+        ? `One caller has at most ${LIMITS.socketsPerCaller} sockets.`
+        : 'The gateway has no room for another socket.',
+    );
+    return false;
+  }
+
+  private async subscribe(
+    { secret }: Client,
+    payload: SubscribePayload,
+    open: number,
+  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    if (open > LIMITS.subscriptionsPerSocket)
+      throw overLimit(`One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`);
+    const view = await this.gateway.view(secret);
+    const operation = this.admission.admit(payload, view.access);
+    const document = parse(payload.query, { maxTokens: LIMITS.documentTokens });
+    if (operation?.operation !== OperationTypeNode.SUBSCRIPTION)
+      throw new InputError('A socket takes only subscriptions. Send queries and mutations over HTTP.');
+    const faults = validate(this.schema, document);
+    if (faults.length > 0) return faults;
+    const contextValue: Context = { view, credential: null, pulse: this.pulse };
+    return {
+      schema: this.schema,
+      document,
+      operationName: payload.operationName,
+      variableValues: payload.variables,
+      contextValue,
+    };
+  }
+
+  accept(socket: WebSocket, request: FastifyRequest): void {
+    const client: Client = { socket, request, secret: null, caller: `unidentified ${callerKey(request, null)}` };
+    this.clients.add(client);
+    let answered = true;
+    let messages = 0;
+    const ping = setInterval(() => {
+      if (!answered) return socket.terminate();
+      [answered, messages] = [false, Math.max(0, messages - (LIMITS.socketMessagesPerMinute * PING_MS) / 60_000)];
+      socket.ping();
+    }, PING_MS);
+    const tooChatty = (): boolean =>
+      ++messages > LIMITS.socketMessagesPerMinute || socket.bufferedAmount > LIMITS.socketBufferBytes;
+    socket.on('pong', () => (answered = true));
+    socket.on('ping', () => tooChatty() && socket.terminate());
+
+    const closed = this.server.opened(
+      {
+        protocol: socket.protocol,
+        send: (data) => new Promise((resolve) => socket.send(data, () => resolve())),
+        close: (code, why) => socket.close(code, why?.slice(0, 120)),
+        onMessage: (handle) =>
+          socket.on('message', (data: Buffer) => {
+            if (tooChatty())
+              return socket.close(
+                TOO_MANY,
+                `A socket takes at most ${LIMITS.socketMessagesPerMinute} messages a minute.`,
+              );
+            handle(data.toString()).catch((error: unknown) => {
+              logUnexpected(request.log, error);
+              socket.terminate();
+            });
+          }),
+      },
+      client,
+    );
+    socket.once('close', (code) => {
+      clearInterval(ping);
+      this.clients.delete(client);
+      closed(code, '').catch((error: unknown) => logUnexpected(request.log, error));
+    });
+    this.hasRoom(client);
+  }
+
+  /** Tells every client to resume elsewhere. */
+  close(): void {
+    for (const { socket } of this.clients) {
+      socket.close(GOING_AWAY, 'The gateway is stopping.');
+      setTimeout(() => socket.terminate(), 1000).unref();
+    }
+  }
+}
