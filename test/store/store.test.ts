@@ -1,0 +1,100 @@
+import { Store } from '../../src/store/store';
+import { ENTITIES } from '../../src/store/entities';
+import { findUsers } from '../../src/store/people';
+import { addUsers, blankUser } from '../../src/store/people-writes';
+import { raw, sql } from '../../src/store/sql';
+import { readHead } from '../../src/store/transaction';
+import { atEnd, emptyDatabase, onEachDatabase, sleep } from '../support/services';
+
+onEachDatabase('the store', (kind) => {
+  async function open(url = null) {
+    const store = await Store.open(url ?? (await emptyDatabase(kind)));
+    atEnd(() => store.close());
+    return store;
+  }
+  const found = async (store, ...names) => (await findUsers(store.db, names)).map((user) => user?.name ?? null);
+
+  test('the migrations make the tables that the entities describe', async () => {
+    const { source } = await open();
+    const runner = source.createQueryRunner();
+    for (const entity of ENTITIES) {
+      const { tableName, columns } = source.getMetadata(entity);
+      const table = await runner.getTable(tableName);
+      const described = columns.map((column) => [column.propertyName, column.isPrimary || !column.isNullable]);
+      expect(table.columns.map((column) => [column.name, column.isPrimary || !column.isNullable])).toEqual(described);
+    }
+    await runner.release();
+  });
+
+  test('two gateways can start on one empty database at once', async () => {
+    const url = await emptyDatabase(kind);
+    const [first] = await Promise.all([open(url), open(url), open(url)]);
+    expect(await first.db.all(raw('SELECT name FROM migrations'))).toHaveLength(1);
+  });
+
+  test('a database from a newer version is refused, and left as it is', async () => {
+    const url = await emptyDatabase(kind);
+    const store = await open(url);
+    await store.write((tx) =>
+      tx.run(sql`INSERT INTO migrations (timestamp, name) VALUES (${1}, ${'Later9999999999999'})`),
+    );
+    const before = await readHead(store.db);
+    await expect(Store.open(url)).rejects.toMatchObject({
+      code: 'DATABASE_TOO_NEW',
+      message: expect.stringContaining('newer version'),
+    });
+    expect(await readHead(store.db)).toEqual(before);
+  });
+
+  test('names are bytes, and text stays text', async () => {
+    const store = await open();
+    const names = ['Tester 1', 'TESTER 1', 'Tëster 1', '😀', '😁', `O'Brien\\"; DROP TABLE farm; --`, '?', '123'];
+    await store.write((tx) => addUsers(tx, names.map(blankUser)));
+    expect(await found(store, ...names, 'tester 1')).toEqual([...names, null]);
+  });
+
+  test('a write that throws or discards leaves nothing, and does not take another with it', async () => {
+    const store = await open();
+    const results = await Promise.allSettled([
+      store.write(async (tx) => {
+        await addUsers(tx, [blankUser('Thrown')]);
+        await sleep(30);
+        throw new Error('no');
+      }),
+      store.write((tx) => addUsers(tx, [blankUser('Kept')])),
+      store.write(async (tx) => (await addUsers(tx, [blankUser('Discarded')]), tx.discard())),
+    ]);
+    expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled', 'fulfilled']);
+    expect(await found(store, 'Thrown', 'Kept', 'Discarded')).toEqual([null, 'Kept', null]);
+    expect((await readHead(store.db)).revision).toBe(1);
+  });
+
+  test('a read does not see a write that is not committed', async () => {
+    const store = await open();
+    await store.write(async (tx) => {
+      await addUsers(tx, [blankUser('Pending')]);
+      expect(await found(store, 'Pending')).toEqual([null]);
+    });
+    expect(await found(store, 'Pending')).toEqual(['Pending']);
+  });
+
+  test('writes from two stores take turns', async () => {
+    const url = await emptyDatabase(kind);
+    const stores = [await open(url), await open(url)];
+    const seen = await Promise.all(
+      Array.from({ length: 20 }, (_, index) =>
+        stores[index % 2].write(async (tx) => (await sleep(2), tx.head.revision)),
+      ),
+    );
+    expect(seen.sort((a, b) => a - b)).toEqual([...Array(20).keys()]);
+  });
+
+  test('a failed statement is reported without its SQL', async () => {
+    const store = await open();
+    const twice = store.write((tx) => addUsers(tx, [blankUser('Twin'), blankUser('Twin')]));
+    await expect(twice).rejects.toMatchObject({
+      code: 'DATABASE_FAILED',
+      message: expect.not.stringMatching(/INSERT|Twin/),
+    });
+  });
+});
