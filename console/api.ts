@@ -1,4 +1,5 @@
 import { initGraphQLTada, type TadaDocumentNode } from 'gql.tada';
+import { print } from 'graphql';
 import { useEffect, useState } from 'react';
 import type { introspection } from './schema';
 import { requestHeaders, useSession, type Session } from './session';
@@ -11,17 +12,12 @@ export const graphql = initGraphQLTada<{
 
 export type Document<Result, Variables> = TadaDocumentNode<Result, Variables>;
 
-export function sourceOf(document: { loc?: { source: { body: string } } }): string {
-  const text = document.loc?.source.body ?? '';
-  return text.replace(/^ {2}/gm, '').trim();
-}
-
 export async function send<Result, Variables>(
   session: Session,
   document: Document<Result, Variables>,
   variables: Variables,
 ): Promise<Result> {
-  const query = sourceOf(document);
+  const query = print(document);
   const response = await fetch('/graphql', {
     method: 'POST',
     headers: requestHeaders(session, query.startsWith('mutation')),
@@ -82,5 +78,5 @@ export function useQuery<Result, Variables>(
   document: Document<Result, Variables>,
   variables: Variables,
 ): Loaded<Result> {
-  return useLoad([sourceOf(document), variables], (session) => send(session, document, variables));
+  return useLoad([print(document), variables], (session) => send(session, document, variables));
 }

@@ -1,5 +1,6 @@
+import { print } from 'graphql';
 import { useEffect, type FormEvent, type ReactElement, type ReactNode } from 'react';
-import { sourceOf, type Document, type Loaded } from '../api';
+import { type Document, type Loaded } from '../api';
 import { Link } from '../router';
 
 export function day(instant: string | null | undefined): string {
@@ -89,7 +90,7 @@ export function GraphiqlLink<Result, Variables>({
   document: Document<Result, Variables>;
   variables: Variables;
 }): ReactElement {
-  const fragment = new URLSearchParams({ query: sourceOf(document), variables: JSON.stringify(variables, null, 2) });
+  const fragment = new URLSearchParams({ query: print(document), variables: JSON.stringify(variables, null, 2) });
   return (
     <a className="aside" href={`/graphiql#${fragment.toString()}`} target="_blank" rel="noreferrer">
       Open in GraphiQL

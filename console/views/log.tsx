@@ -1,7 +1,8 @@
+import { print } from 'graphql';
 import type { ResultOf, VariablesOf } from 'gql.tada';
 import { createClient } from 'graphql-ws';
 import { useEffect, useState, type ReactElement } from 'react';
-import { graphql, send, sourceOf, useQuery } from '../api';
+import { graphql, send, useQuery } from '../api';
 import {
   Await,
   Field,
@@ -136,7 +137,7 @@ function useLiveEntries(filter: Filter, start: string): { entries: Entry[]; stat
       },
     });
     const stop = client.subscribe<ResultOf<typeof EVENTS>>(
-      { query: sourceOf(EVENTS), variables },
+      { query: print(EVENTS), variables },
       {
         next: ({ data }) => {
           if (!data) return;
@@ -211,7 +212,7 @@ function FilteredLog({ query }: { query: URLSearchParams }): ReactElement {
             <input
               name={label.toLowerCase()}
               defaultValue={query.get(label.toLowerCase()) ?? ''}
-              size={14}
+              size={10}
               dir="auto"
             />
           </Field>

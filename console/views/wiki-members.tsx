@@ -64,7 +64,7 @@ function Counts({ id, group, from }: { id: string; group: string; from: string }
   return (
     <Await state={state}>
       {({ wiki }) =>
-        wiki?.group && (
+        wiki?.group?.memberCounts && (
           <CountChart label={`Members of ${group} since the history begins`} points={wiki.group.memberCounts} />
         )
       }

@@ -86,6 +86,9 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
       changedAt,
     };
   });
+  // Whom a connected account belongs to has changed, and the next sync will find out how.
+  if (before.sharedNames !== next.sharedNames)
+    await tx.run(raw('UPDATE account SET stale = 1 WHERE observation IS NOT NULL'));
   if (changed) {
     const settings = { centralWiki: next.centralWiki, sharedNames: Number(next.sharedNames) };
     await tx.manager.update(FarmRow, 1, { ...settings, configRevision: tx.head.revision + 1 });

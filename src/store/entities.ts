@@ -5,8 +5,6 @@ import type { Authority, Instant, Visibility } from '../policy/model';
 // Ids are handed out under the farm's write lock, so no table generates its own.
 // Flags are 0 or 1, instants are milliseconds, and `text` columns hold JSON unless they say otherwise.
 
-const optional = { nullable: true };
-
 /** In a `wiki` column: the farm as a whole. */
 export const GLOBAL = '';
 
@@ -18,7 +16,7 @@ export class FarmRow {
   /** The revision at which wikis, policies, wiki sets or global groups last changed. */
   @Column('bigint') configRevision!: number;
   @Column('bigint') writtenAt!: Instant;
-  @Column('varchar', optional) centralWiki!: string | null;
+  @Column('varchar', { nullable: true }) centralWiki!: string | null;
   @Column('tinyint') sharedNames!: number;
 }
 
@@ -32,13 +30,13 @@ export class PolicyRow {
 @Entity('wiki')
 export class WikiRow {
   @PrimaryColumn('varchar') id!: string;
-  @Column('varchar', optional) url!: string | null;
-  @Column('varchar', optional) policy!: string | null;
+  @Column('varchar', { nullable: true }) url!: string | null;
+  @Column('varchar', { nullable: true }) policy!: string | null;
   @Column('varchar') visibility!: Visibility;
   @Column('tinyint') closed!: number;
-  @Column('varchar', optional) api!: string | null;
-  @Column('text', optional) reported!: string | null;
-  @Column('bigint', optional) historySince!: Instant | null;
+  @Column('varchar', { nullable: true }) api!: string | null;
+  @Column('text', { nullable: true }) reported!: string | null;
+  @Column('bigint', { nullable: true }) historySince!: Instant | null;
   /** When the wiki took its policy, or reported another. */
   @Column('bigint') changedAt!: Instant;
 }
@@ -61,9 +59,9 @@ export class UserRow {
   @Column('varchar') name!: string;
   @Column('tinyint') locked!: number;
   @Column('tinyint') hidden!: number;
-  @Column('text', optional) attestations!: string | null;
+  @Column('text', { nullable: true }) attestations!: string | null;
   /** When CentralAuth was asked about this user. */
-  @Column('bigint', optional) observedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) observedAt!: Instant | null;
 }
 
 export const HIDDEN_LOCALLY = 1;
@@ -75,20 +73,20 @@ export class AccountRow {
   @PrimaryColumn('integer') id!: number;
   @Column('varchar') wiki!: string;
   @Column('varchar') name!: string;
-  @Column('integer', optional) userId!: number | null;
+  @Column('integer', { nullable: true }) userId!: number | null;
   @Column('tinyint') isTemporary!: number;
   /** HIDDEN_LOCALLY and HIDDEN_GLOBALLY, as bits. */
   @Column('tinyint') hidden!: number;
-  @Column('bigint', optional) registeredAt!: Instant | null;
-  @Column('bigint', optional) firstEditAt!: Instant | null;
-  @Column('bigint', optional) lastEditAt!: Instant | null;
-  @Column('bigint', optional) lastActionAt!: Instant | null;
+  @Column('bigint', { nullable: true }) registeredAt!: Instant | null;
+  @Column('bigint', { nullable: true }) firstEditAt!: Instant | null;
+  @Column('bigint', { nullable: true }) lastEditAt!: Instant | null;
+  @Column('bigint', { nullable: true }) lastActionAt!: Instant | null;
   @Column('integer') editCount!: number;
   @Column('tinyint') emailConfirmed!: number;
-  @Column('text', optional) attestations!: string | null;
-  @Column('text', optional) observation!: string | null;
+  @Column('text', { nullable: true }) attestations!: string | null;
+  @Column('text', { nullable: true }) observation!: string | null;
   /** The observation's automatic groups as `|a|b|`, for lists. */
-  @Column('text', optional) automaticGroups!: string | null;
+  @Column('text', { nullable: true }) automaticGroups!: string | null;
   /** Something has changed that the observation does not reflect, so the next sync asks again. */
   @Column('tinyint') stale!: number;
 }
@@ -104,29 +102,29 @@ export class MembershipRow {
   @Column('tinyint') hidden!: number;
   @Column('varchar') groupName!: string;
   @Column('tinyint') isOpen!: number;
-  @Column('bigint', optional) startedAt!: Instant | null;
-  @Column('bigint', optional) expiresAt!: Instant | null;
-  @Column('bigint', optional) endedAt!: Instant | null;
-  @Column('varchar', optional) selfGrant!: Authority | null;
+  @Column('bigint', { nullable: true }) startedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
+  @Column('bigint', { nullable: true }) endedAt!: Instant | null;
+  @Column('varchar', { nullable: true }) selfGrant!: Authority | null;
 }
 
 @Entity('block')
 export class BlockRow {
   @PrimaryColumn('integer') id!: number;
   @Column('varchar') wiki!: string;
-  @Column('integer', optional) accountId!: number | null;
-  @Column('varchar', optional) address!: string | null;
-  @Column('varchar', optional) rangeStart!: string | null;
-  @Column('varchar', optional) rangeEnd!: string | null;
+  @Column('integer', { nullable: true }) accountId!: number | null;
+  @Column('varchar', { nullable: true }) address!: string | null;
+  @Column('varchar', { nullable: true }) rangeStart!: string | null;
+  @Column('varchar', { nullable: true }) rangeEnd!: string | null;
   /** For an autoblock, the block that caused it. */
-  @Column('integer', optional) parentId!: number | null;
-  @Column('integer', optional) byAccountId!: number | null;
+  @Column('integer', { nullable: true }) parentId!: number | null;
+  @Column('integer', { nullable: true }) byAccountId!: number | null;
   @Column('text') options!: string;
   /** Plain text. */
   @Column('text') reason!: string;
-  @Column('bigint', optional) startedAt!: Instant | null;
-  @Column('bigint', optional) expiresAt!: Instant | null;
-  @Column('bigint', optional) endedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) startedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
+  @Column('bigint', { nullable: true }) endedAt!: Instant | null;
 }
 
 /** People are referred to by id, so that the log follows a rename and forgets a hidden name. */
@@ -139,20 +137,20 @@ export class LogRow {
   @Column('varchar') wiki!: string;
   @Column('varchar') loggedOn!: string;
   @Column('varchar') audience!: string;
-  @Column('varchar', optional) authority!: Authority | null;
-  @Column('integer', optional) performerAccountId!: number | null;
-  @Column('integer', optional) performerUserId!: number | null;
-  @Column('integer', optional) targetAccountId!: number | null;
-  @Column('integer', optional) targetUserId!: number | null;
+  @Column('varchar', { nullable: true }) authority!: Authority | null;
+  @Column('integer', { nullable: true }) performerAccountId!: number | null;
+  @Column('integer', { nullable: true }) performerUserId!: number | null;
+  @Column('integer', { nullable: true }) targetAccountId!: number | null;
+  @Column('integer', { nullable: true }) targetUserId!: number | null;
   /** A target that is not a person: an address, a global group, a wiki set or a policy. */
-  @Column('varchar', optional) subject!: string | null;
+  @Column('varchar', { nullable: true }) subject!: string | null;
   /** The groups touched, as `|a|b|`. */
   @Column('text') groupNames!: string;
   /** Plain text. */
   @Column('text') reason!: string;
   @Column('text') details!: string;
   /** The entry's id in a connected wiki's own log. */
-  @Column('bigint', optional) sourceId!: number | null;
+  @Column('bigint', { nullable: true }) sourceId!: number | null;
 }
 
 /** With neither a user nor an account, a token is the operator's. */
@@ -160,14 +158,14 @@ export class LogRow {
 export class TokenRow {
   @PrimaryColumn('integer') id!: number;
   @Column('varchar') hash!: string;
-  @Column('integer', optional) userId!: number | null;
-  @Column('integer', optional) accountId!: number | null;
+  @Column('integer', { nullable: true }) userId!: number | null;
+  @Column('integer', { nullable: true }) accountId!: number | null;
   @Column('varchar') label!: string;
   @Column('tinyint') readOnly!: number;
-  @Column('text', optional) wikis!: string | null;
+  @Column('text', { nullable: true }) wikis!: string | null;
   @Column('bigint') createdAt!: Instant;
-  @Column('bigint', optional) expiresAt!: Instant | null;
-  @Column('bigint', optional) revokedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
+  @Column('bigint', { nullable: true }) revokedAt!: Instant | null;
 }
 
 /** The outcome of a bulk change, kept for a retry. */
@@ -183,15 +181,15 @@ export class ReceiptRow {
 @Entity('sync_state')
 export class SyncStateRow {
   @PrimaryColumn('varchar') wiki!: string;
-  @Column('bigint', optional) syncedAt!: Instant | null;
-  @Column('bigint', optional) reconciledAt!: Instant | null;
-  @Column('bigint', optional) attemptedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) syncedAt!: Instant | null;
+  @Column('bigint', { nullable: true }) reconciledAt!: Instant | null;
+  @Column('bigint', { nullable: true }) attemptedAt!: Instant | null;
   /** Plain text. */
-  @Column('text', optional) error!: string | null;
+  @Column('text', { nullable: true }) error!: string | null;
   /** How far the wiki's logs have been read, by its own clock. */
-  @Column('bigint', optional) readUpTo!: Instant | null;
-  @Column('varchar', optional) leaseOwner!: string | null;
-  @Column('bigint', optional) leaseUntil!: Instant | null;
+  @Column('bigint', { nullable: true }) readUpTo!: Instant | null;
+  @Column('varchar', { nullable: true }) leaseOwner!: string | null;
+  @Column('bigint', { nullable: true }) leaseUntil!: Instant | null;
 }
 
 /** A reply that an unfinished sync has received. */

@@ -113,8 +113,13 @@ export class GroupNode {
     });
   }
 
-  @Filtered(() => [CountAtType], 'The size of an assigned group over time. See `Wiki.historySince`.', { cost: 10 })
-  memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> {
+  @Filtered(
+    () => [CountAtType],
+    'Its size over time, back to `Wiki.historySince`. Null for an implicit group, which has no history.',
+    { nullable: true, cost: 10 },
+  )
+  memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> | null {
+    if (this.implicit) return null;
     const { view, wiki } = this.wiki;
     return countsOverTime(view, (at) => pastListing(view, wiki, this.name, at), from, to ?? view.now, points);
   }
