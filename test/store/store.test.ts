@@ -20,8 +20,15 @@ onEachDatabase('the store', (kind) => {
     for (const entity of ENTITIES) {
       const { tableName, columns } = source.getMetadata(entity);
       const table = await runner.getTable(tableName);
-      const described = columns.map((column) => [column.propertyName, column.isPrimary || !column.isNullable]);
-      expect(table.columns.map((column) => [column.name, column.isPrimary || !column.isNullable])).toEqual(described);
+      const isText = ({ type }) => /text|char/.test(type);
+      const described = columns.map((column) => [
+        column.propertyName,
+        isText(column),
+        column.isPrimary || !column.isNullable,
+      ]);
+      expect(
+        table.columns.map((column) => [column.name, isText(column), column.isPrimary || !column.isNullable]),
+      ).toEqual(described);
     }
     await runner.release();
   });

@@ -1,0 +1,61 @@
+import { readCookbook } from '../../scripts/cookbook.cjs';
+import { PRESETS, sampleFarm } from '../../scripts/sample-farm.cjs';
+import { inDays, person, startFarm } from '../support/farm';
+import { onEachDatabase } from '../support/services';
+
+const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+
+const NESTED = `query ($names: [String!]!) { users(names: $names) {
+  globalMemberships { group } tenures { group }
+  accounts(first: 2) { totalCount nodes {
+    rights blocks { reason } progress { editsLeft } user { locked }
+    wiki { group(name: "sysop") { memberCount members(first: 2) { nodes { name memberships { group } } } } } } } } }`;
+const EVERY_WIKI = `{ wikis(first: 1000) { nodes {
+  blocks(first: 1) { nodes { user } } accounts(first: 1) { totalCount }
+  group(name: "sysop") { memberCount(activeWithin: "1 year") memberCounts(from: "2020-01-01", points: 2) { count } }
+  right(name: "delete") { holders(first: 5) { nodes { name } } } } } }`;
+
+onEachDatabase('the number of SQL statements', (database) => {
+  async function counter(users, wikis) {
+    const farm = await startFarm({ database });
+    await farm.load(sampleFarm(), PRESETS);
+    const held = [{ group: 'sysop', expiresAt: inDays(9) }];
+    await farm.load({
+      wikis: range(wikis, (index) => ({ id: `w${index}`, policy: 'wikimedia-2016' })),
+      users: range(users, (index) =>
+        person(`U${index}`, { [`w${index % wikis}`]: held, [`w${(index + 1) % wikis}`]: [] }),
+      ),
+    });
+    // The server looks for lapsed memberships each second, whatever is asked.
+    const { db } = farm.gateway.store;
+    const all = db.all.bind(db);
+    let count = 0;
+    db.all = (statement) => ((count += /membership_by_expiry/.test(statement.text) ? 0 : 1), all(statement));
+    return async (query, variables = undefined) => {
+      await farm.operator.ask('{ __typename }');
+      count = 0;
+      await farm.operator.ask(query, variables);
+      return count;
+    };
+  }
+
+  let small, large;
+  beforeAll(async () => ([small, large] = [await counter(5, 3), await counter(500, 300)]));
+
+  test('is the same for 5 users on 3 wikis as for 500 on 300', async () => {
+    const count = await small(NESTED, { names: range(5, (index) => `U${index}`) });
+    expect(count).toBeGreaterThan(4);
+    expect(await large(NESTED, { names: range(500, (index) => `U${index}`) })).toBe(count);
+  });
+
+  test('does not grow with the wikis that a query visits', async () => {
+    expect(await large(EVERY_WIKI)).toBeLessThanOrEqual(await small(EVERY_WIKI));
+  });
+
+  test.each(readCookbook().filter(({ query }) => /^query/m.test(query)))(
+    'does not grow with the farm for the recipe "$title"',
+    async ({ query, variables = '{}' }) => {
+      expect(await large(query, JSON.parse(variables))).toBe(await small(query, JSON.parse(variables)));
+    },
+  );
+});

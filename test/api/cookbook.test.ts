@@ -1,0 +1,42 @@
+import { readCookbook } from '../../scripts/cookbook.cjs';
+import { startSampleFarm } from '../support/farm';
+import { eventually, onEachDatabase } from '../support/services';
+
+/** Something that each recipe's answer must show, so that none passes on an empty one. */
+const SHOWS = {
+  'May they, and why?': 'PAGE_PROTECTED',
+  'Make a sysop': '"changed":true,"authority":"LOCAL"',
+  'Remove a bureaucrat': '"changed":true,"authority":"INTERWIKI"',
+  "A wiki's tables": '"state":"LIMITED"',
+  'One person everywhere': '"wikisWithRight":{"nodes":[{"id":"arwiki"}',
+  'Who can': 'The global group global-sysop grants delete.',
+  'Where stewards must step in': 'quietwiki',
+  'Memberships to review': 'Unattested Oversighter',
+  'Counts by group and wiki': '"group":"bureaucrat","count":1',
+  'Then and now': 'CURRENT_POLICY',
+  'The log': '"performer":"Sample Bureaucrat"',
+  'How two wikis differ': 'restricted',
+  'What a change would do': '"lost":["rollback"]',
+  'Escalation paths': '"action":"JOIN","group":"abusefilter"',
+  'A bulk change': '"changed":true,"replayed":false',
+  'A compromised account': '"wouldChange":true',
+  'Live changes': '"target":"Sample Editor"',
+  Federation: '"effectiveGroups":["*","autoconfirmed","bot","user"]',
+};
+
+onEachDatabase('the cookbook', (database) => {
+  let farm;
+  beforeAll(async () => (farm = await startSampleFarm({ database })));
+
+  test.each(readCookbook())('$title', async ({ title, query, variables = '{}', as }) => {
+    const caller = as ? await farm.as(as) : farm.anonymous;
+    if (!query.startsWith('subscription'))
+      return expect(JSON.stringify(await caller.ask(query, JSON.parse(variables)))).toContain(SHOWS[title]);
+    const { events } = caller.subscribe(query);
+    let days = 0;
+    await eventually(async () => {
+      await farm.sysop.grant('enwiki', 'Sample Editor', 'rollbacker', `${++days} days`);
+      expect(JSON.stringify(events)).toContain(SHOWS[title]);
+    });
+  });
+});

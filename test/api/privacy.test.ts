@@ -1,0 +1,254 @@
+import { getNamedType, graphql, isLeafType, isNonNullType, isObjectType, isUnionType } from 'graphql';
+import { farmSchema } from '../../src/graphql/schema';
+import { codes } from '../support/api';
+import { person, startFarm } from '../support/farm';
+import { onEachDatabase } from '../support/services';
+
+const schema = farmSchema();
+const OLD = { account: { registeredAt: '2020-01-01T00:00:00Z' } };
+const SOON = new Date(Date.now() + 86_400_000).toISOString();
+const held = (group) => ({ group, startedAt: '2021-01-01T00:00:00Z', expiresAt: SOON });
+
+const OPEN = {
+  centralWiki: 'open',
+  policies: {
+    p: {
+      groups: {
+        '*': { rights: ['read'] },
+        auto: { implicit: true, autopromote: { editCount: 1 } },
+        sysop: { rights: ['block', 'hideuser'] },
+        steward: {
+          rights: [
+            'userrights',
+            'userrights-interwiki',
+            'centralauth-suppress',
+            'manageattestations',
+            'globalgroupmembership',
+          ],
+        },
+        checked: { rights: ['block'], requires: { attested: 'adult' } },
+      },
+    },
+  },
+  wikis: [{ id: 'open', policy: 'p', historySince: '2020-01-01' }],
+  wikiSets: [{ name: 'set', type: 'opt-in', wikis: ['open'] }],
+  globalGroups: { g: { rights: ['block'], wikiSet: 'set' } },
+  users: [
+    person('Plain', { open: [] }, OLD),
+    person('Steward', { open: [held('steward')] }, OLD),
+    person('Checked', { open: [held('checked')] }, OLD),
+  ],
+};
+
+/** The same farm, with a private wiki, a hidden user and attestations. */
+const SECRET = {
+  wikis: [{ id: 'secretwiki', policy: 'p', visibility: 'private' }],
+  wikiSets: [{ name: 'set', type: 'opt-in', wikis: ['open', 'secretwiki'] }],
+  users: [
+    person('Secret member', { secretwiki: [held('sysop'), held('checked')] }),
+    person(
+      'Secret hidden',
+      { open: [held('sysop'), held('steward')] },
+      { hidden: true, locked: true, globalGroups: [held('g')] },
+    ),
+    person('Plain', { secretwiki: [held('sysop')] }, { account: { attached: true } }),
+    {
+      name: 'Checked',
+      attestations: ['adult', 'secret-fact'],
+      accounts: [{ wiki: 'open', attestations: ['secret-local-fact'] }],
+    },
+  ],
+  blocks: [
+    { wiki: 'secretwiki', ip: '192.0.2.1', reason: 'secret' },
+    { wiki: 'open', user: 'Secret hidden', reason: 'secret' },
+  ],
+};
+
+/** Values for each argument that the walk must give, by name. A field with a new required argument fails until it is here. */
+const argumentsFor = (wiki, user) => ({
+  id: `"${wiki}"`,
+  wiki: `"${wiki}"`,
+  to: `"${wiki}"`,
+  name: { group: '"sysop"', right: '"block"', globalGroup: '"g"', policy: '"p"', other: `"${user}"` },
+  names: `["${user}"]`,
+  keys: `[{ wiki: "${wiki}", name: "${user}" }]`,
+  input: `{ wiki: "${wiki}", user: "${user}", ip: "192.0.2.1", action: EDIT }`,
+  inputs: `[{ wiki: "${wiki}", user: "${user}", right: "block" }]`,
+  representations: `[{ __typename: "User", name: "${user}" }, { __typename: "Wiki", id: "${wiki}" }, { __typename: "Account", name: "${user}", wiki: { id: "${wiki}" } }]`,
+  right: '"block"',
+  group: '"checked"',
+  change: 'REMOVE',
+  changes: '{ groups: { sysop: { rights: [] } } }',
+  instant: '"2022-01-01"',
+  from: '"2020-06-01"',
+  for: '"1 day"',
+  within: '"1 week"',
+});
+
+/** They tell when and in which order things were stored, and nothing of whom. */
+const CLOCKS = [
+  'LogEntry.at',
+  'LogEntry.sequence',
+  'LogEntry.cursor',
+  'Query.logCursor',
+  'Wiki.policyChangedAt',
+  'CountAt.at',
+  'PageInfo.endCursor',
+  'PastAccount.caveats',
+  '_Service.sdl',
+];
+
+/** A query for every field, along every path of up to four objects. */
+function everything(values, visited = new Set()) {
+  const select = (type, room) => {
+    if (isUnionType(type))
+      return `{ __typename ${type
+        .getTypes()
+        .map((member) => `... on ${member.name} { ${member.name}: ${member.name === 'Wiki' ? 'id' : 'name'} }`)
+        .join(' ')} }`;
+    const fields = Object.values(type.getFields()).flatMap((field) => {
+      const inner = getNamedType(field.type);
+      const id = `${type.name}.${field.name}`;
+      if (!isLeafType(inner) && room === 0 && !type.name.endsWith('Connection')) return [];
+      visited.add(id);
+      if (CLOCKS.includes(id)) return [];
+      const required = field.args.filter(
+        (argument) => isNonNullType(argument.type) && argument.defaultValue === undefined,
+      );
+      const given = required.map(
+        ({ name }) => `${name}: ${name === 'name' ? (values.name[field.name] ?? values.name.other) : values[name]}`,
+      );
+      return `${field.name}${given.length > 0 ? `(${given.join()})` : ''} ${isLeafType(inner) ? '' : select(inner, type.name.endsWith('Connection') ? room : room - 1)}`;
+    });
+    return `{ __typename ${fields.join(' ')} }`;
+  };
+  return select(schema.getQueryType(), 4);
+}
+
+onEachDatabase('privacy', (database) => {
+  let bare, full;
+  beforeAll(async () => {
+    [bare, full] = [await startFarm({ database }), await startFarm({ database })];
+    await bare.load(OPEN);
+    await full.load(OPEN);
+    await full.load(SECRET);
+  });
+
+  /** Straight to the schema: the query is far beyond the server's limits. */
+  async function walk(farm, token, wiki, user) {
+    const { data, errors } = await graphql({
+      schema,
+      source: everything(argumentsFor(wiki, user)),
+      contextValue: { view: await farm.gateway.view(token) },
+    });
+    expect(errors).toBeUndefined();
+    return JSON.stringify(data);
+  }
+
+  test('the walk reaches every field that a query can', () => {
+    const visited = new Set();
+    everything(argumentsFor('open', 'Plain'), visited);
+    const fields = Object.values(schema.getTypeMap())
+      .filter(
+        (type) => isObjectType(type) && !/^__|^(?:Mutation|Subscription|BulkItem|Promotion)$|Payload$/.test(type.name),
+      )
+      .flatMap((type) => Object.keys(type.getFields()).map((name) => `${type.name}.${name}`));
+    expect(fields.filter((id) => !visited.has(id))).toEqual([]);
+  });
+
+  test.each([
+    ['secretwiki', 'Secret member'],
+    ['open', 'Secret hidden'],
+    ['open', 'Checked'],
+  ])('asking about %s and %s, outsiders get the same answers as if the secrets did not exist', async (wiki, user) => {
+    expect(await walk(full, null, wiki, user)).toBe(await walk(bare, null, wiki, user));
+    expect(await walk(full, (await full.as('Plain')).token, wiki, user)).toBe(
+      await walk(bare, (await bare.as('Plain')).token, wiki, user),
+    );
+  });
+
+  test('the same walk shows each secret to those entitled, and only theirs', async () => {
+    const found = async (name, options = {}) =>
+      [
+        ...new Set(
+          (await walk(full, (await full.as(name, options)).token, 'open', 'Checked')).match(
+            /secret[ -]?(?:wiki|member|hidden|fact|local-fact)/gi,
+          ),
+        ),
+      ].sort();
+    expect(await found('operator')).toEqual([
+      'Secret hidden',
+      'Secret member',
+      'secret-fact',
+      'secret-local-fact',
+      'secretwiki',
+    ]);
+    expect(await found('Steward')).toEqual(['Secret hidden', 'secret-fact', 'secret-local-fact']);
+    expect(await found('Secret member@secretwiki')).toEqual(['Secret member', 'secretwiki']);
+    expect(await found('Checked')).toEqual(['secret-fact', 'secret-local-fact']);
+    // A hidden user is told only whose token they hold.
+    expect(await found('Secret hidden')).toEqual(['Secret hidden']);
+    expect(await found('operator', { wikis: ['secretwiki'] })).toEqual(['Secret member', 'secretwiki']);
+  });
+
+  test('a refusal tells a secret from nothing no better than a query does', async () => {
+    const [one, other] = [await full.as('Checked'), await bare.as('Checked')];
+    for (const [field, input] of [
+      ['changeGroups', { wiki: 'secretwiki', user: 'Secret member', remove: ['sysop'] }],
+      ['changeGroups', { wiki: 'open', user: 'Secret hidden', remove: ['sysop'] }],
+      ['changeGlobalGroups', { user: 'Secret hidden', remove: ['g'] }],
+      ['removeAllGroups', { user: 'Secret hidden' }],
+      ['block', { wiki: 'open', target: 'Secret hidden' }],
+      ['createAccount', { wiki: 'open', name: 'Secret hidden' }],
+    ]) {
+      expect(await one.change(field, input)).toEqual(await other.change(field, input));
+    }
+  });
+
+  test('a hidden performer vanishes from the log and from their blocks', async () => {
+    const farm = await startFarm({ database });
+    await farm.load({ ...OPEN, users: [...OPEN.users, person('Rude', { open: ['sysop'] })] });
+    await (await farm.as('Rude')).change('block', { wiki: 'open', target: 'Plain' });
+    await (await farm.as('Steward')).change('hideUser', { user: 'Rude' });
+    const query =
+      '{ log { nodes { kind performer target } } by: log(filter: { performer: "Rude" }) { nodes { kind } } wiki(id: "open") { blocks { nodes { by } } } }';
+    const seen = await farm.anonymous.ask(query);
+    expect([seen.log.nodes[0], seen.by.nodes, seen.wiki.blocks.nodes]).toEqual([
+      { kind: 'BLOCK', performer: null, target: 'Plain' },
+      [],
+      [{ by: null }],
+    ]);
+    expect((await farm.operator.ask(query)).by.nodes).toHaveLength(1);
+  });
+
+  test('no mutation does anything for a visitor, or for a read-only token', async () => {
+    const blank = ({ type, name }) =>
+      String(type).startsWith('[')
+        ? []
+        : ({ type: 'OPT_IN', document: {}, wiki: 'open', ip: '192.0.2.1' }[name] ?? 'Plain');
+    const readers = [await full.as('operator', { readOnly: true }), await full.as('Steward', { readOnly: true })];
+    const before = await full.gateway.head();
+    for (const { name, args } of Object.values(schema.getMutationType().getFields())) {
+      const required = Object.values(getNamedType(args[0].type).getFields()).filter(
+        (field) => isNonNullType(field.type) && field.defaultValue === undefined,
+      );
+      const input = Object.fromEntries(required.map((field) => [field.name, blank(field)]));
+      const answers = await Promise.all(
+        [full.anonymous, ...readers].map(async (who) => codes((await who.change(name, input)).refusals)),
+      );
+      expect([name, answers.flat()]).toEqual([name, ['NOT_SIGNED_IN', 'TOKEN_TOO_NARROW', 'TOKEN_TOO_NARROW']]);
+    }
+    expect(await full.gateway.head()).toEqual(before);
+  });
+
+  test('a token for certain wikis changes nothing global', async () => {
+    const narrow = await full.as('Steward', { wikis: ['open'] });
+    expect(
+      codes((await narrow.change('changeGlobalGroups', { user: 'Plain', add: [{ group: 'g' }] })).refusals),
+    ).toEqual(['TOKEN_TOO_NARROW']);
+    expect(
+      (await narrow.change('changeGroups', { wiki: 'open', user: 'Plain', add: [{ group: 'sysop' }], dryRun: true }))
+        .wouldChange,
+    ).toBe(true);
+  });
+});

@@ -1,0 +1,321 @@
+import { readLog } from '../../src/mediawiki/logs';
+import { translateCondition } from '../../src/mediawiki/site';
+import { apiClient, codes, groupsOf, names } from '../support/api';
+import { populatedStandIn, secondsFromNow, startConnected } from '../support/connected';
+import { inDays } from '../support/farm';
+import { launch, serve, succeed } from '../support/processes';
+import { emptyDatabase, eventually, onEachDatabase, sleep } from '../support/services';
+
+const members = async (api, group) =>
+  names((await api.wiki('small', `group(name: "${group}") { members { nodes { name } } }`)).group.members);
+
+onEachDatabase('syncing wikis with CentralAuth', (database) => {
+  let farm, api, standIn;
+  beforeEach(async () => ({ api, standIn } = farm = await startConnected({ database })));
+  afterEach(() => farm.stop());
+
+  test('takes every holder to the end of the list, with activity, global groups, their expiries and wiki sets', async () => {
+    expect(await members(api, 'bot')).toHaveLength(8);
+    expect(await api.account('small', 'Bot 7', 'lastEditAt')).toEqual({ lastEditAt: '2024-05-06T07:08:09Z' });
+    expect((await api.user('Helper', 'globalMemberships { group expiresAt }')).globalMemberships).toEqual([
+      {
+        group: 'global-sysop',
+        expiresAt: new Date(standIn.users.Helper.groups['global-sysop']).toISOString().replace('.000', ''),
+      },
+    ]);
+    expect((await api.ask('{ wikiSets { name type wikis } }')).wikiSets).toEqual([
+      { name: 'Small wikis', type: 'OPT_OUT', wikis: ['meta'] },
+    ]);
+    expect((await api.wiki('small', 'sync { lastSyncedAt lastError }')).sync).toEqual({
+      lastSyncedAt: expect.any(String),
+      lastError: null,
+    });
+  });
+
+  test("an interwiki change in the central wiki's log is the history of the other wiki", async () => {
+    expect((await api.account('small', 'Sysop', 'tenures { group days }')).tenures).toEqual([
+      { group: 'sysop', days: 100 },
+    ]);
+    expect(await api.log({ wiki: 'small', target: 'Sysop' })).toMatchObject([
+      { authority: 'INTERWIKI', performer: 'Steward', added: [{ group: 'sysop' }] },
+    ]);
+    expect(
+      groupsOf((await api.account('small', 'Sysop', `at(instant: "${inDays(-101)}") { memberships { group } }`)).at),
+    ).toEqual([]);
+  });
+
+  test("rights equal the wiki's own answer where the API hides a wiki set, and a farm file supplies the cause", async () => {
+    const may = async (wiki) => (await api.check({ wiki, user: 'Helper', right: 'delete' })).allowed;
+    expect([await may('small'), await may('meta')]).toEqual([true, false]);
+    await farm.load({ globalGroups: { 'global-sysop': { wikiSet: 'Small wikis' } } });
+    await farm.syncAll(true);
+    expect(
+      (await api.ask('{ globalGroup(name: "global-sysop") { rights wikis { nodes { id } } } }')).globalGroup,
+    ).toEqual({ rights: ['delete'], wikis: { nodes: [{ id: 'small' }] } });
+    expect([await may('small'), await may('meta')]).toEqual([true, false]);
+  });
+
+  test('following the logs fetches only what changed, and a quiet wiki changes nothing', async () => {
+    await farm.syncAll();
+    await farm.syncAll();
+    const before = await farm.gateway.head();
+    standIn.requests.length = 0;
+    await farm.syncAll();
+    expect(await farm.gateway.head()).toEqual(before);
+
+    standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
+    standIn.setGroups('meta', 'Steward', 'Bot 0@small', {});
+    standIn.setGlobalGroups('Steward', 'Helper', {});
+    standIn.setLocked('Steward', 'Bot 1', true);
+    await farm.syncAll();
+    const asked = standIn.requests
+      .filter(({ wiki, params }) => wiki === 'small' && params.ususers)
+      .map(({ params }) => params.ususers);
+    expect([asked, standIn.requests.some(({ params }) => params.list === 'allusers')]).toEqual([
+      ['Plain|Sysop'],
+      false,
+    ]);
+    expect([await members(api, 'rollbacker'), (await members(api, 'bot')).length]).toEqual([['Plain'], 7]);
+    expect(codes((await api.check({ wiki: 'small', user: 'Bot 1', right: 'bot' })).reasons)).toEqual(['LOCKED']);
+    expect((await api.check({ wiki: 'small', user: 'Helper', right: 'delete' })).allowed).toBe(false);
+    await farm.syncAll(true);
+    expect(await api.log({ kinds: ['RECONCILIATION'] })).toEqual([]);
+  });
+
+  test('reconciliation finds what is never logged: a silent change, a hidden name and a hidden log entry', async () => {
+    const entry = standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
+    await farm.syncAll();
+    standIn.wikis.small.accounts['Bot 0'].groups = { sysop: null };
+    standIn.wikis.small.accounts['Bot 1'].hidden = true;
+    Object.assign(entry, { user: undefined, userhidden: true, comment: undefined, commenthidden: true });
+    await farm.syncAll(true);
+    expect(await api.log({ kinds: ['RECONCILIATION'] })).toMatchObject([
+      { target: 'Bot 0', added: [{ group: 'sysop' }], removed: ['bot'] },
+    ]);
+    expect([(await members(api, 'bot')).length, await api.account('small', 'Bot 1')]).toEqual([6, null]);
+    expect((await api.check({ wiki: 'small', user: 'Bot 1', action: 'EDIT' })).allowed).toBe(false);
+    expect(await api.log({ target: 'Plain' })).toMatchObject([{ performer: null, reason: '' }]);
+  });
+
+  test('history follows a rename on the wiki', async () => {
+    for (const table of [standIn.users, standIn.wikis.meta.accounts, standIn.wikis.small.accounts]) {
+      table.Renamed = table.Sysop;
+      delete table.Sysop;
+    }
+    standIn.record('small', 'renameuser', 'renameuser', 'Helper', 'Sysop', { olduser: 'Sysop', newuser: 'Renamed' });
+    await farm.syncAll();
+    expect([await members(api, 'sysop'), (await api.account('small', 'Renamed', 'tenures { days }')).tenures]).toEqual([
+      ['Renamed'],
+      [{ days: 100 }],
+    ]);
+  });
+
+  test('a membership that expires between syncs stops counting at once, even if the wiki is down', async () => {
+    const expiry = secondsFromNow(2);
+    standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: expiry, bot: null });
+    await farm.syncAll();
+    standIn.fault = ({ response }) => response.destroy();
+    expect((await api.account('small', 'Plain', 'rights')).rights).toContain('rollback');
+    await sleep(expiry - Date.now() + 10);
+    expect(await api.account('small', 'Plain', 'rights effectiveGroups')).toEqual({
+      rights: ['bot', 'edit', 'read'],
+      effectiveGroups: ['*', 'bot', 'user'],
+    });
+  });
+
+  test('one person everywhere includes accounts that hold no group, and lists say when they cannot be complete', async () => {
+    expect((await api.user('Plain', 'accounts { nodes { wiki { id } } }')).accounts.nodes).toEqual([
+      { wiki: { id: 'meta' } },
+      { wiki: { id: 'small' } },
+    ]);
+    const holders = async (right) =>
+      (await api.wiki('small', `right(name: "${right}") { holders { nodes { name } caveats { code } } }`)).right
+        .holders;
+    expect(await holders('delete')).toEqual({ nodes: [{ name: 'Helper' }, { name: 'Sysop' }], caveats: [] });
+    expect(codes((await holders('edit')).caveats)).toContain('LIST_INCOMPLETE');
+  });
+});
+
+describe('looking up on demand', () => {
+  const keys = Array.from({ length: 200 }, (_, index) => ({
+    wiki: 'small',
+    name: index === 0 ? 'Plain' : `N${index}`,
+  }));
+  const BATCH = 'query ($keys: [AccountKey!]!) { accounts(keys: $keys) { name rights } }';
+
+  test('200 names cost 4 requests, and none while they are cached', async () => {
+    const { api, standIn } = await startConnected({ env: { WIKIRIGHTS_CACHE_SECONDS: '2' } });
+    const { accounts } = await api.ask(BATCH, { keys });
+    expect([accounts.filter(Boolean), standIn.requests.length]).toEqual([
+      [{ name: 'Plain', rights: ['edit', 'read'] }],
+      4,
+    ]);
+    await api.ask(BATCH, { keys });
+    expect(standIn.requests).toHaveLength(4);
+    await eventually(async () =>
+      expect((await api.ask(BATCH, { keys })) && standIn.requests.length).toBeGreaterThan(4),
+    );
+  });
+
+  test('a wiki that hangs costs only its own fields, and is never an "allowed"', async () => {
+    const { api, standIn } = await startConnected({ env: { WIKIRIGHTS_WIKI_TIMEOUT_MS: '400' } });
+    standIn.fault = ({ wiki }) => wiki === 'small';
+    const { data, errors } = await api.post(`{
+      accounts(keys: [{ wiki: "small", name: "Plain" }, { wiki: "meta", name: "Plain" }, { wiki: "small", name: "Bot 0" }]) { name }
+      check(input: { wiki: "small", user: "Plain", action: EDIT }) { allowed reasons { code } }
+      user(name: "Plain") { accounts { totalCount caveats { code } } } }`);
+    expect(errors).toMatchObject([{ path: ['accounts', 0], extensions: { code: 'WIKI_UNAVAILABLE' } }]);
+    const unavailable = [{ code: 'WIKI_UNAVAILABLE' }];
+    expect(data).toEqual({
+      accounts: [null, { name: 'Plain' }, { name: 'Bot 0' }],
+      check: { allowed: false, reasons: unavailable },
+      user: { accounts: { totalCount: 1, caveats: unavailable } },
+    });
+  });
+});
+
+describe('being a good client', () => {
+  const secondPage = ({ params }) => params.list === 'allusers' && params.offset === '3';
+  const FAULTS = {
+    'an HTML 429': (response) => response.writeHead(429, { 'retry-after': '1' }).end('<html>Too many requests</html>'),
+    lag: (response) =>
+      response.writeHead(200, { 'retry-after': '1' }).end('{"error":{"code":"maxlag","info":"Lagged"}}'),
+    'a cut-off reply': (response) => response.end('{"query":{"allusers":[{"name":"Bo'),
+    'a dropped connection': (response) => response.destroy(),
+    'a hang': () => true,
+  };
+
+  test('every request has the contact and maxlag, and few are in flight at once', async () => {
+    const { standIn, syncAll } = await startConnected({ synced: false });
+    standIn.fault = () => sleep(5);
+    await syncAll();
+    expect(
+      new Set(
+        standIn.requests.map(
+          ({ params, headers }) => `${params.maxlag} ${headers['user-agent'].replace(/\d.*\d/, 'N')}`,
+        ),
+      ),
+    ).toEqual(new Set(['5 wikirights/N (operator@example.org)']));
+    expect(standIn.inFlight.most).toBe(2);
+  });
+
+  test.each(Object.keys(FAULTS))('after %s the page is asked again, no sooner than the wiki says', async (kind) => {
+    const { api, standIn, syncAll } = await startConnected({
+      synced: false,
+      env: { WIKIRIGHTS_WIKI_TIMEOUT_MS: '150' },
+    });
+    const times = [];
+    standIn.fault = (request) => secondPage(request) && times.push(Date.now()) === 1 && FAULTS[kind](request.response);
+    await syncAll();
+    expect(await members(api, 'bot')).toHaveLength(8);
+    expect(times[1] - times[0]).toBeGreaterThanOrEqual(/429|lag/.test(kind) ? 990 : 0);
+  });
+
+  test.each([
+    ['a wiki that keeps failing', (response) => response.writeHead(500).end(), 'HTTP 500', 6],
+    [
+      'a pause longer than the budget',
+      (response) => response.writeHead(429, { 'retry-after': '3600' }).end(),
+      'HTTP 429',
+      1,
+    ],
+    [
+      'a reply without the list',
+      (response) => response.end('{"batchcomplete":true,"query":{}}'),
+      'not what the Action API sends',
+      1,
+    ],
+    ['a reply that is too large', (response) => response.end(' '.repeat(9_000_000)), 'larger than', 1],
+    ['a redirect', (response) => response.writeHead(302, { location: '/meta/api.php' }).end(), 'redirects', 1],
+  ])('%s fails the sync after bounded tries, and is not taken for "no members"', async (_kind, fault, cause, tries) => {
+    const { api, standIn, sync } = await startConnected();
+    standIn.fault = (request) => secondPage(request) && fault(request.response);
+    expect(await sync('small', true)).toEqual({ status: 'failed', error: expect.stringContaining(cause) });
+    expect(standIn.requests.filter(secondPage)).toHaveLength(tries);
+    expect([
+      (await members(api, 'bot')).length,
+      (await api.wiki('small', 'sync { lastError }')).sync.lastError,
+    ]).toEqual([8, expect.stringContaining(cause)]);
+  });
+
+  test('of two syncs of one wiki at once, one runs', async () => {
+    const { sync } = await startConnected({ synced: false });
+    expect((await Promise.all([sync('small'), sync('small')])).map(({ status }) => status).sort()).toEqual([
+      'busy',
+      'synced',
+    ]);
+  });
+
+  test('a sync that is killed leaves no half wiki, and the next resumes; serve then follows the log', async () => {
+    const standIn = await populatedStandIn();
+    const env = { DATABASE_URL: await emptyDatabase() };
+    await succeed(env, 'connect', 'small', standIn.api('small'));
+    const killed = launch(env, 'sync');
+    standIn.fault = ({ params }) => params.list === 'usercontribs' && killed.kill('SIGKILL');
+    await killed.exited;
+    standIn.fault = null;
+    const idle = apiClient((await serve({ ...env, WIKIRIGHTS_SYNC_SECONDS: '0' })).url);
+    expect(await idle.wiki('small', 'accounts { totalCount complete }')).toEqual({
+      accounts: { totalCount: 0, complete: false },
+    });
+
+    standIn.requests.length = 0;
+    expect(await succeed(env, 'sync')).toBe('small: read in full, 9 accounts read.');
+    expect(standIn.requests.filter(({ params }) => params.list === 'allusers')).toEqual([]);
+    await serve({ ...env, WIKIRIGHTS_SYNC_SECONDS: '1' });
+    standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
+    await eventually(async () => expect(await members(idle, 'rollbacker')).toEqual(['Plain']));
+  });
+});
+
+describe('other versions of MediaWiki', () => {
+  test('old and new log entries are read, and an interwiki copy is not counted twice', async () => {
+    const entry = (type, action, params, more = {}) => ({
+      logid: 1,
+      type,
+      action,
+      timestamp: '2006-01-01T00:00:00Z',
+      title: 'User:A',
+      user: 'B',
+      params,
+      ...more,
+    });
+    const logevents = [
+      entry('rights', 'rights', []),
+      entry('rights', 'rights', { oldgroups: '', newgroups: 'sysop, bot' }),
+      entry('rights', 'rights', undefined, { title: undefined, actionhidden: true }),
+      entry('rights', 'rights', { oldgroups: [], newgroups: ['sysop'] }, { user: 'metawiki>B' }),
+      entry('gblrights', 'usergroups', { 0: '(none)', 1: 'staff' }),
+      entry(
+        'gblrights',
+        'groupprms3',
+        { old_key: 'centralauth-editgroup-noset', new: 'Small' },
+        { title: 'Spezial:Globale Benutzer/helpers' },
+      ),
+      entry('globalauth', 'setstatus', { 0: '(none)', 1: 'locked' }),
+    ];
+    const held = (...groups) => groups.map((group) => ({ group, expiresAt: null }));
+    expect(
+      (await readLog({ query: async () => ({ query: { logevents } }) }, 'any', null)).map(({ fact }) => fact),
+    ).toEqual([
+      { type: 'groups' },
+      { type: 'groups', before: [], after: held('sysop', 'bot') },
+      null,
+      null,
+      { type: 'globalGroups', before: [], after: held('staff') },
+      { type: 'wikiSetChoice', group: 'helpers', wikiSet: 'Small' },
+      { type: 'unlock' },
+    ]);
+  });
+
+  test('siprop=autopromote becomes a condition, or none if any part is unknown', () => {
+    const leaf = (name, ...params) => ({ condname: `APCOND_${name}`, params });
+    expect(
+      translateCondition({ operand: '&', 0: leaf('EDITCOUNT', 10), 1: { operand: '!', 0: leaf('INGROUPS', 'bot') } }),
+    ).toEqual({ all: [{ editCount: 10 }, { none: [{ inGroups: ['bot'] }] }] });
+    expect(translateCondition([leaf('EMAILCONFIRMED')])).toEqual({ all: [{ emailConfirmed: true }] });
+    expect(
+      [{ operand: '|', 0: leaf('AGE', 1), 1: leaf('ISBOT') }, [leaf('AGE')], ['tor']].map(translateCondition),
+    ).toEqual([null, null, null]);
+  });
+});

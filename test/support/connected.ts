@@ -1,0 +1,36 @@
+import { connect } from '../../src/farm/connected/connect';
+import { syncWiki } from '../../src/farm/connected/sync';
+import { basic } from './api';
+import { DAY, startFarm } from './farm';
+import { StandIn } from './stand-in';
+
+export const secondsFromNow = (seconds) => (Math.floor(Date.now() / 1000) + seconds) * 1000;
+
+export async function populatedStandIn() {
+  const standIn = await StandIn.start();
+  standIn.addUser('Steward', { meta: { steward: null } }, { steward: null });
+  standIn.addUser('Sysop', { meta: {}, small: {} });
+  standIn.addUser('Plain', { meta: {}, small: {} });
+  standIn.addUser('Helper', { meta: { bot: null }, small: {} });
+  for (let index = 0; index < 8; index++) standIn.addUser(`Bot ${index}`, { small: { bot: null } });
+  standIn.setGroups('meta', 'Steward', 'Sysop@small', { sysop: null }, Date.now() - 100 * DAY);
+  standIn.setGlobalGroups('Steward', 'Helper', { 'global-sysop': secondsFromNow(86_400) }, Date.now() - 10 * DAY);
+  return standIn;
+}
+
+/** A gateway connected to a stand-in's two wikis, and synced once unless told otherwise. */
+export async function startConnected({ synced = true, ...options } = {}) {
+  const standIn = await populatedStandIn();
+  const farm = await startFarm({ ...options, env: { WIKIRIGHTS_CONTACT: 'operator@example.org', ...options.env } });
+  await connect(farm.gateway, 'meta', standIn.api('meta'), { central: true });
+  await connect(farm.gateway, 'small', standIn.api('small'));
+  const sync = async (id, full = false) => syncWiki(farm.gateway, id, { reconcileAfterMs: full ? 0 : DAY });
+  const syncAll = async (full = false) => {
+    for (const id of ['small', 'meta']) expect(await sync(id, full)).toMatchObject({ status: 'synced' });
+  };
+  if (synced) await syncAll();
+  standIn.requests.length = 0;
+  const acting = (name, password = 'secret') =>
+    farm.anonymous.with({ 'x-mediawiki-authorization': basic(`${name}@bot`, password) });
+  return { ...farm, standIn, sync, syncAll, acting, api: farm.anonymous };
+}
