@@ -1,5 +1,6 @@
 import { createGraphiQLFetcher, type Fetcher } from '@graphiql/toolkit';
 import { GraphiQL } from 'graphiql';
+import { getOperationAST, parse, type DocumentNode } from 'graphql';
 import { createRoot } from 'react-dom/client';
 import 'graphiql/style.css';
 import './page.css';
@@ -8,9 +9,23 @@ import './page.css';
 declare const RECIPES: { title: string; query: string; variables?: string }[];
 
 const subscriptionUrl = `${location.origin.replace(/^http/, 'ws')}/graphql`;
+
+/** Just after a change of tab, GraphiQL still reports the operation of the tab before. */
+function operationIn(query: string, reported?: string | null): { documentAST?: DocumentNode; operationName?: string } {
+  try {
+    const documentAST = parse(query);
+    return { documentAST, operationName: (getOperationAST(documentAST, reported) ?? getOperationAST(documentAST))?.name?.value };
+  } catch {
+    return {};
+  }
+}
+
 // A fetcher keeps its first socket, and with it the first token, so each run gets a new one.
-const fetcher: Fetcher = (parameters, options) =>
-  createGraphiQLFetcher({ url: '/graphql', subscriptionUrl, enableIncrementalDelivery: false })(parameters, options);
+const fetcher: Fetcher = (parameters, options) => {
+  const { documentAST, operationName } = operationIn(parameters.query, parameters.operationName);
+  const send = createGraphiQLFetcher({ url: '/graphql', subscriptionUrl, enableIncrementalDelivery: false });
+  return send({ ...parameters, operationName }, { ...options, documentAST });
+};
 
 // The console's links carry their query in the fragment, which no server or proxy logs.
 const linked = new URLSearchParams(location.hash.slice(1));

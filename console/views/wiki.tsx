@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { graphql, useQuery } from '../api';
-import { Await, Empty, Heading, minute, Tag } from '../parts/basics';
+import { Await, Empty, GraphiqlLink, Heading, minute, Tag } from '../parts/basics';
 import { address, Link } from '../router';
 import { Comparison } from './wiki-comparison';
 import { Members } from './wiki-members';
@@ -48,6 +48,7 @@ export function WikiView({
         {closed && <Tag>closed</Tag>}
         {central && <Tag>central wiki</Tag>}
         {sync && <Tag>{sync.lastSyncedAt ? `synced ${minute(sync.lastSyncedAt)}` : 'not synced yet'}</Tag>}
+        {state.data?.wiki === null && <GraphiqlLink document={WIKI} variables={{ id }} />}
       </Heading>
       {sync?.lastError && <p className="notice warn">{sync.lastError}</p>}
       <Await state={state}>

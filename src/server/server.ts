@@ -14,6 +14,7 @@ import { LIMITS } from './limits';
 import { Metrics } from './metrics';
 import { servePages } from './pages';
 import type { Settings } from './settings';
+import { metricsReader } from './workers';
 
 export interface RunningServer {
   url: string;
@@ -122,10 +123,11 @@ export async function startServer(
 
   const sockets = await serveGraphql(app, gateway, settings);
   const metrics = new Metrics(gateway, () => sockets.count);
+  const readMetrics = metricsReader(metrics.registry);
   servePages(app);
   app.get('/healthz', () => ({ status: 'alive' }));
   app.get('/readyz', () => gateway.head().then(() => ({ status: 'ready' })));
-  app.get('/metrics', (_request, reply) => (void reply.type(metrics.registry.contentType), metrics.registry.metrics()));
+  app.get('/metrics', (_request, reply) => (void reply.type(metrics.registry.contentType), readMetrics()));
 
   await app.listen({ host, port }).catch(async (error: unknown) => {
     await app.close();

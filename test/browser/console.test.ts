@@ -168,7 +168,7 @@ needing(['TEST_CHROMIUM'], 'in a browser', () => {
   test('in GraphiQL, a bureaucrat makes a sysop, is refused removing a bureaucrat, and the steward does it, live', async () => {
     const [page, live] = [await open('/graphiql'), await open('/graphiql')];
     const run = async (where, tab, who = null) => {
-      await where.getByRole('tab', { name: tab, exact: true }).click();
+      await where.getByRole('button', { name: tab, exact: true }).click();
       if (who) {
         await where.locator('.graphiql-editor-tool .graphiql-editor:not(.hidden) .CodeMirror').click();
         await where.keyboard.press('ControlOrMeta+a');
