@@ -22,7 +22,9 @@ function account(index, wiki, purpose) {
   const groups = Object.entries(SHARES)
     .filter(([, share], position) => chance(index, purpose + position) < share)
     .map(([group]) => (chance(index, purpose + 5) < 0.2 ? { group, expiresAt: '2099-01-01T00:00:00Z' } : { group }));
-  const registeredAt = new Date(1.1e12 + Math.floor(chance(index, purpose + 6) * 5e8) * 1000).toISOString().replace('.000', '');
+  const registeredAt = new Date(1.1e12 + Math.floor(chance(index, purpose + 6) * 5e8) * 1000)
+    .toISOString()
+    .replace('.000', '');
   return { wiki, registeredAt, editCount: Math.floor(chance(index, purpose + 7) ** 6 * 5000), groups };
 }
 
@@ -43,7 +45,10 @@ export function writeUsers(path, accounts) {
   const file = openSync(path, 'w');
   for (let start = 0; start < accounts / 2; start += 10_000) {
     const count = Math.min(10_000, accounts / 2 - start);
-    writeSync(file, Array.from({ length: count }, (_, offset) => `${JSON.stringify(userOf(start + offset))}\n`).join(''));
+    writeSync(
+      file,
+      Array.from({ length: count }, (_, offset) => `${JSON.stringify(userOf(start + offset))}\n`).join(''),
+    );
   }
   closeSync(file);
 }

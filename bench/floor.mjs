@@ -5,7 +5,8 @@ import Database from 'better-sqlite3';
 import { parse } from 'yaml';
 import { BIG } from './farm.mjs';
 
-const { groups } = parse(readFileSync(new URL('../presets/mediawiki.yaml', import.meta.url), 'utf8')).policies.mediawiki;
+const { groups } = parse(readFileSync(new URL('../presets/mediawiki.yaml', import.meta.url), 'utf8')).policies
+  .mediawiki;
 const statement = new Database(process.argv[2], { readonly: true })
   .prepare(
     `SELECT a.name, (SELECT json_group_array(json_object('group', groupName, 'expiresAt', strftime('%Y-%m-%dT%H:%M:%SZ', expiresAt / 1000, 'unixepoch')))
@@ -18,7 +19,10 @@ const rightsByMemberships = new Map();
 function rightsOf(memberships) {
   if (!rightsByMemberships.has(memberships)) {
     const held = ['*', 'user', 'autoconfirmed', ...JSON.parse(memberships).map(({ group }) => group)];
-    rightsByMemberships.set(memberships, JSON.stringify([...new Set(held.flatMap((name) => groups[name].rights))].sort()));
+    rightsByMemberships.set(
+      memberships,
+      JSON.stringify([...new Set(held.flatMap((name) => groups[name].rights))].sort()),
+    );
   }
   return rightsByMemberships.get(memberships);
 }
@@ -29,7 +33,11 @@ const server = createServer((request, response) => {
   request.on('end', () => {
     const { name, keys } = JSON.parse(body).variables;
     const rows = statement.all(JSON.stringify(keys?.map((key) => key.name) ?? [name]));
-    const accounts = rows.map(([found, memberships]) => `{"name":"${found}","memberships":${memberships},"rights":${rightsOf(memberships)}}`).join();
+    const accounts = rows
+      .map(
+        ([found, memberships]) => `{"name":"${found}","memberships":${memberships},"rights":${rightsOf(memberships)}}`,
+      )
+      .join();
     response.setHeader('content-type', 'application/json');
     response.end(keys ? `{"data":{"accounts":[${accounts}]}}\n` : `{"data":{"account":${accounts}}}\n`);
   });

@@ -11,7 +11,9 @@ export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(va
 export const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en');
 
 export function table(headings, rows) {
-  console.log([headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + '\n');
+  console.log(
+    [headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + '\n',
+  );
 }
 
 /** A process's resident memory in megabytes: `VmRSS` now, `VmHWM` at its peak. */
@@ -34,7 +36,20 @@ export class Load {
 
   async run(seconds) {
     const { url, token = '-' } = this.server;
-    const { stdout } = await promisify(execFile)('wrk', ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout', '30s', '-s', SCRIPT, url, '--', this.file, String(this.sent), token]);
+    const { stdout } = await promisify(execFile)('wrk', [
+      '-t1',
+      `-c${CONNECTIONS}`,
+      `-d${seconds}s`,
+      '--timeout',
+      '30s',
+      '-s',
+      SCRIPT,
+      url,
+      '--',
+      this.file,
+      String(this.sent),
+      token,
+    ]);
     const result = JSON.parse(/RESULT (.*)/.exec(stdout)[1]);
     if (result.errors > 0) throw new Error(`${result.errors} requests to ${url} failed`);
     this.sent += result.requests + CONNECTIONS;
@@ -55,8 +70,14 @@ export async function inTurn(loads, { runs, seconds }) {
 }
 
 export async function ask({ url, token }, request) {
-  const post = { method: 'POST', headers: { 'content-type': 'application/json', authorization: `Bearer ${token}` }, body: JSON.stringify(request) };
-  const text = await (await (typeof request === 'string' ? fetch(url + request) : fetch(`${url}/graphql`, post))).text();
+  const post = {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', authorization: `Bearer ${token}` },
+    body: JSON.stringify(request),
+  };
+  const text = await (
+    await (typeof request === 'string' ? fetch(url + request) : fetch(`${url}/graphql`, post))
+  ).text();
   if (/"errors?":|"changed":false/.test(text)) throw new Error(`${url} answered ${text.slice(0, 300)}`);
   return text;
 }

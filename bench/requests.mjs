@@ -7,7 +7,10 @@ const several = (n, users, count) => Array.from({ length: count }, (_, offset) =
 const ACTIONS = ['EDIT', 'MOVE', 'DELETE', 'READ', 'EDIT'];
 
 export const GATEWAY = {
-  one: (n, users) => ({ query: `query ($name: String!) { account(wiki: "${BIG}", name: $name) { ${FIELDS} } }`, variables: { name: pick(n, users) } }),
+  one: (n, users) => ({
+    query: `query ($name: String!) { account(wiki: "${BIG}", name: $name) { ${FIELDS} } }`,
+    variables: { name: pick(n, users) },
+  }),
   fifty: (n, users) => ({
     query: `query ($keys: [AccountKey!]!) { accounts(keys: $keys) { ${FIELDS} } }`,
     variables: { keys: several(n, users, 50).map((name) => ({ wiki: BIG, name })) },
@@ -16,7 +19,13 @@ export const GATEWAY = {
   checks: (n, users, count = 500) => ({
     query: 'query ($inputs: [CheckInput!]!) { checks(inputs: $inputs) { allowed reasons { code message } } }',
     variables: {
-      inputs: several(n, users, count).map((user, index) => ({ wiki: BIG, user, action: ACTIONS[(n + index) % 5], ip: `198.18.${(n + index) % 256}.${index % 256}`, page: { title: 'Sun' } })),
+      inputs: several(n, users, count).map((user, index) => ({
+        wiki: BIG,
+        user,
+        action: ACTIONS[(n + index) % 5],
+        ip: `198.18.${(n + index) % 256}.${index % 256}`,
+        page: { title: 'Sun' },
+      })),
     },
   }),
   check: (n, users) => GATEWAY.checks(n, users, 1),
@@ -31,7 +40,8 @@ export const GATEWAY = {
   everyone: (n, users) => GATEWAY.members(n, users, 'user'),
 };
 
-const listUsers = (names) => `/api.php?${new URLSearchParams({ action: 'query', format: 'json', formatversion: '2', list: 'users', usprop: 'groupmemberships|rights', ususers: names.join('|') })}`;
+const listUsers = (names) =>
+  `/api.php?${new URLSearchParams({ action: 'query', format: 'json', formatversion: '2', list: 'users', usprop: 'groupmemberships|rights', ususers: names.join('|') })}`;
 
 export const MEDIAWIKI = {
   one: (n, users) => listUsers([pick(n, users)]),

@@ -9,7 +9,12 @@ import { imports, scale, soak } from './scale.mjs';
 import { command, configure } from './servers.mjs';
 
 const options = new Command('npm run bench --')
-  .option('--only <parts>', 'which of compare, import, scale and soak', (text) => text.split(','), ['compare', 'import', 'scale', 'soak'])
+  .option('--only <parts>', 'which of compare, import, scale and soak', (text) => text.split(','), [
+    'compare',
+    'import',
+    'scale',
+    'soak',
+  ])
   .option('--accounts <number>', 'the smaller farm', Number, 1_000_000)
   .option('--large <number>', 'the larger farm', Number, 10_000_000)
   .option('--runs <number>', 'runs to take the median of', Number, 3)
@@ -34,7 +39,9 @@ async function makeFarm(accounts) {
 }
 
 const wanted = (part) => options.only.includes(part);
-console.log(`${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}, ${options.workers} workers.\n`);
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}, ${options.workers} workers.\n`,
+);
 const small = await makeFarm(options.accounts);
 if (wanted('compare')) await compare(options, folder, small);
 if (['import', 'scale', 'soak'].some(wanted)) {

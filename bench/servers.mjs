@@ -18,8 +18,16 @@ function start(command, words, options) {
   const child = spawn(command, words, { stdio: ['ignore', 'pipe', 'inherit'], ...options });
   children.add(child);
   const exited = once(child, 'exit').finally(() => children.delete(child));
-  const family = () => [child.pid, ...readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8').split(' ').filter(Boolean)];
-  return { child, exited, stop: () => (child.kill(), exited), memory: (kind) => Math.max(...family().map((pid) => memory(pid, kind))) };
+  const family = () => [
+    child.pid,
+    ...readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8').split(' ').filter(Boolean),
+  ];
+  return {
+    child,
+    exited,
+    stop: () => (child.kill(), exited),
+    memory: (kind) => Math.max(...family().map((pid) => memory(pid, kind))),
+  };
 }
 
 async function firstLine({ child, exited }) {
@@ -35,7 +43,10 @@ export async function command(url, ...words) {
   const began = performance.now();
   const running = start(process.execPath, [MAIN, ...words], { env: environment(url) });
   let peak = 0;
-  const watch = setInterval(() => (peak = Math.max(peak, running.child.exitCode === null ? memory(running.child.pid, 'VmHWM') : 0)), 100);
+  const watch = setInterval(
+    () => (peak = Math.max(peak, running.child.exitCode === null ? memory(running.child.pid, 'VmHWM') : 0)),
+    100,
+  );
   const [line] = await Promise.all([firstLine(running), running.exited]).finally(() => clearInterval(watch));
   return { line, seconds: (performance.now() - began) / 1000, peak };
 }
@@ -49,7 +60,10 @@ export async function configure(url, folder) {
 export async function startGateway(url, folder, workers) {
   const { line: token } = await command(url, 'token', 'create', CALLER);
   const stdio = ['ignore', 'pipe', openSync(join(folder, 'gateway.log'), 'w')];
-  const running = start(process.execPath, [MAIN, 'serve', '--port', '0', '--workers', String(workers)], { env: environment(url), stdio });
+  const running = start(process.execPath, [MAIN, 'serve', '--port', '0', '--workers', String(workers)], {
+    env: environment(url),
+    stdio,
+  });
   return { ...running, token, url: (await firstLine(running)).split(' ').at(-1) };
 }
 
@@ -70,16 +84,44 @@ export async function startMediaWiki({ mediawiki: home, mariadb, fpm }, folder, 
 
   const path = (name) => join(folder, name);
   const isRoot = process.getuid() === 0;
-  writeFileSync(path('fpm.conf'), `[global]\nerror_log = ${path('fpm.log')}\n[wiki]\nlisten = ${path('fpm.sock')}\npm = static\npm.max_children = 4\nenv[MW_CONFIG_FILE] = ${wiki.config}\n`);
-  const parameters = { SCRIPT_FILENAME: `${home}/api.php`, SCRIPT_NAME: '/api.php', QUERY_STRING: '$query_string', REQUEST_METHOD: '$request_method', REQUEST_URI: '$request_uri', REMOTE_ADDR: '$remote_addr', SERVER_PROTOCOL: '$server_protocol' };
+  writeFileSync(
+    path('fpm.conf'),
+    `[global]\nerror_log = ${path('fpm.log')}\n[wiki]\nlisten = ${path('fpm.sock')}\npm = static\npm.max_children = 4\nenv[MW_CONFIG_FILE] = ${wiki.config}\n`,
+  );
+  const parameters = {
+    SCRIPT_FILENAME: `${home}/api.php`,
+    SCRIPT_NAME: '/api.php',
+    QUERY_STRING: '$query_string',
+    REQUEST_METHOD: '$request_method',
+    REQUEST_URI: '$request_uri',
+    REMOTE_ADDR: '$remote_addr',
+    SERVER_PROTOCOL: '$server_protocol',
+  };
   writeFileSync(
     path('nginx.conf'),
     `daemon off; ${isRoot ? 'user root;' : ''} pid ${path('nginx.pid')}; events {}
     http { access_log off; fastcgi_buffers 64 8k; server { listen 127.0.0.1:${wiki.port}; location / { fastcgi_pass unix:${path('fpm.sock')};
-      ${Object.entries(parameters).map(([name, value]) => `fastcgi_param ${name} ${value};`).join(' ')} } } }`,
+      ${Object.entries(parameters)
+        .map(([name, value]) => `fastcgi_param ${name} ${value};`)
+        .join(' ')} } } }`,
   );
-  const php = start(fpm, ['-F', ...(isRoot ? ['-R'] : []), '-y', path('fpm.conf'), '-d', 'opcache.enable=1', '-d', 'apc.enabled=1', '-d', 'opcache.validate_timestamps=0']);
+  const php = start(fpm, [
+    '-F',
+    ...(isRoot ? ['-R'] : []),
+    '-y',
+    path('fpm.conf'),
+    '-d',
+    'opcache.enable=1',
+    '-d',
+    'apc.enabled=1',
+    '-d',
+    'opcache.validate_timestamps=0',
+  ]);
   const nginx = start('nginx', ['-e', path('nginx.log'), '-c', path('nginx.conf')]);
   await untilAnswering(wiki.api);
-  return { url: `http://127.0.0.1:${wiki.port}`, memory: php.memory, stop: () => Promise.all([nginx.stop(), php.stop()]).then(() => wiki.remove()) };
+  return {
+    url: `http://127.0.0.1:${wiki.port}`,
+    memory: php.memory,
+    stop: () => Promise.all([nginx.stop(), php.stop()]).then(() => wiki.remove()),
+  };
 }

@@ -14,7 +14,10 @@ const subscriptionUrl = `${location.origin.replace(/^http/, 'ws')}/graphql`;
 function operationIn(query: string, reported?: string | null): { documentAST?: DocumentNode; operationName?: string } {
   try {
     const documentAST = parse(query);
-    return { documentAST, operationName: (getOperationAST(documentAST, reported) ?? getOperationAST(documentAST))?.name?.value };
+    return {
+      documentAST,
+      operationName: (getOperationAST(documentAST, reported) ?? getOperationAST(documentAST))?.name?.value,
+    };
   } catch {
     return {};
   }

@@ -32,10 +32,14 @@ function announce(url: string): void {
 
 function serveHere({ host, port }: Options, stopped: Promise<void>, onServing: (url: string) => void): Promise<void> {
   return withGateway(async (gateway, settings) => {
+    // Outside production, graphql-js checks each type for a second copy of itself, at a cost to every value.
+    process.env.NODE_ENV ??= 'production';
     // Only this command needs GraphQL and HTTP, which take a while to load.
     const { startServer } = await import('../server/server.js');
     const server = await startServer(gateway, settings, { host, port }).catch((error: { code?: string }) => {
-      throw error.code?.startsWith('E') ? new InputError(`Cannot listen on ${host}:${port} (${error.code}). Choose another --port or --host.`) : (error as Error);
+      throw error.code?.startsWith('E')
+        ? new InputError(`Cannot listen on ${host}:${port} (${error.code}). Choose another --port or --host.`)
+        : (error as Error);
     });
     onServing(server.url);
     await stopped;
@@ -49,7 +53,9 @@ async function serve(options: Options): Promise<void> {
   if (options.workers === 1) return serveHere(options, stopped, announce);
   const { runWorkers, tellPrimary } = await import('../server/workers.js');
   if (cluster.isPrimary) return runWorkers(options.workers, stopped, announce);
-  await serveHere(options, stopped, (serving) => tellPrimary({ serving })).catch(({ message }: Error) => tellPrimary({ failed: message }));
+  await serveHere(options, stopped, (serving) => tellPrimary({ serving })).catch(({ message }: Error) =>
+    tellPrimary({ failed: message }),
+  );
   cluster.worker?.disconnect();
 }
 

@@ -5,7 +5,7 @@ import { inForce } from '../policy/model';
 import { readConfig, type StoredConfig } from '../store/config';
 import type { Db } from '../store/sql';
 import { Store } from '../store/store';
-import { readHead, type Head, type Transaction } from '../store/transaction';
+import type { Head, Transaction } from '../store/transaction';
 import { Access } from './access';
 import { ANONYMOUS, loadCaller, OPERATOR, sha256, type Caller } from './caller';
 import { Remote, type RemoteSettings } from './connected/remote';
@@ -43,7 +43,7 @@ export class Gateway {
   }
 
   head(): Promise<Head> {
-    return readHead(this.store.db);
+    return this.store.shared.head();
   }
 
   /** The farm as a request with this token sees it now. */

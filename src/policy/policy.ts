@@ -38,7 +38,7 @@ export class Entitlement {
   }
 }
 
-const ENTITLEMENTS_KEPT = 128;
+const ENTITLEMENTS_KEPT = 64;
 
 function compileGroup(name: string, group: GroupDocument, parent: GroupDocument | null | undefined): Group {
   const lists = Object.fromEntries(CHANGE_LISTS.map((list) => [list, sortedUnique(group[list] ?? [])])) as Changeable;
@@ -101,15 +101,15 @@ export class Policy {
     return sortedUnique([...used, ...Object.keys(this.document.rights ?? {})]);
   }
 
-  /** The rights of all the groups, less what any of them revokes. */
-  entitlement(names: readonly string[]): Entitlement {
-    const key = names.join('\n');
+  /** The rights of all the local groups, less what any of them revokes, and then those of the global ones. */
+  entitlement(names: readonly string[], global: readonly { name: string; rights: string[] }[] = []): Entitlement {
+    const key = names.join('\n') + global.map(({ name }) => `|${name}`).join('');
     let entitlement = this.entitlements.get(key);
     if (!entitlement) {
       const groups = this.named(names);
       const revoked = new Set(groups.flatMap((group) => group.revokes));
       const rights = groups.flatMap((group) => group.rights).filter((right) => !revoked.has(right));
-      entitlement = new Entitlement(sortedUnique(names), rights);
+      entitlement = new Entitlement(sortedUnique(names), [...rights, ...global.flatMap((group) => group.rights)]);
       this.entitlements.set(key, entitlement);
     }
     return entitlement;

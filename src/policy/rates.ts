@@ -20,9 +20,18 @@ export function rateLimits(standing: Standing, action: string): RateLimit[] {
   const stated = standing.wiki.policy.document.rateLimits?.[action];
   if (!stated || standing.has('noratelimit')) return [];
   const limits = (sources: string[]): RateLimit[] =>
-    Object.entries(stated)
-      .filter(([source]) => sources.includes(source))
-      .map(([source, rate]) => ({ ...rate, action, source, perAddress: source === 'ip' || source === 'ip-all' }));
+    sources.flatMap((source) => {
+      const rate = Object.hasOwn(stated, source) && stated[source];
+      return rate
+        ? {
+            action,
+            source,
+            count: rate.count,
+            seconds: rate.seconds,
+            perAddress: source === 'ip' || source === 'ip-all',
+          }
+        : [];
+    });
 
   const newcomer = !standing.has('autoconfirmed');
   const own = !standing.account

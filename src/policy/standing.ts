@@ -51,14 +51,9 @@ export class Standing {
 
     const observation = account?.observation;
     const automatic = observation?.automatic ?? this.automaticGroups(named);
-    this.local = wiki.policy.entitlement([...automatic, ...this.assigned]);
-    this.total =
-      this.globalGroups.length === 0
-        ? this.local
-        : new Entitlement(this.local.groups, [
-            ...this.local.rights,
-            ...this.globalGroups.flatMap((group) => group.rights),
-          ]);
+    const groups = [...automatic, ...this.assigned];
+    this.local = wiki.policy.entitlement(groups);
+    this.total = this.globalGroups.length === 0 ? this.local : wiki.policy.entitlement(groups, this.globalGroups);
     if (observation) {
       const sameGroups = sortedUnique(this.assigned).join('\n') === observation.assigned.join('\n');
       this.outdated = !sameGroups || observation.globalBasis !== this.globalBasis;

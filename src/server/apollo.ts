@@ -11,11 +11,12 @@ import type { FastifyBaseLogger } from 'fastify';
 import type { GraphQLSchema } from 'graphql';
 import type { Context } from '../graphql/context';
 import { failureOf, formatted } from './errors';
+import { compilingExecutor } from './executor';
 import { LIMITS } from './limits';
 
 export async function startApollo(schema: GraphQLSchema, log: FastifyBaseLogger): Promise<ApolloServer<Context>> {
   const apollo = new ApolloServer<Context>({
-    schema,
+    gateway: compilingExecutor(schema),
     logger: log,
     introspection: true,
     csrfPrevention: true,

@@ -18,7 +18,10 @@ export function metricsReader(registry: Registry): () => Promise<string> {
   new AggregatorRegistry();
   AggregatorRegistry.setRegistries(registry);
   const waiting = new Set<(text: string) => void>();
-  worker.on('message', (message: Message) => 'metrics' in message && waiting.forEach((resolve) => resolve(message.metrics)));
+  worker.on(
+    'message',
+    (message: Message) => 'metrics' in message && waiting.forEach((resolve) => resolve(message.metrics)),
+  );
   return () =>
     new Promise((resolve) => {
       waiting.add(resolve);
@@ -28,15 +31,25 @@ export function metricsReader(registry: Registry): () => Promise<string> {
 }
 
 /** Runs this command in several processes on one port. If one ends, all are stopped, for a supervisor to restart. */
-export async function runWorkers(count: number, stopped: Promise<void>, onServing: (url: string) => void): Promise<void> {
+export async function runWorkers(
+  count: number,
+  stopped: Promise<void>,
+  onServing: (url: string) => void,
+): Promise<void> {
   const aggregator = new AggregatorRegistry();
   let serving = 0;
   let failure = 'A worker ended unexpectedly.';
   cluster.on('message', (worker: Worker, message: Message) => {
     if ('failed' in message) failure = message.failed;
     if ('serving' in message && ++serving === count) onServing(message.serving);
-    if ('wantsMetrics' in message) void aggregator.clusterMetrics().catch(() => '').then((metrics) => worker.isConnected() && worker.send({ metrics }));
+    if ('wantsMetrics' in message)
+      void aggregator
+        .clusterMetrics()
+        .catch(() => '')
+        .then((metrics) => worker.isConnected() && worker.send({ metrics }));
   });
+  // Room for the objects of large batches to die young.
+  cluster.setupPrimary({ execArgv: ['--max-semi-space-size=32', ...process.execArgv] });
   const workers = Array.from({ length: count }, () => cluster.fork());
   const exits = workers.map((worker) => once(worker, 'exit'));
   const asked = await Promise.race([stopped.then(() => true), Promise.race(exits).then(() => false)]);

@@ -61,18 +61,19 @@ export function optionsOf(block: BlockOptions): BlockOptions {
 
 function blockRecord(row: JoinedBlock): BlockRecord {
   const { id, wiki, address, user, reason, startedAt, expiresAt } = row;
-  const people = { user, by: row.blocker, byHidden: !!row.byHidden };
-  return {
-    ...(JSON.parse(row.options) as BlockOptions),
-    ...people,
+  const facts = {
     id,
     wiki,
     address,
+    user,
     reason,
     startedAt,
     expiresAt,
+    by: row.blocker,
+    byHidden: !!row.byHidden,
     automatic: row.parentId !== null,
   };
+  return Object.assign(JSON.parse(row.options) as BlockOptions, facts);
 }
 
 /** The blocks in force on each account. */

@@ -1,6 +1,7 @@
 import { MigrationExecutor, type DataSource, type QueryRunner } from 'typeorm';
 import { StoreError } from './errors';
 import { MIGRATIONS } from './migrations';
+import { WRITE_CACHE } from './sqlite';
 
 async function appliedMigrations(runner: QueryRunner): Promise<string[]> {
   if (!(await runner.hasTable('migrations'))) return [];
@@ -23,6 +24,7 @@ export async function migrate(source: DataSource): Promise<void> {
     if (sqlite) {
       await runner.query('PRAGMA journal_mode = WAL');
       await runner.query('PRAGMA synchronous = FULL');
+      await runner.query(`PRAGMA cache_size = -${WRITE_CACHE}`);
       await runner.query('PRAGMA journal_size_limit = 67108864');
     }
     if (applied.length === MIGRATIONS.length) return;

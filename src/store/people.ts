@@ -1,6 +1,6 @@
 import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
 import { HIDDEN_GLOBALLY, HIDDEN_LOCALLY, type AccountRow, type UserRow } from './entities';
-import { isIn, keyTable, raw, rowsByKey, sql, thenJoin, using, type Db, type Dialect, type Sql } from './sql';
+import { isIn, keyTable, raw, rowsByKey, sql, thenJoin, using, type Db, type Sql } from './sql';
 
 /** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
 export const NOT_STORED = 0;
@@ -31,35 +31,30 @@ export function accountKey({ wiki, name }: AccountKey): string {
   return `${wiki}\n${name}`;
 }
 
-type JoinedUser = UserRow & { memberships: string | null };
-type JoinedAccount = AccountRow & {
-  memberships: string | null;
-  locked: number | null;
-  userAttestations: string | null;
-  userObservedAt: Instant | null;
-  userMemberships: string | null;
-};
-
-function openMemberships(dialect: Dialect, holder: string, wiki: string): string {
-  const collect = dialect === 'sqlite' ? 'json_group_array' : 'JSON_ARRAYAGG';
-  return `(SELECT ${collect}(JSON_ARRAY(m.groupName, m.expiresAt)) FROM membership m ${using({ dialect }, 'membership_by_holder').text}
-    WHERE m.holderId = ${holder} AND m.wiki = ${wiki} AND m.isOpen = 1)`;
-}
+type JoinedUser = UserRow & { globalGroup: string | null; globalExpiry: Instant | null };
+type JoinedAccount = AccountRow &
+  Pick<JoinedUser, 'globalGroup' | 'globalExpiry'> & {
+    locked: number | null;
+    userAttestations: string | null;
+    userObservedAt: Instant | null;
+    localGroup: string | null;
+    localExpiry: Instant | null;
+  };
 
 /** One statement gives an account with all that its standing rests on, so that no answer mixes two revisions. */
-function accountColumns(dialect: Dialect): Sql {
-  return raw(`a.id, a.wiki, a.name, a.userId, a.hidden, a.registeredAt, a.firstEditAt, a.lastEditAt, a.lastActionAt,
-    a.editCount, a.emailConfirmed, a.attestations, a.observation, a.stale,
-    u.locked, u.attestations AS userAttestations, u.observedAt AS userObservedAt,
-    ${openMemberships(dialect, 'a.id', 'a.wiki')} AS memberships,
-    ${openMemberships(dialect, 'a.userId', "''")} AS userMemberships`);
+const ACCOUNT_COLUMNS = raw(`a.id, a.wiki, a.name, a.userId, a.hidden, a.registeredAt, a.firstEditAt, a.lastEditAt,
+  a.lastActionAt, a.editCount, a.emailConfirmed, a.attestations, a.observation, a.stale,
+  u.locked, u.attestations AS userAttestations, u.observedAt AS userObservedAt,
+  m.groupName AS localGroup, m.expiresAt AS localExpiry, g.groupName AS globalGroup, g.expiresAt AS globalExpiry`);
+
+function joinGlobalMemberships(db: Db): Sql {
+  return sql`LEFT JOIN membership g ${using(db, 'membership_by_holder')} ON g.holderId = u.id AND g.wiki = '' AND g.isOpen = 1`;
 }
 
-const ACCOUNT_COLUMNS = { sqlite: accountColumns('sqlite'), mysql: accountColumns('mysql') };
-
-function parseMemberships(json: string | null): Membership[] {
-  if (json === null || json === '[]') return [];
-  return (JSON.parse(json) as [string, Instant | null][]).map(([group, expiresAt]) => ({ group, expiresAt }));
+/** The joins repeat a holder's row for each membership. */
+function hold(holder: { memberships: Membership[] } | null, group: string | null, expiresAt: Instant | null): void {
+  if (holder && group !== null && !holder.memberships.some((held) => held.group === group))
+    holder.memberships.push({ group, expiresAt });
 }
 
 export function parseList(json: string | null): string[] {
@@ -70,14 +65,14 @@ export function storedList(items: readonly string[]): string | null {
   return items.length === 0 ? null : JSON.stringify(items);
 }
 
-function userRecord(row: JoinedUser): UserRecord {
+function userRecord(row: UserRow): UserRecord {
   return {
     id: row.id,
     name: row.name,
     locked: row.locked === 1,
     hidden: row.hidden !== 0,
     attestations: parseList(row.attestations),
-    memberships: parseMemberships(row.memberships),
+    memberships: [],
     observedAt: row.observedAt,
   };
 }
@@ -92,7 +87,6 @@ function accountRecord(row: JoinedAccount): AccountRecord {
           locked: row.locked ?? 0,
           hidden: row.hidden & HIDDEN_GLOBALLY,
           attestations: row.userAttestations,
-          memberships: row.userMemberships,
           observedAt: row.userObservedAt,
         });
   return {
@@ -110,14 +104,25 @@ function accountRecord(row: JoinedAccount): AccountRecord {
     editCount: row.editCount,
     emailConfirmed: row.emailConfirmed === 1,
     attestations: parseList(row.attestations),
-    memberships: parseMemberships(row.memberships),
+    memberships: [],
     observation: row.observation === null ? null : (JSON.parse(row.observation) as Observation),
   };
 }
 
 async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRecord[]> {
-  const statement = sql`SELECT ${ACCOUNT_COLUMNS[db.dialect]} FROM ${from} LEFT JOIN global_user u ON u.id = a.userId WHERE ${where}`;
-  return (await db.all<JoinedAccount>(statement)).map(accountRecord);
+  const rows = await db.all<JoinedAccount>(
+    sql`SELECT ${ACCOUNT_COLUMNS} FROM ${from} LEFT JOIN global_user u ON u.id = a.userId ${joinGlobalMemberships(db)}
+      LEFT JOIN membership m ${using(db, 'membership_by_holder')} ON m.holderId = a.id AND m.wiki = a.wiki AND m.isOpen = 1
+      WHERE ${where}`,
+  );
+  const accounts = new Map<number, AccountRecord>();
+  for (const row of rows) {
+    const account = accounts.get(row.id) ?? accountRecord(row);
+    accounts.set(row.id, account);
+    hold(account, row.localGroup, row.localExpiry);
+    hold(account.user, row.globalGroup, row.globalExpiry);
+  }
+  return [...accounts.values()];
 }
 
 export async function findAccounts(db: Db, keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
@@ -179,10 +184,16 @@ export async function findAccountStubs(db: Db, names: readonly string[]): Promis
 }
 
 async function selectUsers(db: Db, from: Sql, where: Sql): Promise<UserRecord[]> {
-  const memberships = raw(openMemberships(db.dialect, 'u.id', "''"));
-  return (await db.all<JoinedUser>(sql`SELECT u.*, ${memberships} AS memberships FROM ${from} WHERE ${where}`)).map(
-    userRecord,
+  const rows = await db.all<JoinedUser>(
+    sql`SELECT u.*, g.groupName AS globalGroup, g.expiresAt AS globalExpiry FROM ${from} ${joinGlobalMemberships(db)} WHERE ${where}`,
   );
+  const users = new Map<number, UserRecord>();
+  for (const row of rows) {
+    const user = users.get(row.id) ?? userRecord(row);
+    users.set(row.id, user);
+    hold(user, row.globalGroup, row.globalExpiry);
+  }
+  return [...users.values()];
 }
 
 export async function findUsers(db: Db, names: readonly string[]): Promise<(UserRecord | null)[]> {

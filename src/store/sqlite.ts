@@ -4,40 +4,68 @@ import { MOST_CACHED_TEXT, type Connection, type Readers, type Tally } from './c
 import { storeError } from './errors';
 import type { Sql, Value } from './sql';
 
+/** In KiB: what SQLite keeps of the file in memory. */
+const READ_CACHE = 64 * 1024;
+export const WRITE_CACHE = 128 * 1024;
+
+interface Prepared {
+  statement: Database.Statement;
+  columns: string[];
+  blank: Record<string, Value>;
+}
+
+/** Rows are fetched as arrays: the driver takes longer to name their columns than SQLite takes to find them. */
+function prepare(database: Database.Database, text: string): Prepared {
+  const statement = database.prepare(text);
+  const columns = statement.reader
+    ? statement
+        .raw()
+        .columns()
+        .map(({ name }) => name)
+    : [];
+  return { statement, columns, blank: Object.fromEntries(columns.map((column) => [column, null])) };
+}
+
 export class SqliteConnection implements Connection {
   readonly dialect = 'sqlite';
-  private readonly prepared = new LRUCache<string, Database.Statement>({ max: 200 });
+  private readonly prepared = new LRUCache<string, Prepared>({ max: 200 });
 
   constructor(
     readonly database: Database.Database,
     private readonly tally: Tally,
   ) {}
 
-  private attempt<T>(text: string, run: (statement: Database.Statement) => T): Promise<T> {
+  private attempt<T>(text: string, run: (prepared: Prepared) => T): Promise<T> {
     this.tally.statements++;
     try {
-      let statement = this.prepared.get(text);
-      if (!statement) {
-        statement = this.database.prepare(text);
-        if (text.length <= MOST_CACHED_TEXT) this.prepared.set(text, statement);
+      let prepared = this.prepared.get(text);
+      if (!prepared) {
+        prepared = prepare(this.database, text);
+        if (text.length <= MOST_CACHED_TEXT) this.prepared.set(text, prepared);
       }
-      return Promise.resolve(run(statement));
+      return Promise.resolve(run(prepared));
     } catch (error) {
       return Promise.reject(storeError(error));
     }
   }
 
   all<Row>({ text, values }: Sql): Promise<Row[]> {
-    return this.attempt(text, (statement) => statement.all(values) as Row[]);
+    return this.attempt(text, ({ statement, columns, blank }) =>
+      (statement.all(values) as Value[][]).map((cells) => {
+        const row = { ...blank };
+        columns.forEach((column, index) => (row[column] = cells[index] ?? null));
+        return row as Row;
+      }),
+    );
   }
 
   run({ text, values }: Sql): Promise<number> {
-    return this.attempt(text, (statement) => statement.run(values).changes);
+    return this.attempt(text, ({ statement }) => statement.run(values).changes);
   }
 
   insert(table: string, columns: string[], rows: Value[][]): Promise<void> {
     const text = `INSERT INTO ${table} (${columns.join(', ')}) VALUES (${columns.map(() => '?').join(', ')})`;
-    return this.attempt(text, (statement) => rows.forEach((row) => statement.run(row)));
+    return this.attempt(text, ({ statement }) => rows.forEach((row) => statement.run(row)));
   }
 }
 
@@ -45,6 +73,7 @@ export class SqliteConnection implements Connection {
 export function sqliteReaders(path: string, tally: Tally): Readers {
   const open = (): SqliteConnection => new SqliteConnection(new Database(path, { readonly: true }), tally);
   const shared = open();
+  shared.database.pragma(`cache_size = -${READ_CACHE}`);
   return {
     db: shared,
     async snapshot(read) {

@@ -8,6 +8,7 @@ import { dataSourceOptions, parseDatabaseUrl, WRITE_STATEMENT_TIMEOUT_MS } from 
 import { isQueryFailure, StoreError, storeError } from './errors';
 import { migrate } from './migrate';
 import { MysqlConnection, mysqlReaders, SESSION_SETTINGS } from './mysql';
+import { SharedReads } from './shared-reads';
 import { raw, sql, type Db } from './sql';
 import { SqliteConnection, sqliteReaders } from './sqlite';
 import { readHead, Transaction } from './transaction';
@@ -30,6 +31,7 @@ async function whenFree<T>(deadline: number, attempt: () => Promise<T>): Promise
 /** The database: any number of reads at once, and one write at a time across all gateways. */
 export class Store {
   readonly db: Db;
+  readonly shared: SharedReads;
   readonly snapshot: Readers['snapshot'];
   private readonly queue = new PQueue({ concurrency: 1 });
   private sqliteWriter?: SqliteConnection;
@@ -41,6 +43,7 @@ export class Store {
     readonly tally: Tally,
   ) {
     this.db = readers.db;
+    this.shared = new SharedReads(readers.db);
     this.snapshot = (read) => readers.snapshot(read);
   }
 

@@ -47,7 +47,7 @@ function describedPage({ page, action }: Question): Page {
   if (!page && !isFile) return { namespace: 0, title: '', exists: action !== 'UNDELETE' };
   const namespace = isFile ? NAMESPACE.file : (page?.namespace ?? 0);
   const exists = page?.exists ?? action === 'REUPLOAD';
-  return { ...page, namespace, exists, title: pageTitle(namespace, page?.title ?? '') };
+  return Object.assign({}, page, { namespace, exists, title: pageTitle(namespace, page?.title ?? '') });
 }
 
 async function typedSubject(view: View, wiki: Wiki, typed: string): Promise<Subject | null> {

@@ -22,6 +22,7 @@ import {
   type AccountStub,
   type UserRecord,
 } from '../../store/people';
+import type { SharedReads } from '../../store/shared-reads';
 import type { Db } from '../../store/sql';
 import { readSyncStates } from '../../store/sync-state';
 
@@ -41,6 +42,8 @@ export class Loaders {
   constructor(
     private readonly db: Db,
     private readonly now: Instant,
+    /** Null within a transaction. */
+    private readonly shared: SharedReads | null,
   ) {}
 
   /** Anything that one request should make once. */
@@ -49,7 +52,9 @@ export class Loaders {
   }
 
   get accounts(): Loader<AccountKey, AccountRecord | null> {
-    return this.once('accounts', () => loader((keys) => findAccounts(this.db, keys), accountKey));
+    return this.once('accounts', () =>
+      loader((keys) => this.shared?.accounts(keys) ?? findAccounts(this.db, keys), accountKey),
+    );
   }
 
   get users(): Loader<string, UserRecord | null> {

@@ -50,7 +50,7 @@ export class View {
   ) {
     this.farm = access.farm;
     this.now = access.now;
-    this.loaders = new Loaders(db, this.now);
+    this.loaders = new Loaders(db, this.now, db === gateway.store.db ? gateway.store.shared : null);
   }
 
   /** The same view, with nothing remembered: for after a write in the same transaction. */

@@ -60,6 +60,9 @@ export function connectionType(
     @Open(() => [ReasonType], 'Why the list may lack something.', FEW) caveats!: ReasonType[];
   }
   if (counted)
-    Open(() => Int, 'How many there are on all pages.', { cost: 10 })(ConnectionType.prototype, 'totalCount');
+    Open(() => Int, 'How many there are on all pages.', { cost: 10, awaited: true })(
+      ConnectionType.prototype,
+      'totalCount',
+    );
   return ConnectionType;
 }

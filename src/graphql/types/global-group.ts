@@ -80,7 +80,7 @@ export class GlobalGroupNode {
   }
 
   @Filtered(() => Int, 'How many members it has.', { cost: 10 })
-  get memberCount(): Promise<number> {
+  memberCount(): Promise<number> {
     return this.view.loaders.counts.load(globalListing(this.view, this.name));
   }
 

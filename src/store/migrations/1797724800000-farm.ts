@@ -47,7 +47,7 @@ const TABLES: Record<string, TableDefinition> = {
       reason TEXT NOT NULL, startedAt BIGINT, expiresAt BIGINT, endedAt BIGINT`,
     indexes: {
       block_by_account: 'accountId',
-      block_by_range: 'wiki, rangeStart',
+      block_by_range: 'wiki, rangeStart, rangeEnd',
       block_by_wiki: 'wiki, id',
       block_by_parent: 'parentId',
     },

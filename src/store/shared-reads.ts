@@ -1,0 +1,37 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import DataLoader from 'dataloader';
+import { findAccounts, type AccountKey, type AccountRecord } from './people';
+import type { Db } from './sql';
+import { readHead, type Head } from './transaction';
+
+/**
+ * The two reads that nearly every request makes, sent once for all the requests that arrive together.
+ * Nothing is remembered: a statement always starts after everyone whom it answers has asked.
+ */
+export class SharedReads {
+  private nextHead: Promise<Head> | null = null;
+  private readonly batches: DataLoader<readonly AccountKey[], (AccountRecord | null)[]>;
+
+  constructor(private readonly db: Db) {
+    this.batches = new DataLoader(
+      async (batches) => {
+        const found = await findAccounts(db, batches.flat());
+        let start = 0;
+        return batches.map(({ length }) => found.slice(start, (start += length)));
+      },
+      { cache: false, maxBatchSize: 32 },
+    );
+  }
+
+  head(): Promise<Head> {
+    return (this.nextHead ??= nextTurn().then(() => {
+      this.nextHead = null;
+      return readHead(this.db);
+    }));
+  }
+
+  accounts(keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
+    // A large batch gains nothing by company, and would make the others wait.
+    return keys.length > 8 ? findAccounts(this.db, keys) : this.batches.load(keys);
+  }
+}
