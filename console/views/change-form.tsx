@@ -163,7 +163,9 @@ export function ChangeForm({ wiki, user, options, unknownPerformer, onChanged }:
     setBusy(true);
     try {
       const { outcome } = await (wiki
-        ? send(session, CHANGE_LOCAL, { input: { ...input, wiki, via: draft.fromCentral ? 'INTERWIKI' : null } })
+        ? send(session, CHANGE_LOCAL, {
+            input: { ...input, wiki, via: draft.fromCentral ? 'INTERWIKI' : unknownPerformer ? 'LOCAL' : null },
+          })
         : send(session, CHANGE_GLOBAL, { input }));
       const next = outcome.changed ? { ...draft, wishes: new Map<string, Wish>() } : draft;
       if (outcome.changed) setDraft(next);

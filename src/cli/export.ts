@@ -1,13 +1,19 @@
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import type { Command } from 'commander';
-import { exportFarm } from '../farm/files/export';
+import { exportFarm, isExport } from '../farm/files/export';
+import { fileSize } from '../farm/files/text';
+import { InputError } from '../policy/input-error';
 import type { Store } from '../store/store';
 import { counted, note } from './terminal';
 import { withGateway } from './with-gateway';
 
 /** The file appears whole or not at all, and only its owner can read it. */
 async function toFile(store: Store, path: string): Promise<number> {
+  if (existsSync(path) && (await fileSize(path)) > 0 && !(await isExport({ path }).catch(() => false))) {
+    throw new InputError(`${path} exists and is not an export, so it is not replaced.`);
+  }
   const partial = `${path}.${process.pid}.partial`;
   const file = await open(partial, 'wx', 0o600);
   try {

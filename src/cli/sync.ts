@@ -4,6 +4,7 @@ import PQueue from 'p-queue';
 import { WIKIS_AT_ONCE } from '../farm/connected/follow';
 import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../farm/connected/sync';
 import type { Gateway } from '../farm/gateway';
+import { formatInstant } from '../policy/dates';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { askForContact, connectedWikis, withGateway } from './with-gateway';
 
@@ -53,6 +54,10 @@ export function syncCommand(program: Command): void {
             );
           else note(result.status === 'failed' ? plain(result.error) : `${id}: another gateway is syncing it.`);
           if (result.status !== 'synced') process.exitCode = 1;
+          else if (result.resumedFrom)
+            note(
+              `${id}: resumed a sync begun at ${formatInstant(result.resumedFrom)}. Sync again for what has changed since.`,
+            );
         }
       }),
     );

@@ -1,11 +1,34 @@
 import type { Command } from 'commander';
 import { verifyWiki } from '../farm/connected/verify';
-import { counted, plain, print } from './terminal';
+import { unavailable } from '../farm/reads/unknown';
+import type { View } from '../farm/reads/view';
+import type { Wiki } from '../policy/farm';
+import { counted, note, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';
 
 /** Errors exit with 1. */
 const DIFFERENT = 2;
 const NAMES_SHOWN = 5;
+
+/** Returns whether the policy explains everything. */
+async function report(view: View, wiki: Wiki): Promise<boolean> {
+  const { accounts, discrepancies } = await verifyWiki(view, wiki);
+  const names = new Map<string, string[]>();
+  for (const { account, kind, unexplained, withheld } of discrepancies) {
+    const parts = [
+      unexplained.length > 0 && `also gives ${unexplained.join(', ')}`,
+      withheld.length > 0 && `withholds ${withheld.join(', ')}`,
+    ];
+    const text = `${kind}: the wiki ${parts.filter(Boolean).join(', and ')}`;
+    (names.get(text) ?? names.set(text, []).get(text))?.push(account);
+  }
+  print(`${wiki.id}: ${counted(accounts, 'account')} compared, ${counted(names.size, 'difference')}.`);
+  for (const [text, who] of names) {
+    const more = who.length > NAMES_SHOWN ? ` and ${who.length - NAMES_SHOWN} more` : '';
+    print(plain(`  ${text} (${who.slice(0, NAMES_SHOWN).join(', ')}${more})`));
+  }
+  return names.size === 0;
+}
 
 export function verifyCommand(program: Command): void {
   program
@@ -18,22 +41,12 @@ export function verifyCommand(program: Command): void {
       withGateway(async (gateway) => {
         const view = await gateway.operatorView();
         for (const wiki of connectedWikis(view.farm, ids)) {
-          const { accounts, discrepancies } = await verifyWiki(view, wiki);
-          const names = new Map<string, string[]>();
-          for (const { account, kind, unexplained, withheld } of discrepancies) {
-            const parts = [
-              unexplained.length > 0 && `also gives ${unexplained.join(', ')}`,
-              withheld.length > 0 && `withholds ${withheld.join(', ')}`,
-            ];
-            const text = `${kind}: the wiki ${parts.filter(Boolean).join(', and ')}`;
-            (names.get(text) ?? names.set(text, []).get(text))?.push(account);
+          try {
+            if (!(await report(view, wiki))) process.exitCode ??= DIFFERENT;
+          } catch (error) {
+            note(plain(unavailable(error).message));
+            process.exitCode = 1;
           }
-          print(`${wiki.id}: ${counted(accounts, 'account')} compared, ${counted(names.size, 'difference')}.`);
-          for (const [text, who] of names) {
-            const more = who.length > NAMES_SHOWN ? ` and ${who.length - NAMES_SHOWN} more` : '';
-            print(plain(`  ${text} (${who.slice(0, NAMES_SHOWN).join(', ')}${more})`));
-          }
-          if (names.size > 0) process.exitCode = DIFFERENT;
         }
       }),
     );

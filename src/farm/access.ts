@@ -35,7 +35,7 @@ export class Access {
     if (!wiki) return false;
     let standing = this.standings.get(wiki);
     if (standing === undefined) {
-      const account = this.accountOn(wiki);
+      const account = this.farm.wikis.get(wiki.id) === wiki ? this.accountOn(wiki) : null;
       this.standings.set(wiki, (standing = account && new Standing(wiki, account, this.now)));
     }
     return standing !== null && !standing.user?.locked && standing.has(right);
@@ -52,7 +52,7 @@ export class Access {
     return (
       this.caller.operator ||
       this.holds(wiki, local) ||
-      (wiki?.centralLogin !== false && this.holds(this.farm.central, central))
+      (wiki?.centralLogin !== false && this.caller.account?.user !== null && this.holds(this.farm.central, central))
     );
   }
 

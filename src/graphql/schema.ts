@@ -1,11 +1,11 @@
 import 'reflect-metadata';
-import { lexicographicSortSchema, type GraphQLSchema } from 'graphql';
+import { assertUnionType, lexicographicSortSchema, type GraphQLSchema } from 'graphql';
 import { buildSchemaSync, type PubSub } from 'type-graphql';
 import type { Context } from './context';
 import { CheckResolver } from './resolvers/checks';
 import { DefinitionResolver } from './resolvers/definitions';
 import { FarmResolver } from './resolvers/farm';
-import { FederationResolver } from './resolvers/federation';
+import { entityType, FederationResolver } from './resolvers/federation';
 import { GroupChangeResolver } from './resolvers/group-changes';
 import { LogResolver } from './resolvers/log';
 import { PeopleResolver } from './resolvers/people';
@@ -13,8 +13,6 @@ import { PoliciesResolver } from './resolvers/policies';
 import { RestraintResolver } from './resolvers/restraints';
 import { ReviewResolver } from './resolvers/review';
 import { TablesResolver } from './resolvers/tables';
-
-export { subgraphSdl } from './resolvers/federation';
 
 function noTopics(): never {
   throw new Error('Subscriptions read the log; there are no topics.');
@@ -52,6 +50,9 @@ function build(): GraphQLSchema {
     [schema.getSubscriptionType(), 'Live changes, over graphql-ws.'],
   ] as const;
   for (const [type, description] of roots) if (type) type.description = description;
+
+  // TypeGraphQL would wrap this in a promise, which compiled queries cannot wait for.
+  assertUnionType(schema.getType('_Entity')).resolveType = entityType;
 
   // Mutations run in turn, and each must see what the one before it did.
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {

@@ -9,6 +9,8 @@ export interface RemoteUser {
   groups: string[];
   /** The wikis' own ids for where accounts are attached, if that was asked. */
   wikis?: string[];
+  /** Known only from the log, which does not say whether they are hidden. */
+  fromLog?: true;
 }
 
 export async function readGlobalGroups(api: Api): Promise<Map<string, string[]>> {

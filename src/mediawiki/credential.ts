@@ -14,7 +14,9 @@ export class Credential {
   static botPassword(text: string): Credential | null {
     const [, login, password] = /^([^:]+):(.+)$/s.exec(text) ?? [];
     // Without a bot name it would be the account's main password, which the gateway should never hold.
-    return login && password && `${login}${password}`.includes('@') ? new Credential(login, password) : null;
+    return login && password && (login.includes('@') || /^.+@[0-9a-w]{32,}$/.test(password))
+      ? new Credential(login, password)
+      : null;
   }
 
   /** From the value of an authorization header. */

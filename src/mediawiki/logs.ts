@@ -21,7 +21,8 @@ export type LogFact =
   | { type: 'block'; expiresAt: Instant | null }
   | { type: 'unblock' | 'lock' | 'unlock' }
   | { type: 'rename'; from: string; to: string }
-  | { type: 'wikiSetChoice'; group: string; wikiSet: string | null };
+  | { type: 'definition'; group: string; wikiSet: string | null }
+  | { type: 'definition'; renamed: 'group' | 'set'; from: string; to: string };
 
 export interface RemoteLogEntry {
   id: number;
@@ -106,8 +107,13 @@ function factOf(entry: Row): LogFact | null {
     return from && to ? { type: 'rename', from, to } : null;
   }
   if (type !== 'gblrights') return null;
-  if (action === 'groupprms3')
-    return { type: 'wikiSetChoice', group: title.slice(title.indexOf('/') + 1), wikiSet: word(params.new) ?? null };
+  if (action === 'groupprms3' && (params.new ?? params.new_key) !== undefined) {
+    return { type: 'definition', group: title.slice(title.indexOf('/') + 1), wikiSet: word(params.new) ?? null };
+  }
+  if (action === 'setrename' || action === 'grouprename') {
+    const [from, to] = [word(params.oldName), word(params.newName ?? params.name)];
+    return from && to ? { type: 'definition', renamed: action === 'setrename' ? 'set' : 'group', from, to } : null;
+  }
   if (action !== 'usergroups') return null;
   return {
     type: 'globalGroups',
@@ -140,6 +146,16 @@ const PROPERTIES = { list: 'logevents', leprop: 'ids|title|type|user|timestamp|c
 export async function readLog(api: Api, letype: string, since: Instant | null): Promise<RemoteLogEntry[]> {
   const lestart = since === null ? undefined : formatInstant(since);
   return listAll(api, { ...PROPERTIES, letype, ledir: 'newer', lestart, lelimit: 'max' }, row.transform(remoteEntry));
+}
+
+/** The entries of a log from one second, to see whether any has been hidden since. */
+export function readLogAt(api: Api, letype: string, at: Instant): Promise<RemoteLogEntry[]> {
+  const second = formatInstant(at - (at % 1000));
+  return listAll(
+    api,
+    { ...PROPERTIES, letype, ledir: 'newer', lestart: second, leend: second, lelimit: 'max' },
+    row.transform(remoteEntry),
+  );
 }
 
 /** The latest entries about one target; the oldest first. */

@@ -55,15 +55,16 @@ function when(set: boolean): string | undefined {
   return set ? '1' : undefined;
 }
 
-// The replies are not read: they can report success for what was dropped. The caller reads the state back.
+const changeReply = z.object({ added: names, removed: names });
 
+/** Returns the groups that the wiki says it changed. What it drops, it leaves out in silence: read the state back. */
 export async function sendGroupChange(
   client: Client,
   scope: 'local' | 'global',
   user: string,
   steps: readonly Step[],
   reason: string,
-): Promise<void> {
+): Promise<string[]> {
   const added = steps.filter(({ kind }) => kind !== 'remove');
   const parameters = {
     action: scope === 'local' ? 'userrights' : 'globaluserrights',
@@ -75,7 +76,8 @@ export async function sendGroupChange(
     remove: joined(steps.filter(({ kind }) => kind === 'remove').map(({ group }) => group)),
     reason,
   };
-  await client.write(parameters, 'userrights');
+  const reply = (await client.write(parameters, 'userrights')) as Record<string, unknown>;
+  return Object.values(changeReply.safeParse(reply[parameters.action]).data ?? {}).flat();
 }
 
 async function restrictions(client: Client, partial: Block['partial']): Promise<Parameters> {

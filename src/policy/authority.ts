@@ -22,6 +22,11 @@ export function covers(changeable: Changeable, kind: StepKind, group: string, on
   return kind === 'remove' ? mayRemove : kind === 'shorten' ? mayAdd && mayRemove : mayAdd;
 }
 
+/** An unattached account is out of a lock's reach, so its authority ends at its own wiki. A connected wiki judges that itself. */
+export function actsBeyondItsWiki({ user, wiki }: Standing): boolean {
+  return user !== null || wiki.connected;
+}
+
 export function noSeat(wiki: Wiki): Reason {
   return reason('NO_ATTACHED_ACCOUNT', `You have no attached account on ${wiki.id}.`);
 }

@@ -42,6 +42,12 @@ export function leaves(condition: Condition): Condition[] {
   return parts(condition)?.flatMap(leaves) ?? [condition];
 }
 
+/** How many tests and joins of tests it has. */
+export function size(condition: Condition): number {
+  const own = 'inGroups' in condition ? condition.inGroups.length : 0;
+  return (parts(condition) ?? []).reduce((sum, part) => sum + size(part), 1 + own);
+}
+
 /** Whether judging the condition would tell something that is not public. */
 export function isConfidential(condition: Condition): boolean {
   return leaves(condition).some((leaf) => 'attested' in leaf || 'emailConfirmed' in leaf);

@@ -1,4 +1,5 @@
 import {
+  actsBeyondItsWiki,
   barsToGranting,
   covers,
   describeEmpowered,
@@ -104,7 +105,12 @@ export function decideLocalChange(performer: Performer, target: Standing, reques
   const { local, central } = performer;
   const onSelf = local?.standing.account?.name === name;
   const routes = local ? [seatRoute('LOCAL', local, onSelf)] : [];
-  if (central && interwikiSource(wiki) && central.standing.has('userrights-interwiki')) {
+  if (
+    central &&
+    interwikiSource(wiki) &&
+    actsBeyondItsWiki(central.standing) &&
+    central.standing.has('userrights-interwiki')
+  ) {
     routes.push(seatRoute('INTERWIKI', central, false));
   }
   const unseated = routes.length === 0 ? noSeat(wiki) : null;
@@ -128,8 +134,9 @@ export function decideGlobalChange(
       : reason('UNKNOWN_GROUP', `There is no global group ${quote(group)}.`, { group }),
   );
   const right = 'globalgroupmembership';
-  const routes: Route[] = seat
+  const seated = seat && actsBeyondItsWiki(seat.standing);
+  const routes: Route[] = seated
     ? [{ authority: 'GLOBAL', bars: barsToGranting(seat), covers: () => seat.standing.has(right) }]
     : [];
-  return judge(plan, routes, seat ? null : noSeat(central), () => empoweredGlobally(central, right));
+  return judge(plan, routes, seated ? null : noSeat(central), () => empoweredGlobally(central, right));
 }

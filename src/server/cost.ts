@@ -44,7 +44,8 @@ export function demandOf(
   operation: OperationDefinitionNode,
   given: Record<string, unknown>,
 ): Demand {
-  const variables = { ...given };
+  // With no prototype, a variable named like `toString` is not mistaken for one that was given.
+  const variables = Object.assign(Object.create(null) as Record<string, unknown>, given);
   for (const { variable, defaultValue } of operation.variableDefinitions ?? []) {
     if (defaultValue && variables[variable.name.value] === undefined)
       variables[variable.name.value] = valueFromASTUntyped(defaultValue);

@@ -6,6 +6,7 @@ import type {
 import {
   execute,
   getVariableValues,
+  GraphQLError,
   OperationTypeNode,
   parseType,
   print,
@@ -37,6 +38,11 @@ function withCoercedVariables(document: DocumentNode): DocumentNode {
   });
 }
 
+/** The compiler has an error class of its own, which Apollo Server would not unwrap. */
+function standardError({ message, path, locations, originalError }: GraphQLError): GraphQLError {
+  return Object.assign(new GraphQLError(message, { path, originalError }), { locations });
+}
+
 /** Runs frequent queries as compiled code. It takes the place that Apollo Server has for another executor. */
 export function compilingExecutor(schema: GraphQLSchema): GatewayInterface {
   const queries = new LRUCache<string, Known>({ maxSize: CACHED_CHARACTERS });
@@ -60,7 +66,10 @@ export function compilingExecutor(schema: GraphQLSchema): GatewayInterface {
     const variables =
       known.compiled &&
       getVariableValues(schema, operation.variableDefinitions ?? [], request.variables ?? {}, { maxErrors: 1 }).coerced;
-    if (known.compiled && variables) return known.compiled.query(undefined, context, variables);
+    if (known.compiled && variables) {
+      const { data, errors } = await known.compiled.query(undefined, context, variables);
+      return errors ? { data, errors: errors.map(standardError) } : { data };
+    }
     return execute({
       schema,
       document,

@@ -60,7 +60,7 @@ export class UserRow {
   @Column('tinyint') locked!: number;
   @Column('tinyint') hidden!: number;
   @Column('text', { nullable: true }) attestations!: string | null;
-  /** When CentralAuth was asked about this user. */
+  /** When CentralAuth was asked about this user; 0 if what it said can no longer be trusted. */
   @Column('bigint', { nullable: true }) observedAt!: Instant | null;
 }
 

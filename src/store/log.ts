@@ -230,3 +230,9 @@ export async function redactLogEntry(
     },
   );
 }
+
+/** When each of a connected wiki's block log entries that we have copied was made. */
+export async function copiedBlockTimes(db: Db, wiki: string): Promise<Instant[]> {
+  const statement = sql`SELECT DISTINCT at FROM log_entry WHERE loggedOn = ${wiki} AND sourceId IS NOT NULL AND kind IN ('BLOCK', 'UNBLOCK')`;
+  return (await db.all<{ at: Instant }>(statement)).map(({ at }) => at);
+}

@@ -119,3 +119,8 @@ export async function markAccountsStale(tx: Transaction, user: Pick<UserRecord, 
 export async function markAccountStale(tx: Transaction, wiki: string, name: string): Promise<void> {
   await tx.manager.update(AccountRow, { wiki, name }, { stale: 1 });
 }
+
+export async function markUserStale(tx: Transaction, name: string): Promise<void> {
+  await tx.manager.update(UserRow, { name }, { observedAt: 0 });
+  await tx.manager.update(AccountRow, { name }, { stale: 1 });
+}

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { readCookbook } from '../../scripts/cookbook.cjs';
 import { PRESETS, sampleFarm } from '../../scripts/sample-farm.cjs';
 import { inDays, person, startFarm } from '../support/farm';
@@ -10,15 +11,26 @@ const NESTED = `query ($names: [String!]!) { users(names: $names) {
   accounts(first: 2) { totalCount nodes {
     rights blocks { reason } progress { editsLeft } user { locked }
     wiki { group(name: "sysop") { memberCount members(first: 2) { nodes { name memberships { group } } } } } } } } }`;
-const EVERY_WIKI = `{ wikis(first: 1000) { nodes {
+const EVERY_WIKI = `{ wikis(first: 2000) { nodes {
   blocks(first: 1) { nodes { user } } accounts(first: 1) { totalCount }
   group(name: "sysop") { memberCount(activeWithin: "1 year") memberCounts(from: "2020-01-01", points: 2) { count } }
   right(name: "delete") { holders(first: 5) { nodes { name } } } } } }`;
 
+/** TEST_LARGE_FARM names a farm file whose wikis join the larger farm, under ids that leave the sample wikis alone. */
+const renamed = (key, value) =>
+  key === 'centralWiki'
+    ? undefined
+    : key === 'id' || key === 'policy'
+      ? `x${value}`
+      : key === 'policies'
+        ? Object.fromEntries(Object.entries(value).map(([name, policy]) => [`x${name}`, policy]))
+        : value;
+
 onEachDatabase('the number of SQL statements', (database) => {
-  async function counter(users, wikis) {
+  async function counter(users, wikis, file = undefined) {
     const farm = await startFarm({ database });
     await farm.load(sampleFarm(), PRESETS);
+    if (file) await farm.load(JSON.parse(readFileSync(file, 'utf8'), renamed));
     const held = [{ group: 'sysop', expiresAt: inDays(9) }];
     await farm.load({
       wikis: range(wikis, (index) => ({ id: `w${index}`, policy: 'wikimedia-2016' })),
@@ -40,7 +52,7 @@ onEachDatabase('the number of SQL statements', (database) => {
   }
 
   let small, large;
-  beforeAll(async () => ([small, large] = [await counter(5, 3), await counter(500, 300)]));
+  beforeAll(async () => ([small, large] = [await counter(5, 3), await counter(500, 300, process.env.TEST_LARGE_FARM)]));
 
   test('is the same for 5 users on 3 wikis as for 500 on 300', async () => {
     const count = await small(NESTED, { names: range(5, (index) => `U${index}`) });

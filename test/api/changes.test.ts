@@ -102,6 +102,14 @@ onEachDatabase('changing groups', (database) => {
     ]);
   });
 
+  test('an unattached account on the central wiki has no authority beyond it', async () => {
+    await farm.load({ users: [person('Loose', { metawiki: ['steward'] }, { account: { attached: false } })] });
+    const loose = await farm.as('Loose@metawiki');
+    expect(codes((await loose.grant('enwiki', 'Sample Editor', 'sysop')).refusals)).toEqual(['NO_ATTACHED_ACCOUNT']);
+    expect(codes((await loose.change('lockUser', { user: 'Sample Bot' })).refusals)).toEqual(['NO_ATTACHED_ACCOUNT']);
+    expect((await loose.grant('metawiki', 'Sample Editor', 'sysop')).authority).toBe('LOCAL');
+  });
+
   test('a private wiki is run by its own bureaucrats, and not by stewards', async () => {
     const secretary = await farm.as('Board Secretary@boardwiki');
     expect(await secretary.grant('boardwiki', 'Board Member', 'sysop')).toMatchObject({
@@ -179,6 +187,18 @@ onEachDatabase('changing groups', (database) => {
         'IDEMPOTENCY_KEY_REUSED',
       ]);
       expect((await bureaucrat.change('changeGroupsInBulk', { ...input, changes: [changes[0]] })).replayed).toBe(false);
+    });
+
+    test('a request too large to keep a receipt for is refused', async () => {
+      const remove = Array.from({ length: 500 }, String);
+      const input = {
+        changes: Array(11).fill({ wiki: 'enwiki', user: 'Sample Bot', remove }),
+        skipRefused: true,
+        idempotencyKey: 'k',
+      };
+      expect((await farm.editor.change('changeGroupsInBulk', input)).refusals).toMatchObject([
+        { message: expect.stringContaining('at most 5000 groups') },
+      ]);
     });
 
     test('an item is judged by the groups that earlier items left the performer', async () => {

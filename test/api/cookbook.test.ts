@@ -28,6 +28,41 @@ onEachDatabase('the cookbook', (database) => {
   let farm;
   beforeAll(async () => (farm = await startSampleFarm({ database })));
 
+  test.each(readCookbook().filter(({ query }) => /^query (?!History)/m.test(query)))(
+    '$title answers the same once it is compiled',
+    async ({ query, variables = '{}' }) => {
+      const first = await farm.steward.ask(query, JSON.parse(variables));
+      for (let run = 0; run < 6; run++) expect(await farm.steward.ask(query, JSON.parse(variables))).toEqual(first);
+    },
+  );
+
+  test('a compiled query applies defaults, enums and directives, and refuses bad variables', async () => {
+    const query =
+      'query ($input: CheckInput!, $kind: Visibility = FISHBOWL, $brief: Boolean! = true) { check(input: $input) { allowed reasons @skip(if: $brief) { code } } wikis(visibility: $kind) { totalCount } }';
+    for (let run = 0; run < 7; run++) {
+      expect(await farm.anonymous.ask(query, { input: { wiki: 'enwiki', action: 'EDIT', page: {} } })).toEqual({
+        check: { allowed: true },
+        wikis: { totalCount: 1 },
+      });
+    }
+    expect(await farm.anonymous.post(query, { input: { wiki: 'enwiki', action: 'FLY' } })).toMatchObject({
+      status: 400,
+      errors: [{ extensions: { code: 'BAD_USER_INPUT' } }],
+    });
+  });
+
+  test("a resolver's error is the same once its query is compiled", async () => {
+    const replies = [];
+    for (let run = 0; run < 7; run++) {
+      const { status, data, errors } = await farm.anonymous.post(
+        '{ wiki(id: "enwiki") { accounts(group: "nope") { totalCount } } centralWiki { id } }',
+      );
+      replies.push({ status, data, errors });
+    }
+    expect(replies[0].errors).toMatchObject([{ path: ['wiki', 'accounts'], extensions: { code: 'BAD_USER_INPUT' } }]);
+    expect(replies[6]).toEqual(replies[0]);
+  });
+
   test.each(readCookbook())('$title', async ({ title, query, variables = '{}', as }) => {
     const caller = as ? await farm.as(as) : farm.anonymous;
     if (!query.startsWith('subscription'))

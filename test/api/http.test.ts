@@ -40,6 +40,12 @@ describe('limits', () => {
         'Page sizes multiply',
         'query ($n: Int! = 500) { wikis(first: $n) { nodes { accounts(first: $n) { nodes { name } } } } }',
       ],
+      [
+        'page size, by an odd name',
+        400,
+        'at most 500 items',
+        'query ($toString: Int! = 501) { wikis(first: $toString) { totalCount } }',
+      ],
       ['page size', 400, 'at most 500 items', 'query ($n: Int!) { wikis(first: $n) { totalCount } }', { n: 501 }],
       [
         'batch size',

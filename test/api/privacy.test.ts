@@ -1,4 +1,5 @@
-import { getNamedType, graphql, isLeafType, isNonNullType, isObjectType, isUnionType } from 'graphql';
+import { getNamedType, graphql, isLeafType, isNonNullType, isObjectType, isUnionType, parse } from 'graphql';
+import { compileQuery } from 'graphql-jit';
 import { farmSchema } from '../../src/graphql/schema';
 import { codes } from '../support/api';
 import { person, startFarm } from '../support/farm';
@@ -99,7 +100,7 @@ const CLOCKS = [
 ];
 
 /** A query for every field, along every path of up to four objects. */
-function everything(values, visited = new Set()) {
+function everything(values, visited = new Set(), depth = 4) {
   const select = (type, room) => {
     if (isUnionType(type))
       return `{ __typename ${type
@@ -122,7 +123,7 @@ function everything(values, visited = new Set()) {
     });
     return `{ __typename ${fields.join(' ')} }`;
   };
-  return select(schema.getQueryType(), 4);
+  return select(schema.getQueryType(), depth);
 }
 
 onEachDatabase('privacy', (database) => {
@@ -189,6 +190,15 @@ onEachDatabase('privacy', (database) => {
     // A hidden user is told only whose token they hold.
     expect(await found('Secret hidden')).toEqual(['Secret hidden']);
     expect(await found('operator', { wikis: ['secretwiki'] })).toEqual(['Secret member', 'secretwiki']);
+  });
+
+  test('compiled, the walk gives the same answer', async () => {
+    const source = everything(argumentsFor('open', 'Checked'), new Set(), 3);
+    const context = async () => ({ view: await full.gateway.view(full.operator.token) });
+    const compiled = await compileQuery(schema, parse(source)).query(undefined, await context(), {});
+    expect(JSON.stringify(compiled)).toBe(
+      JSON.stringify(await graphql({ schema, source, contextValue: await context() })),
+    );
   });
 
   test('a refusal tells a secret from nothing no better than a query does', async () => {

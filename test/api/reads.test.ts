@@ -72,6 +72,12 @@ onEachDatabase('reading the sample farm', (database) => {
 
   test.each([
     ['{ wikis(after: "nonsense") { totalCount } }', 'not a cursor'],
+    ['{ globalUsers(group: "steward ") { totalCount } }', 'not the name of a group'],
+    ['{ review { counts(wikis: ["enwiki "]) { nodes { count } } } }', 'not the name of a group or a wiki'],
+    [
+      `{ wiki(id: "enwiki") { policyImpact(changes: { groups: { bot: { requires: { all: [${'{ any: [{ editCount: 1 } { editCount: 2 }] }'.repeat(40)}] } } } }) { visitors { lost } } } }`,
+      'at most 100 parts',
+    ],
     ['{ wikis(first: -1) { totalCount } }', 'cannot be negative'],
     ['{ check(input: { wiki: "enwiki" }) { allowed } }', 'either `right` or `action`'],
     ['{ check(input: { wiki: "enwiki", action: EDIT, ip: "1.2.3" }) { allowed } }', 'not an IPv4 or IPv6 address'],

@@ -1,7 +1,8 @@
 import { exportFarm } from '../../src/farm/files/export';
-import { apiClient, codes, groupsOf } from '../support/api';
+import { apiClient, basic, codes, groupsOf } from '../support/api';
 import { startConnected } from '../support/connected';
 import { startFarm } from '../support/farm';
+import { eventually } from '../support/services';
 
 let farm, api, standIn, acting;
 beforeEach(
@@ -46,6 +47,7 @@ test("a steward's credential goes only to the central wiki, and is neither store
 
 test('an OAuth token goes to the wiki that `via` names', async () => {
   const steward = api.with({ 'x-mediawiki-authorization': 'Bearer token-Steward' });
+  expect(codes((await steward.change('changeGroups', both)).refusals)).toEqual(['INVALID_INPUT']);
   expect((await steward.change('changeGroups', { ...both, via: 'INTERWIKI' })).authority).toBe('INTERWIKI');
   expect(shownCredential()).toEqual(['meta']);
 });
@@ -161,4 +163,64 @@ test('a bulk change checks every item first, and a retry takes up only what is s
     true,
   ]);
   expect(writes()).toEqual(['meta userrights Bot 1@small']);
+});
+
+test('a retry waits while the first request is under way, and takes up an item whose wiki was down', async () => {
+  const steward = (await farm.as('Steward')).with({ 'x-mediawiki-authorization': 'Bearer token-Steward' });
+  const input = {
+    changes: [{ wiki: 'small', user: 'Bot 0', remove: ['bot'] }],
+    idempotencyKey: 'k',
+    skipRefused: true,
+  };
+  standIn.fault = ({ response }) => response.writeHead(404).end();
+  expect(codes((await steward.change('changeGroupsInBulk', input)).refusals)).toEqual(['WIKI_UNAVAILABLE']);
+  let second;
+  standIn.fault = async ({ params }) =>
+    void (params.token && (second = await steward.change('changeGroupsInBulk', input)));
+  expect((await steward.change('changeGroupsInBulk', input)).changed).toBe(true);
+  expect([codes(second.refusals), writes().length]).toEqual([['OUTCOME_UNKNOWN'], 1]);
+});
+
+test('removing every group includes those given since the last sync', async () => {
+  standIn.setGroups('small', 'Sysop', 'Bot 0', { bot: null, rollbacker: null });
+  standIn.setGlobalGroups('Steward', 'Bot 0', { steward: null });
+  const steward = (await farm.as('Steward')).with({ 'x-mediawiki-authorization': 'Bearer token-Steward' });
+  expect((await steward.change('removeAllGroups', { user: 'Bot 0' })).refusals).toEqual([]);
+  expect([standIn.wikis.small.accounts['Bot 0'].groups, standIn.users['Bot 0'].groups]).toEqual([{}, {}]);
+});
+
+test('a slow sync does not bring back a group whose removal was acknowledged', async () => {
+  standIn.setGroups('small', 'Sysop', 'Bot 0', { bot: null, rollbacker: null });
+  let release;
+  standIn.fault = ({ params, response, answer }) => {
+    if (!params.ususers || release) return false;
+    const old = JSON.stringify(answer());
+    return (release = () => response.end(old));
+  };
+  const syncing = farm.sync('small');
+  await eventually(() => expect(release).toBeDefined());
+  expect((await acting('Sysop').revoke('small', 'Bot 0', 'rollbacker')).changed).toBe(true);
+  release();
+  await syncing;
+  expect(groupsOf(await api.account('small', 'Bot 0'))).toEqual(['bot']);
+});
+
+test('when a change cannot be read back, what was stored of its target is no longer trusted', async () => {
+  standIn.fault = ({ params, response }) => !params.token && writes().length > 0 && response.writeHead(404).end();
+  expect(
+    codes(
+      (await acting('Steward').change('changeGlobalGroups', { user: 'Helper', remove: ['global-sysop'] })).refusals,
+    ),
+  ).toEqual(['OUTCOME_UNKNOWN']);
+  standIn.fault = null;
+  await eventually(async () =>
+    expect(await api.user('Helper', 'globalMemberships { group }')).toEqual({ globalMemberships: [] }),
+  );
+  expect((await api.check({ wiki: 'small', user: 'Helper', right: 'delete' })).allowed).toBe(false);
+});
+
+test("an account's main password is not taken for a bot password", async () => {
+  expect(
+    (await api.with({ 'x-mediawiki-authorization': basic('Sysop', 'p@ssword') }).post('{ __typename }')).status,
+  ).toBe(400);
 });

@@ -97,6 +97,71 @@ onEachDatabase('syncing wikis with CentralAuth', (database) => {
     expect(await api.log({ target: 'Plain' })).toMatchObject([{ performer: null, reason: '' }]);
   });
 
+  test('a change whose log entry is hidden is followed all the same, and so is a copy of an interwiki one', async () => {
+    standIn.setGroups('small', 'meta>Steward', 'Bot 0', {});
+    await farm.sync('small');
+    expect(await members(api, 'bot')).toHaveLength(7);
+    Object.assign(standIn.setGroups('small', 'Sysop', 'Bot 1', {}), {
+      title: undefined,
+      params: undefined,
+      actionhidden: true,
+    });
+    await farm.sync('small');
+    expect(await members(api, 'bot')).toHaveLength(6);
+  });
+
+  test('an account from a lagging replica does not undo what the log says', async () => {
+    const before = standIn.account('small', 'Bot 0');
+    standIn.setGroups('small', 'Sysop', 'Bot 0', {});
+    standIn.fault = ({ params, response }) =>
+      params.ususers && response.end(JSON.stringify({ query: { users: [before, standIn.account('small', 'Sysop')] } }));
+    await farm.sync('small');
+    standIn.fault = null;
+    expect([groupsOf(await api.account('small', 'Bot 0')), await api.log({ kinds: ['RECONCILIATION'] })]).toEqual([
+      [],
+      [],
+    ]);
+  });
+
+  test('a group stays limited when its wiki set is renamed, or cannot be found', async () => {
+    const limit = async () =>
+      (await api.ask('{ globalGroup(name: "global-sysop") { wikis { nodes { id } } } }')).globalGroup.wikis.nodes;
+    standIn.record('meta', 'gblrights', 'groupprms3', 'Steward', 'GlobalUsers/global-sysop', {
+      old_key: 'none',
+      new: 'Little wikis',
+    });
+    await farm.syncAll();
+    expect(await limit()).toEqual([]);
+    standIn.record('meta', 'gblrights', 'setrename', 'Steward', 'WikiSets/1', {
+      oldName: 'Little wikis',
+      name: 'Small wikis',
+    });
+    await farm.syncAll();
+    expect(await limit()).toEqual([{ id: 'small' }]);
+  });
+
+  test('a hidden global user stays hidden, and a block reason that is hidden later is withdrawn', async () => {
+    standIn.setLocked('Steward', 'Helper', true);
+    const block = standIn.record('small', 'block', 'block', 'Sysop', 'Bot 0', {});
+    await farm.syncAll();
+    standIn.users.Helper.groups = {};
+    standIn.fault = ({ params, response }) =>
+      params.guiuser === 'Helper' && response.end('{"query":{"globaluserinfo":{"missing":true}}}');
+    Object.assign(block, { commenthidden: true });
+    // As it would be once the overlap has passed.
+    const { fault } = standIn;
+    standIn.fault = (request) =>
+      request.params.letype === 'block' && !request.params.leend
+        ? request.response.end('{"query":{"logevents":[]}}')
+        : fault(request);
+    await farm.syncAll(true);
+    await farm.syncAll(true);
+    expect([await api.log({ kinds: ['LOCK'] }), await api.log({ kinds: ['BLOCK'] })]).toMatchObject([
+      [],
+      [{ target: 'Bot 0', reason: '' }],
+    ]);
+  });
+
   test('history follows a rename on the wiki', async () => {
     for (const table of [standIn.users, standIn.wikis.meta.accounts, standIn.wikis.small.accounts]) {
       table.Renamed = table.Sysop;
@@ -134,6 +199,26 @@ onEachDatabase('syncing wikis with CentralAuth', (database) => {
     expect(await holders('delete')).toEqual({ nodes: [{ name: 'Helper' }, { name: 'Sysop' }], caveats: [] });
     expect(codes((await holders('edit')).caveats)).toContain('LIST_INCOMPLETE');
   });
+});
+
+test('a lock and an expiry logged before a rename belong to the new name', async () => {
+  const { api, standIn, syncAll } = await startConnected({ synced: false });
+  standIn.setLocked('Steward', 'Bot 0', true);
+  for (const [from, to] of [
+    ['Helper', 'Aide'],
+    ['Bot 0', 'Robot'],
+  ]) {
+    for (const table of [standIn.users, standIn.wikis.meta.accounts, standIn.wikis.small.accounts]) {
+      if (table[from]) table[to] = table[from];
+      delete table[from];
+    }
+    standIn.record('meta', 'gblrename', 'rename', 'Steward', to, { olduser: from, newuser: to });
+  }
+  await syncAll();
+  expect(await api.user('Aide', 'globalMemberships { expiresAt }')).toEqual({
+    globalMemberships: [{ expiresAt: expect.any(String) }],
+  });
+  expect(codes((await api.check({ wiki: 'small', user: 'Robot', right: 'bot' })).reasons)).toEqual(['LOCKED']);
 });
 
 describe('looking up on demand', () => {
@@ -303,7 +388,7 @@ describe('other versions of MediaWiki', () => {
       null,
       null,
       { type: 'globalGroups', before: [], after: held('staff') },
-      { type: 'wikiSetChoice', group: 'helpers', wikiSet: 'Small' },
+      { type: 'definition', group: 'helpers', wikiSet: 'Small' },
       { type: 'unlock' },
     ]);
   });

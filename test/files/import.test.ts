@@ -47,6 +47,19 @@ onEachDatabase('importing', (database) => {
     ]);
   });
 
+  test('someone known only on a private wiki gets no public name, even with attestations', async () => {
+    const farm = await startFarm({ database });
+    await farm.load({
+      ...BASE,
+      wikis: [{ id: 'w', policy: 'p', visibility: 'private' }],
+      users: [person('A', { w: [] }, { attestations: ['adult'] })],
+    });
+    expect([await farm.anonymous.user('A', 'name'), await farm.operator.account('w', 'A', 'attestations')]).toEqual([
+      null,
+      { attestations: ['adult'] },
+    ]);
+  });
+
   test('a duplicate far down a JSON Lines file is found, and nothing is stored', async () => {
     const farm = await startFarm({ database });
     await farm.load(BASE);

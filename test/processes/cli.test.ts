@@ -98,6 +98,22 @@ describe('the command line', () => {
     );
   });
 
+  test('export replaces neither the database nor a good export with an empty one', async () => {
+    expect((await cli(env, 'export', env.DATABASE_URL.slice('sqlite:'.length))).stderr).toContain('is not an export');
+    const path = fileWith('good.jsonl', await succeed(env, 'export'));
+    expect((await cli({ DATABASE_URL: await emptyDatabase() }, 'export', path)).stderr).toContain(
+      'The database is empty',
+    );
+    expect(readFileSync(path, 'utf8')).toContain('Sample Bot');
+  });
+
+  test('workers share one port, sum their metrics, and stop together', async () => {
+    const server = await serve(env, '--workers', '2');
+    await Promise.all(Array.from({ length: 10 }, () => fetch(`${server.url}/healthz`)));
+    expect(await (await fetch(`${server.url}/metrics`)).text()).toContain('_count{route="/healthz",status="200"} 10');
+    expect(await server.kill()).toEqual([0, null]);
+  });
+
   test('npm start serves the sample farm from its own database, with tokens that work', async () => {
     const demo = spawn(process.execPath, [`${ROOT}/scripts/demo.mjs`, '--port', '0'], {
       env: { PATH: process.env.PATH, DATABASE_URL: 'mysql://127.0.0.1:1/untouched' },

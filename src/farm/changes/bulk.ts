@@ -1,13 +1,6 @@
-import { InputError } from '../../policy/input-error';
-import { inForce, type Instant } from '../../policy/model';
 import { reason, refuse, Refusal, refuseIfAny } from '../../policy/reasons';
-import { findReceipt, saveReceipt } from '../../store/receipts';
-import type { Db } from '../../store/sql';
-import { sha256 } from '../caller';
 import { changeGroupsThroughWiki } from '../connected/change-groups';
 import { Visit } from '../connected/visit';
-import { attachedAccounts } from '../reads/person';
-import { unknownUser } from '../reads/unknown';
 import type { View } from '../reads/view';
 import {
   checkReason,
@@ -28,6 +21,7 @@ import {
   type GroupChange,
   type GroupOutcome,
 } from './change-groups';
+import { keep, receiptFor, resume, type Plan, type Progress, type Receipt } from './receipts';
 
 export interface BulkOptions extends ChangeOptions {
   idempotencyKey?: string | null;
@@ -46,33 +40,7 @@ export interface BulkOutcome extends Outcome {
   replayed: boolean;
 }
 
-/** What a receipt keeps. A null outcome is a change on a connected wiki that is still to be made. */
-interface Progress {
-  at: Instant;
-  changes: GroupChange[];
-  outcomes: (GroupOutcome | null)[];
-}
-
-interface Receipt {
-  id: string;
-  requestHash: string;
-}
-
-function receiptFor({ access }: View, request: BulkOptions): Receipt | null {
-  const { idempotencyKey: key, dryRun } = request;
-  if (typeof key !== 'string' || dryRun) return null;
-  if (key === '' || key.length > 255) throw new InputError('An idempotency key has 1 to 255 characters.');
-  const { user, account } = access.caller;
-  return { id: sha256(JSON.stringify([user?.id, account?.id, key])), requestHash: sha256(JSON.stringify(request)) };
-}
-
-async function earlier(db: Db, receipt: Receipt | null): Promise<Progress | null> {
-  const row = receipt && (await findReceipt(db, receipt.id));
-  if (!row) return null;
-  if (row.requestHash !== receipt.requestHash)
-    refuse('IDEMPOTENCY_KEY_REUSED', 'This key was used for a different request. Choose a new one.');
-  return JSON.parse(row.outcome) as Progress;
-}
+const MOST_GROUPS = 5000;
 
 /** Later items see what earlier ones did, the performer's own groups included. */
 async function changeManaged(change: Change, changes: GroupChange[]): Promise<(GroupOutcome | null)[]> {
@@ -87,7 +55,7 @@ async function changeManaged(change: Change, changes: GroupChange[]): Promise<(G
   return outcomes;
 }
 
-async function report(view: View, { changes, outcomes }: Progress, replayed: boolean): Promise<BulkOutcome> {
+async function report(view: View, { changes, unplanned, outcomes }: Progress, replayed: boolean): Promise<BulkOutcome> {
   const now = await view.renewed();
   const items = await Promise.all(
     changes.map(async (change, index): Promise<BulkItem> => {
@@ -101,7 +69,10 @@ async function report(view: View, { changes, outcomes }: Progress, replayed: boo
     replayed,
     changed: items.some((item) => item.changed),
     wouldChange: items.some((item) => item.wouldChange),
-    refusals: items.flatMap((item) => item.refusals.filter(({ code }) => code !== 'OTHER_ITEM_REFUSED')),
+    refusals: [
+      ...unplanned,
+      ...items.flatMap((item) => item.refusals.filter(({ code }) => code !== 'OTHER_ITEM_REFUSED')),
+    ],
     warnings: items.flatMap((item) => item.warnings),
   };
 }
@@ -111,7 +82,7 @@ async function begin(
   visit: Visit,
   options: BulkOptions,
   receipt: Receipt | null,
-  changes: GroupChange[],
+  { changes, unplanned }: Plan,
 ): Promise<[Progress, replayed: boolean]> {
   const { view } = visit;
   const previews: (GroupOutcome | null)[] = [];
@@ -123,8 +94,8 @@ async function begin(
   }
 
   const result = await runChange(view, options, async (change) => {
-    const raced = await earlier(change.tx, receipt);
-    if (raced) return { ...done(false), progress: raced, replayed: true };
+    const raced = receipt && (await resume(change.tx, receipt));
+    if (raced) return { ...done(), progress: raced, replayed: true };
     const managed = await changeManaged(change, changes);
     const decided = managed.map((outcome, index) => outcome ?? previews[index] ?? null);
     const stopped = !options.skipRefused && decided.some((outcome) => outcome?.refusals.length);
@@ -137,9 +108,8 @@ async function begin(
         });
       return options.dryRun ? { ...outcome, changed: false } : (managed[index] ?? null);
     });
-    const progress = { at: change.tx.now, changes, outcomes };
-    if (receipt && !stopped)
-      await saveReceipt(change.tx, { ...receipt, outcome: JSON.stringify(progress), createdAt: progress.at });
+    const progress = { at: change.tx.now, changes, unplanned, outcomes };
+    if (receipt && !stopped) await keep(change.tx, receipt, progress, outcomes.includes(null));
     return { ...done(!stopped), progress, replayed: false };
   });
   if (!('progress' in result)) throw new Refusal(result.refusals);
@@ -154,24 +124,22 @@ async function finish(
   progress: Progress,
   retry: boolean,
 ): Promise<void> {
-  for (const [index, change] of progress.changes.entries()) {
-    if (progress.outcomes[index]) continue;
+  const open = [...progress.changes.entries()].filter(([index]) => !progress.outcomes[index]);
+  for (const [position, [index, change]] of open.entries()) {
     const request = { ...change, reason: options.reason, dryRun: false };
-    const outcome = asGroupOutcome(await changeGroupsThroughWiki(visit, request, { askedAt: progress.at, retry }));
-    progress.outcomes[index] = outcome;
-    // What the wiki did not answer stays open in the receipt, so that a retry takes it up.
-    const settled = progress.outcomes.map((each) =>
-      each?.refusals.some(({ code }) => code === 'WIKI_UNAVAILABLE' || code === 'OUTCOME_UNKNOWN') ? null : each,
+    progress.outcomes[index] = asGroupOutcome(
+      await changeGroupsThroughWiki(visit, request, { askedAt: progress.at, retry }),
     );
-    const kept = { outcome: JSON.stringify({ ...progress, outcomes: settled }), createdAt: progress.at };
-    if (receipt) await visit.view.gateway.store.housekeep((tx) => saveReceipt(tx, { ...receipt, ...kept }));
+    if (receipt)
+      await visit.view.gateway.store.housekeep((tx) => keep(tx, receipt, progress, position < open.length - 1));
   }
 }
 
-async function runBulk(
+/** `plan` is asked only if the request is new. */
+export async function runBulk(
   requester: Requester,
   options: BulkOptions,
-  plan: () => Promise<GroupChange[]>,
+  plan: (visit: Visit) => Promise<Plan>,
 ): Promise<BulkOutcome> {
   const { view } = requester;
   try {
@@ -179,9 +147,9 @@ async function runBulk(
     checkReason(options);
     if (view.access.caller.token?.readOnly) refuseIfAny(view.access.barsToWriting(null));
     const visit = new Visit(requester);
-    const receipt = receiptFor(view, options);
-    const known = await earlier(view.db, receipt);
-    const [progress, replayed] = known ? [known, true] : await begin(visit, options, receipt, await plan());
+    const receipt = receiptFor(view.access.caller, options);
+    const known = receipt && (await view.gateway.store.housekeep((tx) => resume(tx, receipt)));
+    const [progress, replayed] = known ? [known, true] : await begin(visit, options, receipt, await plan(visit));
     await finish(visit, options, receipt, progress, replayed);
     return await report(view, progress, replayed);
   } catch (error) {
@@ -193,30 +161,9 @@ export function changeGroupsInBulk(
   requester: Requester,
   request: BulkOptions & { changes: GroupChange[] },
 ): Promise<BulkOutcome> {
-  return runBulk(requester, request, () => Promise.resolve(request.changes));
-}
-
-/** Takes every local group from a user's attached accounts, and every global group. */
-export function removeAllGroups(requester: Requester, request: BulkOptions & { user: string }): Promise<BulkOutcome> {
-  return runBulk(requester, request, async () => {
-    const { view } = requester;
-    refuseIfAny(view.access.barsToWriting(null));
-    const user = await view.typedUser(request.user);
-    if (!user) throw new Refusal([unknownUser(request.user, null)]);
-    const { found, caveats } = await attachedAccounts(view, user);
-    if (!request.skipRefused) refuseIfAny(caveats);
-    // The central wiki and the global groups go last: someone removing their own groups needs them until then.
-    const local = found.toSorted((a, b) => Number(a.wiki === view.farm.central) - Number(b.wiki === view.farm.central));
-    const held = [
-      ...local.map(({ wiki, standing }) => ({ wiki: wiki.id, groups: standing.assigned })),
-      {
-        wiki: null,
-        groups: user.memberships.filter((membership) => inForce(membership, view.now)).map(({ group }) => group),
-      },
-    ];
-    return held.flatMap(({ wiki, groups }) => {
-      const sets = request.skipRefused ? groups.map((group) => [group]) : groups.length > 0 ? [groups] : [];
-      return sets.map((remove) => ({ wiki, user: user.name, add: [], remove }));
-    });
+  return runBulk(requester, request, () => {
+    const groups = request.changes.reduce((sum, { add, remove }) => sum + add.length + remove.length, 0);
+    if (groups > MOST_GROUPS) refuse('INVALID_INPUT', `One bulk change names at most ${MOST_GROUPS} groups in all.`);
+    return Promise.resolve({ changes: request.changes, unplanned: [] });
   });
 }

@@ -1,6 +1,6 @@
 import type { Credential } from '../../mediawiki/credential';
 import type { BlockingSeat } from '../../policy/blocking';
-import { barsToGranting, barsToUsing } from '../../policy/authority';
+import { barsToGranting, barsToUsing, noSeat } from '../../policy/authority';
 import type { Wiki } from '../../policy/farm';
 import { InputError } from '../../policy/input-error';
 import type { Authority } from '../../policy/model';
@@ -104,6 +104,8 @@ export class Change {
         'MANAGED_ON_WIKI',
         `${central.id} has no CentralAuth, so nothing global would be enforced. Make the change on each wiki.`,
       );
+    const { account } = this.view.access.caller;
+    if (account && !account.user) throw new Refusal([noSeat(central)]);
     return central;
   }
 

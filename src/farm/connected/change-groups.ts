@@ -1,4 +1,3 @@
-import { lookUpUser } from '../../mediawiki/central';
 import { readLogOf } from '../../mediawiki/logs';
 import { takesGlobalExpiry } from '../../mediawiki/site';
 import { sendGroupChange } from '../../mediawiki/writes';
@@ -8,17 +7,15 @@ import { formatInstant } from '../../policy/dates';
 import { parseExpiry } from '../../policy/expiry';
 import type { Wiki } from '../../policy/farm';
 import { decideGlobalChange, decideLocalChange, type Verdict } from '../../policy/grants';
-import { inForce, type Instant, type Membership } from '../../policy/model';
-import { parseName } from '../../policy/names';
+import type { Instant, Membership } from '../../policy/model';
 import { reason, refuse, Refusal } from '../../policy/reasons';
-import { findUser, type UserRecord } from '../../store/people';
+import { findAccount } from '../../store/people';
 import type { ChangeOptions, Outcome, Performing } from '../changes/change';
 import { outcomeOf, type GroupChange, type GroupOutcome } from '../changes/change-groups';
 import { localAuthorityWarnings } from '../reads/holders';
-import { unknownUser } from '../reads/unknown';
 import type { Account } from '../reads/view';
-import { harvestAccounts, harvestUsers, type Harvest } from './harvest';
-import { unstoredUser } from './observed';
+import { harvestAccounts, type Harvest } from './harvest';
+import { freshUser, readUserBack } from './global-user';
 import { needGrants, notApplied, type Sent, type Visit } from './visit';
 
 type Request = GroupChange & ChangeOptions;
@@ -64,7 +61,12 @@ async function chooseWiki(visit: Visit, target: Account, asked: ChangeRequest, v
   if (via === 'INTERWIKI')
     return central ?? refuse('NOT_PERMITTED', `${wiki.id} cannot be changed from a central wiki.`);
   const name = visit.claimedName;
-  if (via || name === null) return wiki;
+  if (via || (name === null && !central)) return wiki;
+  if (name === null)
+    refuse(
+      'INVALID_INPUT',
+      'An OAuth token does not say whose it is. Pass `via: LOCAL` or `via: INTERWIKI` to say which wiki gets it.',
+    );
   const local = await visit.seat(wiki, name);
   if (decideLocalChange({ local, central: null }, target.standing, asked).authority) return wiki;
   const verdict = decideLocalChange(
@@ -74,7 +76,7 @@ async function chooseWiki(visit: Visit, target: Account, asked: ChangeRequest, v
   );
   if (central && verdict.authority) return central;
   // Site info can omit a group's lists, so the wiki has the last word on what its own users may change.
-  if (local && verdict.refusals.every(({ code }) => code === 'NOT_PERMITTED')) return wiki;
+  if (local?.standing.assigned.length && verdict.refusals.every(({ code }) => code === 'NOT_PERMITTED')) return wiki;
   throw new Refusal(verdict.refusals);
 }
 
@@ -96,11 +98,7 @@ async function changeLocal(visit: Visit, id: string, request: Request, resumptio
   const verdict = decide(seat && { ...seat, changeable: login.changeable });
   if (!verdict.authority) {
     if (decide(seat).authority && seat?.standing.has('userrights')) needGrants(login, 'userrights');
-    const stewardHint =
-      !visit.claimedName && !request.via && interwikiSource(wiki)
-        ? ' To act from the central wiki, pass `via: INTERWIKI`.'
-        : '';
-    throw new Refusal(verdict.refusals.map((refusal) => ({ ...refusal, message: refusal.message + stewardHint })));
+    throw new Refusal(verdict.refusals);
   }
   if (verdict.steps.length === 0) return outcomeOf(verdict);
   if (taker !== wiki) {
@@ -113,55 +111,18 @@ async function changeLocal(visit: Visit, id: string, request: Request, resumptio
   const sent = await visit.send(taker, () =>
     sendGroupChange(login.client, 'local', title, verdict.steps, request.reason),
   );
-  const { held } = await visit.readBack(wiki, name, async () => {
+  await visit.readBack(wiki, name, async () => {
     const fetchedAt = Date.now();
     const log = await readLogOf(visit.reader(taker), 'rights', title);
     const own = await harvestAccounts(visit.reader(wiki), [name], taker === wiki ? log : [], fetchedAt);
     const central: [Wiki, Harvest][] =
       taker === wiki ? [] : [[taker, await harvestAccounts(visit.reader(taker), [], log, fetchedAt)]];
     return {
-      held: own.accounts.get(name)?.memberships ?? [],
       harvests: [...central, [wiki, own]] satisfies [Wiki, Harvest][],
     };
   });
-  return report(taker, verdict, sent, held);
-}
-
-/** The global user as CentralAuth has them now, with expiries from the latest entry of its log. */
-export async function freshUser(visit: Visit, central: Wiki, typed: string): Promise<UserRecord> {
-  const { name } = parseName(typed);
-  const remote = name === undefined ? null : await lookUpUser(visit.reader(central), name);
-  if (!remote) throw new Refusal([unknownUser(typed, null)]);
-  const stored = (await findUser(visit.view.db, remote.name)) ?? unstoredUser(remote.name);
-  const { fact } =
-    (await readLogOf(visit.reader(central), 'gblrights', remote.name)).findLast(
-      (entry) => entry.fact?.type === 'globalGroups',
-    ) ?? {};
-  const known = [...((fact?.type === 'globalGroups' && fact.after) || []), ...stored.memberships].filter((held) =>
-    inForce(held, Date.now()),
-  );
-  const memberships = remote.groups.map((group) => ({
-    group,
-    expiresAt: known.find((held) => held.group === group)?.expiresAt ?? null,
-  }));
-  return { ...stored, locked: remote.locked, memberships };
-}
-
-/** Reads a global user back, with the latest entries of one log about them. */
-export function readUserBack(
-  visit: Visit,
-  central: Wiki,
-  name: string,
-  type: string,
-  title: string,
-): Promise<{ user: UserRecord }> {
-  return visit.readBack(central, name, async () => {
-    const api = visit.reader(central);
-    const fetchedAt = Date.now();
-    const harvest = await harvestAccounts(api, [], await readLogOf(api, type, title), fetchedAt);
-    harvest.users = await harvestUsers(api, [name]);
-    return { user: await freshUser(visit, central, name), harvests: [[central, harvest]] satisfies [Wiki, Harvest][] };
-  });
+  // What is stored weighs the log too, in case a lagging replica gave the account.
+  return report(taker, verdict, sent, (await findAccount(visit.view.db, wiki.id, name))?.memberships ?? []);
 }
 
 async function changeGlobal(

@@ -1,13 +1,13 @@
 import PQueue from 'p-queue';
 import { listGroupHolders, readActivity, readRecentActivity, type Activity } from '../../mediawiki/accounts';
 import { readGlobalGroups, readGlobalMembers, readWikiSets } from '../../mediawiki/central';
-import { readLog, type RemoteLogEntry } from '../../mediawiki/logs';
+import { readLog, readLogAt, type RemoteLogEntry } from '../../mediawiki/logs';
 import type { Api } from '../../mediawiki/replies';
 import { readClock, readSite, type Site } from '../../mediawiki/site';
 import { REQUESTS_PER_WIKI } from '../../mediawiki/transport';
 import type { Wiki } from '../../policy/farm';
 import { DAY, type Instant } from '../../policy/model';
-import { knownSourceIds } from '../../store/log';
+import { copiedBlockTimes, knownSourceIds } from '../../store/log';
 import { findAccounts, findUsers, globalMemberNames, storedAccountNames, type AccountRecord } from '../../store/people';
 import type { Db } from '../../store/sql';
 import { harvestAccounts, harvestUsers, isGlobalEntry, type Harvest } from './harvest';
@@ -88,6 +88,32 @@ async function readDefinitions(api: Api): Promise<NonNullable<Harvest['definitio
   return { groups: await readGlobalGroups(api), sets: await readWikiSets(api) };
 }
 
+/** CentralAuth's logs, with each target under the name that later renames have given them. */
+async function readCentralLogs(api: Api, logTypes: readonly string[]): Promise<RemoteLogEntry[]> {
+  const log = await readLogs(api, CENTRAL_LOGS, null);
+  const renames = new Map<string | null, { at: Instant; to: string }[]>();
+  for (const { at, fact } of logTypes.includes('gblrename') ? await readLog(api, 'gblrename', null) : []) {
+    if (fact?.type === 'rename') renames.set(fact.from, [...(renames.get(fact.from) ?? []), { at, to: fact.to }]);
+  }
+  const present = (name: string | null, since: Instant): string | null => {
+    const next = renames.get(name)?.find(({ at }) => at >= since);
+    return next ? present(next.to, next.at + 1) : name;
+  };
+  return log.map((entry) => ({ ...entry, target: present(entry.target, entry.at) }));
+}
+
+/** Whom to read again for rights entries that do not say what changed: their targets, or everyone if even that is hidden. */
+async function unexplained(
+  { api, db, wiki }: Gathering,
+  rights: readonly RemoteLogEntry[],
+  readUpTo: Instant,
+): Promise<string[]> {
+  const silent = rights.filter(({ fact }) => !fact);
+  if (!silent.some(({ target, at }) => target === null && at >= readUpTo))
+    return silent.flatMap(({ target }) => target ?? []);
+  return [...(await listGroupHolders(api, wiki.policy.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
+}
+
 /** Members come from their lists. For anyone else who was ever locked, the last log entry tells. */
 async function allUsers(
   { api, db }: Gathering,
@@ -97,7 +123,7 @@ async function allUsers(
   const users: Harvest['users'] = new Map();
   for (const { fact, target: name } of log) {
     if (name && (fact?.type === 'lock' || fact?.type === 'unlock'))
-      users.set(name, { name, groups: [], locked: fact.type === 'lock' });
+      users.set(name, { name, groups: [], locked: fact.type === 'lock', fromLog: true });
   }
   const members = await readGlobalMembers(api, groups);
   const gone = (await globalMemberNames(db)).filter((name) => !members.has(name));
@@ -111,14 +137,20 @@ export async function gatherAll(gathering: Gathering): Promise<Gathered> {
   const site = await readSite(api);
   const isCentral = site.reported.centralAuth && wiki === wiki.farm.central;
   gathering.onStep('logs');
-  const log = await readLogs(api, isCentral ? ['rights', ...CENTRAL_LOGS] : ['rights'], null);
+  const rights = await readLog(api, 'rights', null);
+  const log = isCentral ? rights.concat(await readCentralLogs(api, site.reported.logTypes)) : rights;
   const continuous = readUpTo !== null && readUpTo > site.now - RECENT_CHANGES_KEPT;
   const recent = continuous ? await recentChanges(gathering, readUpTo - OVERLAP_MS, site.reported.logTypes) : null;
   gathering.onStep('group holders');
   const names = [...(await listGroupHolders(api, site.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
   gathering.onStep('accounts');
   const harvest = await harvestAccounts(api, names, log.concat(recent?.log ?? []), fetchedAt);
+  harvest.whole = true;
   harvest.activity = recent?.activity ?? harvest.activity;
+  for (const at of await copiedBlockTimes(db, wiki.id)) {
+    const hidden = (await readLogAt(api, 'block', at)).filter((entry) => Object.values(entry.hidden).includes(true));
+    harvest.log.push(...hidden.map((entry) => ({ ...entry, fact: null })));
+  }
   await addActivity(gathering, harvest, !continuous);
   if (isCentral) {
     gathering.onStep('global groups');
@@ -136,7 +168,8 @@ export async function gatherChanges(gathering: Gathering, readUpTo: Instant): Pr
   gathering.onStep('logs');
   const now = await readClock(api);
   const recent = await recentChanges(gathering, since, wiki.document.reported?.logTypes ?? []);
-  const read = [...(await readLogs(api, isCentral ? ['rights', ...CENTRAL_LOGS] : ['rights'], since)), ...recent.log];
+  const rights = await readLog(api, 'rights', since);
+  const read = [...rights, ...(await readLogs(api, isCentral ? CENTRAL_LOGS : [], since)), ...recent.log];
   const known = await knownSourceIds(
     db,
     wiki.id,
@@ -146,7 +179,11 @@ export async function gatherChanges(gathering: Gathering, readUpTo: Instant): Pr
 
   const harvest = await harvestAccounts(
     api,
-    [...recent.activity.keys(), ...(await storedAccountNames(db, wiki.id, 'stale'))],
+    [
+      ...recent.activity.keys(),
+      ...(await storedAccountNames(db, wiki.id, 'stale')),
+      ...(await unexplained(gathering, rights, readUpTo)),
+    ],
     log,
     fetchedAt,
   );

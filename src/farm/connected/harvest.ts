@@ -11,6 +11,8 @@ import type { Instant, WikiSet } from '../../policy/model';
 export interface Harvest {
   /** Nothing in it is older than this. */
   fetchedAt: Instant;
+  /** It is of the whole wiki. Most of it is then already stored, and is not written again. */
+  whole?: true;
   /** Null for a name that the wiki does not admit to: hidden, renamed, or never there. */
   accounts: Map<string, RemoteAccount | null>;
   blocks: RemoteBlock[];
@@ -33,7 +35,7 @@ export function byRemoteId(farm: Farm): Map<string, Wiki> {
 
 /** The name and the wiki's own id, for the target of an interwiki change. */
 export function interwikiTarget({ fact, target }: RemoteLogEntry): [name: string, wikiId: string] | null {
-  const [, name, wikiId] = (fact?.type === 'groups' && /^(.+)@([a-z0-9_ -]+)$/.exec(target ?? '')) || [];
+  const [, name, wikiId] = (fact?.type === 'groups' && /^(.+)@([\w -]+)$/.exec(target ?? '')) || [];
   // A title shows an underscore as a space.
   return name && wikiId ? [name, wikiId.replaceAll(' ', '_')] : null;
 }
@@ -43,7 +45,7 @@ export function namesIn(log: readonly RemoteLogEntry[]): string[] {
   return log
     .flatMap((entry) => {
       const { fact, performer, target } = entry;
-      if (!fact || fact.type === 'wikiSetChoice') return [];
+      if (!fact || fact.type === 'definition') return [];
       return [
         performer,
         fact.type === 'rename' ? fact.to : isGlobalEntry(entry) || interwikiTarget(entry) ? null : target,

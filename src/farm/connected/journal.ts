@@ -19,7 +19,7 @@ export class Journal implements Api {
     private readonly api: Api,
     /** When the oldest reply was fetched. */
     readonly startedAt: Instant,
-    private readonly resuming: boolean,
+    readonly resuming: boolean,
   ) {
     this.authenticated = api.authenticated;
   }

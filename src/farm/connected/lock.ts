@@ -3,7 +3,7 @@ import { barsToUsing } from '../../policy/authority';
 import type { Wiki } from '../../policy/farm';
 import { Refusal, refuseIfAny } from '../../policy/reasons';
 import { alreadySo, done, type ChangeOptions, type Outcome } from '../changes/change';
-import { freshUser, readUserBack } from './change-groups';
+import { freshUser, readUserBack } from './global-user';
 import { needGrants, notApplied, previewed, type Visit } from './visit';
 
 export function lockThroughWiki(

@@ -113,12 +113,14 @@ export class OnDemand {
     const { farm, loaders, now } = this.view;
     const stored = await loaders.users.load(name);
     const wiki = farm.centralAuthWiki;
-    if (stored && (!wiki || stored.memberships.some((held) => inForce(held, now)))) return stored;
+    if (stored && (!wiki || (stored.observedAt !== 0 && stored.memberships.some((held) => inForce(held, now)))))
+      return stored;
     if (!wiki) return farm.config.sharedNames ? this.sharedUser(name) : null;
     try {
       const remote = await this.remoteUsers.load({ wiki, name });
       if (!remote) return stored?.hidden ? stored : null;
-      return { ...(stored ?? unstoredUser(name)), hidden: false, locked: remote.locked };
+      const memberships = stored?.memberships.filter(({ group }) => remote.groups.includes(group)) ?? [];
+      return { ...(stored ?? unstoredUser(name)), memberships, hidden: false, locked: remote.locked };
     } catch (error) {
       if (stored) return stored;
       throw error;

@@ -19,6 +19,9 @@ export interface Rebuild {
   previous: Membership[] | null;
 }
 
+/** More than a wiki lets its replicas lag before it refuses requests. */
+const LAG_MS = 30_000;
+
 async function loggedChanges(tx: Transaction, holder: Holder): Promise<RecordedChange[]> {
   const changes: RecordedChange[] = [];
   for (const { at, kind, authority, details } of await groupChangesOf(tx, holder)) {
@@ -38,11 +41,12 @@ async function loggedChanges(tx: Transaction, holder: Holder): Promise<RecordedC
 /**
  * Derives a connected holder's intervals from all their log entries, since those arrive out of order from two wikis.
  * Where the wiki's word differs from what the log leads to, the difference is logged as a reconciliation.
+ * But just after a logged change it may come from a lagging replica: then the log stands, and false is returned.
  */
 export async function rebuildHistory(
   tx: Transaction,
   { holder, userId, stated, statedAt, previous }: Rebuild,
-): Promise<void> {
+): Promise<boolean> {
   const changes = await loggedChanges(tx, holder);
   const known = (held: Stated, from: Membership[]): Membership[] =>
     held.map(({ group, expiresAt }) => ({
@@ -54,7 +58,15 @@ export async function rebuildHistory(
   const at = Math.min(tx.now, Math.max(statedAt, changes.at(-1)?.at ?? 0));
   const implied = heldAt(replay(initial, changes), at);
   const after = stated && known(stated, implied).filter((held) => inForce(held, at));
-  if (after && stepsBetween(implied, after).length > 0) {
+  const differs = after !== null && stepsBetween(implied, after).length > 0;
+  const last = changes.at(-1);
+  const lagging =
+    differs &&
+    holder.wiki !== GLOBAL &&
+    !!last &&
+    last.at > statedAt - LAG_MS &&
+    stepsBetween(last.before, after).length === 0;
+  if (differs && !lagging) {
     const target = { accountId: holder.wiki === GLOBAL ? null : holder.id, userId };
     await appendLog(tx, [
       { kind: 'RECONCILIATION', wiki: holder.wiki, at, authority: null, target, details: { before: implied, after } },
@@ -66,4 +78,5 @@ export async function rebuildHistory(
     endedAt: interval.endedAt ?? (inForce(interval, tx.now) ? null : interval.expiresAt),
   }));
   await replaceIntervals(tx, holder, intervals);
+  return !lagging;
 }

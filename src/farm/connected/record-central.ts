@@ -7,6 +7,24 @@ import { byRemoteId, type Harvest } from './harvest';
 import { rebuildHistory } from './rebuild-history';
 import { ensureUsers } from './record-people';
 
+/** A log title shows an underscore as a space. */
+function titleKey(group: string): string {
+  return group.replaceAll(' ', '_');
+}
+
+/** The API does not say which set limits a group. The log does, and where it is silent a farm file may have. */
+function chosenSets(known: FarmConfig['globalGroups'], log: Harvest['log']): Map<string, string | null | undefined> {
+  const chosen = new Map([...known].map(([name, { wikiSet }]) => [titleKey(name), wikiSet]));
+  for (const { fact } of log) {
+    if (fact?.type !== 'definition') continue;
+    if ('group' in fact) chosen.set(titleKey(fact.group), fact.wikiSet);
+    else if (fact.renamed === 'group')
+      chosen.set(titleKey(fact.to), chosen.get(titleKey(fact.from)) ?? chosen.get(titleKey(fact.to)));
+    else for (const [group, set] of chosen) if (set === fact.from) chosen.set(group, fact.to);
+  }
+  return chosen;
+}
+
 /** Puts CentralAuth's global groups and wiki sets in the draft. */
 export function draftDefinitions(draft: FarmConfig, central: Wiki, { definitions, log }: Harvest): void {
   if (!definitions) return;
@@ -14,17 +32,13 @@ export function draftDefinitions(draft: FarmConfig, central: Wiki, { definitions
   const ours = (ids: string[]): string[] => sortedUnique(ids.flatMap((id) => wikis.get(id)?.id ?? []));
   const known = draft.globalGroups;
   draft.wikiSets = new Map(definitions.sets.map((set) => [set.name, { ...set, wikis: ours(set.wikis) }]));
-  // The API does not say which set limits a group. The log does, and where it is silent a farm file may have.
-  const chosen = new Map(
-    log.flatMap(({ fact }) =>
-      fact?.type === 'wikiSetChoice' ? [[fact.group.replaceAll(' ', '_'), fact.wikiSet] as const] : [],
-    ),
-  );
+  const chosen = chosenSets(known, log);
   draft.globalGroups = new Map(
     [...definitions.groups].map(([name, rights]) => {
-      const wikiSet = [chosen.get(name.replaceAll(' ', '_')), known.get(name)?.wikiSet].find(
-        (set) => set === null || draft.wikiSets.has(set ?? ''),
-      );
+      const wikiSet = chosen.get(titleKey(name));
+      // A group that is limited to a set that we cannot find must not apply everywhere.
+      if (wikiSet && !draft.wikiSets.has(wikiSet))
+        draft.wikiSets.set(wikiSet, { name: wikiSet, type: 'opt-in', wikis: [] });
       return [name, { ...known.get(name), rights, wikiSet }];
     }),
   );
@@ -44,11 +58,11 @@ export async function recordUsers(
     const held = sortedUnique(user.memberships.map(({ group }) => group));
     const groups = remote === undefined ? held : sortedUnique(remote?.groups ?? []);
     const regrouped = groups.join('|') !== held.join('|') || logged.has(user.name);
-    const hidden = remote === undefined ? user.hidden : remote === null;
+    const hidden = remote === undefined || remote?.fromLog ? user.hidden : remote === null;
     const locked = remote?.locked ?? user.locked;
 
     if (hidden !== user.hidden) await setUserHidden(tx, user, hidden);
-    if (!overtaken && (regrouped || locked !== user.locked))
+    if (!overtaken && (!harvest.whole || regrouped || locked !== user.locked))
       await updateUser(tx, user.id, { locked: Number(locked), observedAt: harvest.fetchedAt });
     if (!regrouped) continue;
     await markAccountsStale(tx, user);

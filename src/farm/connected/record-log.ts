@@ -9,7 +9,7 @@ import type { Transaction } from '../../store/transaction';
 import { byRemoteId, interwikiTarget, isGlobalEntry } from './harvest';
 import { ensureAccounts, ensureUsers } from './record-people';
 
-const KINDS: Record<Exclude<LogFact['type'], 'wikiSetChoice'>, [LogKind, Authority]> = {
+const KINDS: Record<Exclude<LogFact['type'], 'definition'>, [LogKind, Authority]> = {
   groups: ['GROUPS', 'LOCAL'],
   autopromotion: ['AUTOPROMOTION', 'AUTOMATIC'],
   globalGroups: ['GLOBAL_GROUPS', 'GLOBAL'],
@@ -53,7 +53,7 @@ export async function recordLog(
 
   for (const entry of log.toSorted((a, b) => a.at - b.at || a.id - b.id)) {
     const { fact, target: title } = entry;
-    if (!fact || fact.type === 'wikiSetChoice' || title === null) continue;
+    if (!fact || fact.type === 'definition' || title === null) continue;
     const { type, ...details } = fact;
     const [kind, authority] = KINDS[type];
     const at = Math.min(entry.at, tx.now);

@@ -134,6 +134,7 @@ export async function recordAccounts(
       activityRead: seen?.complete ?? account.observation?.activityRead,
     };
     const unchanged =
+      harvest.whole &&
       !account.stale &&
       sameDocument({ ...account.observation, at: 0 }, { ...observation, at: 0 }) &&
       sameDocument(
@@ -164,7 +165,7 @@ export async function recordBlocks(
       tx.now,
     );
     const added: NewBlock[] = [];
-    for (const [index, { id, name, observation }] of batch.entries()) {
+    for (const [index, { id, name }] of batch.entries()) {
       const [had, has] = [stored[index] ?? [], reported.get(name) ?? []];
       const lifted = had.filter((block) => !has.some((other) => sameTerms(block, other)));
       const placed = has.filter((block) => !had.some((other) => sameTerms(block, other)));
@@ -182,9 +183,6 @@ export async function recordBlocks(
           byAccountId: (await findAccount(tx, wiki.id, by ?? ''))?.id,
         });
       }
-      // The observation's time guards the blocks too, against a slower sync that read them earlier.
-      const current = observation && (await findAccount(tx, wiki.id, name))?.observation;
-      if (current) await updateAccount(tx, id, observationColumns({ ...current, at: harvest.fetchedAt }));
     }
     await addBlocks(tx, added);
   }

@@ -38,7 +38,7 @@ export async function recordHarvest(tx: Transaction, wiki: Wiki, harvest: Harves
     account: AccountRecord,
     stated: AccountRecord['memberships'] | null,
     statedAt: number,
-  ): Promise<void> =>
+  ): Promise<boolean> =>
     rebuildHistory(tx, {
       holder: account,
       userId: account.user?.id ?? null,
@@ -46,21 +46,23 @@ export async function recordHarvest(tx: Transaction, wiki: Wiki, harvest: Harves
       statedAt,
       previous: firstSync ? null : account.memberships,
     });
+  const doubted: AccountRecord[] = [];
   for (const account of accounts.values()) {
     if (isOvertaken(account, harvest)) continue;
     const stated = (harvest.accounts.get(account.name)?.memberships ?? []).filter((held) => inForce(held, tx.now));
     const logged = touched.accounts.delete(account.id);
-    if (logged || stepsBetween(account.memberships, stated).length > 0)
-      await rebuild(account, stated, harvest.fetchedAt);
+    const changed = logged || stepsBetween(account.memberships, stated).length > 0;
+    if (changed && !(await rebuild(account, stated, harvest.fetchedAt))) doubted.push(account);
   }
   // These are on other wikis. The log is believed unless their own wiki has spoken since, and it will be asked again.
   for (const { account, at } of touched.accounts.values()) {
     const observedAt = account.observation?.at ?? 0;
     await rebuild(account, at > observedAt - OVERLAP_MS ? null : account.memberships, observedAt);
-    await updateAccount(tx, account.id, { stale: 1 });
+    doubted.push(account);
   }
   await recordUsers(tx, harvest, touched.users, firstSync);
 
   // The wiki's answers already counted the global groups that were stored only just now.
   if (harvest.users.size > 0) await recordAccounts(tx, wiki, harvest);
+  for (const { id } of doubted) await updateAccount(tx, id, { stale: 1 });
 }

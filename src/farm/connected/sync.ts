@@ -26,7 +26,9 @@ export interface SyncOptions {
 }
 
 export type SyncResult =
-  { status: 'synced'; full: boolean; accounts: number } | { status: 'busy' } | { status: 'failed'; error: string };
+  | { status: 'synced'; full: boolean; accounts: number; resumedFrom?: number }
+  | { status: 'busy' }
+  | { status: 'failed'; error: string };
 
 export const LEASE_MS = 15_000;
 
@@ -103,7 +105,11 @@ async function syncUnderLease(
     [...preview.globalGroups, ...preview.wikiSets].sort(),
     [...view.farm.config.globalGroups, ...view.farm.config.wikiSets].sort(),
   );
-  const quiet = !full && sameDefinitions && harvest.accounts.size + harvest.users.size + harvest.log.length === 0;
+  const quiet =
+    !full &&
+    sameDefinitions &&
+    harvest.accounts.size + harvest.users.size === 0 &&
+    harvest.log.every(({ fact }) => fact?.type === 'definition');
   const progress = { syncedAt: fetchedAt, readUpTo, error: null, ...(full && { reconciledAt: fetchedAt }) };
   gathering.onStep('storing');
   const stored = await store[quiet ? 'housekeep' : 'write'](async (tx) => {
@@ -120,7 +126,14 @@ async function syncUnderLease(
     await clearJournal(tx, wiki.id);
     return true;
   });
-  return stored ? { status: 'synced', full, accounts: harvest.accounts.size } : { status: 'busy' };
+  return stored
+    ? {
+        status: 'synced',
+        full,
+        accounts: harvest.accounts.size,
+        resumedFrom: journal?.resuming ? fetchedAt : undefined,
+      }
+    : { status: 'busy' };
 }
 
 /** Syncs one wiki, unless another gateway is at it. What was read is stored whole or not at all. */

@@ -10,7 +10,7 @@ import { Farm, type Wiki } from '../../policy/farm';
 import { parseName } from '../../policy/names';
 import { reason, refuse, Refusal, refuseIfAny, type Reason } from '../../policy/reasons';
 import { findAccount, findUser } from '../../store/people';
-import { markAccountStale } from '../../store/people-writes';
+import { markAccountStale, markUserStale } from '../../store/people-writes';
 import {
   checkReason,
   done,
@@ -33,7 +33,7 @@ export interface Login extends Session {
 }
 
 /** How sending went. Whatever it says, the state is read back. */
-export type Sent = { error: WikiError | null };
+export type Sent = { error: WikiError | null; claimed?: string[] };
 
 /** One request's dealings with connected wikis, as the caller. Nothing here is read from a cache. */
 export class Visit {
@@ -161,10 +161,9 @@ export class Visit {
   }
 
   /** Sends once. A change that may have been made is never sent again. */
-  async send(wiki: Wiki, write: () => Promise<void>): Promise<Sent> {
+  async send(wiki: Wiki, write: () => Promise<string[] | void>): Promise<Sent> {
     try {
-      await write();
-      return { error: null };
+      return { error: null, claimed: (await write()) ?? [] };
     } catch (thrown) {
       const error = naming(wiki.id, thrown);
       if (
@@ -178,13 +177,15 @@ export class Visit {
 
   /** Reads what the wiki now says and stores it. If that fails, nothing stored about `name` is trusted until it is read. */
   async readBack<T extends { harvests: [Wiki, Harvest][] }>(
-    wiki: Wiki,
+    wiki: Wiki | null,
     name: string,
     read: () => Promise<T>,
   ): Promise<T> {
     const result = await read().catch(async (error: unknown) => {
       if (!(error instanceof WikiError)) throw error;
-      await this.view.gateway.store.write((tx) => markAccountStale(tx, wiki.id, name));
+      await this.view.gateway.store.write((tx) =>
+        wiki ? markAccountStale(tx, wiki.id, name) : markUserStale(tx, name),
+      );
       return refuse(
         'OUTCOME_UNKNOWN',
         `The change was sent, but could not be read back. Look before you try again. ${error.message}`,
@@ -205,7 +206,9 @@ export function needGrants(login: Login, ...rights: string[]): void {
 }
 
 /** Why a change that was sent is not there. */
-export function notApplied(wiki: Wiki, { error }: Sent, what: string, group?: string): Reason {
+export function notApplied(wiki: Wiki, { error, claimed }: Sent, what: string, group?: string): Reason {
+  if (claimed?.includes(group ?? ''))
+    return reason('OUTCOME_UNKNOWN', `${wiki.id} reported ${what} as made, but does not show it yet.`, { group });
   if (!error) return reason('WIKI_REFUSED', `${wiki.id} dropped ${what} without saying why.`, { group });
   if (error.fault === 'refused') return reason('WIKI_REFUSED', error.message, { group });
   return reason(

@@ -39,12 +39,24 @@ function membershipFault(
   return null;
 }
 
+/** Someone known only on private or fishbowl wikis gets no global user, whose name would be public. */
+export function isLocalOnly(farm: Farm, { accounts = [], globalGroups = [] }: UserEntry): boolean {
+  return (
+    accounts.length > 0 &&
+    globalGroups.length === 0 &&
+    accounts.every(({ wiki }) => farm.wikis.get(wiki)?.centralLogin === false)
+  );
+}
+
 /** The first thing in a user's entry that the farm cannot hold. */
 export function userFault(
   farm: Farm,
   { name, globalGroups, accounts = [], locked, hidden }: UserEntry,
   now: Instant,
 ): Fault | null {
+  if (locked && isLocalOnly(farm, { name, globalGroups, accounts })) {
+    return { path: ['locked'], cause: 'a lock does not reach private or fishbowl wikis; block the account instead' };
+  }
   if (farm.centralAuthWiki && (globalGroups?.length || locked !== undefined || hidden !== undefined)) {
     return {
       path: [],

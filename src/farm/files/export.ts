@@ -19,6 +19,9 @@ const body = z.union([
 export function exportFarm(store: Store, write: (text: string) => Promise<void>): Promise<number> {
   return store.snapshot(async (db) => {
     const { revision, writtenAt } = await readHead(db);
+    // A mistyped DATABASE_URL makes an empty database, whose export must not replace a good one.
+    if (revision === 0)
+      throw new InputError('The database is empty, so there is nothing to export. Check DATABASE_URL.');
     await write(`${JSON.stringify({ wikirightsExport: EXPORT_FORMAT, revision, writtenAt })}\n`);
     let count = 0;
     for await (const { table, rows } of dumpRows(store.source, db)) {

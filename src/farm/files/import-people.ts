@@ -21,7 +21,7 @@ import {
   type AccountChanges,
 } from '../../store/people-writes';
 import type { Transaction } from '../../store/transaction';
-import { userFault } from './check-user';
+import { isLocalOnly, userFault } from './check-user';
 import type { AccountEntry, PlacedUser, UserEntry } from './farm-format';
 import { IdSet } from './id-set';
 import { importMemberships, type Listed } from './import-memberships';
@@ -45,6 +45,16 @@ type Person = { id: number; hidden: boolean };
 
 function attestationList(names: readonly string[]): string | null {
   return storedList(sortedUnique(names));
+}
+
+/** With no global user to hold them, a person's attestations go to each of their accounts. */
+function withLocalAttestations(farm: Farm, user: UserEntry): UserEntry {
+  if (!isLocalOnly(farm, user)) return user;
+  const accounts = user.accounts?.map((account) => ({
+    ...account,
+    attestations: [...(account.attestations ?? []), ...(user.attestations ?? [])],
+  }));
+  return { ...user, accounts };
 }
 
 /** The columns that an entry states. */
@@ -96,8 +106,8 @@ export class PeopleImport {
 
     const inBatch = new Set<string>();
     for (const [index, placed] of entries.entries()) {
-      const { user } = placed;
       const stored = storedUsers[index] ?? null;
+      const user = stored || !placed.user.attestations ? placed.user : withLocalAttestations(this.farm, placed.user);
       const fault = userFault(this.farm, user, tx.now);
       if (fault) throw new FileError(this.file, `${placed.place(fault.path)}: ${fault.cause}`);
       const repeated =
@@ -139,11 +149,9 @@ export class PeopleImport {
     this.counts.memberships += await importMemberships(tx, batch.listed, 'Imported');
   }
 
-  /** Someone known only on private or fishbowl wikis gets no global user, whose name would be public. */
   private createUser(batch: Batch, user: UserEntry): Person | null {
-    const { accounts = [], globalGroups = [], attestations = [], locked = false, hidden = false } = user;
-    const isLocal = accounts.length > 0 && accounts.every(({ wiki }) => !this.farm.wikis.get(wiki)?.centralLogin);
-    if (isLocal && globalGroups.length + attestations.length === 0 && !locked) return null;
+    if (isLocalOnly(this.farm, user)) return null;
+    const { attestations = [], locked = false, hidden = false } = user;
     const id = batch.nextUserId();
     batch.users.push(
       Object.assign(blankUser(user.name), {

@@ -1,9 +1,12 @@
 import { z } from 'zod';
+import { size } from '../../policy/conditions';
 import { InputError, quote } from '../../policy/input-error';
 import type { Condition, PolicyDocument } from '../../policy/model';
 
 /** Deeper than any real policy, and shallow enough for every parser. */
 export const MOST_DEPTH = 32;
+/** Each part becomes a test in SQL. */
+const MOST_CONDITION_PARTS = 100;
 
 const word = (what: string, longest: number): z.ZodString =>
   z
@@ -49,6 +52,10 @@ const condition: z.ZodType<Condition> = z.lazy(() => {
     .transform((given) => given as Condition);
 });
 
+const wholeCondition = condition
+  .refine((whole) => size(whole) <= MOST_CONDITION_PARTS, `a condition has at most ${MOST_CONDITION_PARTS} parts`)
+  .nullable();
+
 const group = z
   .strictObject({
     label,
@@ -59,9 +66,9 @@ const group = z
     revokes: rights,
     inherits: groupName.nullable(),
     implicit: z.boolean(),
-    autopromote: condition.nullable(),
-    autopromoteOnce: condition.nullable(),
-    requires: condition.nullable(),
+    autopromote: wholeCondition,
+    autopromoteOnce: wholeCondition,
+    requires: wholeCondition,
     add: groups,
     remove: groups,
     addSelf: groups,

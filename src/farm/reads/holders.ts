@@ -134,9 +134,12 @@ export async function localAuthorityWarnings(view: View, target: Account, reques
     if (!local || sitewideBlock(local.blocks, view.now)) return null;
     return decideLocalChange({ local, central: null }, target.standing, request).authority ? true : null;
   };
-  const listings = localChangers(view, wiki, [...request.add.map(({ group }) => group), ...request.remove]);
+  const listings = localChangers(view, view.farm.wikis.get(wiki.id) ?? wiki, [
+    ...request.add.map(({ group }) => group),
+    ...request.remove,
+  ]);
   const { nodes } = await tolerantScan(view, listings, { first: 1 }, async (name) =>
-    able(await view.account(wiki, name)),
+    able(await view.account(view.farm.wikis.get(wiki.id) ?? wiki, name)),
   );
   if (nodes.length === 0 && !(await able(target))) return [];
   return [

@@ -6,6 +6,7 @@ import type { PolicyDocument } from '../../policy/model';
 import { Policy } from '../../policy/policy';
 import { Standing } from '../../policy/standing';
 import { isConfidential } from '../../policy/conditions';
+import { parseValue, policyDocument } from '../files/policy-format';
 import { groupListing, scan } from './members';
 import type { Page, PageRequest } from './paging';
 import type { Account, View } from './view';
@@ -31,7 +32,41 @@ class ProposedWiki extends Wiki {
 
 const AFFECTING_RIGHTS = ['group', 'rights', 'revokes', 'autopromote'];
 
-/** What laying `changes` over a wiki's policy would do. Nothing is stored. */
+const MOST_PROPOSAL_CHARACTERS = 32_000;
+
+/** Changes to a policy, read once however many wikis one query asks about. */
+class Proposal {
+  readonly changes: PolicyDocument;
+  private readonly outcomes = new Map<Policy, [Policy, Difference[]]>();
+
+  private constructor(given: unknown) {
+    this.changes = parseValue(policyDocument, given, 'changes');
+    if (this.changes.extends !== undefined)
+      throw new InputError("changes.extends: the changes are laid over the wiki's own policy; leave it out.");
+  }
+
+  static of({ loaders }: View, given: unknown): Proposal {
+    const texts = loaders.once('proposal texts', () => new Map<unknown, string>());
+    const text = texts.get(given) ?? JSON.stringify(given);
+    texts.set(given, text);
+    if (text.length > MOST_PROPOSAL_CHARACTERS)
+      throw new InputError(`changes: a proposal has at most ${MOST_PROPOSAL_CHARACTERS} characters.`, 'LIMIT_EXCEEDED');
+    return loaders.once(`proposal ${text}`, () => new Proposal(given));
+  }
+
+  over(current: Policy): [Policy, Difference[]] {
+    let outcome = this.outcomes.get(current);
+    if (!outcome) {
+      const document = overlay(current.document, this.changes);
+      validatePolicy(document, ['changes']);
+      const policy = new Policy(document);
+      this.outcomes.set(current, (outcome = [policy, policyDifference(current, policy)]));
+    }
+    return outcome;
+  }
+}
+
+/** What laying changes over a wiki's policy would do. Nothing is stored. */
 export class Impact {
   readonly differences: Difference[];
   private readonly proposed: Wiki;
@@ -39,16 +74,10 @@ export class Impact {
   constructor(
     private readonly view: View,
     private readonly wiki: Wiki,
-    changes: PolicyDocument,
+    given: unknown,
   ) {
-    // Many wikis share a policy, and one query may ask about them all.
-    const known = view.loaders.once(
-      `impact ${JSON.stringify(changes)}`,
-      () => new Map<Policy, [Policy, Difference[]]>(),
-    );
-    const [policy, differences] = known.get(wiki.policy) ?? Impact.propose(wiki.policy, changes);
-    known.set(wiki.policy, [policy, differences]);
-    const probing = Object.values(changes.groups ?? {}).some(
+    const proposal = Proposal.of(view, given);
+    const probing = Object.values(proposal.changes.groups ?? {}).some(
       (group) => group?.autopromote && isConfidential(group.autopromote),
     );
     if (probing && !view.access.managesAttestations(wiki)) {
@@ -57,17 +86,9 @@ export class Impact {
         'FORBIDDEN',
       );
     }
+    const [policy, differences] = proposal.over(wiki.policy);
     this.proposed = new ProposedWiki(wiki, policy);
     this.differences = differences;
-  }
-
-  private static propose(current: Policy, changes: PolicyDocument): [Policy, Difference[]] {
-    if (changes.extends !== undefined)
-      throw new InputError("changes.extends: the changes are laid over the wiki's own policy; leave it out.");
-    const document = overlay(current.document, changes);
-    validatePolicy(document, ['changes']);
-    const policy = new Policy(document);
-    return [policy, policyDifference(current, policy)];
   }
 
   private shift(standing: Standing): RightsShift {
@@ -87,12 +108,10 @@ export class Impact {
         group !== null && AFFECTING_RIGHTS.includes(setting) ? group : [],
       ),
     );
-    const listings = [...groups].flatMap((group) =>
-      [groupListing(view, wiki, group), groupListing(view, this.proposed, group)].map((listing) => ({
-        ...listing,
-        withHidden: view.access.seesHidden(wiki),
-      })),
-    );
+    const listings = [...groups].flatMap((group) => [
+      groupListing(view, wiki, group),
+      { ...groupListing(view, this.proposed, group), withHidden: view.access.seesHidden(wiki) },
+    ]);
     return scan(view, listings, request, async (name) => {
       const account = await view.account(wiki, name);
       const shift = account && this.shift(account.standing);

@@ -20,6 +20,13 @@ import type { Account, View } from './view';
 
 export type ListFilter = Pick<Listing, 'prefix' | 'expiring' | 'temporaryAccount' | 'activeSince' | 'locked'>;
 
+/** MySQL would ignore a trailing space and reject half a character, where SQLite would do neither. */
+export function exactName(name: string): string {
+  if (/\s$|\p{Cs}/u.test(name) || name.length > 255)
+    throw new InputError(`${quote(name)} is not the name of a group or a wiki.`);
+  return name;
+}
+
 /** The accounts of a wiki that are in a group, whether by assignment or automatically. */
 export function groupListing(view: View, wiki: Wiki, group = '*'): Listing {
   const base = { wiki: wiki.id, withHidden: view.access.seesHidden(wiki) };
@@ -35,7 +42,8 @@ export function groupListing(view: View, wiki: Wiki, group = '*'): Listing {
 
 /** The members of a global group, or all global users. */
 export function globalListing(view: View, group?: string, at?: Instant): Listing {
-  const selection: Listing['selection'] = group === undefined ? { kind: 'everyone' } : { kind: 'assigned', group, at };
+  const selection: Listing['selection'] =
+    group === undefined ? { kind: 'everyone' } : { kind: 'assigned', group: exactName(group), at };
   return { wiki: GLOBAL, withHidden: view.access.seesHidden(null), selection };
 }
 

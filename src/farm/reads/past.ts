@@ -66,7 +66,7 @@ export async function standingAt(
   { wiki, record, user }: Account,
   at: Instant,
 ): Promise<{ standing: Standing; caveats: Reason[] } | null> {
-  if (record.registeredAt !== null && record.registeredAt > needPast(view, at)) return null;
+  if ((record.registeredAt ?? 0) > needPast(view, at)) return null;
   const [local, global] = await Promise.all([intervalsOf(view, wiki, record), intervalsOf(view, null, user)]);
   const then = {
     ...record,

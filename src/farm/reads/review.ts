@@ -15,7 +15,7 @@ import {
   type HoldingFilter,
   type Requirement,
 } from '../../store/review';
-import { groupListing } from './members';
+import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type Page, type PageRequest } from './paging';
 import type { View } from './view';
 
@@ -27,8 +27,9 @@ export interface Narrowing {
 }
 
 function narrowed(view: View, { groups, wikis, global }: Narrowing): Omit<HoldingFilter, 'concern'> {
-  const local = wikis?.filter((id) => id !== GLOBAL) ?? (global === false ? [...view.farm.wikis.keys()] : undefined);
-  return { groups: groups ?? undefined, wikis: global ? [GLOBAL] : local };
+  const local =
+    wikis?.map(exactName).filter((id) => id !== GLOBAL) ?? (global === false ? [...view.farm.wikis.keys()] : undefined);
+  return { groups: groups?.map(exactName), wikis: global ? [GLOBAL] : local };
 }
 
 /** Wikis where a group has no member, or none active since an instant. One that was never synced is left out, and named. */
@@ -45,7 +46,7 @@ export async function wikisWithout(
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');
   const [empty, firstMembers] = await Promise.all([
-    wikisWithoutMembers(view.db, assigned, group, since, view.now),
+    wikisWithoutMembers(view.db, assigned, exactName(group), since, view.now),
     Promise.all(
       automatic.map((listing) =>
         view.loaders.names.load({ listing: { ...listing, activeSince: since }, after: null, count: 1 }),

@@ -94,7 +94,7 @@ export class View {
   /** By its name as typed. A connected wiki may hold an old name that is not in normal form, so that is tried first. */
   async typedAccount(wiki: Wiki, typed: string): Promise<Account | null> {
     const { name } = parseName(typed);
-    if (wiki.connected && name !== typed && typed.length < 256 && typed.trim() === typed) {
+    if (wiki.connected && name !== typed && /^\P{Cs}{1,255}(?<!\s)$/u.test(typed)) {
       if (await this.loaders.accounts.load({ wiki: wiki.id, name: typed })) return this.account(wiki, typed);
     }
     return name === undefined ? null : this.account(wiki, name);

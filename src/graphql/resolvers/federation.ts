@@ -23,8 +23,12 @@ extend type PageInfo @shareable
 `;
 
 /** The schema as an Apollo Federation 2 subgraph states it. */
-export function subgraphSdl(schema: GraphQLSchema): string {
+function subgraphSdl(schema: GraphQLSchema): string {
   return `${printSchema(schema)}\n\n${FEDERATION}`;
+}
+
+export function entityType(node: unknown): string {
+  return node instanceof AccountNode ? 'Account' : node instanceof UserNode ? 'User' : 'Wiki';
 }
 
 const AnyKey = anyValue('_Any', "An entity's `__typename` and key, as a federation gateway sends them.");
@@ -32,7 +36,6 @@ const Entity = createUnionType({
   name: '_Entity',
   description: 'A type that other subgraphs can extend.',
   types: () => [AccountNode, UserNode, WikiNode] as const,
-  resolveType: (node) => (node instanceof AccountNode ? 'Account' : node instanceof UserNode ? 'User' : 'Wiki'),
 });
 
 const representation = z.discriminatedUnion('__typename', [

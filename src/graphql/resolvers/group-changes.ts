@@ -1,5 +1,6 @@
 import { Ctx, ID, InputType, Resolver } from 'type-graphql';
-import { changeGroupsInBulk, removeAllGroups, type BulkOutcome } from '../../farm/changes/bulk';
+import { changeGroupsInBulk, type BulkOutcome } from '../../farm/changes/bulk';
+import { removeAllGroups } from '../../farm/changes/remove-all';
 import { changeGroups, type GroupOutcome } from '../../farm/changes/change-groups';
 import type { Authority } from '../../policy/model';
 import type { Context } from '../context';

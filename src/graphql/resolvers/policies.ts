@@ -1,5 +1,4 @@
 import { Args, ID, Resolver, Root } from 'type-graphql';
-import { parseValue, policyDocument } from '../../farm/files/policy-format';
 import { Impact, type RightsShift } from '../../farm/reads/impact';
 import type { View } from '../../farm/reads/view';
 import { policyDifference, type Difference } from '../../policy/difference';
@@ -85,6 +84,6 @@ export class PoliciesResolver {
     @Root() { view, wiki }: WikiNode,
     @Given('changes', () => Json, 'Laid over the policy, as a policy that `extends` it would be.') changes: unknown,
   ): ImpactNode {
-    return new ImpactNode(view, new Impact(view, wiki, parseValue(policyDocument, changes, 'changes')));
+    return new ImpactNode(view, new Impact(view, wiki, changes));
   }
 }

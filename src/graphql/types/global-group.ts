@@ -37,7 +37,7 @@ export class GlobalGroupNode {
   @Open(() => String, 'Its name in the software.') name: string;
   @Open(() => String, 'Its name for people.', OR_NULL) label: string | null;
   @Open(() => String, 'What it is for.', OR_NULL) description: string | null;
-  @Open(() => [String], 'The rights that it grants.') rights: string[];
+  @Open(() => [String], 'The rights that it grants.', { cost: 5 }) rights: string[];
 
   constructor(
     private readonly view: View,

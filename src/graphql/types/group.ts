@@ -50,7 +50,7 @@ export class GroupNode {
   @Open(() => WikiNode, 'The wiki that it is on.') wiki: WikiNode;
   @Open(() => String, 'Its name for people.', OR_NULL) label: string | null;
   @Open(() => String, 'What it is for.', OR_NULL) description: string | null;
-  @Open(() => [String], 'The rights that it grants, inherited ones included.') rights: string[];
+  @Open(() => [String], 'The rights that it grants, inherited ones included.', { cost: 5 }) rights: string[];
   @Open(() => [String], 'The rights that it takes away, whatever other local groups grant.') revokes: string[];
   @Open(() => String, 'The group whose rights and revocations it has too.', OR_NULL) inherits: string | null;
   @Open(() => Boolean, 'It is never assigned: its members are found by rule.') implicit: boolean;

@@ -91,7 +91,7 @@ export class RightNode {
   @Open(
     () => [EscalationPathType],
     'The groups that have it or can reach it through a chain of grants, the nearest first.',
-    { cost: 2000, size: 10 },
+    { cost: 10_000, size: 10 },
   )
   get escalationPaths(): EscalationPath[] {
     return escalationPaths(this.on.wiki, this.name);

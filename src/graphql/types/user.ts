@@ -93,7 +93,7 @@ export class UserNode {
   @Filtered(
     () => WikiConnection,
     'The wikis where they hold a right, including those where they have no account yet.',
-    { cost: 1000 },
+    { cost: 5000 },
   )
   wikisWithRight(@Args(() => RightArgs) args: RightArgs): Promise<Connection<WikiNode>> {
     return connection(wikisWithRight(this.view, this.user, args.right, args), (wiki) => new WikiNode(this.view, wiki));
