@@ -6,8 +6,11 @@ import { figure, inTurn, Load, table } from './measure.mjs';
 import { GATEWAY, VARIETY } from './requests.mjs';
 import { command, startGateway } from './servers.mjs';
 
-/** The seconds that the same rows take to insert and commit, already parsed, into the same tables with the same settings. */
-async function bareInserts(path, folder) {
+/** A user's place in the generated file is the number in their name. */
+const FILE_ORDER = "CAST(substr(name, instr(name, ' ') + 1) AS INTEGER)";
+
+/** The seconds that the same rows take to insert and commit into the same tables, already parsed, with a large cache. */
+async function bareInserts(path, folder, order) {
   const barePath = join(folder, 'bare.db');
   await command(`sqlite:${barePath}`, 'token', 'list');
   const [source, bare] = [new Database(path, { readonly: true }), new Database(barePath)];
@@ -21,15 +24,18 @@ async function bareInserts(path, folder) {
   };
   bare.exec('BEGIN');
   for (const name of ['global_user', 'account', 'membership', 'log_entry']) {
-    const read = source.prepare(`SELECT * FROM ${name} WHERE id > ? ORDER BY id LIMIT 4000`).raw();
+    const read = source.prepare(`SELECT * FROM ${name} ORDER BY ${name === 'log_entry' ? 'id' : order}`).raw();
     const insert = bare.prepare(
       `INSERT INTO ${name} VALUES (${read
         .columns()
         .map(() => '?')
         .join()})`,
     );
-    for (let rows = read.all(0); rows.length > 0; rows = read.all(rows.at(-1)[0]))
-      timed(() => rows.forEach((row) => insert.run(row)));
+    const batch = [];
+    const flush = () => timed(() => batch.splice(0).forEach((row) => insert.run(row)));
+    let id = 0;
+    for (const row of read.iterate()) if (batch.push(row.with(0, ++id)) === 4000) flush();
+    flush();
   }
   timed(() => bare.exec('COMMIT').close());
   source.close();
@@ -39,19 +45,25 @@ async function bareInserts(path, folder) {
 
 export async function imports(folder, farms) {
   const rows = [];
-  for (const {
-    accounts,
-    path,
-    imported: { seconds, peak },
-  } of farms) {
-    const bare = await bareInserts(path, folder);
-    rows.push(
-      [accounts, seconds, (seconds / accounts) * 1e6, bare]
-        .map(figure)
-        .concat(`${figure(seconds / bare)}×`, figure(peak)),
-    );
+  for (const { accounts, path, imported } of farms) {
+    const row = [accounts, imported.seconds, (imported.seconds / accounts) * 1e6, imported.peak].map(figure);
+    for (const order of [FILE_ORDER, 'id']) {
+      const bare = await bareInserts(path, folder, order);
+      row.push(`${figure(imported.seconds / bare)}× ${figure(bare)} s`);
+    }
+    rows.push(row);
   }
-  table(['accounts', 'import s', 'µs an account', 'bare inserts s', 'to bare', 'peak MB'], rows);
+  table(
+    [
+      'accounts',
+      'import s',
+      'µs an account',
+      'peak MB',
+      "to bare inserts in the file's order",
+      'to bare inserts, already sorted',
+    ],
+    rows,
+  );
 }
 
 export async function scale(options, folder, farms) {

@@ -30,6 +30,15 @@ const fetcher: Fetcher = (parameters, options) => {
   return send({ ...parameters, operationName }, { ...options, documentAST });
 };
 
+// GraphiQL's history would keep each run's headers, and so tokens, in the browser's storage.
+const storage = {
+  getItem: (key: string) => localStorage.getItem(key),
+  setItem: (key: string, value: string) => void (/queries|favorites/.test(key) || localStorage.setItem(key, value)),
+  removeItem: (key: string) => localStorage.removeItem(key),
+  clear: () => localStorage.clear(),
+  length: 0,
+};
+
 // The console's links carry their query in the fragment, which no server or proxy logs.
 const linked = new URLSearchParams(location.hash.slice(1));
 const tabs = RECIPES.map(({ title, query, variables }) => ({
@@ -43,6 +52,7 @@ if (root) {
   createRoot(root).render(
     <GraphiQL
       fetcher={fetcher}
+      storage={storage}
       defaultTabs={tabs}
       query={linked.get('query') ?? undefined}
       variables={linked.get('variables') ?? undefined}

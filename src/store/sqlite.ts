@@ -6,7 +6,7 @@ import type { Sql, Value } from './sql';
 
 /** In KiB: what SQLite keeps of the file in memory. */
 const READ_CACHE = 64 * 1024;
-export const WRITE_CACHE = 128 * 1024;
+export const WRITE_CACHE = 32 * 1024;
 
 interface Prepared {
   statement: Database.Statement;

@@ -127,6 +127,8 @@ describe('a bad file gets its name, the place and the cause, and stores nothing'
     ['a.json', { format: 2 }, 'format: a farm file begins with "format: 1"'],
     ['a.json', '{"format": 1,\n "users": [],\n "users": []}', 'line 3, column 2: the key "users" appears twice'],
     ['a.json', '{"format": 1,\n "users": [] "wikis": []}', 'line 2, column 14: it is not valid JSON'],
+    ['a.json', '```json\n{\n"format": 1}', 'line 1, column 1: it is not valid JSON'],
+    ['a.json', '{"format": 1,\n "users": [],\n "wikis": NaN, "blocks": []}', 'line 3, column 11: it is not valid JSON'],
     ['a.json', '', 'it is empty'],
     ['a.yaml', 'format: 1\nusers:\n\t- name: A', 'line 3, column 1: it is not valid YAML'],
     ['a.yaml', 'format: 1\nusers: &a [*a]', 'not valid YAML'],

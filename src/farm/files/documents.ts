@@ -45,10 +45,11 @@ export function parseJson(text: string, line?: number): unknown {
     const message = (error as Error).message;
     // Where the parser gives no position, it quotes the text around the fault.
     const excerpt = /, (?:\.\.\.)?"(.*)"(?:\.\.\.)? is not valid/s.exec(message)?.[1];
-    const offset = Number(
-      /position (\d+)/.exec(message)?.[1] ??
-        (excerpt ? Math.min(text.length, text.indexOf(excerpt) + 10) : text.length),
-    );
+    const token = /^Unexpected token '(.)'/su.exec(message)?.[1] ?? '';
+    const quoted = excerpt
+      ? text.indexOf(token, text.indexOf(excerpt) + (message.includes(', ..."') ? 10 : 0))
+      : text.length;
+    const offset = Number(/position (\d+)/.exec(message)?.[1] ?? quoted);
     throw new InputError(
       `${place(offset)}: it is not valid JSON (${message.replace(/(?: in JSON at position|, (?:\.\.\.)?").*/s, '')})`,
     );

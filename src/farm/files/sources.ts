@@ -1,10 +1,12 @@
 import { readdir } from 'node:fs/promises';
 import { extname, join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, quote } from '../../policy/input-error';
+import { Spool } from '../../store/spool';
 import { packagePath } from '../package';
 import { parseMemberships } from './csv';
 import { parseJson, parseYaml } from './documents';
-import { farmFile, userEntry, type FarmFile, type PlacedUser } from './farm-format';
+import { farmFile, userEntry, type FarmFile, type PlacedUser, type UserEntry } from './farm-format';
 import { describeIssue, formatPath } from './policy-format';
 import { FileError, MEGABYTE, readLines, readStart, readText, type TextFile } from './text';
 
@@ -45,22 +47,42 @@ export function documentSource(name: string, value: unknown): Source {
   return { name, document, users: () => [users] };
 }
 
-async function* userLines(file: TextFile): AsyncGenerator<PlacedUser[]> {
-  for await (const lines of readLines(file)) {
-    yield inFile(file.path, () =>
-      lines.map(({ number, text }): PlacedUser => {
+/** Checks every line before the import takes the write lock, then gives the users in the order of their names. */
+async function linesSource(file: TextFile, name: string): Promise<Source> {
+  const spool = new Spool();
+  let bytes = 0;
+  // Reading is reported as half of the work, and storing as the other half.
+  const onBytes = (count: number): void => {
+    bytes += count;
+    file.onBytes?.(count / 2);
+  };
+  for await (const lines of readLines({ ...file, onBytes })) {
+    inFile(name, () => {
+      for (const { number, text } of lines) {
         const { data: user, error } = userEntry.safeParse(parseJson(text, number));
         if (!user) throw new InputError(`line ${number}: ${describeIssue(error)}`);
-        return { user, place: (path) => `line ${number}${path.length > 0 ? `: ${formatPath(path)}` : ''}` };
-      }),
-    );
+        spool.add({ key: user.name, line: number, text: JSON.stringify(user) });
+      }
+    });
   }
+  async function* users(): AsyncGenerator<PlacedUser[]> {
+    for (const batch of spool.sorted()) {
+      yield batch.map(({ line, text }) => ({
+        user: JSON.parse(text) as UserEntry,
+        place: (path) => `line ${line}${path.length > 0 ? `: ${formatPath(path)}` : ''}`,
+      }));
+      file.onBytes?.((bytes / 2) * (batch.length / Math.max(1, spool.size)));
+      // SQLite never waits for anything, so timers and signals need a turn.
+      await nextTurn();
+    }
+  }
+  return { name, document: null, users };
 }
 
 /** The ending tells the kind of file. With an unknown ending, its first character does. */
 export async function fileSource(file: TextFile, name = file.path): Promise<Source> {
   const ending = extname(file.path).toLowerCase();
-  if (ending === '.jsonl' || ending === '.ndjson') return { name, document: null, users: () => userLines(file) };
+  if (ending === '.jsonl' || ending === '.ndjson') return linesSource(file, name);
   if (ending === '.csv' || ending === '.tsv' || ending === '.txt') {
     const text = await readText(file, MOST_CSV_BYTES);
     const users = inFile(name, () => parseMemberships(text));
