@@ -4,6 +4,7 @@ import { activeSince, conditionSql, holds } from './condition-sql';
 import { GLOBAL } from './entities';
 import {
   and,
+  aside,
   delimited,
   keyTable,
   limit,
@@ -119,6 +120,12 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
   return rowsByKey([...pages.keys()], rows, (row) => row.position);
 }
 
+/** Whether a page is a stretch of one index, with next to nothing to pass over. */
+function isStretch({ selection, expiring, temporaryAccount, activeSince, locked }: Listing): boolean {
+  const indexed = selection.kind === 'everyone' || (selection.kind === 'assigned' && selection.at === undefined);
+  return indexed && !expiring && !temporaryAccount && !locked && activeSince === undefined;
+}
+
 /** The names on each page, in order. */
 export async function listNames(db: Db, pages: readonly ListPage[], now: Instant): Promise<string[][]> {
   const isKeyed = ({ listing, count }: ListPage): boolean => {
@@ -131,7 +138,8 @@ export async function listNames(db: Db, pages: readonly ListPage[], now: Instant
     const { alias, body } = source(db, listing, now);
     return sql`${alias}.name ${body} AND ${alias}.name > ${after ?? ''} ORDER BY ${alias}.name ${limit(count)}`;
   });
-  const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach<{ name: string }>(db, selects))];
+  const reader = others.every(({ listing }) => isStretch(listing)) ? db : aside(db);
+  const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach<{ name: string }>(reader, selects))];
   const byPage = new Map([...keyed, ...others].map((page, index) => [page, results[index] ?? []]));
   return pages.map((page) => [...new Set(byPage.get(page)?.map(({ name }) => name))].sort(compareNames));
 }
@@ -148,7 +156,7 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
     );
     if (keys.length === 0) continue;
     const when = past ? heldAt(raw('k.at')) : sql`m.isOpen = 1 AND ${unexpired('m', now)}`;
-    const rows = await db.all<{ position: number; count: number }>(
+    const rows = await (past ? aside(db) : db).all<{ position: number; count: number }>(
       sql`SELECT k.position, (SELECT COUNT(*) FROM membership m ${using(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when}) AS count
         FROM ${keyTable(db, GROUP_KEYS, keys)}`,
     );
@@ -157,7 +165,7 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
 
   const others = indexed.filter(({ whole }) => !whole);
   const selects = others.map(({ listing }) => sql`COUNT(*) AS count ${source(db, listing, now).body}`);
-  const results = await selectEach<{ count: number }>(db, selects);
+  const results = await selectEach<{ count: number }>(aside(db), selects);
   others.forEach(({ position }, index) => (counts[position] = results[index]?.[0]?.count ?? 0));
   return counts;
 }
@@ -177,7 +185,7 @@ export async function wikisWithoutMembers(
   );
   const active =
     since === undefined ? raw('') : sql`JOIN account a ON a.id = m.holderId AND ${activeSince('a', since)}`;
-  const rows = await db.all<{ wiki: string }>(
+  const rows = await (since === undefined ? db : aside(db)).all<{ wiki: string }>(
     sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')} ${active}
       WHERE m.wiki = k.wiki AND m.groupName = ${group} AND m.isOpen = 1 AND m.hidden <= k.withHidden
         AND ${unexpired('m', now)} LIMIT 1) IS NULL`,

@@ -3,7 +3,7 @@ import type { Authority, Instant, Membership } from '../policy/model';
 import { GLOBAL, LogRow } from './entities';
 import type { HolderKey } from './memberships';
 import { chosen, visible, type Scope } from './scope';
-import { and, chunks, delimited, isIn, limit, or, raw, sql, type Db, type Sql } from './sql';
+import { and, aside, chunks, delimited, isIn, limit, or, raw, sql, type Db, type Sql } from './sql';
 import type { Transaction } from './transaction';
 
 export const LOG_KINDS = [
@@ -179,7 +179,7 @@ export function listLog(
   count: number,
 ): Promise<LogRecord[]> {
   const earlier = before && sql`l.at <= ${before[0]} AND (l.at < ${before[0]} OR l.id < ${before[1]})`;
-  return select(db, scope, filter, earlier, 'l.at DESC, l.id DESC', count);
+  return select(aside(db), scope, filter, earlier, 'l.at DESC, l.id DESC', count);
 }
 
 /** The entries with ids in (after, upTo], in the order in which they were committed. */

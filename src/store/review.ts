@@ -2,7 +2,7 @@ import type { Authority, Condition, Instant } from '../policy/model';
 import { activeSince, conditionSql } from './condition-sql';
 import type { MembershipRow } from './entities';
 import { visible, type Scope } from './scope';
-import { and, isIn, limit, or, raw, sql, unexpired, using, type Db, type Sql } from './sql';
+import { and, aside, isIn, limit, or, raw, sql, unexpired, using, type Db, type Sql } from './sql';
 
 export interface Requirement {
   wikis: string[];
@@ -85,11 +85,15 @@ export function listHoldings(
   const later = and(
     after && rest && (byExpiry ? sql`(${order}) > (${after[0]}, ${rest})` : sql`(${order}) > (${rest})`),
   );
-  return db.all(sql`SELECT m.* ${holdings(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`);
+  return aside(db).all(
+    sql`SELECT m.* ${holdings(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`,
+  );
 }
 
 export async function countHoldings(db: Db, scope: Scope, filter: HoldingFilter, now: Instant): Promise<number> {
-  const [row] = await db.all<{ count: number }>(sql`SELECT COUNT(*) AS count ${holdings(db, scope, filter, now)}`);
+  const [row] = await aside(db).all<{ count: number }>(
+    sql`SELECT COUNT(*) AS count ${holdings(db, scope, filter, now)}`,
+  );
   return row?.count ?? 0;
 }
 
@@ -114,7 +118,7 @@ export function countByGroup(
     filter.wikis && isIn('m.wiki', filter.wikis),
     after && sql`m.wiki >= ${after[0]} AND (m.wiki > ${after[0]} OR m.groupName > ${after[1]})`,
   );
-  return db.all(
+  return aside(db).all(
     sql`SELECT m.wiki, m.groupName, COUNT(*) AS count FROM membership m ${using(db, 'membership_by_group')}
       WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}
       GROUP BY m.wiki, m.groupName ORDER BY m.wiki, m.groupName ${limit(count)}`,

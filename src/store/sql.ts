@@ -12,7 +12,14 @@ export class Sql {
 /** A connection, or a pool of them. */
 export interface Db {
   readonly dialect: Dialect;
+  /** Another way to the same data, where `all` would hold up the whole process while a statement runs. */
+  readonly thread?: Db;
   all<Row>(statement: Sql): Promise<Row[]>;
+}
+
+/** For a statement that may walk a whole wiki: other requests are answered meanwhile. */
+export function aside(db: Db): Db {
+  return db.thread ?? db;
 }
 
 export function sql(strings: readonly string[], ...parts: (Value | Sql)[]): Sql {

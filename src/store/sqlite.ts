@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { MOST_CACHED_TEXT, type Connection, type Readers, type Tally } from './connection';
 import { storeError } from './errors';
 import type { Sql, Value } from './sql';
+import { SqliteThread } from './sqlite-thread';
 
 /** In KiB: what SQLite keeps of the file in memory. */
 const READ_CACHE = 64 * 1024;
@@ -74,8 +75,9 @@ export function sqliteReaders(path: string, tally: Tally): Readers {
   const open = (): SqliteConnection => new SqliteConnection(new Database(path, { readonly: true }), tally);
   const shared = open();
   shared.database.pragma(`cache_size = -${READ_CACHE}`);
+  const thread = new SqliteThread(path, tally);
   return {
-    db: shared,
+    db: { dialect: 'sqlite', thread, all: (statement) => shared.all(statement) },
     async snapshot(read) {
       const own = open();
       try {
@@ -85,9 +87,9 @@ export function sqliteReaders(path: string, tally: Tally): Readers {
         own.database.close();
       }
     },
-    close() {
+    async close() {
+      await thread.close();
       shared.database.close();
-      return Promise.resolve();
     },
   };
 }

@@ -2,7 +2,7 @@ import { Store } from '../../src/store/store';
 import { ENTITIES } from '../../src/store/entities';
 import { findUsers } from '../../src/store/people';
 import { addUsers, blankUser } from '../../src/store/people-writes';
-import { raw, sql } from '../../src/store/sql';
+import { aside, raw, sql } from '../../src/store/sql';
 import { readHead } from '../../src/store/transaction';
 import { atEnd, emptyDatabase, onEachDatabase, sleep } from '../support/services';
 
@@ -31,6 +31,20 @@ onEachDatabase('the store', (kind) => {
       ).toEqual(described);
     }
     await runner.release();
+  });
+
+  test('a long read holds up no other, and a failed one spoils none that follow', async () => {
+    const { db } = await open();
+    const count = raw(`WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200)
+      SELECT COUNT(*) AS count FROM n a, n b, n c WHERE a.i + b.i + c.i > 3`);
+    const long = aside(db).all(count);
+    expect(await Promise.race([long, db.all(raw('SELECT 1 AS short'))])).toEqual([{ short: 1 }]);
+    const failed = expect(aside(db).all(raw('SELECT * FROM nothing'))).rejects.toMatchObject({
+      code: 'DATABASE_FAILED',
+    });
+    const next = aside(db).all(sql`SELECT ${'next'} AS word`);
+    expect(await Promise.all([long, next])).toEqual([[{ count: 200 ** 3 - 1 }], [{ word: 'next' }]]);
+    await failed;
   });
 
   test('two gateways can start on one empty database at once', async () => {
