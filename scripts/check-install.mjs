@@ -47,6 +47,8 @@ async function check(title, source) {
 }
 
 delete process.env.DATABASE_URL;
+// Where the SQLite driver has to be compiled, it is so three times here. Optimising takes most of that time.
+Object.assign(process.env, { CFLAGS: '-O0', CXXFLAGS: '-O0' });
 const tarball = run(fileURLToPath(root), 'npm', 'pack', '--silent', '--pack-destination', scratch).split('\n').at(-1);
 await check('npm pack', join(scratch, tarball));
 await check('a git URL', `git+${root.href.replace(/\/$/, '')}`);
