@@ -52,7 +52,8 @@ export class Load {
     ]);
     const result = JSON.parse(/RESULT (.*)/.exec(stdout)[1]);
     if (result.errors > 0) throw new Error(`${result.errors} requests to ${url} failed`);
-    this.sent += result.requests + CONNECTIONS;
+    // Past those still in flight, and one that wrk draws to check the script.
+    this.sent += result.requests + CONNECTIONS + 2;
     // wrk sees only the status, and GraphQL reports errors under 200.
     await ask(this.server, this.request(this.sent++));
     return { ...result, rate: result.requests / result.seconds };

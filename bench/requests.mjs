@@ -31,7 +31,7 @@ export const GATEWAY = {
   check: (n, users) => GATEWAY.checks(n, users, 1),
   change: (n, users) => ({
     query: 'mutation ($input: ChangeGroupsInput!) { changeGroups(input: $input) { changed } }',
-    variables: { input: { wiki: BIG, user: pick(n, users), add: [{ group: 'suppress', expiry: '30 days' }] } },
+    variables: { input: { wiki: BIG, user: nameOf(n % users), add: [{ group: 'suppress', expiry: '30 days' }] } },
   }),
   members: (n, users, group = 'sysop') => ({
     query: `query ($after: String) { wiki(id: "${BIG}") { group(name: "${group}") { members(after: $after) { nodes { name memberships { group } } pageInfo { endCursor } } } } }`,
