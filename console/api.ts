@@ -7,6 +7,7 @@ import { requestHeaders, useSession, type Session } from './session';
 /** Parses a document, and types its result and variables from `schema/schema.graphql`. */
 export const graphql = initGraphQLTada<{
   introspection: introspection;
+  disableMasking: true;
   scalars: { ID: string; DateTime: string; JSON: unknown };
 }>();
 

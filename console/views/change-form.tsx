@@ -4,49 +4,47 @@ import { graphql, send } from '../api';
 import { Field, membershipText, minute, Reasons } from '../parts/basics';
 import { useSession } from '../session';
 
-const CHANGE_LOCAL = graphql(`
-  mutation ChangeGroups($input: ChangeGroupsInput!) {
-    outcome: changeGroups(input: $input) {
-      changed
-      wouldChange
-      authority
-      memberships {
-        group
-        expiresAt
-      }
-      refusals {
-        code
-        message
-      }
-      warnings {
-        code
-        message
-      }
+const OUTCOME = graphql(`
+  fragment Outcome on ChangeGroupsPayload {
+    changed
+    wouldChange
+    authority
+    memberships {
+      group
+      expiresAt
+    }
+    refusals {
+      code
+      message
+    }
+    warnings {
+      code
+      message
     }
   }
 `);
 
-const CHANGE_GLOBAL = graphql(`
-  mutation ChangeGlobalGroups($input: ChangeGlobalGroupsInput!) {
-    outcome: changeGlobalGroups(input: $input) {
-      changed
-      wouldChange
-      authority
-      memberships {
-        group
-        expiresAt
-      }
-      refusals {
-        code
-        message
-      }
-      warnings {
-        code
-        message
+const CHANGE_LOCAL = graphql(
+  `
+    mutation ChangeGroups($input: ChangeGroupsInput!) {
+      outcome: changeGroups(input: $input) {
+        ...Outcome
       }
     }
-  }
-`);
+  `,
+  [OUTCOME],
+);
+
+const CHANGE_GLOBAL = graphql(
+  `
+    mutation ChangeGlobalGroups($input: ChangeGlobalGroupsInput!) {
+      outcome: changeGlobalGroups(input: $input) {
+        ...Outcome
+      }
+    }
+  `,
+  [OUTCOME],
+);
 
 type Outcome = ResultOf<typeof CHANGE_LOCAL>['outcome'];
 type Wish = 'add' | 'remove';

@@ -6,39 +6,44 @@ import { useSession, type Session } from '../session';
 import { ChangeForm, type Option } from './change-form';
 import { SignIn } from './sign-in';
 
-const LOCAL_OPTIONS = graphql(`
-  query LocalOptions($wiki: ID!, $user: String!, $performer: String) {
-    account(wiki: $wiki, name: $user) {
-      groupOptions(performer: $performer) {
-        group
-        membership {
-          expiresAt
-        }
-        authority
-        refusals {
-          message
-        }
-      }
+const OPTION = graphql(`
+  fragment Option on GroupOption {
+    group
+    membership {
+      expiresAt
+    }
+    authority
+    refusals {
+      message
     }
   }
 `);
 
-const GLOBAL_OPTIONS = graphql(`
-  query GlobalOptions($user: String!, $performer: String) {
-    user(name: $user) {
-      groupOptions(performer: $performer) {
-        group
-        membership {
-          expiresAt
-        }
-        authority
-        refusals {
-          message
+const LOCAL_OPTIONS = graphql(
+  `
+    query LocalOptions($wiki: ID!, $user: String!, $performer: String) {
+      account(wiki: $wiki, name: $user) {
+        groupOptions(performer: $performer) {
+          ...Option
         }
       }
     }
-  }
-`);
+  `,
+  [OPTION],
+);
+
+const GLOBAL_OPTIONS = graphql(
+  `
+    query GlobalOptions($user: String!, $performer: String) {
+      user(name: $user) {
+        groupOptions(performer: $performer) {
+          ...Option
+        }
+      }
+    }
+  `,
+  [OPTION],
+);
 
 const CONNECTED = graphql(`
   query Connected($wiki: ID!) {

@@ -31,55 +31,53 @@ const CURSOR = graphql(`
   }
 `);
 
-const LOG = graphql(`
-  query Log($filter: LogFilter, $after: String) {
-    log(filter: $filter, after: $after, first: 100) {
-      nodes {
-        sequence
-        cursor
-        at
-        kind
-        wiki {
-          id
-        }
-        performer
-        target
-        reason
-        added {
-          group
-          expiresAt
-        }
-        removed
-      }
-      pageInfo {
-        hasNextPage
-        endCursor
-      }
+const ENTRY = graphql(`
+  fragment Entry on LogEntry {
+    sequence
+    cursor
+    at
+    kind
+    wiki {
+      id
     }
+    performer
+    target
+    reason
+    added {
+      group
+      expiresAt
+    }
+    removed
   }
 `);
 
-const EVENTS = graphql(`
-  subscription LogEvents($filter: LogFilter, $after: String) {
-    logEvents(filter: $filter, after: $after) {
-      sequence
-      cursor
-      at
-      kind
-      wiki {
-        id
+const LOG = graphql(
+  `
+    query Log($filter: LogFilter, $after: String) {
+      log(filter: $filter, after: $after, first: 100) {
+        nodes {
+          ...Entry
+        }
+        pageInfo {
+          hasNextPage
+          endCursor
+        }
       }
-      performer
-      target
-      reason
-      added {
-        group
-        expiresAt
-      }
-      removed
     }
-  }
-`);
+  `,
+  [ENTRY],
+);
+
+const EVENTS = graphql(
+  `
+    subscription LogEvents($filter: LogFilter, $after: String) {
+      logEvents(filter: $filter, after: $after) {
+        ...Entry
+      }
+    }
+  `,
+  [ENTRY],
+);
 
 type Page = ResultOf<typeof LOG>['log'];
 type Entry = Page['nodes'][number];

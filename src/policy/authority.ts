@@ -55,17 +55,15 @@ export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; s
     wiki: wiki.id,
     standing: new Standing(wiki, { ...newAccount('', null, now), ...only(group) }, now),
   }));
-  const global = [...wiki.farm.globalGroups.values()]
-    .filter((group) => group.appliesTo(wiki))
-    .map(({ name: group }) => ({
-      group,
-      wiki: null,
-      standing: new Standing(
-        wiki,
-        newAccount('', { name: '', locked: false, attestations: [], ...only(group) }, now),
-        now,
-      ),
-    }));
+  const global = wiki.farm.globalGroupsOn(wiki).map(({ name: group }) => ({
+    group,
+    wiki: null,
+    standing: new Standing(
+      wiki,
+      newAccount('', { name: '', locked: false, attestations: [], ...only(group) }, now),
+      now,
+    ),
+  }));
   return [...local, ...global];
 }
 

@@ -127,8 +127,12 @@ export class Farm {
     return policy;
   }
 
+  globalGroupsOn(wiki: Wiki): GlobalGroup[] {
+    return [...this.globalGroups.values()].filter((group) => group.appliesTo(wiki));
+  }
+
   globalGroupsGranting(right: string, wiki: Wiki): GlobalGroup[] {
-    return [...this.globalGroups.values()].filter((group) => group.appliesTo(wiki) && group.rights.includes(right));
+    return this.globalGroupsOn(wiki).filter((group) => group.rights.includes(right));
   }
 
   /** A copy of the configuration that can be edited. Replace its entries; do not change them. */

@@ -82,7 +82,7 @@ export function tableCells(policy: Policy, right: string, columns: readonly stri
 
 /** Every right that means something on the wiki, through its own groups or global ones. */
 export function rightsOn(wiki: Wiki): string[] {
-  const global = [...wiki.farm.globalGroups.values()].flatMap((group) => (group.appliesTo(wiki) ? group.rights : []));
+  const global = wiki.farm.globalGroupsOn(wiki).flatMap(({ rights }) => rights);
   return sortedUnique([...wiki.policy.allRights(), ...global]);
 }
 

@@ -23,8 +23,6 @@ const HINTS = new Map([
 interface DriverError {
   code?: unknown;
   fatal?: unknown;
-  query?: unknown;
-  sqlState?: unknown;
   driverError?: DriverError;
 }
 

@@ -41,6 +41,10 @@ const AUDIENCES: Partial<Record<LogKind, string>> = {
   IMPORT: 'operator',
 };
 
+export function isPublic(kind: LogKind): boolean {
+  return !(kind in AUDIENCES);
+}
+
 export interface LogDetails {
   /** All of the target's memberships around a change of groups. An expiry lists only the one that lapsed. */
   before?: Membership[];

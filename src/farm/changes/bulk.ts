@@ -1,11 +1,10 @@
-import { reason, refuse, Refusal, refuseIfAny } from '../../policy/reasons';
+import { reason, refuse, Refusal } from '../../policy/reasons';
 import { changeGroupsThroughWiki } from '../connected/change-groups';
 import { Visit } from '../connected/visit';
 import type { View } from '../reads/view';
 import {
-  checkReason,
+  checkRequest,
   done,
-  needToken,
   refused,
   runChange,
   type Change,
@@ -143,9 +142,7 @@ export async function runBulk(
 ): Promise<BulkOutcome> {
   const { view } = requester;
   try {
-    needToken(view);
-    checkReason(options);
-    if (view.access.caller.token?.readOnly) refuseIfAny(view.access.barsToWriting(null));
+    checkRequest(view, options);
     const visit = new Visit(requester);
     const receipt = receiptFor(view.access.caller, options);
     const known = receipt && (await view.gateway.store.housekeep((tx) => resume(tx, receipt)));

@@ -6,7 +6,7 @@ import { InputError } from '../../policy/input-error';
 import type { Authority } from '../../policy/model';
 import { reason, refuse, Refusal, refuseIfAny, type Reason } from '../../policy/reasons';
 import { GLOBAL } from '../../store/entities';
-import { appendLog, type NewLogEntry, type Party } from '../../store/log';
+import { appendLog, isPublic, type NewLogEntry, type Party } from '../../store/log';
 import type { UserRecord } from '../../store/people';
 import { updateAccount } from '../../store/people-writes';
 import type { Transaction } from '../../store/transaction';
@@ -66,9 +66,12 @@ export function checkReason({ reason: text }: ChangeOptions): void {
   if (/\p{Cs}/u.test(text)) refuse('INVALID_INPUT', 'The reason is not valid Unicode.');
 }
 
-export function needToken({ access }: View): void {
+/** What is refused before anything is looked up, and so in the same words whatever the target. */
+export function checkRequest({ access }: View, options?: ChangeOptions): void {
   if (!access.caller.token && !access.caller.operator)
     refuse('NOT_SIGNED_IN', 'A change needs a token. Send it as "Authorization: Bearer TOKEN".');
+  if (options) checkReason(options);
+  if (access.caller.token?.readOnly) refuseIfAny(access.barsToWriting(null));
 }
 
 /** One change under the farm's write lock, with the caller's authority read after the lock was taken. */
@@ -153,8 +156,7 @@ export class Change {
     const performer = by && partyOf(by.account);
     await appendLog(this.tx, [{ authority, performer, loggedOn: by?.account.wiki.id, reason: this.reason, ...entry }]);
     // Last activity is public, so what is logged in private must not move it.
-    const isPublic = !['HIDE', 'UNHIDE', 'ATTESTATION'].includes(entry.kind);
-    if (by && isPublic) await updateAccount(this.tx, by.account.record.id, { lastActionAt: this.tx.now });
+    if (by && isPublic(entry.kind)) await updateAccount(this.tx, by.account.record.id, { lastActionAt: this.tx.now });
     this.view = this.view.afresh();
   }
 }
@@ -169,9 +171,7 @@ export async function runChange<T extends Outcome>(
   work: (change: Change) => Promise<T>,
 ): Promise<T | Outcome> {
   try {
-    needToken(view);
-    checkReason(options);
-    if (view.access.caller.token?.readOnly) refuseIfAny(view.access.barsToWriting(null));
+    checkRequest(view, options);
     return await view.gateway.store.write(async (tx) => {
       const locked = await view.gateway.viewWithin(tx, view.access.caller);
       await expireMemberships(tx);

@@ -13,8 +13,8 @@ import { findAccount, findUser } from '../../store/people';
 import { markAccountStale, markUserStale } from '../../store/people-writes';
 import {
   checkReason,
+  checkRequest,
   done,
-  needToken,
   refused,
   type ChangeOptions,
   type Outcome,
@@ -94,8 +94,7 @@ export class Visit {
 
   /** The same answer as a change on a wiki that does not exist gets. */
   private unknown(id: string): never {
-    needToken(this.view);
-    if (this.view.access.caller.token?.readOnly) refuseIfAny(this.view.access.barsToWriting(null));
+    checkRequest(this.view);
     throw new Refusal([unknownWiki(id)]);
   }
 

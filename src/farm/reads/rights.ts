@@ -10,9 +10,7 @@ export async function deprecatedRights(view: View, wiki: Wiki): Promise<string[]
     ...wiki.policy
       .named(wiki.policy.assignable)
       .map(({ name, rights }) => ({ rights, listing: groupListing(view, wiki, name) })),
-    ...[...view.farm.globalGroups.values()]
-      .filter((group) => group.appliesTo(wiki))
-      .map(({ name, rights }) => ({ rights, listing: globalListing(view, name) })),
+    ...view.farm.globalGroupsOn(wiki).map(({ name, rights }) => ({ rights, listing: globalListing(view, name) })),
   ];
   const inUse = await Promise.all(
     sources.map(async ({ rights, listing }) =>

@@ -12,7 +12,7 @@ import { connection, PageArgs, type Connection } from '../types/connections';
 import { VisibilityEnum } from '../types/enums';
 import { GlobalGroupNode, WikiSetNode } from '../types/global-group';
 import { UserConnection, UserNode } from '../types/user';
-import { WikiConnection, WikiNode } from '../types/wiki';
+import { WikiConnection, WikiNode, wikiNode } from '../types/wiki';
 
 const TYPED_NAME = 'As typed: `some_name` finds "Some name".';
 
@@ -44,11 +44,6 @@ class CallerType {
   @Open(() => Boolean, 'It can change nothing. True with no token.') readOnly!: boolean;
   @Open(() => [ID], 'The wikis that it is limited to; null if it is not.', OR_NULL) wikis!: string[] | null;
   @Open(() => Int, 'The longest list or batch that it may ask for.') batchLimit!: number;
-}
-
-export function wikiNode(view: View, id: string): WikiNode | null {
-  const wiki = view.access.wiki(id);
-  return wiki && new WikiNode(view, wiki);
 }
 
 export async function userNode(view: View, name: string): Promise<UserNode | null> {

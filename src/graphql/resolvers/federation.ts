@@ -8,8 +8,8 @@ import { FilteredQuery, Given, Open, OpenQuery, Type } from '../decorators';
 import { anyValue } from '../scalars';
 import { AccountNode } from '../types/account';
 import { UserNode } from '../types/user';
-import { WikiNode } from '../types/wiki';
-import { accountNode, userNode, wikiNode } from './farm';
+import { WikiNode, wikiNode } from '../types/wiki';
+import { accountNode, userNode } from './farm';
 
 const FEDERATION = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
 

@@ -18,8 +18,7 @@ import { AccountNode } from '../types/account';
 import { connection, connectionType, PageArgs, type Connection } from '../types/connections';
 import { AuthorityEnum } from '../types/enums';
 import { UserNode } from '../types/user';
-import { WikiConnection, WikiNode } from '../types/wiki';
-import { wikiNode } from './farm';
+import { WikiConnection, WikiNode, wikiNode } from '../types/wiki';
 
 @ArgsType()
 class NarrowingArgs extends PageArgs implements Narrowing {

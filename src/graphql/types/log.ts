@@ -10,7 +10,7 @@ import { DateTime, Json } from '../scalars';
 import { connectionType } from './connections';
 import { AuthorityEnum, LogKindEnum } from './enums';
 import { FEW, MembershipType } from './values';
-import { WikiNode } from './wiki';
+import { WikiNode, wikiNode } from './wiki';
 
 @InputType('LogFilter', { description: 'Which log entries. An entry must match every field that is given.' })
 export class LogFilterInput implements LogQuestion {
@@ -45,18 +45,14 @@ export class LogEntryNode {
   details: unknown;
 
   constructor(view: View, entry: LogRecord) {
-    const wikiNode = (id: string): WikiNode | null => {
-      const wiki = view.access.wiki(id);
-      return wiki && new WikiNode(view, wiki);
-    };
     const { before, after, ...facts } = entry.details;
     const steps = stepsBetween(before ?? [], after ?? []);
     this.sequence = entry.id;
     this.cursor = cursorOf(entry);
     this.at = entry.at;
     this.kind = entry.kind;
-    this.wiki = wikiNode(entry.wiki);
-    this.loggedOn = wikiNode(entry.loggedOn);
+    this.wiki = wikiNode(view, entry.wiki);
+    this.loggedOn = wikiNode(view, entry.loggedOn);
     this.authority = entry.authority;
     this.performer = entry.performer;
     this.target = entry.target ?? entry.subject;

@@ -116,9 +116,7 @@ export class WikiNode {
 
   @Open(() => [GlobalGroupNode], 'The global groups whose rights count here.')
   get globalGroups(): GlobalGroupNode[] {
-    return [...this.view.farm.globalGroups.values()]
-      .filter((group) => group.appliesTo(this.wiki))
-      .map((group) => new GlobalGroupNode(this.view, group));
+    return this.view.farm.globalGroupsOn(this.wiki).map((group) => new GlobalGroupNode(this.view, group));
   }
 
   @Filtered(() => AccountConnection, 'Its accounts by name, as on Special:ListUsers.', { cost: 10 })
@@ -138,6 +136,11 @@ export class WikiNode {
   blocks(@Args(() => PageArgs) page: PageArgs): Promise<Connection<BlockNode>> {
     return connection(blockPage(this.view, this.wiki, page), (block) => new BlockNode(this.view, this.wiki, block));
   }
+}
+
+export function wikiNode(view: View, id: string): WikiNode | null {
+  const wiki = view.access.wiki(id);
+  return wiki && new WikiNode(view, wiki);
 }
 
 export function listFilter({ now }: View, { prefix, expiring, activeWithin }: AccountFilterArgs): ListFilter {
