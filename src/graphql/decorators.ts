@@ -20,21 +20,16 @@ export interface FieldOptions {
   cost?: number;
   /** How long a list of objects without `first` is taken to be. */
   size?: number;
-  /** The property holds a promise. Compiled queries wait only for methods, and for these. */
-  awaited?: true;
 }
 
 export const OR_NULL = { nullable: true } as const;
 
-type Declare = (
-  type: TypeOf,
-  options: { description: string; nullable?: boolean | 'items'; simple?: boolean },
-) => MethodDecorator;
+type Declare = (type: TypeOf, options: { description: string; nullable?: boolean | 'items' }) => MethodDecorator;
 
 function declaring(declare: Declare, access: AccessRule) {
-  return (type: TypeOf, description: string, { nullable, awaited, ...weights }: FieldOptions = {}): Decorator =>
+  return (type: TypeOf, description: string, { nullable, ...weights }: FieldOptions = {}): Decorator =>
     (target: object, key: string | symbol, descriptor?: PropertyDescriptor): void => {
-      declare(type, { description, nullable, simple: awaited && false })(target, key, descriptor as PropertyDescriptor);
+      declare(type, { description, nullable })(target, key, descriptor as PropertyDescriptor);
       Extensions({ access, ...weights })(target, key);
     };
 }

@@ -1,11 +1,11 @@
 import 'reflect-metadata';
-import { assertUnionType, lexicographicSortSchema, type GraphQLSchema } from 'graphql';
+import { lexicographicSortSchema, type GraphQLSchema } from 'graphql';
 import { buildSchemaSync, type PubSub } from 'type-graphql';
 import type { Context } from './context';
 import { CheckResolver } from './resolvers/checks';
 import { DefinitionResolver } from './resolvers/definitions';
 import { FarmResolver } from './resolvers/farm';
-import { entityType, FederationResolver } from './resolvers/federation';
+import { FederationResolver } from './resolvers/federation';
 import { GroupChangeResolver } from './resolvers/group-changes';
 import { LogResolver } from './resolvers/log';
 import { PeopleResolver } from './resolvers/people';
@@ -50,9 +50,6 @@ function build(): GraphQLSchema {
     [schema.getSubscriptionType(), 'Live changes, over graphql-ws.'],
   ] as const;
   for (const [type, description] of roots) if (type) type.description = description;
-
-  // TypeGraphQL would wrap this in a promise, which compiled queries cannot wait for.
-  assertUnionType(schema.getType('_Entity')).resolveType = entityType;
 
   // Mutations run in turn, and each must see what the one before it did.
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {

@@ -1,5 +1,4 @@
-import { ApolloServer } from '@apollo/server';
-import { unwrapResolverError } from '@apollo/server/errors';
+import { ApolloServer, type ApolloServerPlugin } from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginInlineTraceDisabled,
@@ -8,15 +7,32 @@ import {
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
 import type { FastifyBaseLogger } from 'fastify';
-import type { GraphQLSchema } from 'graphql';
+import type { GraphQLFormattedError, GraphQLSchema } from 'graphql';
 import type { Context } from '../graphql/context';
-import { failureOf, formatted } from './errors';
-import { compilingExecutor } from './executor';
+import { executionError, type LoggedRequest } from './errors';
 import { LIMITS } from './limits';
 
-export async function startApollo(schema: GraphQLSchema, log: FastifyBaseLogger): Promise<ApolloServer<Context>> {
-  const apollo = new ApolloServer<Context>({
-    gateway: compilingExecutor(schema),
+export interface HttpContext extends Context {
+  request: LoggedRequest;
+}
+
+export async function startApollo(schema: GraphQLSchema, log: FastifyBaseLogger): Promise<ApolloServer<HttpContext>> {
+  // `formatError` is not told which request an error belongs to, so a plugin formats it first.
+  const shown = new WeakMap<object, GraphQLFormattedError>();
+  const formatExecutionErrors: ApolloServerPlugin<HttpContext> = {
+    requestDidStart: () =>
+      Promise.resolve({
+        didEncounterErrors({ errors, contextValue }) {
+          for (const error of errors) {
+            // Apollo Server has already given a code to each fault of parsing, validation and variables.
+            if (error.path || !error.extensions.code) shown.set(error, executionError(error, contextValue.request));
+          }
+          return Promise.resolve();
+        },
+      }),
+  };
+  const apollo = new ApolloServer<HttpContext>({
+    schema,
     logger: log,
     introspection: true,
     csrfPrevention: true,
@@ -27,14 +43,14 @@ export async function startApollo(schema: GraphQLSchema, log: FastifyBaseLogger)
     nodeEnv: 'production',
     parseOptions: { maxTokens: LIMITS.documentTokens },
     plugins: [
+      formatExecutionErrors,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),
       ApolloServerPluginLandingPageDisabled(),
       ApolloServerPluginSchemaReportingDisabled(),
       ApolloServerPluginUsageReportingDisabled(),
     ],
-    // An error with a path came from a resolver. The others are about the request, in GraphQL's own words.
-    formatError: (shown, error) => (shown.path ? formatted(failureOf(unwrapResolverError(error), log), shown) : shown),
+    formatError: (standard, error) => shown.get(error as object) ?? standard,
   });
   await apollo.start();
   return apollo;

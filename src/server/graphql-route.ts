@@ -4,11 +4,11 @@ import { OperationTypeNode } from 'graphql';
 import type { Gateway } from '../farm/gateway';
 import { Pulse } from '../farm/pulse';
 import type { View } from '../farm/reads/view';
-import type { Context } from '../graphql/context';
+
 import { farmSchema } from '../graphql/schema';
 import { InputError } from '../policy/input-error';
 import { Admission, type Operation } from './admission';
-import { startApollo } from './apollo';
+import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { callerKey, createThrottle } from './rate-limit';
 import type { Settings } from './settings';
@@ -40,7 +40,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
   const sockets = new Sockets(gateway, schema, admission, pulse);
   const apollo = await startApollo(schema, app.log);
   const throttle = await createThrottle(app, settings.rateLimit);
-  const contexts = new WeakMap<FastifyRequest, Context>();
+  const contexts = new WeakMap<FastifyRequest, HttpContext>();
   app.addHook('onClose', () => apollo.stop());
 
   async function preHandler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
@@ -55,7 +55,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     const operation = admission.admit(operationOf(request), view.access);
     if (operation?.operation === OperationTypeNode.SUBSCRIPTION)
       throw new InputError('A subscription needs a WebSocket to /graphql, with the graphql-ws protocol.');
-    contexts.set(request, { view, pulse, credential: wikiCredential(request.headers[CREDENTIAL_HEADER]) });
+    contexts.set(request, { view, pulse, request, credential: wikiCredential(request.headers[CREDENTIAL_HEADER]) });
   }
 
   const handler = fastifyApolloHandler(apollo, {

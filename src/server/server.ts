@@ -60,7 +60,7 @@ function createApp(settings: Settings, logTo: pino.DestinationStream): FastifyIn
     trustProxy: settings.trustedProxies.length > 0 && settings.trustedProxies,
   });
   app.setErrorHandler((error: FastifyError, request, reply) => {
-    const failure = httpFailure(error) ?? failureOf(error, request.log);
+    const failure = httpFailure(error) ?? failureOf(error, request);
     if (failure.status === 401) void reply.header('www-authenticate', 'Bearer');
     if (failure.status === 503) void reply.header('retry-after', 1);
     return reply

@@ -4,6 +4,7 @@ import {
   OperationTypeNode,
   parse,
   validate,
+  type DocumentNode,
   type ExecutionArgs,
   type GraphQLFormattedError,
   type GraphQLSchema,
@@ -15,8 +16,8 @@ import type { Pulse } from '../farm/pulse';
 import type { Context } from '../graphql/context';
 import { InputError } from '../policy/input-error';
 import type { Admission } from './admission';
-import { bearerToken } from './authentication';
-import { failureOf, formatted, logUnexpected } from './errors';
+import { socketToken } from './authentication';
+import { executionError, failureOf, formatted, logUnexpected } from './errors';
 import { LIMITS, overLimit } from './limits';
 import { callerKey } from './rate-limit';
 
@@ -31,6 +32,12 @@ const PING_MS = 15_000;
 const GOING_AWAY = 1001;
 const TOO_MANY = 4429;
 
+/** The codes that Apollo Server gives the same faults over HTTP. */
+function withCode(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
+  for (const error of errors) error.extensions.code = code;
+  return errors;
+}
+
 /** Subscriptions over graphql-ws. Each stream is pulled one event at a time, as fast as its socket drains. */
 export class Sockets {
   private readonly clients = new Set<Client>();
@@ -43,17 +50,14 @@ export class Sockets {
     private readonly pulse: Pulse,
   ) {
     const shown = ({ request }: Client, errors: readonly GraphQLError[]): GraphQLFormattedError[] =>
-      errors.map((error) =>
-        error.originalError && !(error.originalError instanceof GraphQLError)
-          ? formatted(failureOf(error.originalError, request.log), error)
-          : error.toJSON(),
-      );
+      errors.map((error) => (error.extensions.code ? error.toJSON() : executionError(error, request)));
     this.server = makeServer<Record<string, unknown>, Client>({
       onConnect: ({ extra, connectionParams }) => this.connect(extra, connectionParams),
       onSubscribe: ({ extra, subscriptions }, _id, payload) =>
-        this.subscribe(extra, payload, Object.keys(subscriptions).length).catch((error: Error) => [
-          new GraphQLError(error.message, { originalError: error }),
-        ]),
+        this.subscribe(extra, payload, Object.keys(subscriptions).length).catch((error: unknown) => {
+          const { message, extensions } = formatted(failureOf(error, extra.request));
+          return [new GraphQLError(message, { extensions })];
+        }),
       onError: ({ extra }, _id, _payload, errors) => shown(extra, errors),
       onNext: ({ extra }, _id, _payload, _args, { data, errors }) => ({ data, errors: errors && shown(extra, errors) }),
     });
@@ -63,15 +67,13 @@ export class Sockets {
     return this.clients.size;
   }
 
-  private async connect(client: Client, parameters: Record<string, unknown> = {}): Promise<boolean> {
+  private async connect(client: Client, parameters?: object | null): Promise<boolean> {
     const { request, socket } = client;
     try {
-      client.secret = bearerToken(
-        parameters.authorization ?? parameters.Authorization ?? request.headers.authorization,
-      );
+      client.secret = socketToken(parameters ?? {}, request.headers.authorization);
       client.caller = callerKey(request, await this.gateway.view(client.secret));
     } catch (error) {
-      const { status, message } = failureOf(error, request.log);
+      const { status, message } = failureOf(error, request);
       socket.close(status === 401 ? CloseCode.Forbidden : CloseCode.InternalServerError, message.slice(0, 120));
       return false;
     }
@@ -99,11 +101,16 @@ export class Sockets {
       throw overLimit(`One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`);
     const view = await this.gateway.view(secret);
     const operation = this.admission.admit(payload, view.access);
-    const document = parse(payload.query, { maxTokens: LIMITS.documentTokens });
+    let document: DocumentNode;
+    try {
+      document = parse(payload.query, { maxTokens: LIMITS.documentTokens });
+    } catch (error) {
+      return withCode([error as GraphQLError], 'GRAPHQL_PARSE_FAILED');
+    }
     if (operation?.operation !== OperationTypeNode.SUBSCRIPTION)
       throw new InputError('A socket takes only subscriptions. Send queries and mutations over HTTP.');
     const faults = validate(this.schema, document);
-    if (faults.length > 0) return faults;
+    if (faults.length > 0) return withCode(faults, 'GRAPHQL_VALIDATION_FAILED');
     const contextValue: Context = { view, credential: null, pulse: this.pulse };
     return {
       schema: this.schema,

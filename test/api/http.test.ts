@@ -169,19 +169,27 @@ describe('safety', () => {
     expect(farm.logLines.join()).not.toMatch(new RegExp(`wr_|Sample|bad|${credential.slice(6, 20)}`));
   });
 
-  test('an unexpected fault shows no stack trace and no SQL', async () => {
+  test('an unexpected fault is logged with its stack and the request id, and shows neither stack nor SQL', async () => {
     const broken = await startSampleFarm();
     await broken.gateway.store.source.query("UPDATE block SET options = 'not JSON'");
     await broken.gateway.store.source.query('DROP TABLE log_entry');
-    const errors = [
-      ...(await broken.anonymous.post('{ wiki(id: "enwiki") { blocks { nodes { by } } } }')).errors,
-      ...(await broken.anonymous.post('{ log { nodes { at } } }')).errors,
+    const replies = [
+      await broken.anonymous.post('{ wiki(id: "enwiki") { blocks { nodes { by } } } }'),
+      await broken.anonymous.post('{ log { nodes { at } } }'),
     ];
+    const errors = replies.flatMap((reply) => reply.errors);
+    const ids = replies.map(({ headers }) => headers.get('x-request-id'));
     expect(errors.map(({ extensions }) => extensions)).toEqual([
       { code: 'INTERNAL_SERVER_ERROR' },
       { code: 'DATABASE_FAILED' },
     ]);
-    expect(JSON.stringify([errors, broken.logLines])).not.toMatch(/SELECT|log_entry|\.[jt]s:\d/);
+    expect(errors[0].message).toContain(ids[0]);
+    expect(broken.logLines.map((line) => JSON.parse(line)).filter(({ level }) => level === 'error')).toMatchObject([
+      { requestId: ids[0], error: 'SyntaxError', stack: expect.stringMatching(/at .*store.blocks\.ts:\d/) },
+      { requestId: ids[1], stack: expect.stringMatching(/\.ts:\d/) },
+    ]);
+    expect(JSON.stringify(errors)).not.toMatch(/\.[jt]s:\d/);
+    expect(JSON.stringify([errors, broken.logLines])).not.toMatch(/SELECT|log_entry/);
   });
 
   test('the GraphQL over HTTP audit finds no MUST broken, and misses only what docs/api.md explains', async () => {

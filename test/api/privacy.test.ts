@@ -1,5 +1,4 @@
-import { getNamedType, graphql, isLeafType, isNonNullType, isObjectType, isUnionType, parse } from 'graphql';
-import { compileQuery } from 'graphql-jit';
+import { getNamedType, graphql, isLeafType, isNonNullType, isObjectType, isUnionType } from 'graphql';
 import { farmSchema } from '../../src/graphql/schema';
 import { codes } from '../support/api';
 import { person, startFarm } from '../support/farm';
@@ -190,15 +189,6 @@ onEachDatabase('privacy', (database) => {
     // A hidden user is told only whose token they hold.
     expect(await found('Secret hidden')).toEqual(['Secret hidden']);
     expect(await found('operator', { wikis: ['secretwiki'] })).toEqual(['Secret member', 'secretwiki']);
-  });
-
-  test('compiled, the walk gives the same answer', async () => {
-    const source = everything(argumentsFor('open', 'Checked'), new Set(), 3);
-    const context = async () => ({ view: await full.gateway.view(full.operator.token) });
-    const compiled = await compileQuery(schema, parse(source)).query(undefined, await context(), {});
-    expect(JSON.stringify(compiled)).toBe(
-      JSON.stringify(await graphql({ schema, source, contextValue: await context() })),
-    );
   });
 
   test('a refusal tells a secret from nothing no better than a query does', async () => {

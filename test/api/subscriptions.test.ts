@@ -11,14 +11,14 @@ const head = async (api) => (await api.ask('{ logCursor }')).logCursor;
 const follow = async (api, filter = null) => api.subscribe(EVENTS, { after: await head(api), filter });
 const targets = ({ events }) => events.map(({ target }) => target);
 
-async function rawSocket(url) {
+async function rawSocket(url, parameters = undefined) {
   const socket = new WebSocket(`${url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws');
   const messages = [];
   const closed = once(socket, 'close');
   atEnd(() => socket.terminate());
   socket.on('message', (data) => messages.push(JSON.parse(data)));
   await once(socket, 'open');
-  socket.send(JSON.stringify({ type: 'connection_init' }));
+  socket.send(JSON.stringify({ type: 'connection_init', payload: parameters }));
   await Promise.race([once(socket, 'message'), closed]);
   return {
     socket,
@@ -136,6 +136,39 @@ describe('sockets', () => {
     expect((await sockets[20].closed)[0]).toBe(4429);
     for (let count = 0; count <= 240; count++) sockets[0].socket.send('{"type":"ping"}');
     expect((await sockets[0].closed)[0]).toBe(4429);
+  });
+
+  test('a token counts under `headers` too, and one anywhere else is refused rather than ignored', async () => {
+    const { token } = await farm.as('Board Secretary@boardwiki');
+    const after = await head(farm.anonymous);
+    await apiClient(farm.url, token).grant('boardwiki', 'Board Member', 'bot');
+    const { messages, subscribe } = await rawSocket(farm.url, { headers: { Authorization: `Bearer ${token}` } });
+    subscribe('1', EVENTS, { after });
+    await eventually(() => expect(messages[1].payload.data.logEvents.target).toBe('Board Member'));
+    for (const parameters of [{ authToken: token }, { extra: { key: token } }]) {
+      const [code, why] = await (await rawSocket(farm.url, parameters)).closed;
+      expect([code, String(why)]).toEqual([4403, expect.stringContaining('"authorization"')]);
+    }
+  });
+
+  test("a client's mistake has the code that it has over HTTP", async () => {
+    const { messages, subscribe } = await rawSocket(farm.url);
+    subscribe('0', 'subscription {');
+    subscribe('1', 'subscription { nothing }');
+    subscribe('2', EVENTS, { filter: 3 });
+    subscribe('3', EVENTS, { after: 'x' });
+    const code = (id) => {
+      const { payload } = messages.find((message) => message.id === id);
+      return (payload.errors ?? payload)[0].extensions.code;
+    };
+    await eventually(() =>
+      expect([...'0123'].map(code)).toEqual([
+        'GRAPHQL_PARSE_FAILED',
+        'GRAPHQL_VALIDATION_FAILED',
+        'BAD_USER_INPUT',
+        'BAD_USER_INPUT',
+      ]),
+    );
   });
 
   test('a page on another origin cannot open one', async () => {

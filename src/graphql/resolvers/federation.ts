@@ -27,10 +27,6 @@ function subgraphSdl(schema: GraphQLSchema): string {
   return `${printSchema(schema)}\n\n${FEDERATION}`;
 }
 
-export function entityType(node: unknown): string {
-  return node instanceof AccountNode ? 'Account' : node instanceof UserNode ? 'User' : 'Wiki';
-}
-
 const AnyKey = anyValue('_Any', "An entity's `__typename` and key, as a federation gateway sends them.");
 const Entity = createUnionType({
   name: '_Entity',

@@ -57,12 +57,10 @@ export function connectionType(
     @Open(() => [node()], 'The items of this page.', { size: 1 }) nodes!: unknown[];
     @Open(() => PageInfoType, 'Where it ends.') pageInfo!: PageInfoType;
     @Open(() => Boolean, 'False if `caveats` has anything to say.') complete!: boolean;
-    @Open(() => [ReasonType], 'Why the list may lack something.', FEW) caveats!: ReasonType[];
+    @Open(() => [ReasonType], 'Why the list may lack something, or which name in the question is unknown.', FEW)
+    caveats!: ReasonType[];
   }
   if (counted)
-    Open(() => Int, 'How many there are on all pages.', { cost: 10, awaited: true })(
-      ConnectionType.prototype,
-      'totalCount',
-    );
+    Open(() => Int, 'How many there are on all pages.', { cost: 10 })(ConnectionType.prototype, 'totalCount');
   return ConnectionType;
 }
