@@ -40,9 +40,11 @@ onEachDatabase('the number of SQL statements', (database) => {
     });
     // The server looks for lapsed memberships each second, whatever is asked.
     const { db } = farm.gateway.store;
-    const all = db.all.bind(db);
     let count = 0;
-    db.all = (statement) => ((count += /membership_by_expiry/.test(statement.text) ? 0 : 1), all(statement));
+    for (const connection of [db, db.thread].filter(Boolean)) {
+      const all = connection.all.bind(connection);
+      connection.all = (statement) => ((count += /membership_by_expiry/.test(statement.text) ? 0 : 1), all(statement));
+    }
     return async (query, variables = undefined) => {
       await farm.operator.ask('{ __typename }');
       count = 0;

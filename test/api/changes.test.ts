@@ -189,7 +189,17 @@ onEachDatabase('changing groups', (database) => {
       expect((await bureaucrat.change('changeGroupsInBulk', { ...input, changes: [changes[0]] })).replayed).toBe(false);
     });
 
-    test('a request too large to keep a receipt for is refused', async () => {
+    test('an outcome too large to keep for a retry is refused, and changes nothing', async () => {
+      const remove = Array.from({ length: 450 }, (_, index) => `${index}${'x'.repeat(400)}`);
+      const input = { changes: [changes[1], ...Array(10).fill({ ...changes[1], remove })], skipRefused: true };
+      expect((await steward.change('changeGroupsInBulk', { ...input, idempotencyKey: 'k' })).refusals).toMatchObject([
+        { message: expect.stringContaining('too large to keep for a retry') },
+      ]);
+      expect(groupsOf(await anonymous.account('dewiki', 'Sample Bot'))).toEqual(['bot']);
+      expect((await steward.change('changeGroupsInBulk', input)).changed).toBe(true);
+    });
+
+    test('a request that names more than 5,000 groups is refused', async () => {
       const remove = Array.from({ length: 500 }, String);
       const input = {
         changes: Array(11).fill({ wiki: 'enwiki', user: 'Sample Bot', remove }),
