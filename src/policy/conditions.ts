@@ -42,6 +42,11 @@ export function leaves(condition: Condition): Condition[] {
   return parts(condition)?.flatMap(leaves) ?? [condition];
 }
 
+/** The groups that its `inGroups` tests name. */
+export function groupsNamed(condition: Condition): string[] {
+  return leaves(condition).flatMap((leaf) => ('inGroups' in leaf ? leaf.inGroups : []));
+}
+
 /** How many tests and joins of tests it has. */
 export function size(condition: Condition): number {
   const own = 'inGroups' in condition ? condition.inGroups.length : 0;

@@ -1,5 +1,8 @@
 import { covers, interwikiSource } from './authority';
+import { groupsNamed } from './conditions';
+import { CHANGE_LISTS } from './documents';
 import type { Wiki } from './farm';
+import { InputError } from './input-error';
 import type { Authority, Membership } from './model';
 import { newAccount, Standing } from './standing';
 
@@ -21,85 +24,146 @@ export interface EscalationPath extends GroupRef {
 }
 
 const NOW = Number.MAX_SAFE_INTEGER;
+/** The rights that let someone change groups. */
+const GRANTING_RIGHTS = ['userrights', 'userrights-interwiki', 'globalgroupmembership', 'globalgrouppermissions'];
+/** States visited to find out which groups reach the right. Each group that can take something away may double them. */
+const MOST_STATES = 20_000;
+/** States visited, for each group that does reach it, in search of the shortest path. */
+const MOST_STATES_FOR_SHORTEST = 2000;
 
-/** A new account on the wiki and on the central wiki that holds these groups. */
-class Climber {
-  readonly local: Standing;
-  readonly central: Standing | null;
+const keyOf = ({ group, wiki }: GroupRef): string => `${wiki ?? ''}\t${group}`;
+
+/** A new account on the wiki and on the central wiki, the groups that it holds, and how it came by them. */
+interface State {
+  held: GroupRef[];
+  steps: EscalationStep[];
+}
+
+/** The search for one right on one wiki. */
+class Search {
+  private readonly central: Wiki | null;
+  readonly homes: Wiki[];
+  /** Local groups that can bring the right nearer. No others are joined. */
+  private readonly helpful = new Set<string>();
+  /** Local groups that can take something away. Holding any other never closes a path, so it is never left. */
+  private readonly harmful = new Set<string>();
+  private readonly budget = { states: MOST_STATES };
 
   constructor(
     private readonly wiki: Wiki,
-    readonly held: GroupRef[],
+    private readonly right: string,
   ) {
+    this.central = wiki.centralLogin ? wiki.farm.central : null;
+    this.homes = [...new Set([wiki, this.central ?? wiki])];
+    for (const { id, policy } of this.homes) {
+      const matters = (name: string): boolean => GRANTING_RIGHTS.includes(name) || (name === right && id === wiki.id);
+      const tested = policy.promotions.flatMap(({ condition }) => groupsNamed(condition));
+      for (const group of policy.groups.values()) {
+        const key = keyOf({ group: group.name, wiki: id });
+        const grants = group.rights.some(matters) || CHANGE_LISTS.some((list) => group[list].length > 0);
+        if (grants || tested.includes(group.name)) this.helpful.add(key);
+        if (group.revokes.some(matters) || tested.includes(group.name)) this.harmful.add(key);
+      }
+    }
+  }
+
+  private standing(where: Wiki, { held }: State): Standing {
     const memberships = (home: string | null): Membership[] =>
       held.filter((ref) => ref.wiki === home).map(({ group }) => ({ group, expiresAt: null }));
     const user = { name: '', locked: false, attestations: [], memberships: memberships(null) };
-    const on = (where: Wiki): Standing =>
-      new Standing(where, { ...newAccount('', user, NOW), memberships: memberships(where.id) }, NOW);
-    this.local = on(wiki);
-    this.central = wiki.centralLogin && wiki.farm.central ? on(wiki.farm.central) : null;
+    return new Standing(where, { ...newAccount('', user, NOW), memberships: memberships(where.id) }, NOW);
   }
 
-  /** Every change that this person could make to their own groups. */
-  moves(): EscalationStep[] {
-    const { local, central, wiki } = this;
-    const moves: EscalationStep[] = [];
-    const offer = (home: Wiki, seat: Standing, authority: Authority): void => {
-      const { changeable } = seat;
-      for (const group of home.policy.named(home.policy.assignable)) {
-        const held = this.held.some((ref) => ref.group === group.name && ref.wiki === home.id);
-        if (held && group.revokes.length === 0) continue;
-        if (!covers(changeable, held ? 'remove' : 'add', group.name, authority === 'LOCAL')) continue;
-        const conditional = !held && group.requires !== null;
-        moves.push({ action: held ? 'LEAVE' : 'JOIN', group: group.name, wiki: home.id, authority, conditional });
+  /** The changes worth making that this person could make to their own groups. */
+  private moves(state: State): EscalationStep[] {
+    const { wiki } = this;
+    const held = new Set(state.held.map(keyOf));
+    const moves = new Map<string, EscalationStep>();
+    const offer = (home: Wiki, { changeable }: Standing, authority: Authority): void => {
+      for (const { name: group, requires } of home.policy.named(home.policy.assignable)) {
+        const key = keyOf({ group, wiki: home.id });
+        const leaving = held.has(key);
+        if (moves.has(key) || !(leaving ? this.harmful : this.helpful).has(key)) continue;
+        if (!covers(changeable, leaving ? 'remove' : 'add', group, authority === 'LOCAL')) continue;
+        const conditional = !leaving && requires !== null;
+        moves.set(key, { action: leaving ? 'LEAVE' : 'JOIN', group, wiki: home.id, authority, conditional });
       }
     };
-    offer(wiki, local, 'LOCAL');
-    if (!central) return moves;
-    if (central.wiki !== wiki) offer(central.wiki, central, 'LOCAL');
+    offer(wiki, this.standing(wiki, state), 'LOCAL');
+    if (!this.central) return [...moves.values()];
+
+    const central = this.standing(this.central, state);
+    if (this.central !== wiki) offer(this.central, central, 'LOCAL');
     if (interwikiSource(wiki) && central.has('userrights-interwiki')) offer(wiki, central, 'INTERWIKI');
-    for (const group of central.has('globalgroupmembership') ? wiki.farm.globalGroups.keys() : []) {
-      const held = this.held.some((ref) => ref.group === group && ref.wiki === null);
-      if (!held) moves.push({ action: 'JOIN', group, wiki: null, authority: 'GLOBAL', conditional: false });
-    }
-    return moves;
+    const global = (action: EscalationStep['action'], group: string): EscalationStep => ({
+      action,
+      group,
+      wiki: null,
+      authority: 'GLOBAL',
+      conditional: false,
+    });
+    const joinable = central.has('globalgroupmembership') ? [...wiki.farm.globalGroups.keys()] : [];
+    const own = central.has('globalgrouppermissions') && state.held.find((ref) => ref.wiki === null);
+    return [
+      ...moves.values(),
+      ...joinable.filter((group) => !held.has(keyOf({ group, wiki: null }))).map((group) => global('JOIN', group)),
+      ...(own ? [global('REDEFINE', own.group)] : []),
+    ];
   }
 
-  after({ action, group, wiki }: EscalationStep): Climber {
-    const others = this.held.filter((ref) => ref.group !== group || ref.wiki !== wiki);
-    return new Climber(this.wiki, action === 'JOIN' ? [...others, { group, wiki }] : others);
+  private after({ held, steps }: State, move: EscalationStep): State {
+    const others = held.filter((ref) => keyOf(ref) !== keyOf(move));
+    return { held: move.action === 'LEAVE' ? others : [...others, move], steps: [...steps, move] };
+  }
+
+  /** Breadth first over sets of groups. Undefined if the budget runs out. */
+  private search(
+    start: State,
+    choose: (moves: EscalationStep[]) => EscalationStep[],
+    budget: { states: number },
+  ): EscalationStep[] | null | undefined {
+    const stateKey = ({ held }: State): string => held.map(keyOf).sort().join('\n');
+    const seen = new Set([stateKey(start)]);
+    const queue = [start];
+    for (const state of queue) {
+      for (const move of choose(this.moves(state))) {
+        const next = this.after(state, move);
+        if (move.action === 'REDEFINE') return next.steps;
+        if (seen.size === seen.add(stateKey(next)).size) continue;
+        if (this.standing(this.wiki, next).has(this.right)) return next.steps;
+        if (--budget.states < 0) return undefined;
+        queue.push(next);
+      }
+    }
+    return null;
+  }
+
+  pathFrom(group: GroupRef): EscalationStep[] | null {
+    const start = { held: [group], steps: [] };
+    if (this.standing(this.wiki, start).has(this.right)) return [];
+    // A harmless move need not be weighed against any other, which keeps the search for "is there a path?" small.
+    const harmlessFirst = (moves: EscalationStep[]): EscalationStep[] => {
+      const harmless = moves.find((move) => !this.harmful.has(keyOf(move)));
+      return harmless ? [harmless] : moves;
+    };
+    const some = this.search(start, harmlessFirst, this.budget);
+    if (some === undefined) {
+      const message = `Too many groups on ${this.wiki.id} revoke rights or affect promotions to try every combination.`;
+      throw new InputError(message, 'LIMIT_EXCEEDED');
+    }
+    return some && (this.search(start, (moves) => moves, { states: MOST_STATES_FOR_SHORTEST }) ?? some);
   }
 }
 
-/** Breadth first, taking each step once, so that the work stays quadratic in the number of groups. */
-function climb(start: Climber, right: string): EscalationStep[] | null {
-  const taken = new Set<string>();
-  const queue = [{ climber: start, steps: [] as EscalationStep[] }];
-  if (start.local.has(right)) return [];
-  for (const { climber, steps } of queue) {
-    for (const move of climber.moves()) {
-      const key = [move.action, move.wiki, move.group].join('\n');
-      if (taken.has(key)) continue;
-      taken.add(key);
-      const next = { climber: climber.after(move), steps: [...steps, move] };
-      if (next.climber.local.has(right)) return next.steps;
-      queue.push(next);
-    }
-    const global = climber.held.find((ref) => ref.wiki === null);
-    if (global && climber.central?.has('globalgrouppermissions')) {
-      return [...steps, { ...global, action: 'REDEFINE', authority: 'GLOBAL', conditional: false }];
-    }
-  }
-  return null;
-}
-
-/** For each group whose members could come to hold the right with nobody's help, a short way there. */
+/** For each group whose members could come to hold the right with nobody's help, the shortest way found. */
 export function escalationPaths(wiki: Wiki, right: string): EscalationPath[] {
-  const homes = new Set([wiki, ...(wiki.centralLogin && wiki.farm.central ? [wiki.farm.central] : [])]);
-  const local = [...homes].flatMap((home) => [...home.policy.groups.keys()].map((group) => ({ group, wiki: home.id })));
+  const search = new Search(wiki, right);
+  const local = search.homes.flatMap((home) =>
+    [...home.policy.groups.keys()].map((group) => ({ group, wiki: home.id })),
+  );
   const global = wiki.centralLogin ? [...wiki.farm.globalGroups.keys()].map((group) => ({ group, wiki: null })) : [];
   const pathFrom = (start: GroupRef): EscalationPath[] => {
-    const steps = climb(new Climber(wiki, [start]), right);
+    const steps = search.pathFrom(start);
     return steps ? [{ ...start, steps }] : [];
   };
   // What any account can reach needs no row for each group.

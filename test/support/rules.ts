@@ -33,13 +33,13 @@ const memberships = (groups) => groups.map((group) => (typeof group === 'string'
 export function standing(
   wiki,
   groups = [],
-  { name = 'Someone', global = [], locked = false, attached = true, viaTor = false, ...facts } = {},
+  { name = 'Someone', global = [], locked = false, attached = true, viaTor = false, now = NOW, ...facts } = {},
 ) {
   const user = attached ? { name, locked, attestations: [], memberships: memberships(global) } : null;
   return new Standing(
     wiki,
-    { ...newAccount(name, user, NOW), memberships: memberships(groups), ...facts },
-    NOW,
+    { ...newAccount(name, user, now), memberships: memberships(groups), ...facts },
+    now,
     viaTor,
   );
 }
