@@ -73,6 +73,7 @@ policies:
         rights: [import]
     protectionLevels: [autoconfirmed, sysop]
     namespaceProtection: { '8': [editinterface] }
+    namespaces: { '828': [Module], '829': [Module talk] }
     bigDeleteRevisions: 5000
     blockTor: true
     captchaForLinks: true
@@ -167,6 +168,19 @@ policies:
 
   enwiki-2016:
     extends: wikimedia-2016
+    namespaces:
+      '4': [Wikipedia, WP]
+      '5': [Wikipedia talk, WT]
+      '100': [Portal]
+      '101': [Portal talk]
+      '108': [Book]
+      '109': [Book talk]
+      '118': [Draft]
+      '119': [Draft talk]
+      '446': [Education Program]
+      '447': [Education Program talk]
+      '710': [TimedText]
+      '711': [TimedText talk]
     groups:
       '*':
         addRights: [ep-enroll]
@@ -288,6 +302,7 @@ policies:
   # From here a steward can change, on any public wiki, each group that this policy has too.
   metawiki-2016:
     extends: wikimedia-2016
+    namespaces: { '4': [Meta], '5': [Meta talk] }
     groups:
       steward:
         label: Stewards

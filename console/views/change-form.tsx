@@ -202,7 +202,7 @@ export function ChangeForm({ wiki, user, options, unknownPerformer, onChanged }:
           <Field label="Expiry">
             <input
               value={draft.expiry}
-              placeholder="3 months, a date, or none"
+              placeholder="3 months, 2040-01-31, or infinite"
               onChange={({ target }) => setDraft({ ...draft, expiry: target.value })}
             />
           </Field>

@@ -18,11 +18,11 @@ export function checkCommand(program: Command): void {
     .action(async (user: string, asked: string, { wiki, ip }: { wiki: string; ip?: string }) => {
       const action = ACTIONS.find((name) => name === asked);
       const question = { wiki, ip, user: user === '-' ? null : user, ...(action ? { action } : { right: asked }) };
-      const { allowed, reasons, conditions } = await withGateway(async (gateway) =>
+      const { allowed, reasons, conditions, caveats } = await withGateway(async (gateway) =>
         check(await gateway.operatorView(), question),
       );
       print(allowed ? 'allowed' : 'denied');
-      for (const { code, message } of [...reasons, ...conditions]) print(`  ${code}: ${plain(message)}`);
+      for (const { code, message } of [...reasons, ...conditions, ...caveats]) print(`  ${code}: ${plain(message)}`);
       if (!allowed) process.exitCode = DENIED;
     });
 }

@@ -1,8 +1,8 @@
 import { empoweredGlobally } from '../policy/authority';
-import { ConfigError } from '../policy/documents';
-import { Farm, type FarmConfig, type WikiDocument } from '../policy/farm';
-import { reason, refuse, refuseIfAny } from '../policy/reasons';
-import { writeConfig } from '../store/config';
+import { throwIfAny } from '../policy/documents';
+import { Farm, type FarmConfig, type Wiki, type WikiDocument } from '../policy/farm';
+import { reason, refuse, refuseIfAny, type Reason } from '../policy/reasons';
+import { sameDocument, writeConfig } from '../store/config';
 import { GLOBAL } from '../store/entities';
 import { populatedGroups, type GroupKey } from '../store/memberships';
 import { hasAccounts } from '../store/people-writes';
@@ -45,37 +45,71 @@ async function refuseStranding(tx: Transaction, before: Farm, after: Farm): Prom
   );
 }
 
-/** 0: no group can manage global groups. 1: only empty ones can. 2: one with members can. */
-async function manageability(tx: Transaction, { central }: Farm): Promise<number> {
-  const groups = central ? empoweredGlobally(central, MANAGING_RIGHT) : [];
-  if (groups.length === 0) return 0;
-  if (groups.some(({ group, wiki }) => wiki !== null && central?.policy.groups.get(group)?.implicit)) return 2;
-  const keys = groups.map(({ group, wiki }) => ({ group, wiki: wiki ?? GLOBAL }));
-  return (await populatedGroups(tx, keys, tx.now)).length > 0 ? 2 : 1;
+/** The groups that hold a right on a wiki. An automatic group is taken to have members. */
+interface Managers {
+  groups: GroupKey[];
+  automatic: boolean;
+}
+
+function managersOf(wiki: Wiki | null, right: string): Managers {
+  const groups = wiki ? empoweredGlobally(wiki, right) : [];
+  return {
+    groups: groups.map(({ group, wiki: home }) => ({ group, wiki: home ?? GLOBAL })),
+    automatic: groups.some(({ group, wiki: home }) => home !== null && wiki?.policy.groups.get(group)?.implicit),
+  };
+}
+
+/** Whether there was a managing group and none is left, or there was one with members and only empty ones are left. */
+async function losesManagers(tx: Transaction, before: Managers, after: Managers): Promise<boolean> {
+  const level = async ({ groups, automatic }: Managers): Promise<number> =>
+    groups.length === 0 ? 0 : automatic || (await populatedGroups(tx, groups, tx.now)).length > 0 ? 2 : 1;
+  return !sameDocument(before, after) && (await level(after)) < (await level(before));
+}
+
+const MOST_WIKIS_NAMED = 10;
+
+async function localManagerWarnings(tx: Transaction, { access }: View, after: Farm): Promise<Reason[]> {
+  const right = 'userrights';
+  const granting = (wiki: Wiki): string[][] =>
+    [wiki.policy.granting(right), wiki.policy.revoking(right), wiki.farm.globalGroupsGranting(right, wiki)].map(
+      (groups) => groups.map(({ name }) => name),
+    );
+  const ids: string[] = [];
+  for (const old of access.wikis()) {
+    const wiki = after.wikis.get(old.id);
+    if (!wiki || sameDocument(granting(old), granting(wiki))) continue;
+    if (await losesManagers(tx, managersOf(old, right), managersOf(wiki, right))) ids.push(wiki.id);
+  }
+  if (ids.length === 0) return [];
+  const more = ids.length > MOST_WIKIS_NAMED ? ` and ${ids.length - MOST_WIKIS_NAMED} more` : '';
+  const message = `After this change nobody holds ${right} on ${ids.slice(0, MOST_WIKIS_NAMED).join(', ')}${more}.`;
+  return [reason('LAST_MANAGER', message, { right })];
+}
+
+export interface Configured {
+  farm: Farm;
+  changed: boolean;
+  warnings: Reason[];
 }
 
 /** Checks a new configuration against itself and against the people already stored, then writes what differs. */
-export async function configure(
-  tx: Transaction,
-  view: View,
-  draft: FarmConfig,
-): Promise<{ farm: Farm; changed: boolean }> {
+export async function configure(tx: Transaction, view: View, draft: FarmConfig): Promise<Configured> {
   const farm = new Farm(draft);
-  farm.validate();
+  const faults = [...farm.faults()];
   for (const { id } of farm.connected) {
-    if (view.farm.wikis.get(id)?.connected === false && (await hasAccounts(tx, id))) {
-      throw new ConfigError(
-        ['wikis', id, 'api'],
-        'the wiki has accounts that the gateway manages; connect it under another id',
-      );
-    }
+    if (view.farm.wikis.get(id)?.connected !== false || !(await hasAccounts(tx, id))) continue;
+    const problem = 'the wiki has accounts that the gateway manages; connect it under another id';
+    faults.push({ place: ['wikis', id, 'api'], problem });
   }
+  throwIfAny(faults);
   await refuseStranding(tx, view.farm, farm);
-  if (!farm.central?.connected && (await manageability(tx, farm)) < (await manageability(tx, view.farm))) {
+  const managers = ({ central }: Farm): Managers => managersOf(central, MANAGING_RIGHT);
+  if (!farm.central?.connected && (await losesManagers(tx, managers(view.farm), managers(farm)))) {
     refuse(
       'LAST_MANAGING_GROUP',
       `Nobody could manage global groups afterwards. Give ${MANAGING_RIGHT} on the central wiki to another group first.`,
     );
   }
-  return { farm, changed: await writeConfig(tx, view.stored, draft) };
+  const warnings = await localManagerWarnings(tx, view, farm);
+  return { farm, warnings, changed: await writeConfig(tx, view.stored, draft) };
 }

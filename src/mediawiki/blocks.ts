@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { parseRange } from '../policy/address';
-import { pageKey } from '../policy/blocks';
 import type { Block, Instant } from '../policy/model';
+import { pageKey } from '../policy/titles';
 import { expiry, flag, inBatches, instant, list, listAll, names, text, withoutNamespace, type Api } from './replies';
 
 export interface RemoteBlock extends Block {

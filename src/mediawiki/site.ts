@@ -34,6 +34,10 @@ const siteReply = z.object({
       }),
     ),
     restrictions: z.object({ levels: names }),
+    namespaces: list(
+      z.object({ id: z.number(), name: text, canonical: text.optional(), case: z.string().optional() }),
+    ).default([]),
+    namespacealiases: list(z.object({ id: z.number(), alias: text })).default([]),
     autopromote: map(z.unknown()).default({}),
     autopromoteonce: map(map(z.unknown())).default({}),
   }),
@@ -94,7 +98,7 @@ export async function readClock(api: Api): Promise<Instant> {
 }
 
 export async function readSite(api: Api): Promise<Site> {
-  const siprop = 'general|usergroups|restrictions|autopromote|autopromoteonce';
+  const siprop = 'general|usergroups|restrictions|namespaces|namespacealiases|autopromote|autopromoteonce';
   const { query, curtimestamp } = parseReply(
     siteReply,
     await api.query({ action: 'query', meta: 'siteinfo', siprop, curtimestamp: '1' }),
@@ -129,7 +133,13 @@ export async function readSite(api: Api): Promise<Site> {
 
   const { wikiid, generator, server, centralidlookupprovider } = query.general;
   const logTypes = values('query+logevents', 'type') ?? [];
+  const namespaceNames = query.namespaces.map(({ id, name, canonical = '' }) => {
+    const aliases = query.namespacealiases.flatMap((each) => (each.id === id ? each.alias : []));
+    return [id, [...new Set([name, canonical, ...aliases])].filter((each) => each !== '')] as const;
+  });
   const policy = {
+    namespaces: Object.fromEntries(namespaceNames),
+    caseSensitiveNamespaces: query.namespaces.flatMap((each) => (each.case === 'case-sensitive' ? each.id : [])),
     groups: Object.fromEntries(groups),
     protectionLevels: query.restrictions.levels.filter((level) => level !== ''),
     // MediaWiki itself fixes this one; the API shows no others reliably.

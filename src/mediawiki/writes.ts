@@ -3,6 +3,7 @@ import type { Step } from '../policy/change-plan';
 import { formatInstant } from '../policy/dates';
 import type { Block, Instant } from '../policy/model';
 import type { Changeable } from '../policy/policy';
+import { splitPageKey } from '../policy/titles';
 import type { Client } from './client';
 import { WikiError } from './errors';
 import { names, parseReply, text, type Parameters } from './replies';
@@ -84,8 +85,8 @@ async function restrictions(client: Client, partial: Block['partial']): Promise<
   if (!partial) return {};
   const prefixes = partial.pages.length > 0 ? await readNamespaceNames(client) : new Map<number, string>();
   const titles = partial.pages.map((key) => {
-    const [, namespace = '', title = ''] = /^(-?\d+):(.*)$/s.exec(key) ?? [];
-    const prefix = prefixes.get(Number(namespace));
+    const { namespace, title } = splitPageKey(key);
+    const prefix = prefixes.get(namespace);
     if (prefix === undefined) throw new WikiError('refused', `it has no namespace ${namespace}`);
     return prefix === '' ? title : `${prefix}:${title}`;
   });

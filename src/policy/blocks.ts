@@ -4,9 +4,15 @@ import { inForce, type Block } from './model';
 import { NAMESPACE, type Attempt, type Page } from './page';
 import { reason, type Reason } from './reasons';
 import type { Standing } from './standing';
+import { pageKey, splitPageKey } from './titles';
 
-export function pageKey({ namespace, title }: { namespace: number; title: string }): string {
-  return `${namespace}:${title}`;
+/** A stored title is read again, since the wiki's namespaces may have changed, or it was stored as typed. */
+function listsPage({ wiki }: Standing, keys: readonly string[], page: Page): boolean {
+  return keys.some((key) => {
+    const { namespace, title } = splitPageKey(key);
+    const listed = wiki.policy.namespaces.parse(title, namespace);
+    return (listed.problem === undefined ? pageKey(listed) : key) === pageKey(page);
+  });
 }
 
 /** Whether the block is about this performer at all. An anon-only one still stops an account from making more. */
@@ -30,7 +36,7 @@ function stops(block: Block, standing: Standing, { action, page }: Attempt, ip: 
   if (action === 'PURGE') return !partial;
   if (partial) {
     const kinds = [action === 'REUPLOAD' ? 'upload' : action.toLowerCase(), ...(page.exists ? [] : ['create'])];
-    if (partial.pages.includes(pageKey(page)) || kinds.some((kind) => partial.actions.includes(kind))) return true;
+    if (listsPage(standing, partial.pages, page) || kinds.some((kind) => partial.actions.includes(kind))) return true;
     if (!partial.namespaces.includes(page.namespace)) return false;
   }
   return !(block.allowOwnTalk && isOwnTalk(standing, page, ip));

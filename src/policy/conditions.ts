@@ -38,7 +38,7 @@ function parts(condition: Condition): Condition[] | null {
         : null;
 }
 
-export function leaves(condition: Condition): Condition[] {
+function leaves(condition: Condition): Condition[] {
   return parts(condition)?.flatMap(leaves) ?? [condition];
 }
 

@@ -31,7 +31,8 @@ function parseDay(text: string): Day | string {
   const words = text.replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /, '').replace(/(\d)(?:st|nd|rd|th)\b/, '$1');
   const named = (
     /^(?<day>\d\d?)\.?[ -](?<month>[a-z]+)[.,]?[ -](?<year>\d{4})$/.exec(words) ??
-    /^(?<month>[a-z]+)\.? (?<day>\d\d?),? (?<year>\d{4})$/.exec(words)
+    /^(?<month>[a-z]+)\.? (?<day>\d\d?),? (?<year>\d{4})$/.exec(words) ??
+    /^(?<year>\d{4}) (?<month>[a-z]+) (?<day>\d\d?)$/.exec(words)
   )?.groups;
   if (named) return [Number(named.year), monthNumber(named.month ?? ''), Number(named.day)];
 
@@ -51,7 +52,12 @@ export function parseInstant(typed: string): ParsedInstant {
   const text = typed
     .trim()
     .toLowerCase()
+    .replace(/[\u200e\u200f]/g, '')
     .replace(/\s+/g, ' ')
+    // As a wiki shows it: "12:00, 31 January 2030 (UTC)", or "31 January 2030 at 12:00".
+    .replace(/ \(utc\)$/, '')
+    .replace(/^(\d\d?:\d\d(?::\d\d)?),? (.+?)(?: utc)?$/, '$2 $1')
+    .replace(' at ', ' ')
     .replace(/^(\d{8})t?(\d\d)(\d\d)(\d\d)z?$/, '$1 $2:$3:$4');
   const time = TIME.exec(text);
   const day = parseDay(time ? text.slice(0, time.index) : text);

@@ -12,6 +12,8 @@ export interface Decision {
   /** What the wiki must ask or do in addition. */
   conditions: Reason[];
   rateLimits: RateLimit[];
+  /** What the answer could not know. */
+  caveats: Reason[];
 }
 
 /** The names under which a policy states rate limits. */
@@ -27,7 +29,7 @@ const RATE_ACTION: Partial<Record<Action, string>> = {
 };
 
 export function denied(...obstacles: Reason[]): Decision {
-  return { allowed: false, reasons: obstacles, conditions: [], rateLimits: [] };
+  return { allowed: false, reasons: obstacles, conditions: [], rateLimits: [], caveats: [] };
 }
 
 export function lockObstacles({ user }: Pick<Standing, 'user'>): Reason[] {
@@ -38,7 +40,7 @@ export function lockObstacles({ user }: Pick<Standing, 'user'>): Reason[] {
 export function decideRight(standing: Standing, right: string): Decision {
   const obstacles = [...lockObstacles(standing), ...(standing.has(right) ? [] : standing.explain(right))];
   if (obstacles.length > 0) return denied(...obstacles);
-  return { allowed: true, reasons: standing.explain(right), conditions: [], rateLimits: [] };
+  return { allowed: true, reasons: standing.explain(right), conditions: [], rateLimits: [], caveats: [] };
 }
 
 function lacking(standing: Standing, { anyOf, because }: Need): Reason[] {
@@ -112,5 +114,6 @@ export function decideAction(
     reasons: [...used].flatMap((right) => standing.explain(right)),
     conditions: conditions(standing, attempt),
     rateLimits: rateAction ? rateLimits(standing, rateAction) : [],
+    caveats: [],
   };
 }

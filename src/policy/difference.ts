@@ -40,6 +40,8 @@ function policySettings({ document, protectionLevels }: Policy): Settings {
     protectionLevels,
     protectionLevelNamespaces: pairs(document.protectionLevelNamespaces),
     namespaceProtection: pairs(document.namespaceProtection),
+    namespaces: pairs(document.namespaces),
+    caseSensitiveNamespaces: document.caseSensitiveNamespaces?.map(String) ?? [],
     bigDeleteRevisions: document.bigDeleteRevisions ? [String(document.bigDeleteRevisions)] : [],
     rateLimits: Object.entries(document.rateLimits ?? {}).flatMap(([action, limits]) =>
       Object.entries(limits).map(([who, { count, seconds }]) => `${action}, ${who}: ${count} in ${seconds} seconds`),

@@ -1,5 +1,5 @@
-import { leaves } from './conditions';
-import { InputError, quote } from './input-error';
+import { groupsNamed } from './conditions';
+import { InputError, MOST_FAULTS, quote } from './input-error';
 import type { GroupDocument, PolicyDocument } from './model';
 
 export const CHANGE_LISTS = ['add', 'remove', 'addSelf', 'removeSelf'] as const;
@@ -10,13 +10,25 @@ export const BUILT_IN_GROUPS = ['*', 'user', 'temp'];
 export const RATE_SUBJECTS = ['ip', 'ip-all', 'newbie', 'user'];
 
 /** A fault in the farm's configuration, with the place where a farm file would hold it. */
+export interface ConfigFault {
+  place: (string | number)[];
+  problem: string;
+}
+
 export class ConfigError extends InputError {
-  constructor(
-    readonly path: (string | number)[],
-    readonly problem: string,
-  ) {
-    super(`${path.join('.')}: ${problem}`);
+  constructor(readonly faults: ConfigFault[]) {
+    super(
+      faults
+        .slice(0, MOST_FAULTS)
+        .map(({ place, problem }) => `${place.join('.')}: ${problem}`)
+        .join('\n'),
+    );
   }
+}
+
+export function throwIfAny(faults: Iterable<ConfigFault>): void {
+  const all = [...faults];
+  if (all.length > 0) throw new ConfigError(all);
 }
 
 function overlayGroup(base: GroupDocument | null | undefined, changes: GroupDocument): GroupDocument {
@@ -40,6 +52,7 @@ export function overlay(base: PolicyDocument, changes: PolicyDocument): PolicyDo
     rights: { ...base.rights, ...changes.rights },
     protectionLevelNamespaces: { ...base.protectionLevelNamespaces, ...changes.protectionLevelNamespaces },
     namespaceProtection: { ...base.namespaceProtection, ...changes.namespaceProtection },
+    namespaces: { ...base.namespaces, ...changes.namespaces },
     rateLimits: { ...base.rateLimits, ...changes.rateLimits },
   };
 }
@@ -48,11 +61,10 @@ export function overlay(base: PolicyDocument, changes: PolicyDocument): PolicyDo
 export function lineage(name: string, documents: ReadonlyMap<string, PolicyDocument>): string[] {
   const names = [name];
   for (let child = name, parent; (parent = documents.get(child)?.extends) !== undefined; child = parent) {
-    const path = ['policies', child, 'extends'];
-    if (!documents.has(parent)) {
-      throw new ConfigError(path, `unknown policy ${quote(parent)}; define it, or import its preset with --preset`);
-    }
-    if (names.includes(parent)) throw new ConfigError(path, `policy ${quote(parent)} would extend itself`);
+    const problem = !documents.has(parent)
+      ? `unknown policy ${quote(parent)}; define it, or import its preset with --preset`
+      : names.includes(parent) && `policy ${quote(parent)} would extend itself`;
+    if (problem) throw new ConfigError([{ place: ['policies', child, 'extends'], problem }]);
     names.unshift(parent);
   }
   return names;
@@ -70,38 +82,35 @@ export function isImplicit(name: string, group: GroupDocument): boolean {
   return BUILT_IN_GROUPS.includes(name) || group.implicit === true;
 }
 
-/** Throws at the first reference in a flattened policy that leads nowhere. */
-export function validatePolicy(document: PolicyDocument, path: string[]): void {
+/** The references in a flattened policy that lead nowhere. */
+export function* policyFaults(document: PolicyDocument, path: string[]): Generator<ConfigFault> {
   const groups = new Map(Object.entries(document.groups ?? {}));
-  const needAssignable = (name: string, place: (string | number)[]): void => {
+  function* needAssignable(name: string, place: ConfigFault['place']): Generator<ConfigFault> {
     const group = groups.get(name);
-    if (!group) throw new ConfigError(place, `unknown group ${quote(name)}`);
-    if (isImplicit(name, group)) throw new ConfigError(place, `${quote(name)} is implicit, so it is never assigned`);
-  };
+    if (!group) yield { place, problem: `unknown group ${quote(name)}` };
+    else if (isImplicit(name, group)) yield { place, problem: `${quote(name)} is implicit, so it is never assigned` };
+  }
 
   for (const [name, group] of groups) {
     if (!group) continue;
     const here = [...path, 'groups', name];
     for (const list of CHANGE_LISTS)
-      group[list]?.forEach((other, index) => needAssignable(other, [...here, list, index]));
-    if (group.inherits && !groups.has(group.inherits)) {
-      throw new ConfigError([...here, 'inherits'], `unknown group ${quote(group.inherits)}`);
-    }
-    if (group.autopromoteOnce) needAssignable(name, [...here, 'autopromoteOnce']);
-    if (group.autopromote && BUILT_IN_GROUPS.includes(name)) {
-      throw new ConfigError([...here, 'autopromote'], `${quote(name)} is built in, so it takes no condition`);
-    }
+      for (const [index, other] of (group[list] ?? []).entries()) yield* needAssignable(other, [...here, list, index]);
+    if (group.inherits && !groups.has(group.inherits))
+      yield { place: [...here, 'inherits'], problem: `unknown group ${quote(group.inherits)}` };
+    if (group.autopromoteOnce) yield* needAssignable(name, [...here, 'autopromoteOnce']);
+    if (group.autopromote && BUILT_IN_GROUPS.includes(name))
+      yield { place: [...here, 'autopromote'], problem: `${quote(name)} is built in, so it takes no condition` };
     for (const key of ['autopromote', 'autopromoteOnce', 'requires'] as const) {
       const condition = group[key];
-      const named = condition ? leaves(condition).flatMap((leaf) => ('inGroups' in leaf ? leaf.inGroups : [])) : [];
-      const unknown = named.find((other) => !groups.has(other));
-      if (unknown !== undefined) throw new ConfigError([...here, key], `unknown group ${quote(unknown)} in inGroups`);
+      for (const other of condition ? groupsNamed(condition) : [])
+        if (!groups.has(other)) yield { place: [...here, key], problem: `unknown group ${quote(other)} in inGroups` };
     }
   }
   for (const [action, limits] of Object.entries(document.rateLimits ?? {})) {
-    const unknown = Object.keys(limits).find((subject) => !RATE_SUBJECTS.includes(subject) && !groups.has(subject));
-    if (unknown !== undefined) {
-      throw new ConfigError([...path, 'rateLimits', action, unknown], `unknown group ${quote(unknown)}`);
+    for (const subject of Object.keys(limits)) {
+      if (!RATE_SUBJECTS.includes(subject) && !groups.has(subject))
+        yield { place: [...path, 'rateLimits', action, subject], problem: `unknown group ${quote(subject)}` };
     }
   }
 }

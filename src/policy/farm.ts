@@ -1,4 +1,4 @@
-import { ConfigError, flatten, lineage, validatePolicy } from './documents';
+import { flatten, lineage, policyFaults, type ConfigFault } from './documents';
 import { quote } from './input-error';
 import {
   sortedUnique,
@@ -147,8 +147,8 @@ export class Farm {
     };
   }
 
-  /** Throws a ConfigError at the first reference that leads nowhere. */
-  validate(): void {
+  /** The references that lead nowhere. A broken `extends` is thrown, since nothing more can be checked. */
+  *faults(): Generator<ConfigFault> {
     const { policies, wikis, wikiSets, globalGroups, centralWiki } = this.config;
     const usedBy = (connected: boolean): Set<string> =>
       new Set(
@@ -158,28 +158,26 @@ export class Farm {
     const fragments = new Set([...usedBy(true)].flatMap((name) => lineage(name, policies)));
     const whole = usedBy(false);
     for (const name of policies.keys()) {
-      if (whole.has(name) || !fragments.has(name)) validatePolicy(flatten(name, policies), ['policies', name]);
+      if (whole.has(name) || !fragments.has(name)) yield* policyFaults(flatten(name, policies), ['policies', name]);
     }
     for (const { id, policy, api } of wikis.values()) {
       if (policy === null && api === null)
-        throw new ConfigError(['wikis', id], 'a wiki needs a policy, or an api address');
-      if (policy !== null && !policies.has(policy)) {
-        throw new ConfigError(['wikis', id, 'policy'], `unknown policy ${quote(policy)}`);
-      }
+        yield { place: ['wikis', id], problem: 'a wiki needs a policy, or an api address' };
+      if (policy !== null && !policies.has(policy))
+        yield { place: ['wikis', id, 'policy'], problem: `unknown policy ${quote(policy)}` };
     }
     for (const set of wikiSets.values()) {
-      const index = set.wikis.findIndex((id) => !wikis.has(id));
-      if (index >= 0)
-        throw new ConfigError(['wikiSets', set.name, 'wikis', index], `unknown wiki ${quote(set.wikis[index] ?? '')}`);
+      for (const [index, id] of set.wikis.entries())
+        if (!wikis.has(id))
+          yield { place: ['wikiSets', set.name, 'wikis', index], problem: `unknown wiki ${quote(id)}` };
     }
     for (const [name, { wikiSet }] of globalGroups) {
-      if (wikiSet && !wikiSets.has(wikiSet)) {
-        throw new ConfigError(['globalGroups', name, 'wikiSet'], `unknown wiki set ${quote(wikiSet)}`);
-      }
+      if (wikiSet && !wikiSets.has(wikiSet))
+        yield { place: ['globalGroups', name, 'wikiSet'], problem: `unknown wiki set ${quote(wikiSet)}` };
     }
     if (centralWiki !== null && !this.central?.centralLogin) {
       const problem = this.central ? 'the central wiki must be public' : `unknown wiki ${quote(centralWiki)}`;
-      throw new ConfigError(['centralWiki'], problem);
+      yield { place: ['centralWiki'], problem };
     }
   }
 }

@@ -8,6 +8,9 @@ export class InputError extends Error {
   }
 }
 
+/** How many of an input's faults one error lists. */
+export const MOST_FAULTS = 20;
+
 const QUOTE_LENGTH = 80;
 
 /** Users' text inside a message: quoted, shortened, and with control characters escaped. */

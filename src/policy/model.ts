@@ -48,6 +48,10 @@ export interface PolicyDocument {
   protectionLevels?: string[];
   protectionLevelNamespaces?: Record<string, number[]>;
   namespaceProtection?: Record<string, string[]>;
+  /** By number, the names that a title may use besides the canonical one. */
+  namespaces?: Record<string, string[]>;
+  /** Where a title's first letter is not capitalised. */
+  caseSensitiveNamespaces?: number[];
   bigDeleteRevisions?: number;
   /** By action, then by `ip`, `ip-all`, `newbie`, `user` or a group. */
   rateLimits?: Record<string, Record<string, Rate>>;

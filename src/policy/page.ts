@@ -14,7 +14,7 @@ export const ACTIONS = [
 ] as const;
 export type Action = (typeof ACTIONS)[number];
 
-export const NAMESPACE = { user: 2, userTalk: 3, file: 6, interface: 8, category: 14 };
+export const NAMESPACE = { talk: 1, user: 2, userTalk: 3, file: 6, interface: 8, category: 14 };
 
 /** The page in question, as the caller describes it. */
 export interface Page {

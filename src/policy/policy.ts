@@ -2,6 +2,8 @@ import { LRUCache } from 'lru-cache';
 import { CHANGE_LISTS, isImplicit, type ChangeList } from './documents';
 import { sortedUnique, type Condition, type GroupDocument, type PolicyDocument } from './model';
 
+import { Namespaces } from './titles';
+
 export type Changeable = Record<ChangeList, string[]>;
 
 export interface Group extends Changeable {
@@ -64,6 +66,8 @@ export class Policy {
   readonly assignable: string[];
   readonly promotions: { group: string; condition: Condition }[];
   private readonly entitlements = new LRUCache<string, Entitlement>({ max: ENTITLEMENTS_KEPT });
+  private namespaceTable?: Namespaces;
+  private rightNames?: Set<string>;
 
   constructor(readonly document: PolicyDocument) {
     const stated = new Map(Object.entries({ '*': {}, user: {}, ...document.groups }));
@@ -76,6 +80,10 @@ export class Policy {
     this.promotions = groups.flatMap(({ name, autopromote }) =>
       autopromote ? [{ group: name, condition: autopromote }] : [],
     );
+  }
+
+  get namespaces(): Namespaces {
+    return (this.namespaceTable ??= new Namespaces(this.document));
   }
 
   get protectionLevels(): string[] {
@@ -96,14 +104,16 @@ export class Policy {
   }
 
   /** Every right that the policy grants, revokes or describes. */
-  allRights(): string[] {
-    const used = [...this.groups.values()].flatMap((group) => [...group.rights, ...group.revokes]);
-    return sortedUnique([...used, ...Object.keys(this.document.rights ?? {})]);
+  get rights(): ReadonlySet<string> {
+    return (this.rightNames ??= new Set([
+      ...[...this.groups.values()].flatMap((group) => [...group.rights, ...group.revokes]),
+      ...Object.keys(this.document.rights ?? {}),
+    ]));
   }
 
   /** The rights of all the local groups, less what any of them revokes, and then those of the global ones. */
   entitlement(names: readonly string[], global: readonly { name: string; rights: string[] }[] = []): Entitlement {
-    const key = names.join('\n') + global.map(({ name }) => `|${name}`).join('');
+    const key = names.join('\n') + global.map(({ name }) => `\t${name}`).join('');
     let entitlement = this.entitlements.get(key);
     if (!entitlement) {
       const groups = this.named(names);

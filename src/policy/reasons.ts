@@ -24,6 +24,7 @@ export const REASON_CODES = [
   'UNKNOWN_WIKI',
   'UNKNOWN_USER',
   'INVALID_NAME',
+  'INVALID_TITLE',
   'WIKI_UNAVAILABLE',
   // What is asked in addition
   'CAPTCHA',
@@ -62,6 +63,7 @@ export const REASON_CODES = [
   'WIKI_REFUSED',
   // Warnings
   'LOCAL_AUTHORITY_EXISTS',
+  'LAST_MANAGER',
   'ALREADY_SO',
   'PARTLY_APPLIED',
   'OUTCOME_UNKNOWN',
@@ -70,6 +72,7 @@ export const REASON_CODES = [
   'ALSO_WITHOUT_ACCOUNT',
   'BEFORE_KNOWN_HISTORY',
   'CURRENT_POLICY',
+  'UNKNOWN_RIGHT',
 ] as const;
 
 export type ReasonCode = (typeof REASON_CODES)[number];

@@ -109,6 +109,11 @@ export class Standing {
     return new Standing(wiki, this.account && { ...this.account, observation: null }, this.now, this.viaTor);
   }
 
+  /** The same account with other facts. */
+  with(facts: Partial<AccountFacts>): Standing {
+    return new Standing(this.wiki, this.account && { ...this.account, ...facts }, this.now, this.viaTor);
+  }
+
   /** Where the right comes from, or why it is not held. Never empty. */
   explain(right: string): Reason[] {
     const groups = this.wiki.policy.named(this.groups);

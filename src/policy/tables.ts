@@ -13,7 +13,7 @@ export interface Cell {
   note: string | null;
 }
 
-/** No group can have this name. */
+/** A group of this name would take the column's place. */
 export const BLOCKED_COLUMN = '(blocked)';
 
 /** What a sitewide block leaves to its settings. */
@@ -70,7 +70,7 @@ function blockedCell(policy: Policy, right: string): Omit<Cell, 'column'> {
 /** Visitors first, then by rising trust as far as that is usual, then by name. */
 export function tableColumns(policy: Policy): string[] {
   const usual = ['*', 'user', 'autoconfirmed', 'bot', 'sysop', 'bureaucrat'].filter((name) => policy.groups.has(name));
-  return [BLOCKED_COLUMN, ...new Set([...usual, ...policy.groups.keys()])];
+  return [...new Set([BLOCKED_COLUMN, ...usual, ...policy.groups.keys()])];
 }
 
 export function tableCells(policy: Policy, right: string, columns: readonly string[]): Cell[] {
@@ -83,7 +83,7 @@ export function tableCells(policy: Policy, right: string, columns: readonly stri
 /** Every right that means something on the wiki, through its own groups or global ones. */
 export function rightsOn(wiki: Wiki): string[] {
   const global = wiki.farm.globalGroupsOn(wiki).flatMap(({ rights }) => rights);
-  return sortedUnique([...wiki.policy.allRights(), ...global]);
+  return sortedUnique([...wiki.policy.rights, ...global]);
 }
 
 export interface GiveTakeRow extends Empowered {

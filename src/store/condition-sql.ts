@@ -11,6 +11,13 @@ export function activeSince(alias: string, since: Instant): Sql {
   return sql`(COALESCE(${raw(alias)}.lastEditAt, -1) >= ${since} OR COALESCE(${raw(alias)}.lastActionAt, -1) >= ${since})`;
 }
 
+/** The account `a` is neither blocked sitewide nor, where `locksCount` holds, locked. */
+export function canAct(db: Db, locksCount: Sql, now: Instant): Sql {
+  return sql`NOT (${locksCount} AND COALESCE((SELECT g.locked FROM global_user g WHERE g.id = a.userId), 0) = 1)
+    AND (SELECT 1 FROM block b ${using(db, 'block_by_account')} WHERE b.accountId = a.id AND b.endedAt IS NULL
+      AND ${unexpired('b', now)} AND JSON_EXTRACT(b.options, '$.partial.pages') IS NULL LIMIT 1) IS NULL`;
+}
+
 /** `meets`, as a test on the account `a`. A property test holds the two together. */
 export function conditionSql(db: Db, condition: Condition, now: Instant): Sql {
   const each = (parts: Condition[]): Sql[] => parts.map((part) => conditionSql(db, part, now));

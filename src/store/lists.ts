@@ -1,6 +1,6 @@
 import type { Condition, Instant } from '../policy/model';
 import { compareNames } from '../policy/names';
-import { activeSince, conditionSql, holds } from './condition-sql';
+import { activeSince, canAct, conditionSql, holds } from './condition-sql';
 import { GLOBAL } from './entities';
 import {
   and,
@@ -13,6 +13,7 @@ import {
   rowsByKey,
   selectEach,
   sql,
+  thenJoin,
   unexpired,
   using,
   type Db,
@@ -37,6 +38,8 @@ export interface Listing {
   temporaryAccount?: boolean;
   activeSince?: Instant;
   locked?: boolean;
+  /** Only accounts that are not blocked sitewide, nor locked on a wiki where a lock counts. */
+  able?: { locksCount: boolean };
 }
 
 export interface ListPage {
@@ -57,6 +60,7 @@ function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql
     listing.temporaryAccount !== undefined && sql`a.isTemporary = ${Number(listing.temporaryAccount)}`,
     listing.activeSince !== undefined && activeSince('a', listing.activeSince),
     listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
+    listing.able && canAct(db, listing.able.locksCount ? and() : or(), now),
   ];
   const common = and(
     !listing.withHidden && sql`${alias}.hidden = 0`,
@@ -121,9 +125,9 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
 }
 
 /** Whether a page is a stretch of one index, with next to nothing to pass over. */
-function isStretch({ selection, expiring, temporaryAccount, activeSince, locked }: Listing): boolean {
+function isStretch({ selection, expiring, temporaryAccount, activeSince, locked, able }: Listing): boolean {
   const indexed = selection.kind === 'everyone' || (selection.kind === 'assigned' && selection.at === undefined);
-  return indexed && !expiring && !temporaryAccount && !locked && activeSince === undefined;
+  return indexed && !expiring && !temporaryAccount && !locked && !able && activeSince === undefined;
 }
 
 /** The names on each page, in order. */
@@ -170,25 +174,25 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
   return counts;
 }
 
-/** The wikis where an assigned group has no member, or none who was active since an instant. */
+/** The wikis where an assigned group has no member who can act, or none who was active since an instant. */
 export async function wikisWithoutMembers(
   db: Db,
-  wikis: readonly { wiki: string; withHidden: boolean }[],
+  wikis: readonly Pick<Listing, 'wiki' | 'able'>[],
   group: string,
   since: Instant | undefined,
   now: Instant,
 ): Promise<string[]> {
   const keys = keyTable(
     db,
-    { wiki: 'text', withHidden: 'number' },
-    wikis.map(({ wiki, withHidden }) => [wiki, Number(withHidden)]),
+    { wiki: 'text', locksCount: 'number' },
+    wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true)]),
   );
-  const active =
-    since === undefined ? raw('') : sql`JOIN account a ON a.id = m.holderId AND ${activeSince('a', since)}`;
+  const attends = and(canAct(db, raw('k.locksCount = 1'), now), since !== undefined && activeSince('a', since));
   const rows = await (since === undefined ? db : aside(db)).all<{ wiki: string }>(
-    sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')} ${active}
-      WHERE m.wiki = k.wiki AND m.groupName = ${group} AND m.isOpen = 1 AND m.hidden <= k.withHidden
-        AND ${unexpired('m', now)} LIMIT 1) IS NULL`,
+    sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')}
+      ${thenJoin(db)} account a ON a.id = m.holderId
+      WHERE m.wiki = k.wiki AND m.groupName = ${group} AND m.isOpen = 1 AND m.hidden = 0
+        AND ${unexpired('m', now)} AND ${attends} LIMIT 1) IS NULL`,
   );
   return rows.map(({ wiki }) => wiki);
 }

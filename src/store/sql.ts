@@ -66,9 +66,9 @@ export function unexpired(alias: string, now: number): Sql {
   return sql`(${raw(alias)}.expiresAt IS NULL OR ${raw(alias)}.expiresAt > ${now})`;
 }
 
-/** A list in a text column, in a form that INSTR can search. */
+/** A list in a text column, in a form that INSTR can search. A bar within a name is stored as a control character. */
 export function delimited(names: readonly string[]): string {
-  return `|${names.join('|')}|`;
+  return `|${names.map((name) => name.replaceAll('|', '\x1f')).join('|')}|`;
 }
 
 /** Neither planner is reliable on freshly loaded tables, so statements that must not scan name their index. */

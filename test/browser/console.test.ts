@@ -83,6 +83,19 @@ needing(['TEST_CHROMIUM'], 'in a browser', () => {
     await shows(page.getByRole('alert'), /Refused[^]*INVALID_EXPIRY/);
   });
 
+  test('every expiry that the form suggests is accepted', async () => {
+    const page = await open('/change?wiki=enwiki&user=Sample+Editor');
+    await signIn(page, farm.bureaucrat);
+    const suggested = (await page.getByLabel('Expiry', { exact: true }).getAttribute('placeholder')).split(
+      /, (?:or )?/,
+    );
+    expect(suggested).toHaveLength(3);
+    for (const expiry of suggested) {
+      const input = { wiki: 'enwiki', user: 'Sample Editor', add: [{ group: 'bot', expiry }], dryRun: true };
+      expect((await farm.bureaucrat.change('changeGroups', input)).refusals).toEqual([]);
+    }
+  });
+
   test("a connected wiki is changed with the wiki's own credential", async () => {
     const { url, standIn } = await startConnected();
     const page = await open('/change?wiki=small&user=Plain', url);

@@ -1,13 +1,15 @@
 import { parseRange, looksLikeAddress, type AddressRange } from '../../policy/address';
-import { pageKey } from '../../policy/blocks';
+
 import { parseExpiry } from '../../policy/expiry';
-import { quote } from '../../policy/input-error';
+import type { Wiki } from '../../policy/farm';
+import { InputError, quote } from '../../policy/input-error';
 import { sortedUnique, type Instant } from '../../policy/model';
 import { NAMESPACE } from '../../policy/page';
 import { refuse } from '../../policy/reasons';
+import { pageKey } from '../../policy/titles';
 import { optionsOf, type BlockOptions } from '../../store/blocks';
 import { sameDocument } from '../../store/config';
-import { pageTitle } from '../reads/check';
+
 import type { ChangeOptions } from './change';
 
 export interface UnblockRequest extends ChangeOptions {
@@ -37,19 +39,21 @@ export function targetRange(target: string): AddressRange | null {
   return range ?? refuse('INVALID_INPUT', `${quote(target)} cannot be blocked: ${problem}.`);
 }
 
-export function partialTerms({ namespaces, pages }: PartialRequest): BlockOptions['partial'] {
-  const keys = pages.map(({ namespace, title }) => pageKey({ namespace, title: pageTitle(namespace, title) }));
+export function partialTerms(wiki: Wiki, { namespaces, pages }: PartialRequest): BlockOptions['partial'] {
+  const keys = pages.map(({ namespace, title }) => {
+    const parsed = wiki.policy.namespaces.parse(title, namespace);
+    if (parsed.problem !== undefined) throw new InputError(`${quote(title)} is not a page title: ${parsed.problem}.`);
+    return pageKey(parsed);
+  });
   return { namespaces: [...new Set(namespaces)].sort((a, b) => a - b), pages: sortedUnique(keys), actions: [] };
 }
 
-export function blockTerms(request: BlockRequest, onAddress: boolean, now: Instant): BlockTerms {
+export function blockTerms(wiki: Wiki, request: BlockRequest, onAddress: boolean, now: Instant): BlockTerms {
   const expiry = parseExpiry(request.expiry, now);
   if (expiry.problem !== undefined) refuse('INVALID_EXPIRY', expiry.problem);
-  const partial = request.partial ? partialTerms(request.partial) : null;
+  const partial = request.partial ? partialTerms(wiki, request.partial) : null;
   const preventAccountCreation = request.preventAccountCreation ?? !partial;
-  if (request.partial?.pages.some(({ title }) => title.length > 255 || /^\s*$|[#<>[\]|{}\p{Cc}]/u.test(title))) {
-    refuse('INVALID_INPUT', 'A page title has 1 to 255 characters, and none of # < > [ ] | { }.');
-  }
+
   if (
     partial &&
     partial.namespaces.length + partial.pages.length === 0 &&

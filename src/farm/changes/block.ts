@@ -49,7 +49,7 @@ export function block(requester: Requester, request: BlockRequest): Promise<Outc
   return runChange(requester.view, request, async (change) => {
     const { tx } = change;
     const { by, target, existing, about } = await openCase(change, request, request.preventEmail ? ['blockemail'] : []);
-    const terms = blockTerms(request, !('accountId' in target), tx.now);
+    const terms = blockTerms(by.account.wiki, request, !('accountId' in target), tx.now);
     if (!needsPlacing(existing, terms, request.replace)) return alreadySo('The target already has this block.');
     await endBlocks(tx, existing);
     const placed = {

@@ -2,7 +2,7 @@ import { interwikiSource } from '../../policy/authority';
 import { byGroup, type ChangeRequest } from '../../policy/change-plan';
 import { decideGlobalChange, decideLocalChange, type Verdict } from '../../policy/grants';
 import { inForce, type Authority, type Membership } from '../../policy/model';
-import { Refusal } from '../../policy/reasons';
+import { reason, Refusal } from '../../policy/reasons';
 import { GLOBAL } from '../../store/entities';
 import { applySteps } from '../../store/memberships';
 import { changeGroupsThroughWiki } from '../connected/change-groups';
@@ -11,6 +11,7 @@ import { localAuthorityWarnings } from '../reads/holders';
 import { unavailable } from '../reads/unknown';
 import type { View } from '../reads/view';
 import { done, partyOf, runChange, type Change, type ChangeOptions, type Outcome, type Requester } from './change';
+import { globalManagerWarnings, localManagerWarnings } from './last-manager';
 
 export interface GroupChange extends ChangeRequest {
   /** Null for global groups. */
@@ -46,6 +47,7 @@ async function changeLocal(change: Change, wikiId: string, request: GroupChange)
   if (steps.length === 0) return outcomeOf(verdict);
 
   if (authority === 'INTERWIKI') verdict.warnings.push(...(await localAuthorityWarnings(change.view, target, request)));
+  verdict.warnings.push(...(await localManagerWarnings(change.view, target.standing, after)));
   const onSelf =
     by.account.record.id === target.record.id || (target.user !== null && target.user.id === by.account.user?.id);
   await applySteps(change.tx, target.record, steps, onSelf ? authority : null);
@@ -62,6 +64,7 @@ async function changeGlobal(change: Change, request: GroupChange): Promise<Group
   if (!verdict.authority || !by) throw new Refusal(verdict.refusals);
   if (verdict.steps.length === 0) return outcomeOf(verdict);
 
+  verdict.warnings.push(...(await globalManagerWarnings(change.view, central, user, verdict.after)));
   await applySteps(
     change.tx,
     { ...user, wiki: GLOBAL },
@@ -95,6 +98,10 @@ export async function heldNow(view: View, { wiki: id, user }: GroupChange): Prom
 
 export async function changeGroups(requester: Requester, request: GroupChange & ChangeOptions): Promise<GroupOutcome> {
   const { view } = requester;
+  if (request.via && request.via !== 'LOCAL' && request.via !== 'INTERWIKI') {
+    const refusals = [reason('INVALID_INPUT', `\`via\` is LOCAL or INTERWIKI. ${request.via} changes no local group.`)];
+    return { ...asGroupOutcome({ ...done(false), refusals }), memberships: await heldNow(view, request) };
+  }
   const outcome = goesThroughWiki(view, request)
     ? await changeGroupsThroughWiki(new Visit(requester), request)
     : await runChange(view, request, (change) => changeManagedGroups(change, request));

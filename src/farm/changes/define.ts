@@ -24,9 +24,10 @@ function reconfigure(
     const by = await authorise(change);
     const draft = change.view.farm.draft();
     const entry = edit(draft, change);
-    if (!(await configure(change.tx, change.view, draft)).changed) return alreadySo('It is already so.');
+    const { changed, warnings } = await configure(change.tx, change.view, draft);
+    if (!changed) return alreadySo('It is already so.');
     await change.log(by, { wiki: GLOBAL, ...entry });
-    return done();
+    return done(true, warnings);
   });
 }
 

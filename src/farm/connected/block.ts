@@ -53,7 +53,7 @@ export function blockThroughWiki(visit: Visit, request: BlockRequest): Promise<O
   return visit.run(request, async () => {
     const opened = await openCase(visit, request, request.preventEmail ? ['blockemail'] : []);
     const { wiki, login, target, existing } = opened;
-    const terms = blockTerms(request, opened.onAddress, Date.now());
+    const terms = blockTerms(wiki, request, opened.onAddress, Date.now());
     if (!needsPlacing(existing, terms, request.replace)) return alreadySo('The target already has this block.');
     if (request.dryRun) return previewed();
 

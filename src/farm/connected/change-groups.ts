@@ -12,6 +12,7 @@ import { reason, refuse, Refusal } from '../../policy/reasons';
 import { findAccount } from '../../store/people';
 import type { ChangeOptions, Outcome, Performing } from '../changes/change';
 import { outcomeOf, type GroupChange, type GroupOutcome } from '../changes/change-groups';
+import { globalManagerWarnings, localManagerWarnings } from '../changes/last-manager';
 import { localAuthorityWarnings } from '../reads/holders';
 import type { Account } from '../reads/view';
 import { harvestAccounts, type Harvest } from './harvest';
@@ -105,6 +106,7 @@ async function changeLocal(visit: Visit, id: string, request: Request, resumptio
     needGrants(login, 'userrights-interwiki');
     verdict.warnings.push(...(await localAuthorityWarnings(visit.view, target, asked)));
   }
+  verdict.warnings.push(...(await localManagerWarnings(visit.view, target.standing, verdict.after)));
   if (request.dryRun) return { ...outcomeOf(verdict), changed: false };
 
   const title = taker === wiki ? name : `${name}@${wiki.document.reported?.wikiId}`;
@@ -149,6 +151,7 @@ async function changeGlobal(
     const message = `The API of ${central.id} ignores an expiry, and would grant ${temporary.group} for good. Use Special:GlobalUserRights there.`;
     throw new Refusal([reason('EXPIRY_NOT_SUPPORTED', message, { group: temporary.group })]);
   }
+  verdict.warnings.push(...(await globalManagerWarnings(visit.view, central, user, verdict.after)));
   if (request.dryRun) return { ...outcomeOf(verdict), changed: false };
 
   const sent = await visit.send(central, () =>

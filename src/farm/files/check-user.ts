@@ -2,6 +2,7 @@ import type { Farm } from '../../policy/farm';
 import { quote } from '../../policy/input-error';
 import type { Instant } from '../../policy/model';
 import { isTemporaryName } from '../../policy/names';
+import { nearestHint } from '../../policy/nearest';
 import type { MembershipEntry, UserEntry } from './farm-format';
 
 export type Fault = { path: (string | number)[]; cause: string };
@@ -13,12 +14,13 @@ export function endedAt({ endedAt: ended, expiresAt }: MembershipEntry, now: Ins
 }
 
 /** `objection` says why a group cannot be held now. One that is over may name a group that is gone. */
-function membershipFault(
+function* membershipFaults(
+  path: Fault['path'],
   name: string,
   memberships: readonly MembershipEntry[],
   now: Instant,
   objection: (group: string) => string | null,
-): Fault | null {
+): Generator<Fault> {
   for (const [index, entry] of memberships.entries()) {
     const { group, startedAt, expiresAt } = entry;
     const open = endedAt(entry, now) === null;
@@ -34,9 +36,8 @@ function membershipFault(
       ((startedAt ?? 0) > Math.min(entry.endedAt ?? Infinity, expiresAt ?? Infinity)
         ? 'the membership ends before it starts'
         : null);
-    if (cause) return { path: [index], cause };
+    if (cause) yield { path: [...path, index], cause };
   }
-  return null;
 }
 
 /** Someone known only on private or fishbowl wikis gets no global user, whose name would be public. */
@@ -48,50 +49,42 @@ export function isLocalOnly(farm: Farm, { accounts = [], globalGroups = [] }: Us
   );
 }
 
-/** The first thing in a user's entry that the farm cannot hold. */
-export function userFault(
-  farm: Farm,
-  { name, globalGroups, accounts = [], locked, hidden }: UserEntry,
-  now: Instant,
-): Fault | null {
-  if (locked && isLocalOnly(farm, { name, globalGroups, accounts })) {
-    return { path: ['locked'], cause: 'a lock does not reach private or fishbowl wikis; block the account instead' };
-  }
+function unknown(what: string, name: string, known: Iterable<string>, where = ''): string {
+  return `unknown ${what} ${quote(name)}${where}.${nearestHint(name, known)}`;
+}
+
+/** What in a user's entry the farm cannot hold. */
+export function* userFaults(farm: Farm, user: UserEntry, now: Instant): Generator<Fault> {
+  const { name, globalGroups, accounts = [], locked, hidden } = user;
+  if (locked && isLocalOnly(farm, user))
+    yield { path: ['locked'], cause: 'a lock does not reach private or fishbowl wikis; block the account instead' };
   if (farm.centralAuthWiki && (globalGroups?.length || locked !== undefined || hidden !== undefined)) {
-    return {
-      path: [],
-      cause: `global groups and locks come from CentralAuth on ${farm.centralAuthWiki.id}, not from a file`,
-    };
-  }
-  const global =
-    globalGroups &&
-    membershipFault(name, globalGroups, now, (group) =>
-      farm.globalGroups.has(group) ? null : `unknown global group ${quote(group)}`,
+    const cause = `global groups and locks come from CentralAuth on ${farm.centralAuthWiki.id}, not from a file`;
+    yield { path: [], cause };
+  } else if (globalGroups) {
+    yield* membershipFaults(['globalGroups'], name, globalGroups, now, (group) =>
+      farm.globalGroups.has(group) ? null : unknown('global group', group, farm.globalGroups.keys()),
     );
-  if (global) return { ...global, path: ['globalGroups', ...global.path] };
+  }
 
   const seen = accounts.length > 1 ? new Set<string>() : null;
   for (const [index, { wiki: id, groups }] of accounts.entries()) {
     const wiki = farm.wikis.get(id);
     if (!wiki || wiki.connected || seen?.has(id)) {
       const cause = !wiki
-        ? `unknown wiki ${quote(id)}`
+        ? unknown('wiki', id, farm.wikis.keys())
         : wiki.connected
           ? `${id} is a connected wiki: its accounts come from sync`
           : `duplicate account on ${id}`;
-      return { path: ['accounts', index, 'wiki'], cause };
+      yield { path: ['accounts', index, 'wiki'], cause };
+      continue;
     }
     seen?.add(id);
-    const objection = (group: string): string | null => {
+    if (!groups?.length) continue;
+    yield* membershipFaults(['accounts', index, 'groups'], name, groups, now, (group) => {
       const defined = wiki.policy.groups.get(group);
-      return !defined
-        ? `unknown group ${quote(group)} on ${id}`
-        : defined.implicit
-          ? `${quote(group)} is implicit, so it is never assigned`
-          : null;
-    };
-    const local = groups && membershipFault(name, groups, now, objection);
-    if (local) return { ...local, path: ['accounts', index, 'groups', ...local.path] };
+      if (!defined) return unknown('group', group, wiki.policy.assignable, ` on ${id}`);
+      return defined.implicit ? `${quote(group)} is implicit, so it is never assigned` : null;
+    });
   }
-  return null;
 }

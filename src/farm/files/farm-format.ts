@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { parseRange } from '../../policy/address';
-import { parseInstant } from '../../policy/dates';
-import { meansForever } from '../../policy/expiry';
+import { LAST_INSTANT, parseInstant } from '../../policy/dates';
+import { meansForever, shiftBy } from '../../policy/expiry';
 import { quote } from '../../policy/input-error';
-import { parseName } from '../../policy/names';
+import { SECOND, type Instant } from '../../policy/model';
+import { parseCopiedName } from './copied-names';
 import { attestationName, description, groupName, label, policyDocument, policyName, rights } from './policy-format';
 
 export const FARM_FORMAT = 1;
@@ -22,20 +23,33 @@ export const apiAddress = webAddress.refine((text) => !/[?#]/.test(text), 'give 
 /** YAML reads 20300131 as a number. */
 const written = z.union([z.string(), z.number()], { error: 'expected a date' }).nullable();
 
-function toInstant(value: string | number | null, context: z.RefinementCtx): number | null {
+type Written = z.output<typeof written>;
+
+function toInstant(value: Written, context: z.RefinementCtx, path: string[] = []): Instant | null {
   if (value === null || value === '') return null;
   const { at, problem } = parseInstant(String(value));
-  if (problem !== undefined) context.addIssue(problem);
+  if (problem !== undefined) context.addIssue({ code: 'custom', message: problem, path });
   return at ?? null;
 }
 
-const instant = written.transform(toInstant);
-const expiry = written.transform((value, context) =>
-  typeof value === 'string' && meansForever(value) ? null : toInstant(value, context),
-);
+const instant = written.transform((value, context) => toInstant(value, context));
+
+/** How a wiki's pages say that there is no expiry. */
+const NO_EXPIRY = /^(?:does not expire|no expiry(?: set)?|indefinitely|permanent)$/i;
+
+/** A duration counts from the start, or else from now. */
+function toExpiry(value: Written, startedAt: Instant | null | undefined, context: z.RefinementCtx): Instant | null {
+  if (typeof value !== 'string') return toInstant(value, context, ['expiresAt']);
+  const text = value.trim().replace(/^(?:expires|until):? /i, '');
+  if (meansForever(text) || NO_EXPIRY.test(text)) return null;
+  const shifted = /^\d{4}-/.test(text) ? null : shiftBy(text, startedAt ?? Date.now(), 1);
+  return shifted !== null && shifted <= LAST_INSTANT
+    ? shifted - (shifted % SECOND)
+    : toInstant(text, context, ['expiresAt']);
+}
 
 const userName = z.string().transform((typed, context) => {
-  const { name, problem } = parseName(typed);
+  const { name, problem } = parseCopiedName(typed);
   if (problem !== undefined) context.addIssue(`${quote(typed)} is not a user name: ${problem}`);
   return name ?? '';
 });
@@ -63,16 +77,32 @@ export const globalGroupEntry = z.strictObject({
   wikiSet: setName.nullable().optional(),
 });
 
-export const membershipEntry = z.strictObject({
-  group: groupName,
-  expiresAt: expiry.optional(),
-  startedAt: instant.optional(),
-  endedAt: instant.optional(),
-});
+export interface MembershipEntry {
+  group: string;
+  /** Undefined where the file does not say, which leaves a stored expiry alone. */
+  expiresAt?: Instant | null;
+  startedAt?: Instant | null;
+  endedAt?: Instant | null;
+  /** The log's reason. */
+  note?: string;
+}
+
+export const membershipEntry = z
+  .strictObject({
+    group: groupName,
+    expiresAt: written.optional(),
+    startedAt: instant.optional(),
+    endedAt: instant.optional(),
+    note: z.string().max(500, 'a note has at most 500 characters').optional(),
+  })
+  .transform((entry, context): MembershipEntry => ({
+    ...entry,
+    expiresAt: entry.expiresAt === undefined ? undefined : toExpiry(entry.expiresAt, entry.startedAt, context),
+  }));
 
 const attestations = z.array(attestationName).max(100).optional();
 
-const accountEntry = z.strictObject({
+export const accountEntry = z.strictObject({
   wiki: wikiId,
   attached: z.boolean().optional(),
   hidden: z.boolean().optional(),
@@ -103,7 +133,7 @@ export const userEntry = z.strictObject({
 
 const namespace = z.number().int().nonnegative();
 
-const blockEntry = z
+export const blockEntry = z
   .strictObject({
     wiki: wikiId,
     user: userName.optional(),
@@ -117,7 +147,7 @@ const blockEntry = z
       .optional(),
     reason: z.string().max(500).default(''),
     startedAt: instant.default(null),
-    expiresAt: expiry.default(null),
+    expiresAt: written.default(null),
     partial: z
       .strictObject({
         namespaces: z.array(namespace).default([]),
@@ -133,7 +163,8 @@ const blockEntry = z
     preventAccountCreation: z.boolean().optional(),
     preventEmail: z.boolean().optional(),
   })
-  .refine((block) => (block.user === undefined) !== (block.ip === undefined), 'a block has either `user` or `ip`');
+  .refine((block) => (block.user === undefined) !== (block.ip === undefined), 'a block has either `user` or `ip`')
+  .transform((block, context) => ({ ...block, expiresAt: toExpiry(block.expiresAt, block.startedAt, context) }));
 
 export const farmFile = z.strictObject({
   format: z.literal(FARM_FORMAT, {
@@ -145,14 +176,15 @@ export const farmFile = z.strictObject({
   wikis: z.array(wikiEntry).default([]),
   wikiSets: z.array(wikiSetEntry).default([]),
   globalGroups: z.record(groupName, globalGroupEntry).default({}),
-  users: z.array(userEntry).default([]),
-  blocks: z.array(blockEntry).default([]),
+  // Each of these is checked by itself, so that a fault in one does not hide what is wrong with the others.
+  users: z.array(z.unknown()).default([]),
+  blocks: z.array(z.unknown()).default([]),
 });
 
 export type FarmFile = z.output<typeof farmFile>;
 export type UserEntry = z.output<typeof userEntry>;
 export type AccountEntry = z.output<typeof accountEntry>;
-export type MembershipEntry = z.output<typeof membershipEntry>;
+
 export type BlockEntry = z.output<typeof blockEntry>;
 
 /** A user, and a way to name the place in the file of any part of them. */

@@ -1,4 +1,5 @@
 import { byGroup, stepsBetween } from '../../policy/change-plan';
+import { formatInstant } from '../../policy/dates';
 import type { Interval } from '../../policy/history';
 import type { Membership } from '../../policy/model';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
@@ -7,6 +8,7 @@ import { addMemberships, closeMembership, findIntervals, membershipRow, type Hol
 import type { Transaction } from '../../store/transaction';
 import { endedAt } from './check-user';
 import type { MembershipEntry } from './farm-format';
+import { holderName, type ImportReport } from './import-report';
 
 export interface Listed {
   holder: Holder;
@@ -16,8 +18,32 @@ export interface Listed {
   entries: MembershipEntry[];
 }
 
-/** Makes the listed memberships hold, leaves others alone, and returns how many intervals that wrote. */
-export async function importMemberships(tx: Transaction, listed: readonly Listed[], reason: string): Promise<number> {
+const DEFAULT_REASON = 'Imported';
+
+/** One entry for each distinct note, since an entry has one reason. */
+function logEntries({ holder, userId }: Listed, held: Membership[], changes: MembershipEntry[]): NewLogEntry[] {
+  const { wiki, id } = holder;
+  const target = { accountId: wiki === GLOBAL ? null : id, userId };
+  const reasonOf = ({ note }: MembershipEntry): string => note || DEFAULT_REASON;
+  let before = held;
+  return [...new Set(changes.map(reasonOf))].map((reason) => {
+    const own = changes.filter((entry) => reasonOf(entry) === reason);
+    const after = [
+      ...before.filter(({ group }) => !own.some((entry) => entry.group === group)),
+      ...own.map(({ group, expiresAt = null }) => ({ group, expiresAt })),
+    ].sort(byGroup);
+    const details = { before, after };
+    before = after;
+    return { kind: wiki === GLOBAL ? 'GLOBAL_GROUPS' : 'GROUPS', wiki, authority: 'OPERATOR', target, reason, details };
+  });
+}
+
+/** Makes the listed memberships hold, and leaves others alone. */
+export async function importMemberships(
+  tx: Transaction,
+  listed: readonly Listed[],
+  report: ImportReport,
+): Promise<void> {
   const old = listed.filter(({ existed }) => existed);
   const intervals = await findIntervals(
     tx,
@@ -28,12 +54,12 @@ export async function importMemberships(tx: Transaction, listed: readonly Listed
   const log: NewLogEntry[] = [];
 
   for (const each of listed) {
-    const { holder, userId, entries } = each;
+    const { holder, entries } = each;
     const stored = known.get(each) ?? [];
     const before: Membership[] = stored
       .filter((interval) => interval.endedAt === null)
       .map(({ group, expiresAt }) => ({ group, expiresAt }));
-    const after = new Map(before.map((membership) => [membership.group, membership]));
+    const changes: MembershipEntry[] = [];
     const past = [...stored];
     for (const entry of entries) {
       const { group, expiresAt = null } = entry;
@@ -55,29 +81,24 @@ export async function importMemberships(tx: Transaction, listed: readonly Listed
           continue;
         past.push(interval);
       } else {
-        if (after.get(group)?.expiresAt === expiresAt) continue;
-        if (after.has(group)) await closeMembership(tx, holder, group, tx.now);
+        const held = before.filter((membership) => membership.group === group);
+        const [step] = stepsBetween(held, [{ group, expiresAt }]);
+        if (!step || step.kind === 'remove' || (held.length > 0 && entry.expiresAt === undefined)) continue;
+        if (held.length > 0) await closeMembership(tx, holder, group, tx.now);
         // With no start given, only a first import may reach back: later ones would rewrite known history.
         const lastEnd = Math.max(0, ...stored.map((other) => (other.group === group ? (other.endedAt ?? tx.now) : 0)));
         if (each.existed && (interval.startedAt ?? -1) < lastEnd) interval.startedAt = tx.now;
-        after.set(group, { group, expiresAt });
+        changes.push(entry);
+        report.memberships[step.kind].add(
+          () =>
+            `${holderName(holder)}: ${group}, ${expiresAt === null ? 'permanent' : `until ${formatInstant(expiresAt)}`}`,
+        );
       }
       rows.push(membershipRow(holder, interval));
     }
-    const details = { before, after: [...after.values()].sort(byGroup) };
-    if (stepsBetween(before, details.after).length === 0) continue;
-    const { wiki, id } = holder;
-    const target = { accountId: wiki === GLOBAL ? null : id, userId };
-    log.push({
-      kind: wiki === GLOBAL ? 'GLOBAL_GROUPS' : 'GROUPS',
-      wiki,
-      authority: 'OPERATOR',
-      target,
-      reason,
-      details,
-    });
+    log.push(...logEntries(each, before, changes));
   }
   await addMemberships(tx, rows);
   await appendLog(tx, log);
-  return rows.length;
+  report.counts.memberships += rows.length;
 }

@@ -21,17 +21,12 @@ import {
   type AccountChanges,
 } from '../../store/people-writes';
 import type { Transaction } from '../../store/transaction';
-import { isLocalOnly, userFault } from './check-user';
+import { isLocalOnly, userFaults } from './check-user';
 import type { AccountEntry, PlacedUser, UserEntry } from './farm-format';
+import type { Faults } from './faults';
 import { IdSet } from './id-set';
 import { importMemberships, type Listed } from './import-memberships';
-import { FileError } from './text';
-
-export interface PeopleCounts {
-  users: number;
-  accounts: number;
-  memberships: number;
-}
+import { holderName, type ImportReport } from './import-report';
 
 interface Batch {
   users: UserRow[];
@@ -80,8 +75,8 @@ export class PeopleImport {
     private readonly tx: Transaction,
     private readonly farm: Farm,
     private readonly file: string,
-    /** What has been added or changed. */
-    private readonly counts: PeopleCounts,
+    private readonly report: ImportReport,
+    private readonly faults: Faults,
   ) {}
 
   async add(entries: readonly PlacedUser[]): Promise<void> {
@@ -108,15 +103,17 @@ export class PeopleImport {
     for (const [index, placed] of entries.entries()) {
       const stored = storedUsers[index] ?? null;
       const user = stored || !placed.user.attestations ? placed.user : withLocalAttestations(this.farm, placed.user);
-      const fault = userFault(this.farm, user, tx.now);
-      if (fault) throw new FileError(this.file, `${placed.place(fault.path)}: ${fault.cause}`);
+      for (const { path, cause } of userFaults(this.farm, user, tx.now))
+        this.faults.add(this.file, `${placed.place(path)}: ${cause}`);
       const repeated =
         inBatch.has(user.name) ||
         (stored && this.seenUsers.has(stored.id)) ||
         stubs[index]?.some(({ id }) => this.seenAccounts.has(id));
-      if (repeated) throw new FileError(this.file, `${placed.place([])}: duplicate user ${quote(user.name)}`);
-
+      if (repeated) this.faults.add(this.file, `${placed.place([])}: duplicate user ${quote(user.name)}`);
       inBatch.add(user.name);
+      // After a fault nothing will be kept, so the rest is only checked.
+      if (this.faults.found) continue;
+
       const person = stored ? await this.updateUser(stored, user) : this.createUser(batch, user);
       if (person) this.seenUsers.add(person.id);
       if (person && user.globalGroups?.length) {
@@ -146,7 +143,7 @@ export class PeopleImport {
     }
     await tx.insert(UserRow, batch.users);
     await tx.insert(AccountRow, batch.accounts);
-    this.counts.memberships += await importMemberships(tx, batch.listed, 'Imported');
+    await importMemberships(tx, batch.listed, this.report);
   }
 
   private createUser(batch: Batch, user: UserEntry): Person | null {
@@ -161,7 +158,8 @@ export class PeopleImport {
         attestations: attestationList(attestations),
       }),
     );
-    this.counts.users++;
+    this.report.counts.users++;
+    this.report.createdUsers.add(() => user.name);
     return { id, hidden };
   }
 
@@ -173,7 +171,7 @@ export class PeopleImport {
     const differs = locked !== stored.locked || columns.attestations !== attestationList(stored.attestations);
     if (differs) await updateUser(this.tx, stored.id, columns);
     if (hidden !== stored.hidden) await setUserHidden(this.tx, stored, hidden);
-    if (differs || hidden !== stored.hidden) this.counts.users++;
+    if (differs || hidden !== stored.hidden) this.report.counts.users++;
     return { id: stored.id, hidden };
   }
 
@@ -189,7 +187,8 @@ export class PeopleImport {
     });
     if (hidden) row.hidden |= HIDDEN_LOCALLY;
     batch.accounts.push(row);
-    this.counts.accounts++;
+    this.report.createdAccounts.add(() => holderName(row));
+    this.report.counts.accounts++;
     return row.id;
   }
 
@@ -208,7 +207,7 @@ export class PeopleImport {
     const moved = owner?.id !== stored.user?.id || hidden !== stored.hiddenLocally;
     if (differs) await updateAccount(this.tx, stored.id, stated);
     if (moved) await placeAccount(this.tx, stored, owner, hidden);
-    if (differs || moved) this.counts.accounts++;
+    if (differs || moved) this.report.counts.accounts++;
     return stored.id;
   }
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { size } from '../../policy/conditions';
-import { InputError, quote } from '../../policy/input-error';
+import { InputError, MOST_FAULTS, quote } from '../../policy/input-error';
 import type { Condition, PolicyDocument } from '../../policy/model';
 
 /** Deeper than any real policy, and shallow enough for every parser. */
@@ -8,15 +8,22 @@ export const MOST_DEPTH = 32;
 /** Each part becomes a test in SQL. */
 const MOST_CONDITION_PARTS = 100;
 
-const word = (what: string, longest: number): z.ZodString =>
-  z
-    .string()
-    .max(longest)
-    .regex(/^[^\s|()\p{Cc}\p{Cs}]+$/u, `${what} has no spaces, and none of | ( )`);
+/** MediaWiki asks nothing of a group's or a right's name but that it fit its column. YAML reads 2024 as a number. */
+const wikiName = (what: string): z.ZodType<string> =>
+  z.preprocess(
+    (value) => (Number.isSafeInteger(value) ? String(value) : value),
+    z
+      .string()
+      .max(255)
+      .regex(/^(?!\s)[^\p{Cc}\p{Cs}]+(?<!\s)$/u, `${what} has no control characters, and no space at either end`),
+  );
 
-export const groupName = word('a group name', 128);
-export const rightName = word('a right', 128);
-export const policyName = word('a policy name', 128);
+export const groupName = wikiName('a group name');
+export const rightName = wikiName('a right');
+export const policyName = z
+  .string()
+  .max(128)
+  .regex(/^[^\s|()\p{Cc}\p{Cs}]+$/u, 'a policy name has no spaces, and none of | ( )');
 export const attestationName = z
   .string()
   .regex(/^[\w-]{1,64}$/, 'an attestation is up to 64 letters, digits and hyphens');
@@ -88,6 +95,11 @@ export const policyDocument: z.ZodType<PolicyDocument> = z
     protectionLevels: rights,
     protectionLevelNamespaces: z.record(rightName, z.array(amount)),
     namespaceProtection: z.record(z.string().regex(/^(?:0|[1-9]\d*)$/, 'a namespace is a number'), rights),
+    namespaces: z.record(
+      z.string().regex(/^(?:0|-[12]|[1-9]\d{0,8})$/, 'a namespace is a number'),
+      z.array(z.string().regex(/^[^:]{1,255}$/, "a namespace's name has no colon")).max(100),
+    ),
+    caseSensitiveNamespaces: z.array(z.number().int()).max(1000),
     bigDeleteRevisions: amount,
     rateLimits: z.record(rightName, z.record(groupName, rate)),
     blockTor: z.boolean(),
@@ -101,16 +113,18 @@ export function formatPath(path: readonly PropertyKey[]): string {
     .join('');
 }
 
-/** The first fault, as "place: cause". */
-export function describeIssue({ issues: [issue] }: z.ZodError, within: readonly PropertyKey[] = []): string {
-  const cause =
-    issue?.code === 'unrecognized_keys'
-      ? `unknown key ${issue.keys.slice(0, 5).map(quote).join(', ')}`
-      : ((issue?.code === 'invalid_key' ? issue.issues[0] : issue)?.message ?? '')
-          .replace(/^Invalid input: /, '')
-          .replace('received undefined', 'but it is missing');
-  const place = formatPath([...within, ...(issue?.path ?? [])]);
-  return place === '' ? cause : `${place}: ${cause}`;
+/** Each fault, as "place: cause". */
+export function describeIssues({ issues }: z.ZodError, within: readonly PropertyKey[] = []): string[] {
+  return issues.slice(0, MOST_FAULTS + 1).map((issue) => {
+    const cause =
+      issue.code === 'unrecognized_keys'
+        ? `unknown key ${issue.keys.slice(0, 5).map(quote).join(', ')}`
+        : ((issue.code === 'invalid_key' ? issue.issues[0] : issue)?.message ?? '')
+            .replace(/^Invalid input: /, '')
+            .replace('received undefined', 'but it is missing');
+    const place = formatPath([...within, ...issue.path]);
+    return place === '' ? cause : `${place}: ${cause}`;
+  });
 }
 
 function isTooDeep(value: unknown, room: number): boolean {
@@ -125,6 +139,6 @@ function isTooDeep(value: unknown, room: number): boolean {
 export function parseValue<Shape extends z.ZodType>(shape: Shape, value: unknown, name: string): z.output<Shape> {
   if (isTooDeep(value, MOST_DEPTH)) throw new InputError(`${name}: it is nested more than ${MOST_DEPTH} levels deep`);
   const parsed = shape.safeParse(value);
-  if (!parsed.success) throw new InputError(describeIssue(parsed.error, [name]));
+  if (!parsed.success) throw new InputError(describeIssues(parsed.error, [name]).join('\n'));
   return parsed.data;
 }

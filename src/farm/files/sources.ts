@@ -1,13 +1,25 @@
 import { readdir } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { z } from 'zod';
+import type { Farm } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
 import { Spool } from '../../store/spool';
 import { packagePath } from '../package';
-import { parseMemberships } from './csv';
 import { parseJson, parseYaml } from './documents';
-import { farmFile, userEntry, type FarmFile, type PlacedUser, type UserEntry } from './farm-format';
-import { describeIssue, formatPath } from './policy-format';
+import {
+  blockEntry,
+  farmFile,
+  userEntry,
+  type BlockEntry,
+  type FarmFile,
+  type PlacedUser,
+  type UserEntry,
+} from './farm-format';
+import { Faults } from './faults';
+import { isMembershipHeader, readMemberships } from './membership-table';
+import { describeIssues, formatPath } from './policy-format';
+import { flatRecord, fromQuarryJson, fromRecords, HEADER_LINES, readTable, type Table } from './tables';
 import { FileError, MEGABYTE, readLines, readStart, readText, type TextFile } from './text';
 
 /** One file to import. */
@@ -15,7 +27,15 @@ export interface Source {
   name: string;
   /** Null for a file that holds only people. */
   document: FarmFile | null;
-  users(): AsyncIterable<PlacedUser[]> | Iterable<PlacedUser[]>;
+  /** What was wrong in the entries that it leaves out. */
+  faults: Faults;
+  blocks: { block: BlockEntry; place: string }[];
+  users(farm: Farm, faults: Faults): AsyncIterable<PlacedUser[]> | Iterable<PlacedUser[]>;
+}
+
+export interface SourceFile extends TextFile {
+  /** For a table with no column for the wiki. */
+  wiki?: string;
 }
 
 export const MOST_JSON_BYTES = 32 * MEGABYTE;
@@ -38,18 +58,73 @@ export function documentSource(name: string, value: unknown): Source {
       value === null ? 'it is empty' : 'it is not a farm file, which is an object that begins with "format: 1"',
     );
   }
-  const { data: document, error } = farmFile.safeParse(value);
-  if (!document) throw new FileError(name, describeIssue(error));
-  const users = document.users.map((user, index): PlacedUser => ({
-    user,
-    place: (path) => formatPath(['users', index, ...path]),
-  }));
-  return { name, document, users: () => [users] };
+  const faults = new Faults();
+  function parse<Shape extends z.ZodType>(
+    shape: Shape,
+    given: unknown,
+    path: PropertyKey[],
+  ): z.output<Shape> | undefined {
+    const { data, error } = shape.safeParse(given);
+    for (const detail of error ? describeIssues(error, path) : []) faults.add(name, detail);
+    return data;
+  }
+  const entries = (key: 'users' | 'blocks'): unknown[] => {
+    const list = (value as Record<string, unknown>)[key];
+    return Array.isArray(list) ? list : [];
+  };
+  const document = parse(farmFile, value, []) ?? null;
+  const users = entries('users').flatMap((entry, index): PlacedUser[] => {
+    const user = parse(userEntry, entry, ['users', index]);
+    return user ? [{ user, place: (path) => formatPath(['users', index, ...path]) }] : [];
+  });
+  const blocks = entries('blocks').flatMap((entry, index) => {
+    const block = parse(blockEntry, entry, ['blocks', index]);
+    return block ? [{ block, place: `blocks[${index}]` }] : [];
+  });
+  // Without its configuration, the rest cannot be checked against the farm.
+  if (!document) faults.throwIfAny();
+  return { name, document, faults, blocks, users: () => [users] };
+}
+
+function tableSource(name: string, table: Table | null, wiki: string | undefined): Source {
+  if (!table || !isMembershipHeader(table[0]?.cells ?? []))
+    throw new FileError(
+      name,
+      `none of its first ${HEADER_LINES} lines is a header with the columns wiki, user and group (expiry is optional)`,
+    );
+  return {
+    name,
+    document: null,
+    faults: new Faults(),
+    blocks: [],
+    users: (farm, faults) => [readMemberships(table, farm, (detail) => faults.add(name, detail), wiki)],
+  };
+}
+
+/** Whether a JSON Lines file holds the rows of a query, as Quarry exports them, rather than users. */
+async function holdsRows(file: TextFile): Promise<boolean> {
+  try {
+    const [first = ''] = (await readStart(file)).trimStart().split(/[\r\n]/, 1);
+    return isMembershipHeader(Object.keys(flatRecord.parse(JSON.parse(first))));
+  } catch {
+    return false;
+  }
+}
+
+async function rowsSource(file: SourceFile, name: string): Promise<Source> {
+  const records = (await readText(file, MOST_CSV_BYTES)).split('\n').flatMap((text, index) => {
+    if (text.trim() === '') return [];
+    const values = flatRecord.safeParse(inFile(name, () => parseJson(text, index + 1))).data;
+    if (!values) throw new FileError(name, `line ${index + 1}: it is not a row of text and numbers, as the first is`);
+    return { place: `line ${index + 1}`, values };
+  });
+  return tableSource(name, fromRecords(records), file.wiki);
 }
 
 /** Checks every line before the import takes the write lock, then gives the users in the order of their names. */
 async function linesSource(file: TextFile, name: string): Promise<Source> {
   const spool = new Spool();
+  const faults = new Faults();
   let bytes = 0;
   // Reading is reported as half of the work, and storing as the other half.
   const onBytes = (count: number): void => {
@@ -57,13 +132,19 @@ async function linesSource(file: TextFile, name: string): Promise<Source> {
     file.onBytes?.(count / 2);
   };
   for await (const lines of readLines({ ...file, onBytes })) {
-    inFile(name, () => {
-      for (const { number, text } of lines) {
-        const { data: user, error } = userEntry.safeParse(parseJson(text, number));
-        if (!user) throw new InputError(`line ${number}: ${describeIssue(error)}`);
-        spool.add({ key: user.name, line: number, text: JSON.stringify(user) });
+    for (const { number, text } of lines) {
+      let value: unknown;
+      try {
+        value = parseJson(text, number);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        faults.add(name, error.message);
+        continue;
       }
-    });
+      const { data: user, error } = userEntry.safeParse(value);
+      if (user) spool.add({ key: user.name, line: number, text: JSON.stringify(user) });
+      else for (const detail of describeIssues(error)) faults.add(name, `line ${number}: ${detail}`);
+    }
   }
   async function* users(): AsyncGenerator<PlacedUser[]> {
     for (const batch of spool.sorted()) {
@@ -76,25 +157,32 @@ async function linesSource(file: TextFile, name: string): Promise<Source> {
       await nextTurn();
     }
   }
-  return { name, document: null, users };
+  return { name, document: null, faults, blocks: [], users };
 }
 
+const TABLE_ENDINGS = ['.csv', '.tsv', '.txt', '.wikitable'];
+const DOCUMENT_ENDINGS = ['.json', '.yaml', '.yml'];
+
 /** The ending tells the kind of file. With an unknown ending, its first character does. */
-export async function fileSource(file: TextFile, name = file.path): Promise<Source> {
+export async function fileSource(file: SourceFile, name = file.path): Promise<Source> {
   const ending = extname(file.path).toLowerCase();
-  if (ending === '.jsonl' || ending === '.ndjson') return linesSource(file, name);
-  if (ending === '.csv' || ending === '.tsv' || ending === '.txt') {
+  if (ending === '.jsonl' || ending === '.ndjson' || ending === '.json-lines')
+    return (await holdsRows(file)) ? rowsSource(file, name) : linesSource(file, name);
+  if (TABLE_ENDINGS.includes(ending)) {
     const text = await readText(file, MOST_CSV_BYTES);
-    const users = inFile(name, () => parseMemberships(text));
-    return { name, document: null, users: () => [users] };
+    // For a query with no rows, the MariaDB client prints no header either.
+    if (/^\s*(?:Empty set.*\s*)?$/.test(text)) throw new FileError(name, 'it has no rows');
+    return tableSource(
+      name,
+      inFile(name, () => readTable(text, isMembershipHeader)),
+      file.wiki,
+    );
   }
-  const isJson =
-    ending === '.json' || (ending !== '.yaml' && ending !== '.yml' && /^\s*\{/.test(await readStart(file)));
+  const isJson = ending === '.json' || (!DOCUMENT_ENDINGS.includes(ending) && /^\s*\{/.test(await readStart(file)));
   const text = await readText(file, isJson ? MOST_JSON_BYTES : MOST_YAML_BYTES);
-  return documentSource(
-    name,
-    text.trim() === '' ? null : inFile(name, () => (isJson ? parseJson(text) : parseYaml(text))),
-  );
+  const value = text.trim() === '' ? null : inFile(name, () => (isJson ? parseJson(text) : parseYaml(text)));
+  const table = fromQuarryJson(value);
+  return table ? tableSource(name, table, file.wiki) : documentSource(name, value);
 }
 
 export async function presetSource(name: string): Promise<Source> {

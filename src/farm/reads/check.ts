@@ -2,10 +2,12 @@ import { parseAddress } from '../../policy/address';
 import { decideAction, decideRight, denied, type Decision } from '../../policy/decisions';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
-import { capitalise, normaliseTitle, parseName } from '../../policy/names';
+import { parseName } from '../../policy/names';
 import { NAMESPACE, type Action, type Page } from '../../policy/page';
+import { reason, type Reason } from '../../policy/reasons';
 import { newAccount, Standing } from '../../policy/standing';
 import { unavailable, unknownUser, unknownWiki } from './unknown';
+import { unknownRightCaveats } from './unknown-names';
 import type { Account, View } from './view';
 
 export interface Question {
@@ -37,17 +39,16 @@ export async function subjectOn(view: View, wiki: Wiki, name: string): Promise<S
   return { account: null, standing: new Standing(wiki, newAccount(name, user, view.now), view.now) };
 }
 
-export function pageTitle(namespace: number, typed: string): string {
-  const title = normaliseTitle(typed);
-  return namespace === NAMESPACE.user || namespace === NAMESPACE.userTalk ? capitalise(title) : title;
-}
-
-function describedPage({ page, action }: Question): Page {
+/** The page that the question describes, or why there can be none of its title. */
+function describedPage(wiki: Wiki, { page, action }: Question): Page | Reason {
   const isFile = action === 'UPLOAD' || action === 'REUPLOAD';
   if (!page && !isFile) return { namespace: 0, title: '', exists: action !== 'UNDELETE' };
-  const namespace = isFile ? NAMESPACE.file : (page?.namespace ?? 0);
+  const within = isFile ? NAMESPACE.file : (page?.namespace ?? 0);
   const exists = page?.exists ?? action === 'REUPLOAD';
-  return Object.assign({}, page, { namespace, exists, title: pageTitle(namespace, page?.title ?? '') });
+  const typed = action === 'CREATE_ACCOUNT' || action === 'SEND_EMAIL' ? '' : (page?.title ?? '');
+  const parsed = typed === '' ? { namespace: within, title: '' } : wiki.policy.namespaces.parse(typed, within);
+  if (parsed.problem !== undefined) return reason('INVALID_TITLE', `That is not a page title: ${parsed.problem}.`);
+  return Object.assign({}, page, parsed, { exists });
 }
 
 async function typedSubject(view: View, wiki: Wiki, typed: string): Promise<Subject | null> {
@@ -76,7 +77,12 @@ export async function check(view: View, question: Question): Promise<Decision> {
     // A hidden account is shut out, as a blocked one is, whoever asks.
     const hidden = subject.account?.record.hidden && !!action && action !== 'READ';
     if (hidden) return denied({ code: 'BLOCKED', message: 'The account is hidden, which blocks it.' });
-    if (!action) return decideRight(standing, right ?? '');
+    if (!action) {
+      const decision = decideRight(standing, right ?? '');
+      return decision.allowed ? decision : { ...decision, caveats: unknownRightCaveats(view, right ?? '', wiki) };
+    }
+    const page = describedPage(wiki, question);
+    if ('code' in page) return denied(page);
 
     const blocks =
       action === 'READ'
@@ -88,7 +94,7 @@ export async function check(view: View, question: Question): Promise<Decision> {
     const { addsExternalLinks, protectionLevel } = question;
     return decideAction(
       standing,
-      { action, page: describedPage(question), addsExternalLinks, protectionLevel },
+      { action, page, addsExternalLinks, protectionLevel },
       blocks.flat(),
       range?.text ?? null,
     );

@@ -12,6 +12,7 @@ import { subjectOn } from './check';
 import { globalListing, groupListing, scan } from './members';
 import type { Page, PageRequest } from './paging';
 import { unavailable } from './unknown';
+import { unknownRightCaveats } from './unknown-names';
 import type { Account, View } from './view';
 
 export interface Holder {
@@ -27,7 +28,7 @@ export interface Changer {
 }
 
 /** The lists in which every holder of a right appears. */
-function candidates(view: View, wiki: Wiki, right: string): Listing[] {
+export function candidates(view: View, wiki: Wiki, right: string): Listing[] {
   const local = wiki.policy.granting(right).map(({ name }) => name);
   // A connected wiki can hide an inheritance, so a group that shows no rights may give any.
   const opaque = wiki.connected
@@ -42,7 +43,7 @@ function candidates(view: View, wiki: Wiki, right: string): Listing[] {
 }
 
 /** Runs a scan in which a wiki that is down costs only the names that needed it. */
-async function tolerantScan<T>(
+export async function tolerantScan<T>(
   view: View,
   listings: Listing[],
   request: PageRequest,
@@ -66,6 +67,7 @@ export async function holders(view: View, wiki: Wiki, right: string, request: Pa
     const decision = subject && decideRight(subject.standing, right);
     return subject && decision?.allowed ? { name, account: subject.account, sources: decision.reasons } : null;
   });
+  if (page.nodes.length === 0) page.caveats?.push(...unknownRightCaveats(view, right, wiki));
   const others = [
     ...(new Standing(wiki, null, view.now).has(right) ? ['visitors'] : []),
     ...(wiki.centralLogin && new Standing(wiki, newAccount('', null, view.now), view.now).has(right)

@@ -1,5 +1,5 @@
 import { difference, policyDifference, type Difference } from '../../policy/difference';
-import { overlay, validatePolicy } from '../../policy/documents';
+import { overlay, policyFaults, throwIfAny } from '../../policy/documents';
 import { Wiki } from '../../policy/farm';
 import { InputError } from '../../policy/input-error';
 import type { PolicyDocument } from '../../policy/model';
@@ -58,7 +58,7 @@ class Proposal {
     let outcome = this.outcomes.get(current);
     if (!outcome) {
       const document = overlay(current.document, this.changes);
-      validatePolicy(document, ['changes']);
+      throwIfAny(policyFaults(document, ['changes']));
       const policy = new Policy(document);
       this.outcomes.set(current, (outcome = [policy, policyDifference(current, policy)]));
     }

@@ -6,6 +6,7 @@ import { parseName } from '../../policy/names';
 import { followLog, lastLogId, listLog, type LogFilter, type LogKind, type LogRecord } from '../../store/log';
 import type { Pulse } from '../pulse';
 import { decodeCursor, encodeCursor, pageOf, type Page, type PageRequest } from './paging';
+import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 import type { View } from './view';
 
 export interface LogQuestion {
@@ -50,7 +51,14 @@ export async function logPage(
 ): Promise<Page<LogRecord>> {
   const before = decodeCursor(request.after, logCursor);
   const entries = await listLog(view.db, view.access.scope, logFilter(view, question), before, request.first + 1);
-  return pageOf(entries, request, ({ at, id }) => [at, id]);
+  const { wiki, group } = question ?? {};
+  // The log also knows groups that have since been deleted.
+  const unseen = typeof group === 'string' && entries.length === 0 && !before ? [group] : [];
+  const caveats = [
+    ...unknownWikiCaveats(view, typeof wiki === 'string' ? [wiki] : []),
+    ...unknownGroupCaveats(view, unseen, 'any'),
+  ];
+  return { ...pageOf(entries, request, ({ at, id }) => [at, id]), caveats };
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */

@@ -16,6 +16,7 @@ import {
   type Page,
   type PageRequest,
 } from './paging';
+import { unknownGroupCaveats } from './unknown-names';
 import type { Account, View } from './view';
 
 export type ListFilter = Pick<Listing, 'prefix' | 'expiring' | 'temporaryAccount' | 'activeSince' | 'locked'>;
@@ -69,6 +70,8 @@ export function listCaveats(view: View, listings: readonly Listing[]): Reason[] 
   const caveats = listings.flatMap(({ wiki: id, selection }) => {
     const wiki = id === GLOBAL ? view.farm.central : (view.farm.wikis.get(id) ?? null);
     const history = selection.kind === 'assigned' ? historyCaveats(wiki, selection.at) : [];
+    if (id === GLOBAL && selection.kind === 'assigned' && !view.farm.globalGroups.has(selection.group))
+      return unknownGroupCaveats(view, [selection.group], 'global');
     if (!wiki?.connected) return history;
     if (!wiki.document.reported || wiki.document.historySince === null)
       return [reason('LIST_INCOMPLETE', `${wiki.id} has not been synced yet.`)];

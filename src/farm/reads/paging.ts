@@ -19,7 +19,7 @@ export interface CountedPage<T> extends Page<T> {
   count(): Promise<number> | number;
 }
 
-/** A cursor is the sort key of the last item, so it stays right while items come and go. */
+/** A cursor is the sort key of the last item, so it stays right while items come and go. Null is the start. */
 export function encodeCursor(position: unknown): string {
   return Buffer.from(JSON.stringify(position)).toString('base64url');
 }
@@ -30,7 +30,7 @@ export function decodeCursor<Shape extends z.ZodType>(
 ): z.output<Shape> | null {
   if (cursor === null || cursor === undefined) return null;
   try {
-    return shape.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+    return shape.nullable().parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
   } catch {
     throw new InputError('`after` is not a cursor of this list. Pass the endCursor of the page before.');
   }
@@ -39,16 +39,13 @@ export function decodeCursor<Shape extends z.ZodType>(
 export const nameCursor = z.string().max(255);
 
 /** `items` holds one more than was asked for if there is a next page. */
-export function pageOf<T>(items: readonly T[], { first }: PageRequest, position: (item: T) => unknown): Page<T> {
+export function pageOf<T>(items: readonly T[], { first, after }: PageRequest, position: (item: T) => unknown): Page<T> {
   const nodes = items.slice(0, first);
   const last = nodes.at(-1);
-  return {
-    nodes,
-    pageInfo: {
-      hasNextPage: items.length > first,
-      endCursor: last === undefined ? null : encodeCursor(position(last)),
-    },
-  };
+  const hasNextPage = items.length > first;
+  // A page of no items ends where it began.
+  const unmoved = hasNextPage ? (after ?? encodeCursor(null)) : null;
+  return { nodes, pageInfo: { hasNextPage, endCursor: last === undefined ? unmoved : encodeCursor(position(last)) } };
 }
 
 /** A page of a list that is all in memory, in the order of `key`. */

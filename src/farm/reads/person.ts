@@ -5,6 +5,7 @@ import { newAccount, Standing } from '../../policy/standing';
 import type { UserRecord } from '../../store/people';
 import { pageInMemory, type CountedPage, type PageRequest } from './paging';
 import { unavailable } from './unknown';
+import { unknownRightCaveats } from './unknown-names';
 import type { Account, View } from './view';
 
 interface Found<T> {
@@ -92,5 +93,6 @@ export async function wikisWithRight(
     if (!wiki.centralLogin || taken.has(wiki.id) || unknown) return false;
     return decideRight(new Standing(wiki, newAccount(user.name, user, view.now), view.now), right).allowed;
   });
+  if (wikis.length === 0) caveats.push(...unknownRightCaveats(view, right));
   return { ...pageInMemory(wikis, request, ({ id }) => id), caveats };
 }

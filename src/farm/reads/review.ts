@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isConfidential } from '../../policy/conditions';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
-import { reason } from '../../policy/reasons';
+import { reason, type Reason } from '../../policy/reasons';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
 import { wikisWithoutMembers } from '../../store/lists';
 import {
@@ -17,6 +17,7 @@ import {
 } from '../../store/review';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type Page, type PageRequest } from './paging';
+import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 import type { View } from './view';
 
 export interface Narrowing {
@@ -32,7 +33,15 @@ function narrowed(view: View, { groups, wikis, global }: Narrowing): Omit<Holdin
   return { groups: groups?.map(exactName), wikis: global ? [GLOBAL] : local };
 }
 
-/** Wikis where a group has no member, or none active since an instant. One that was never synced is left out, and named. */
+function narrowingCaveats(view: View, { groups, wikis, global }: Narrowing): Reason[] {
+  const kind = global ? 'global' : global === false || wikis ? 'local' : 'any';
+  return [...unknownWikiCaveats(view, wikis ?? []), ...unknownGroupCaveats(view, groups ?? [], kind)];
+}
+
+/**
+ * Wikis where a group has no member who can act, or none active since an instant.
+ * One that was never synced is left out, and named.
+ */
 export async function wikisWithout(
   view: View,
   group: string,
@@ -42,7 +51,13 @@ export async function wikisWithout(
 ): Promise<CountedPage<Wiki>> {
   const asked = view.access.wikis().filter((wiki) => closed === undefined || wiki.document.closed === closed);
   const unsynced = new Set(asked.filter((wiki) => wiki.connected && wiki.document.historySince === null));
-  const listings = asked.filter((wiki) => !unsynced.has(wiki)).map((wiki) => groupListing(view, wiki, group));
+  const listings = asked
+    .filter((wiki) => !unsynced.has(wiki))
+    .map((wiki) => ({
+      ...groupListing(view, wiki, group),
+      withHidden: false,
+      able: { locksCount: wiki.centralLogin },
+    }));
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');
   const [empty, firstMembers] = await Promise.all([
@@ -57,7 +72,10 @@ export async function wikisWithout(
     ...empty,
     ...automatic.filter((_, index) => firstMembers[index]?.length === 0).map(({ wiki }) => wiki),
   ]);
-  const caveats = [...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`));
+  const caveats = [
+    ...(asked.some(({ policy }) => policy.groups.has(group)) ? [] : unknownGroupCaveats(view, [group], 'local')),
+    ...[...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`)),
+  ];
   return {
     ...pageInMemory(
       asked.filter(({ id }) => ids.has(id)),
@@ -111,6 +129,7 @@ export async function holdings(
   );
   return {
     ...pageOf(rows, request, (row) => holdingPosition(filter, row)),
+    caveats: narrowingCaveats(view, narrowing),
     count: () => countHoldings(db, scope, filter, now),
   };
 }
@@ -125,5 +144,8 @@ export async function groupCounts(view: View, narrowing: Narrowing, request: Pag
     request.first + 1,
     view.now,
   );
-  return pageOf(rows, request, ({ wiki, groupName }) => [wiki, groupName]);
+  return {
+    ...pageOf(rows, request, ({ wiki, groupName }) => [wiki, groupName]),
+    caveats: narrowingCaveats(view, narrowing),
+  };
 }

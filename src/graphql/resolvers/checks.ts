@@ -12,7 +12,8 @@ const NO = { defaultValue: false };
 @InputType('PageInput', { description: 'The gateway stores no pages: the caller describes the one in question.' })
 class PageInput {
   @Takes(() => Int, 'Its namespace. An upload is always in 6.', { defaultValue: 0 }) namespace!: number;
-  @Takes(() => String, 'Without the namespace prefix.', OR_NULL) title?: string | null;
+  @Takes(() => String, 'Its title. A namespace prefix counts if `namespace` is 0, or the one that it names.', OR_NULL)
+  title?: string | null;
   @Takes(() => Boolean, 'False for a page that would be created.', { defaultValue: true }) exists!: boolean;
   @Takes(() => String, 'The level of its edit protection, such as `sysop`.', OR_NULL) editProtection?: string | null;
   @Takes(() => String, 'The level of its move protection.', OR_NULL) moveProtection?: string | null;

@@ -10,7 +10,8 @@ import { ChangeInput, ChangePayload } from '../types/outcomes';
 @InputType('PageKey', { description: 'One page.' })
 class PageKeyInput {
   @Takes(() => Int, 'Its namespace.', { defaultValue: 0 }) namespace!: number;
-  @Takes(() => String, 'Without the namespace prefix.') title!: string;
+  @Takes(() => String, 'Its title. A namespace prefix counts if `namespace` is 0, or the one that it names.')
+  title!: string;
 }
 
 @InputType('PartialBlockInput', { description: 'What a partial block covers.' })

@@ -118,7 +118,7 @@ class ReviewNode {
 
   @Filtered(
     () => WikiConnection,
-    'Wikis where a group has no member, or no active one: where stewards must step in.',
+    'Wikis where a group has no member, or no active one: where stewards must step in. Members who are locked, hidden or blocked sitewide do not count.',
     FARM_WIDE,
   )
   wikisWithout(@Args(() => WithoutArgs) args: WithoutArgs): Promise<Connection<WikiNode>> {

@@ -52,7 +52,7 @@ export class TablesResolver {
     return rightsOn(on.wiki).map((name) => new RightNode(on, name));
   }
 
-  @AddsOpen(() => RightNode, 'One right. An unknown one has no groups and no holders.')
+  @AddsOpen(() => RightNode, 'One right. An unknown one has no groups and no holders, and says so in `caveats`.')
   right(@Root() on: WikiNode, @Given('name', () => String, "The right's name.") name: string): RightNode {
     return new RightNode(on, name);
   }

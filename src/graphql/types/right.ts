@@ -1,8 +1,10 @@
 import { Args, ID } from 'type-graphql';
 import { holders, type Holder } from '../../farm/reads/holders';
+import { unknownRightCaveats } from '../../farm/reads/unknown-names';
 import type { View } from '../../farm/reads/view';
 import { escalationPaths, type EscalationPath } from '../../policy/escalation';
 import type { Authority } from '../../policy/model';
+import type { Reason } from '../../policy/reasons';
 import { Filtered, Open, OR_NULL, Type } from '../decorators';
 import { AccountNode } from './account';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
@@ -62,6 +64,11 @@ export class RightNode {
     this.name = name;
     this.label = described?.label ?? null;
     this.description = described?.description ?? null;
+  }
+
+  @Filtered(() => [ReasonType], 'Says so if no wiki has a right of this name, and gives the nearest.', { size: 1 })
+  get caveats(): Reason[] {
+    return unknownRightCaveats(this.on.view, this.name, this.on.wiki);
   }
 
   @Open(() => [GroupNode], 'The local groups that grant it.', FEW)

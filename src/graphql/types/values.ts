@@ -53,6 +53,8 @@ export class DecisionType {
   @Open(() => [ReasonType], 'What the wiki must do in addition: a CAPTCHA, a confirmation, a review.', FEW)
   conditions!: ReasonType[];
   @Open(() => [RateLimitType], 'The limits that apply to an allowed action.', FEW) rateLimits!: RateLimitType[];
+  @Open(() => [ReasonType], 'What the answer could not know, or did not understand of the question.', FEW)
+  caveats!: ReasonType[];
 }
 
 @Type('Progress', 'How far an account is from an automatic group.')
