@@ -43,6 +43,11 @@ test.each([
     'user_name\tug_group\tug_expiry\nNAME\tsysop\tNULL\nNAME\tbot\t20400131120000\n',
   ],
   [
+    'Quarry, as TSV, in a Markdown fence',
+    'a.tsv',
+    '```\nuser_name\tug_expiry\tug_group\nNAME\t\tsysop\nNAME\t20400131120000\tbot\n```',
+  ],
+  [
     'the client, in a box',
     'a.txt',
     `MariaDB [w]> SELECT user_name, ug_group, ug_expiry FROM user JOIN user_groups ON ug_user = user_id;

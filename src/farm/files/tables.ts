@@ -68,14 +68,15 @@ function readWikitable(lines: string[], start: number): Table {
 
 function readDelimited(lines: string[], start: number, delimiter: string): Table {
   try {
-    // The MariaDB client separates with tabs, and does not quote.
-    const options = { delimiter, relax_column_count: true, relax_quotes: delimiter === '\t', trim: true, info: true };
+    // The MariaDB client separates with tabs, and does not quote. Trimming would take a tab, and so a cell, for padding.
+    const tabs = delimiter === '\t';
+    const options = { delimiter, relax_column_count: true, relax_quotes: tabs, trim: !tabs, info: true };
     const rows = parse(lines.slice(start).join('\n'), options) as unknown as {
       record: string[];
       info: { lines: number };
     }[];
     // It doubles a backslash instead.
-    const escaped = delimiter === '\t' && /\b(?:user|gu|actor)_name\b/.test(lines[start] ?? '');
+    const escaped = tabs && /\b(?:user|gu|actor)_name\b/.test(lines[start] ?? '');
     return rows.map(({ record, info }) => ({
       place: lineAt(start + info.lines - 1),
       cells: escaped ? record.map((cell) => cell.replaceAll('\\\\', '\\')) : record,
@@ -88,7 +89,7 @@ function readDelimited(lines: string[], start: number, delimiter: string): Table
 
 /** The table in a text, found by its header; null if there is none. */
 export function readTable(text: string, isHeader: IsHeader): Table | null {
-  const lines = text.split('\n');
+  const lines = text.replace(/^```\w*$/gm, '').split('\n');
   for (const [index, line] of lines.slice(0, HEADER_LINES).entries()) {
     if (line.startsWith('{|')) return readWikitable(lines, index);
     if (RECORD_START.test(line)) return readVertical(lines);
