@@ -1,0 +1,92 @@
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSchema, findBreakingChanges, findDangerousChanges } from 'graphql';
+import { createConnection } from 'mysql2/promise';
+import { exportFarm, restoreFarm } from '../../src/farm/files/export';
+import { syncWiki } from '../../src/farm/connected/sync';
+import { farmSchema } from '../../src/graphql/schema';
+import { Store } from '../../src/store/store';
+import { apiClient, groupsOf } from '../support/api';
+import { populatedStandIn } from '../support/connected';
+import { startFarm } from '../support/farm';
+import { emptyDatabase, needing } from '../support/services';
+
+const RELEASES = readdirSync(__dirname).filter((name) => /^[\da-f]{7}$/.test(name));
+
+function rowsOf(exported) {
+  const tables = {};
+  for (const { table, row } of exported
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line)))
+    if (table) (tables[table] ??= []).push(row);
+  return tables;
+}
+
+test('there is a release to compare with', () => expect(RELEASES).toContain('4c5c3c5'));
+
+describe.each(RELEASES)('release %s', (release) => {
+  const path = (name) => join(__dirname, release, name);
+  const read = (name) => readFileSync(path(name), 'utf8');
+
+  test('a program written against its schema still works', () => {
+    const released = buildSchema(read('schema.graphql'));
+    expect(findBreakingChanges(released, farmSchema())).toEqual([]);
+    const changedDefaults = findDangerousChanges(released, farmSchema()).filter(({ type }) => /DEFAULT/.test(type));
+    expect(changedDefaults).toEqual([]);
+  });
+
+  async function restored(kind) {
+    const url = await emptyDatabase(kind);
+    const store = await Store.open(url);
+    await restoreFarm(store, { path: path('export.jsonl') }).finally(() => store.close());
+    return url;
+  }
+
+  async function expectWhole(url) {
+    const store = await Store.open(url);
+    let exported = '';
+    await exportFarm(store, async (text) => void (exported += text)).finally(() => store.close());
+    expect(rowsOf(exported)).toMatchObject(rowsOf(read('export.jsonl')));
+
+    const farm = await startFarm({ url });
+    const { tokens, answers } = JSON.parse(read('answers.json'));
+    const operator = apiClient(farm.url, tokens.operator);
+    // The stored addresses are of a server that is gone, and nothing may be sent to them.
+    const standIn = await populatedStandIn();
+    const moved = 'UPDATE wiki SET api = ? WHERE id = ?';
+    for (const id of ['meta', 'small']) await farm.gateway.store.source.query(moved, [standIn.api(id), id]);
+    await farm.gateway.store.source.query('UPDATE farm SET configRevision = revision');
+    for (const { query, data } of answers) expect(await operator.ask(query)).toEqual(data);
+
+    const callerOf = async (token) => (await apiClient(farm.url, token).post('{ caller { name readOnly } }')).data;
+    expect([await callerOf(tokens.Trustee), await callerOf(tokens.revoked)]).toEqual([
+      { caller: { name: 'Trustee', readOnly: true } },
+      undefined,
+    ]);
+    const keeper = apiClient(farm.url, tokens.Keeper);
+    expect((await keeper.change('unblock', { wiki: 'books', target: 'Vandal' })).changed).toBe(true);
+    standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
+    expect(await syncWiki(farm.gateway, 'small', { reconcileAfterMs: 0 })).toMatchObject({ status: 'synced' });
+    expect(groupsOf(await operator.account('small', 'Plain'))).toEqual(['rollbacker']);
+  }
+
+  test('its SQLite database opens whole', async () => {
+    const url = await emptyDatabase();
+    copyFileSync(path('farm.sqlite'), url.slice('sqlite:'.length));
+    await expectWhole(url);
+  });
+
+  test('its export restores whole into SQLite', async () => expectWhole(await restored('SQLite')));
+
+  needing(['TEST_MARIADB_URL'], 'on MariaDB', () => {
+    test('its dump opens whole', async () => {
+      const url = await emptyDatabase('MariaDB');
+      const connection = await createConnection({ uri: url, multipleStatements: true, charset: 'utf8mb4' });
+      await connection.query(read('mariadb.sql')).finally(() => connection.end());
+      await expectWhole(url);
+    });
+
+    test('its export restores whole', async () => expectWhole(await restored('MariaDB')));
+  });
+});
