@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { check } from '../farm/reads/check';
+import { check } from '../queries/check';
 import { ACTIONS } from '../policy/page';
 import { plain, print } from './terminal';
 import { withGateway } from './with-gateway';

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { connect, type ConnectOptions } from '../farm/connected/connect';
+import { connect, type ConnectOptions } from '../sync/connect';
 import { counted, plain, print } from './terminal';
 import { askForContact, withGateway } from './with-gateway';
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { isExport, restoreFarm } from '../farm/files/export';
-import { importFarm, type ImportSummary } from '../farm/files/import';
-import type { Sample } from '../farm/files/import-report';
-import { fileSource, presetSource, type SourceFile } from '../farm/files/sources';
-import { fileSize, MEGABYTE } from '../farm/files/text';
+import { isExport, restoreFarm } from '../files/export';
+import { importFarm, type ImportSummary } from '../files/import';
+import type { Sample } from '../files/import-report';
+import { fileSource, presetSource, type SourceFile } from '../files/sources';
+import { fileSize, MEGABYTE } from '../files/text';
 import { InputError } from '../policy/input-error';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { withGateway } from './with-gateway';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import PQueue from 'p-queue';
-import { WIKIS_AT_ONCE } from '../farm/connected/follow';
-import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../farm/connected/sync';
+import { WIKIS_AT_ONCE } from '../sync/follower';
+import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../sync/sync';
 import type { Gateway } from '../farm/gateway';
 import { formatInstant } from '../policy/dates';
 import { counted, note, plain, print, progressBar } from './terminal';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { allTokens, createTokens, revokeTokens } from '../farm/tokens';
+import { allTokens, createTokens, revokeTokens } from '../changes/tokens';
 import { formatInstant } from '../policy/dates';
 import { InputError } from '../policy/input-error';
 import { inForce } from '../policy/model';

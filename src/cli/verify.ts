@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { verifyWiki } from '../farm/connected/verify';
-import { unavailable } from '../farm/reads/unknown';
-import type { View } from '../farm/reads/view';
+import { verifyWiki } from '../sync/verify';
+import { unavailable } from '../farm/not-found';
+import type { View } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { counted, note, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';

@@ -2,7 +2,7 @@ import type { Farm, Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
 import { reason, type Reason } from '../policy/reasons';
-import { Standing } from '../policy/standing';
+import { Standing } from '../policy/effective-permissions';
 import { GLOBAL } from '../store/entities';
 import type { AccountRecord, UserRecord } from '../store/people';
 import type { Scope, WikiChoice } from '../store/scope';

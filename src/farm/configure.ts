@@ -7,7 +7,7 @@ import { GLOBAL } from '../store/entities';
 import { populatedGroups, type GroupKey } from '../store/memberships';
 import { hasAccounts } from '../store/people-writes';
 import type { Transaction } from '../store/transaction';
-import type { View } from './reads/view';
+import type { View } from './request-context';
 
 export const MANAGING_RIGHT = 'globalgrouppermissions';
 

@@ -8,8 +8,8 @@ import { Store } from '../store/store';
 import type { Head, Transaction } from '../store/transaction';
 import { Access } from './access';
 import { ANONYMOUS, loadCaller, OPERATOR, sha256, type Caller } from './caller';
-import { Remote, type RemoteSettings } from './connected/remote';
-import { View } from './reads/view';
+import { View, type GatewayServices } from './request-context';
+import { Remote, type RemoteSettings } from './wiki-clients';
 
 export interface LoadedFarm {
   farm: Farm;
@@ -20,7 +20,7 @@ export interface LoadedFarm {
 const CACHED_CALLER_ACCOUNTS = 50_000;
 
 /** One process's hold on the farm. All that it caches is keyed by a revision that each request checks first. */
-export class Gateway {
+export class Gateway implements GatewayServices {
   private loaded: LoadedFarm | null = null;
   private loading: { revision: number; farm: Promise<LoadedFarm> } | null = null;
   private readonly callers = new LRUCache<string, { head: Head; caller: Caller }>({

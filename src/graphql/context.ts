@@ -1,5 +1,5 @@
-import type { Requester } from '../farm/changes/change';
-import type { Pulse } from '../farm/pulse';
+import type { Requester } from '../changes/change';
+import type { Pulse } from '../farm/revision-poller';
 
 export interface Context extends Requester {
   pulse: Pulse;

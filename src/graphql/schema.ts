@@ -10,7 +10,7 @@ import { GroupChangeResolver } from './resolvers/group-changes';
 import { LogResolver } from './resolvers/log';
 import { PeopleResolver } from './resolvers/people';
 import { PoliciesResolver } from './resolvers/policies';
-import { RestraintResolver } from './resolvers/restraints';
+import { RestraintResolver } from './resolvers/moderation';
 import { ReviewResolver } from './resolvers/review';
 import { TablesResolver } from './resolvers/tables';
 

@@ -5,7 +5,7 @@ import type { Wiki } from './farm';
 import type { Block } from './model';
 import type { Changeable } from './policy';
 import { reason, type Empowered, type Reason } from './reasons';
-import { newAccount, Standing } from './standing';
+import { newAccount, Standing } from './effective-permissions';
 
 /** The performer's account on one wiki. */
 export interface Seat {

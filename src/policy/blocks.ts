@@ -3,7 +3,7 @@ import { formatInstant } from './dates';
 import { inForce, type Block } from './model';
 import { NAMESPACE, type Attempt, type Page } from './page';
 import { reason, type Reason } from './reasons';
-import type { Standing } from './standing';
+import type { Standing } from './effective-permissions';
 import { pageKey, splitPageKey } from './titles';
 
 /** A stored title is read again, since the wiki's namespaces may have changed, or it was stored as typed. */

@@ -4,7 +4,7 @@ import { needsOf, type Need } from './needs';
 import { concernsPage, type Action, type Attempt } from './page';
 import { rateLimits, type RateLimit } from './rates';
 import { reason, type Reason } from './reasons';
-import type { Standing } from './standing';
+import type { Standing } from './effective-permissions';
 
 export interface Decision {
   allowed: boolean;

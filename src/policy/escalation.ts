@@ -4,7 +4,7 @@ import { CHANGE_LISTS } from './documents';
 import type { Wiki } from './farm';
 import { InputError } from './input-error';
 import type { Authority, Membership } from './model';
-import { newAccount, Standing } from './standing';
+import { newAccount, Standing } from './effective-permissions';
 
 export interface GroupRef {
   group: string;

@@ -16,7 +16,7 @@ import { quote } from './input-error';
 import { inForce, type Authority, type Instant, type UserFacts } from './model';
 import { isTemporaryName } from './names';
 import { reason, type Empowered, type Reason } from './reasons';
-import type { Standing } from './standing';
+import type { Standing } from './effective-permissions';
 
 /** A plan with its authority; null, with refusals, if there is none. */
 export interface Verdict extends Plan {

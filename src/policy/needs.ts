@@ -1,6 +1,6 @@
 import { NAMESPACE, rightOfLevel, type Attempt, type Page } from './page';
 import type { ReasonCode } from './reasons';
-import type { Standing } from './standing';
+import type { Standing } from './effective-permissions';
 
 /** One thing that an action needs: any one of these rights. */
 export interface Need {

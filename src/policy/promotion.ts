@@ -1,6 +1,6 @@
 import { describe, isConfidential, meets, shortfall } from './conditions';
 import { DAY, SECOND } from './model';
-import type { Standing } from './standing';
+import type { Standing } from './effective-permissions';
 
 export interface Progress {
   group: string;

@@ -1,5 +1,5 @@
 import type { Rate } from './model';
-import type { Standing } from './standing';
+import type { Standing } from './effective-permissions';
 
 export interface RateLimit extends Rate {
   action: string;

@@ -15,7 +15,7 @@ import {
 import { InputError } from '../policy/input-error';
 import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
 import { LIMITS, overLimit } from './limits';
-import type { Shape } from './shape';
+import type { Shape } from './document-size';
 
 /** A list of objects that has no `first` and states no size. */
 const ASSUMED_SIZE = 10;

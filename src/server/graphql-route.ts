@@ -2,12 +2,12 @@ import { fastifyApolloHandler } from '@as-integrations/fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { OperationTypeNode } from 'graphql';
 import type { Gateway } from '../farm/gateway';
-import { Pulse } from '../farm/pulse';
-import type { View } from '../farm/reads/view';
+import { Pulse } from '../farm/revision-poller';
+import type { View } from '../farm/request-context';
 
 import { farmSchema } from '../graphql/schema';
 import { InputError } from '../policy/input-error';
-import { Admission, type Operation } from './admission';
+import { Admission, type Operation } from './query-limits';
 import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { callerKey, createThrottle } from './rate-limit';

@@ -1,6 +1,6 @@
 import rateLimit, { normalizeIP } from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { View } from '../farm/reads/view';
+import type { View } from '../farm/request-context';
 import { InputError } from '../policy/input-error';
 
 const CALLERS_REMEMBERED = 50_000;

@@ -7,7 +7,7 @@ import { handleProtocols } from 'graphql-ws';
 import pino from 'pino';
 import type { Gateway } from '../farm/gateway';
 import { CREDENTIAL_HEADER } from './authentication';
-import { startChores } from './chores';
+import { startChores } from './background-jobs';
 import { failureOf, formatted, type Failure } from './errors';
 import { serveGraphql } from './graphql-route';
 import { LIMITS } from './limits';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { BOT_PASSWORD_PREFIX, type RemoteSettings } from '../farm/connected/remote';
-import type { FollowSettings } from '../farm/connected/follow';
+import { BOT_PASSWORD_PREFIX, type RemoteSettings } from '../farm/wiki-clients';
+import type { FollowSettings } from '../sync/follower';
 import { Credential } from '../mediawiki/credential';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';

@@ -12,10 +12,10 @@ import {
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { Gateway } from '../farm/gateway';
-import type { Pulse } from '../farm/pulse';
+import type { Pulse } from '../farm/revision-poller';
 import type { Context } from '../graphql/context';
 import { InputError } from '../policy/input-error';
-import type { Admission } from './admission';
+import type { Admission } from './query-limits';
 import { socketToken } from './authentication';
 import { executionError, failureOf, formatted, logUnexpected } from './errors';
 import { LIMITS, overLimit } from './limits';

@@ -1,4 +1,5 @@
 import { RANGE_BUCKET_LENGTH, type AddressRange } from '../policy/address';
+import { optionsOf, type BlockOptions } from '../policy/block-terms';
 import type { Block, Instant } from '../policy/model';
 import { BlockRow } from './entities';
 import {
@@ -17,11 +18,6 @@ import {
   type Sql,
 } from './sql';
 import type { Transaction } from './transaction';
-
-export type BlockOptions = Omit<Block, 'address' | 'expiresAt' | 'automatic'> & {
-  /** Addresses that the blocked account uses get blocked too. */
-  autoblock: boolean;
-};
 
 export interface BlockRecord extends Block, BlockOptions {
   id: number;
@@ -52,11 +48,6 @@ const PEOPLE = raw('LEFT JOIN account t ON t.id = b.accountId LEFT JOIN account 
 
 function inForce(now: Instant): Sql {
   return sql`b.endedAt IS NULL AND ${unexpired('b', now)}`;
-}
-
-export function optionsOf(block: BlockOptions): BlockOptions {
-  const { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock } = block;
-  return { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock };
 }
 
 function blockRecord(row: JoinedBlock): BlockRecord {

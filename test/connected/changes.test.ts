@@ -1,4 +1,4 @@
-import { exportFarm } from '../../src/farm/files/export';
+import { exportFarm } from '../../src/files/export';
 import { apiClient, basic, codes, groupsOf } from '../support/api';
 import { startConnected } from '../support/connected';
 import { startFarm } from '../support/farm';

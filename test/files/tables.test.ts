@@ -1,5 +1,5 @@
-import { importFarm } from '../../src/farm/files/import';
-import { fileSource } from '../../src/farm/files/sources';
+import { importFarm } from '../../src/files/import';
+import { fileSource } from '../../src/files/sources';
 import { DAY, inDays, person, startFarm } from '../support/farm';
 import { cli, fileWith, succeed } from '../support/processes';
 import { emptyDatabase } from '../support/services';

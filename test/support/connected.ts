@@ -1,5 +1,5 @@
-import { connect } from '../../src/farm/connected/connect';
-import { syncWiki } from '../../src/farm/connected/sync';
+import { connect } from '../../src/sync/connect';
+import { syncWiki } from '../../src/sync/sync';
 import { basic } from './api';
 import { DAY, startFarm } from './farm';
 import { StandIn } from './stand-in';

@@ -1,5 +1,5 @@
 import { Farm } from '../../src/policy/farm';
-import { newAccount, Standing } from '../../src/policy/standing';
+import { newAccount, Standing } from '../../src/policy/effective-permissions';
 
 export const NOW = Date.parse('2026-01-31T12:00:00Z');
 export const DAY = 86_400_000;

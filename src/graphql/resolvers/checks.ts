@@ -1,5 +1,5 @@
 import { Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
-import { check, type Question } from '../../farm/reads/check';
+import { check, type Question } from '../../queries/check';
 import type { Decision } from '../../policy/decisions';
 import type { Action } from '../../policy/page';
 import type { Context } from '../context';

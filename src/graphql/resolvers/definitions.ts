@@ -1,5 +1,5 @@
 import { Ctx, ID, InputType, Resolver } from 'type-graphql';
-import type { Outcome } from '../../farm/changes/change';
+import type { Outcome } from '../../changes/change';
 import {
   defineGlobalGroup,
   definePolicy,
@@ -7,7 +7,7 @@ import {
   defineWikiSet,
   deleteGlobalGroup,
   deleteWikiSet,
-} from '../../farm/changes/define';
+} from '../../changes/define';
 import type { Visibility, WikiSet } from '../../policy/model';
 import type { Context } from '../context';
 import { AuthorityMutation, Given, OperatorMutation, OR_NULL, Takes } from '../decorators';

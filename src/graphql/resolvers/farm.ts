@@ -1,7 +1,7 @@
 import { Args, ArgsType, Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
-import { filtered, globalListing, userPage } from '../../farm/reads/members';
-import { pageInMemory } from '../../farm/reads/paging';
-import type { View } from '../../farm/reads/view';
+import { filtered, globalListing, userPage } from '../../queries/members';
+import { pageInMemory } from '../../queries/paging';
+import type { View } from '../../farm/request-context';
 import type { PolicyDocument, Visibility } from '../../policy/model';
 import type { Context } from '../context';
 import { ConfidentialQuery, FilteredQuery, Given, Open, OpenQuery, OR_NULL, Takes, Type } from '../decorators';

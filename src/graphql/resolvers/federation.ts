@@ -1,7 +1,7 @@
 import { printSchema, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql';
 import { createUnionType, Ctx, Info, Resolver } from 'type-graphql';
 import { z } from 'zod';
-import type { View } from '../../farm/reads/view';
+import type { View } from '../../farm/request-context';
 import { InputError } from '../../policy/input-error';
 import type { Context } from '../context';
 import { FilteredQuery, Given, Open, OpenQuery, Type } from '../decorators';

@@ -1,7 +1,7 @@
 import { Ctx, ID, InputType, Resolver } from 'type-graphql';
-import { changeGroupsInBulk, type BulkOutcome } from '../../farm/changes/bulk';
-import { removeAllGroups } from '../../farm/changes/remove-all';
-import { changeGroups, type GroupOutcome } from '../../farm/changes/change-groups';
+import { changeGroupsInBulk, type BulkOutcome } from '../../changes/change-groups-in-bulk';
+import { removeAllGroups } from '../../changes/remove-all-groups';
+import { changeGroups, type GroupOutcome } from '../../changes/change-groups';
 import type { Authority } from '../../policy/model';
 import type { Context } from '../context';
 import { AuthorityMutation, Given, OR_NULL, Takes } from '../decorators';

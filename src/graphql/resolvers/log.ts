@@ -8,7 +8,7 @@ import {
   Subscription,
   type SubscribeResolverData,
 } from 'type-graphql';
-import { logHead, logPage, streamLog, type LogEvent } from '../../farm/reads/log';
+import { logHead, logPage, streamLog, type LogEvent } from '../../queries/log';
 import type { Context } from '../context';
 import { FilteredQuery, OpenQuery, OR_NULL, Takes } from '../decorators';
 import { connection, PageArgs, type Connection } from '../types/connections';

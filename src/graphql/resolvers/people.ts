@@ -1,9 +1,9 @@
 import { Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
-import { changeAttestations } from '../../farm/changes/attest';
-import type { Outcome } from '../../farm/changes/change';
-import { createAccount, createUser } from '../../farm/changes/create';
-import { rename } from '../../farm/changes/rename';
-import { reportActivity, type ActivityEvent } from '../../farm/changes/report-activity';
+import { changeAttestations } from '../../changes/change-attestations';
+import type { Outcome } from '../../changes/change';
+import { createAccount, createUser } from '../../changes/create';
+import { rename } from '../../changes/rename-user';
+import { reportActivity, type ActivityEvent } from '../../changes/report-activity';
 import type { Instant } from '../../policy/model';
 import type { Context } from '../context';
 import { AuthorityMutation, Given, OperatorMutation, OR_NULL, Takes } from '../decorators';

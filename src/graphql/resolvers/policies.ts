@@ -1,6 +1,6 @@
 import { Args, ID, Resolver, Root } from 'type-graphql';
-import { Impact, type RightsShift } from '../../farm/reads/impact';
-import type { View } from '../../farm/reads/view';
+import { Impact, type RightsShift } from '../../queries/policy-impact';
+import type { View } from '../../farm/request-context';
 import { policyDifference, type Difference } from '../../policy/difference';
 import { AddsFiltered, AddsOpen, Filtered, Given, Open, OR_NULL, Type } from '../decorators';
 import { Json } from '../scalars';

@@ -6,8 +6,8 @@ import {
   unqualifiedConcern,
   wikisWithout,
   type Narrowing,
-} from '../../farm/reads/review';
-import type { View } from '../../farm/reads/view';
+} from '../../queries/review';
+import type { View } from '../../farm/request-context';
 import type { Authority, Instant } from '../../policy/model';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
 import type { Concern } from '../../store/review';

@@ -1,5 +1,5 @@
 import { Resolver, Root } from 'type-graphql';
-import { deprecatedRights } from '../../farm/reads/rights';
+import { deprecatedRights } from '../../queries/deprecated-rights';
 import { InputError, quote } from '../../policy/input-error';
 import {
   BLOCKED_COLUMN,

@@ -1,13 +1,14 @@
 import { Int } from 'type-graphql';
-import { localOptions, type GroupOption } from '../../farm/reads/options';
-import { intervalsOf, standingAt, tenuresOf } from '../../farm/reads/past';
-import type { Account, View } from '../../farm/reads/view';
+import type { Account } from '../../farm/account';
+import type { View } from '../../farm/request-context';
 import { byGroup } from '../../policy/change-plan';
 import type { Instant, Membership } from '../../policy/model';
 import { isTemporaryName } from '../../policy/names';
 import type { Changeable } from '../../policy/policy';
 import { progress, type Progress } from '../../policy/promotion';
 import { allRateLimits, batchSize, type RateLimit } from '../../policy/rates';
+import { localOptions, type GroupOption } from '../../queries/group-options';
+import { intervalsOf, standingAt, tenuresOf } from '../../queries/history';
 import { Confidential, Filtered, Given, Open, OR_NULL, Type } from '../decorators';
 import { DateTime } from '../scalars';
 import { ONLY_GROUP, PERFORMER } from './arguments';

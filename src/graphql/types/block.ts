@@ -1,5 +1,5 @@
 import { Int } from 'type-graphql';
-import type { View } from '../../farm/reads/view';
+import type { View } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import type { BlockRecord } from '../../store/blocks';

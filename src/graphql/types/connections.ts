@@ -1,5 +1,5 @@
 import { ArgsType, Int } from 'type-graphql';
-import type { CountedPage, Page } from '../../farm/reads/paging';
+import type { CountedPage, Page } from '../../queries/paging';
 import type { Reason } from '../../policy/reasons';
 import { Open, OR_NULL, Takes, Type } from '../decorators';
 import { FEW, ReasonType } from './values';

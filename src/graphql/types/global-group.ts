@@ -1,8 +1,8 @@
 import { Args, ArgsType, ID, Int } from 'type-graphql';
-import { filtered, globalListing, userPage } from '../../farm/reads/members';
-import { pageInMemory } from '../../farm/reads/paging';
-import { countsOverTime, needPast } from '../../farm/reads/past';
-import type { View } from '../../farm/reads/view';
+import { filtered, globalListing, userPage } from '../../queries/members';
+import { pageInMemory } from '../../queries/paging';
+import { countsOverTime, needPast } from '../../queries/history';
+import type { View } from '../../farm/request-context';
 import type { GlobalGroup } from '../../policy/farm';
 import type { Instant, WikiSet } from '../../policy/model';
 import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';

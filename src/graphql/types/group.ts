@@ -1,8 +1,8 @@
 import { Args, ArgsType, Int } from 'type-graphql';
-import { changers, type Changer } from '../../farm/reads/holders';
-import { accountPage, filtered, groupListing, pastListing } from '../../farm/reads/members';
-import { countsOverTime, needPast } from '../../farm/reads/past';
-import type { View } from '../../farm/reads/view';
+import { changers, type Changer } from '../../queries/holders';
+import { accountPage, filtered, groupListing, pastListing } from '../../queries/members';
+import { countsOverTime, needPast } from '../../queries/history';
+import type { View } from '../../farm/request-context';
 import { empowered } from '../../policy/authority';
 import { describe } from '../../policy/conditions';
 import type { Authority, Instant } from '../../policy/model';

@@ -1,6 +1,6 @@
 import { Int } from 'type-graphql';
-import type { Tenure } from '../../farm/reads/past';
-import type { View } from '../../farm/reads/view';
+import type { Tenure } from '../../queries/history';
+import type { View } from '../../farm/request-context';
 import { endOf } from '../../policy/history';
 import { DAY, type Instant } from '../../policy/model';
 import { Open, OR_NULL, Type } from '../decorators';

@@ -1,6 +1,6 @@
 import { ID, InputType, Int } from 'type-graphql';
-import { cursorOf, type LogQuestion } from '../../farm/reads/log';
-import type { View } from '../../farm/reads/view';
+import { cursorOf, type LogQuestion } from '../../queries/log';
+import type { View } from '../../farm/request-context';
 import { stepsBetween } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import type { Authority, Instant } from '../../policy/model';

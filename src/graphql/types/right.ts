@@ -1,7 +1,7 @@
 import { Args, ID } from 'type-graphql';
-import { holders, type Holder } from '../../farm/reads/holders';
-import { unknownRightCaveats } from '../../farm/reads/unknown-names';
-import type { View } from '../../farm/reads/view';
+import { holders, type Holder } from '../../queries/holders';
+import { unknownRightCaveats } from '../../queries/unknown-names';
+import type { View } from '../../farm/request-context';
 import { escalationPaths, type EscalationPath } from '../../policy/escalation';
 import type { Authority } from '../../policy/model';
 import type { Reason } from '../../policy/reasons';

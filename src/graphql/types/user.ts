@@ -1,8 +1,8 @@
 import { Args, ArgsType, ID } from 'type-graphql';
-import { globalOptions, type GroupOption } from '../../farm/reads/options';
-import { intervalsOf, needPast, userTenures } from '../../farm/reads/past';
-import { attachedAccounts, userAccounts, wikisWithRight } from '../../farm/reads/person';
-import type { View } from '../../farm/reads/view';
+import { globalOptions, type GroupOption } from '../../queries/group-options';
+import { intervalsOf, needPast, userTenures } from '../../queries/history';
+import { attachedAccounts, userAccounts, wikisWithRight } from '../../queries/user-accounts';
+import type { View } from '../../farm/request-context';
 import { byGroup } from '../../policy/change-plan';
 import { heldAt } from '../../policy/history';
 import { inForce, type Instant, type Membership } from '../../policy/model';

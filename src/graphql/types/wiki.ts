@@ -1,8 +1,8 @@
 import { Args, ArgsType, ID, Int } from 'type-graphql';
-import { blockPage } from '../../farm/reads/blocks';
-import { accountPage, filtered, groupListing, type ListFilter } from '../../farm/reads/members';
-import { policyChangedAt } from '../../farm/reads/past';
-import type { View } from '../../farm/reads/view';
+import { blockPage } from '../../queries/blocks';
+import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
+import { policyChangedAt } from '../../queries/history';
+import type { View } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
 import type { Instant, Visibility } from '../../policy/model';

@@ -1,0 +1,103 @@
+import { stepsBetween } from '../policy/change-plan';
+import type { Wiki } from '../policy/farm';
+import type { Instant } from '../policy/model';
+import { promotionsDue } from '../policy/promotion';
+import { reason, refuse, type Reason } from '../policy/reasons';
+import { Standing } from '../policy/effective-permissions';
+import { applySteps } from '../store/memberships';
+import { findAccount, findUser } from '../store/people';
+import { updateAccount } from '../store/people-writes';
+import { intervalsOf } from '../queries/history';
+import type { View } from '../farm/request-context';
+import { done, partyOf, runChange, type Change, type Outcome } from './change';
+import { registerAccount, registerUser, validName } from './create';
+
+export const ACTIVITY_KINDS = ['REGISTRATION', 'EDIT', 'ACTION', 'EMAIL_CONFIRMED', 'EMAIL_REMOVED'] as const;
+
+export interface ActivityEvent {
+  user: string;
+  kind: (typeof ACTIVITY_KINDS)[number];
+  at?: Instant | null;
+  /** The account's total after an edit. */
+  editCount?: number | null;
+  viaTor: boolean;
+}
+
+export interface Promotion {
+  user: string;
+  group: string;
+}
+
+/** How far a wiki's clock may be ahead of ours. */
+const CLOCK_TOLERANCE_MS = 60_000;
+
+async function register(change: Change, wiki: Wiki, typed: string, at: Instant): Promise<Reason[]> {
+  const name = validName(typed);
+  if (await findAccount(change.tx, wiki.id, name)) return [reason('ALREADY_SO', `${name} is already registered.`)];
+  const user = wiki.centralLogin
+    ? ((await findUser(change.tx, name)) ?? (await registerUser(change, null, name)))
+    : null;
+  await registerAccount(change, null, wiki, name, user, at);
+  return [];
+}
+
+async function edit(change: Change, wiki: Wiki, event: ActivityEvent, at: Instant): Promise<Promotion[]> {
+  const account = await change.account(wiki, event.user);
+  const { record } = account;
+  if ((event.editCount ?? 0) < 0) refuse('INVALID_INPUT', 'An edit count cannot be negative.');
+  const counted = {
+    editCount: Math.min(2 ** 31 - 1, Math.max(record.editCount, event.editCount ?? record.editCount + 1)),
+    firstEditAt: record.firstEditAt ?? at,
+    lastEditAt: Math.max(record.lastEditAt ?? 0, at),
+  };
+  await updateAccount(change.tx, record.id, counted);
+
+  const standing = new Standing(wiki, { ...record, ...counted }, change.tx.now, event.viaTor);
+  const former = (await intervalsOf(change.view, wiki, record)).map(({ group }) => group);
+  const groups = promotionsDue(standing, former);
+  if (groups.length === 0) return [];
+  const before = standing.memberships;
+  const after = [...before, ...groups.map((group) => ({ group, expiresAt: null }))];
+  await applySteps(change.tx, record, stepsBetween(before, after), null);
+  await change.log(null, {
+    kind: 'AUTOPROMOTION',
+    wiki: wiki.id,
+    authority: 'AUTOMATIC',
+    target: partyOf(account),
+    details: { before, after },
+  });
+  return groups.map((group) => ({ user: record.name, group }));
+}
+
+/** A managed wiki tells what its users did, in order. All the events count, or none. */
+export async function reportActivity(
+  view: View,
+  request: { wiki: string; events: ActivityEvent[]; dryRun: boolean },
+): Promise<Outcome & { promotions: Promotion[] }> {
+  const outcome = await runChange(view, { reason: '', dryRun: request.dryRun }, async (change) => {
+    const wiki = change.managedWiki(request.wiki, 'Sync reads its activity.');
+    change.needOperator(wiki);
+    const warnings: Reason[] = [];
+    const promotions: Promotion[] = [];
+    for (const event of request.events) {
+      const { kind, user } = event;
+      if ((event.at ?? 0) > change.tx.now + CLOCK_TOLERANCE_MS)
+        refuse('INVALID_INPUT', 'An event cannot be in the future.');
+      const at = Math.min(event.at ?? Infinity, change.tx.now);
+      if (kind === 'REGISTRATION') warnings.push(...(await register(change, wiki, user, at)));
+      else if (kind === 'EDIT') promotions.push(...(await edit(change, wiki, event, at)));
+      else {
+        const { id, lastActionAt } = (await change.account(wiki, user)).record;
+        const emailConfirmed = Number(kind === 'EMAIL_CONFIRMED');
+        await updateAccount(
+          change.tx,
+          id,
+          kind === 'ACTION' ? { lastActionAt: Math.max(lastActionAt ?? 0, at) } : { emailConfirmed },
+        );
+      }
+      change.view = change.view.afresh();
+    }
+    return { ...done(warnings.length < request.events.length, warnings), promotions };
+  });
+  return { promotions: [], ...outcome };
+}

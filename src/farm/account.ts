@@ -1,0 +1,26 @@
+import { Standing } from '../policy/effective-permissions';
+import type { Wiki } from '../policy/farm';
+import type { Instant } from '../policy/model';
+import type { AccountRecord, UserRecord } from '../store/people';
+
+/** An account on its wiki, at the time of one request. */
+export class Account {
+  private judged?: Standing;
+
+  constructor(
+    readonly wiki: Wiki,
+    readonly record: AccountRecord,
+    private readonly now: Instant,
+    /** Set where the record comes from the wiki rather than the store: whether the wiki said that it is blocked. */
+    readonly reportedBlocked?: boolean,
+  ) {}
+
+  get standing(): Standing {
+    return (this.judged ??= new Standing(this.wiki, this.record, this.now));
+  }
+
+  /** The attached user. */
+  get user(): UserRecord | null {
+    return this.wiki.centralLogin ? this.record.user : null;
+  }
+}

@@ -1,0 +1,26 @@
+import { WikiError } from '../mediawiki/errors';
+import type { Wiki } from '../policy/farm';
+import { quote } from '../policy/input-error';
+import { parseName } from '../policy/names';
+import { reason, type Reason } from '../policy/reasons';
+
+// What is private or hidden gets the very same words as what does not exist.
+
+export function unknownWiki(id: string): Reason {
+  return reason('UNKNOWN_WIKI', `There is no wiki ${quote(id)} that you can read.`);
+}
+
+export function unknownUser(typed: string, wiki: Wiki | null): Reason {
+  const { problem } = parseName(typed);
+  if (problem) return reason('INVALID_NAME', `That is not a user name: ${problem}.`);
+  return reason(
+    'UNKNOWN_USER',
+    wiki ? `${wiki.id} has no account of that name.` : 'There is no global user of that name.',
+  );
+}
+
+/** The reason to give for a connected wiki's failure. Any other error is thrown on. */
+export function unavailable(error: unknown): Reason {
+  if (error instanceof WikiError) return reason('WIKI_UNAVAILABLE', error.message);
+  throw error;
+}

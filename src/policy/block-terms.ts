@@ -1,0 +1,39 @@
+import type { Wiki } from './farm';
+import { InputError, quote } from './input-error';
+import { sortedUnique, type Block, type Instant } from './model';
+import { pageKey } from './titles';
+
+export type BlockOptions = Omit<Block, 'address' | 'expiresAt' | 'automatic'> & {
+  /** Addresses that the blocked account uses get blocked too. */
+  autoblock: boolean;
+};
+
+export function optionsOf(block: BlockOptions): BlockOptions {
+  const { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock } = block;
+  return { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock };
+}
+
+export type BlockTerms = BlockOptions & { expiresAt: Instant | null };
+
+export interface PartialRequest {
+  namespaces: number[];
+  pages: { namespace: number; title: string }[];
+}
+
+export function partialTerms(wiki: Wiki, { namespaces, pages }: PartialRequest): BlockOptions['partial'] {
+  const keys = pages.map(({ namespace, title }) => {
+    const parsed = wiki.policy.namespaces.parse(title, namespace);
+    if (parsed.problem !== undefined) throw new InputError(`${quote(title)} is not a page title: ${parsed.problem}.`);
+    return pageKey(parsed);
+  });
+  return { namespaces: [...new Set(namespaces)].sort((a, b) => a - b), pages: sortedUnique(keys), actions: [] };
+}
+
+export function sameTerms(a: BlockTerms, b: BlockTerms): boolean {
+  const comparable = (terms: BlockTerms): string => {
+    const { partial, ...flags } = optionsOf(terms);
+    const covered = partial && [partial.namespaces, partial.pages, partial.actions].map((list) => list.toSorted());
+    return JSON.stringify([terms.expiresAt, flags, covered]);
+  };
+  return comparable(a) === comparable(b);
+}

@@ -1,0 +1,99 @@
+import type { Account } from '../farm/account';
+import type { View } from '../farm/request-context';
+import { formatInstant } from '../policy/dates';
+import { lineage } from '../policy/documents';
+import { Standing } from '../policy/effective-permissions';
+import type { Wiki } from '../policy/farm';
+import { heldAt, tenures, type Interval } from '../policy/history';
+import { InputError } from '../policy/input-error';
+import type { Instant } from '../policy/model';
+import { reason, type Reason } from '../policy/reasons';
+import { GLOBAL } from '../store/entities';
+import type { Listing } from '../store/lists';
+import { NOT_STORED, type UserRecord } from '../store/people';
+import { historyCaveats } from './members';
+import { attachedWikis } from './user-accounts';
+
+export interface Tenure extends Interval {
+  /** Null for a global group. */
+  wiki: Wiki | null;
+}
+
+export async function intervalsOf(view: View, wiki: Wiki | null, holder: { id: number } | null): Promise<Interval[]> {
+  return !holder || holder.id === NOT_STORED
+    ? []
+    : view.loaders.intervals.load({ wiki: wiki?.id ?? GLOBAL, id: holder.id });
+}
+
+export async function tenuresOf(
+  view: View,
+  wiki: Wiki | null,
+  holder: { id: number },
+  group?: string | null,
+): Promise<Tenure[]> {
+  const intervals = (await intervalsOf(view, wiki, holder)).filter((interval) => !group || interval.group === group);
+  return tenures(intervals.map((interval) => ({ ...interval, wiki })));
+}
+
+/** A user's tenures in global groups and on every wiki, the earliest first. */
+export async function userTenures(view: View, user: UserRecord, group?: string | null): Promise<Tenure[]> {
+  const [wikis, stubs] = await Promise.all([attachedWikis(view, user), view.loaders.stubs.load(user.name)]);
+  const ids = new Map(stubs.map(({ wiki, id }) => [wiki, id]));
+  const each = [null, ...wikis.found].map((wiki) =>
+    tenuresOf(view, wiki, { id: wiki ? (ids.get(wiki.id) ?? NOT_STORED) : user.id }, group),
+  );
+  return (await Promise.all(each)).flat().sort((a, b) => (a.startedAt ?? 0) - (b.startedAt ?? 0));
+}
+
+/** When the wiki's policy, or one that it extends, last changed. */
+export function policyChangedAt({ stored, farm }: View, wiki: Wiki): Instant {
+  const { policy } = wiki.document;
+  const names = policy === null ? [] : lineage(policy, farm.config.policies);
+  return Math.max(
+    stored.wikiChangedAt.get(wiki.id) ?? 0,
+    ...names.map((name) => stored.policyChangedAt.get(name) ?? 0),
+  );
+}
+
+export function needPast(view: View, at: Instant): Instant {
+  if (at > view.now + 60_000)
+    throw new InputError(`${formatInstant(at)} is in the future: history takes a past instant.`);
+  return at;
+}
+
+/** The memberships of the time, judged by today's policy and today's edit count. Null before the account existed. */
+export async function standingAt(
+  view: View,
+  { wiki, record, user }: Account,
+  at: Instant,
+): Promise<{ standing: Standing; caveats: Reason[] } | null> {
+  if ((record.registeredAt ?? 0) > needPast(view, at)) return null;
+  const [local, global] = await Promise.all([intervalsOf(view, wiki, record), intervalsOf(view, null, user)]);
+  const then = {
+    ...record,
+    observation: null,
+    memberships: heldAt(local, at),
+    user: user && { ...user, memberships: heldAt(global, at) },
+  };
+  const since = formatInstant(policyChangedAt(view, wiki));
+  const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's edit count.`;
+  return {
+    standing: new Standing(wiki, then, at),
+    caveats: [...historyCaveats(wiki, at), reason('CURRENT_POLICY', basis)],
+  };
+}
+
+/** Member counts at evenly spaced instants, the first at `from` and the last at `to`. */
+export function countsOverTime(
+  view: View,
+  listingAt: (at: Instant) => Listing,
+  from: Instant,
+  to: Instant,
+  points: number,
+): Promise<{ at: Instant; count: number }[]> {
+  if (from > needPast(view, to)) throw new InputError('`from` is after `to`.');
+  const instants = Array.from({ length: points }, (_, index) =>
+    points === 1 ? to : Math.round(from + ((to - from) * index) / (points - 1)),
+  );
+  return Promise.all(instants.map(async (at) => ({ at, count: await view.loaders.counts.load(listingAt(at)) })));
+}

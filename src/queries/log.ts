@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { parseRange } from '../policy/address';
+import { InputError } from '../policy/input-error';
+import type { Instant } from '../policy/model';
+import { parseName } from '../policy/names';
+import { followLog, lastLogId, listLog, type LogFilter, type LogKind, type LogRecord } from '../store/log';
+import type { Pulse } from '../farm/revision-poller';
+import { decodeCursor, encodeCursor, pageOf, type Page, type PageRequest } from './paging';
+import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
+import type { View } from '../farm/request-context';
+
+export interface LogQuestion {
+  wiki?: string | null;
+  kinds?: LogKind[] | null;
+  performer?: string | null;
+  target?: string | null;
+  group?: string | null;
+  since?: Instant | null;
+  until?: Instant | null;
+}
+
+const logCursor = z.tuple([z.number().int(), z.number().int().nonnegative()]);
+/** Ids read at a time by a stream: what a stalled client can keep in memory. */
+const STREAM_WINDOW = 200;
+
+export function cursorOf({ at, id }: Pick<LogRecord, 'at' | 'id'>): string {
+  return encodeCursor([at, id]);
+}
+
+function logFilter(view: View, question: LogQuestion | null | undefined): LogFilter {
+  const { wiki, kinds, performer, target, group, since, until } = question ?? {};
+  const name = (typed: string | null | undefined): string | undefined =>
+    typeof typed === 'string' ? (parseName(typed).name ?? '') : undefined;
+  const address = target ? parseRange(target).range?.text : undefined;
+  return {
+    wiki: wiki ?? undefined,
+    // An unreadable wiki has no entries, like one that does not exist.
+    kinds: typeof wiki === 'string' && !view.access.wiki(wiki) ? [] : (kinds ?? undefined),
+    performer: name(performer),
+    ...(address ? { subject: address } : { target: name(target) }),
+    group: group ?? undefined,
+    since: since ?? undefined,
+    until: until ?? undefined,
+  };
+}
+
+export async function logPage(
+  view: View,
+  question: LogQuestion | null | undefined,
+  request: PageRequest,
+): Promise<Page<LogRecord>> {
+  const before = decodeCursor(request.after, logCursor);
+  const entries = await listLog(view.db, view.access.scope, logFilter(view, question), before, request.first + 1);
+  const { wiki, group } = question ?? {};
+  // The log also knows groups that have since been deleted.
+  const unseen = typeof group === 'string' && entries.length === 0 && !before ? [group] : [];
+  const caveats = [
+    ...unknownWikiCaveats(view, typeof wiki === 'string' ? [wiki] : []),
+    ...unknownGroupCaveats(view, unseen, 'any'),
+  ];
+  return { ...pageOf(entries, request, ({ at, id }) => [at, id]), caveats };
+}
+
+/** The cursor from which a stream gives everything that is logged after now. */
+export async function logHead(view: View): Promise<string> {
+  return cursorOf({ at: view.now, id: await lastLogId(view.db) });
+}
+
+export interface LogEvent {
+  entry: LogRecord;
+  view: View;
+}
+
+/**
+ * The log from a cursor on. The stream pulls from the database only as its reader asks, so it has no queue;
+ * ids are gapless and committed in order, so it has no gap and no repeat, whichever gateway wrote.
+ */
+export async function streamLog(
+  start: View,
+  pulse: Pulse,
+  question: LogQuestion | null | undefined,
+  after: string | null | undefined,
+): Promise<AsyncIterableIterator<LogEvent>> {
+  const head = await lastLogId(start.db);
+  let position = decodeCursor(after, logCursor)?.[1] ?? head;
+  if (position > head)
+    throw new InputError('`after` is ahead of this log. If the database was restored, subscribe without it.');
+  const stopped = new AbortController();
+
+  async function* events(): AsyncGenerator<LogEvent> {
+    while (!stopped.signal.aborted) {
+      // The entries must not be newer than the token and the rights that they are shown under.
+      const last = await lastLogId(start.db);
+      const view = await start.renewed();
+      const upTo = Math.min(last, position + STREAM_WINDOW);
+      const entries =
+        upTo > position ? await followLog(view.db, view.access.scope, logFilter(view, question), position, upTo) : [];
+      let reached = upTo;
+      for (const [index, entry] of entries.entries()) {
+        // A slow reader may have lost a right or a token since the window was read.
+        if (index > 0 && !(await view.isCurrent())) {
+          reached = entry.id - 1;
+          break;
+        }
+        yield { entry, view };
+      }
+      position = Math.max(position, reached);
+      if (position >= (await lastLogId(start.db))) await pulse.after(view, stopped.signal);
+    }
+  }
+
+  const generator = events();
+  const stream: AsyncIterableIterator<LogEvent> = {
+    next: () => generator.next(),
+    // A generator that is waiting cannot be told to return until it wakes.
+    return: () => {
+      stopped.abort();
+      return generator.return(undefined);
+    },
+    [Symbol.asyncIterator]: () => stream,
+  };
+  return stream;
+}

@@ -1,0 +1,162 @@
+import type { Account } from '../farm/account';
+import type { View } from '../farm/request-context';
+import { formatInstant } from '../policy/dates';
+import type { Wiki } from '../policy/farm';
+import { InputError, quote } from '../policy/input-error';
+import type { Instant } from '../policy/model';
+import { capitalise, compareNames, normaliseTitle } from '../policy/names';
+import { reason, type Reason } from '../policy/reasons';
+import { GLOBAL } from '../store/entities';
+import type { Listing } from '../store/lists';
+import type { UserRecord } from '../store/people';
+import {
+  decodeCursor,
+  encodeCursor,
+  nameCursor,
+  pageOf,
+  type CountedPage,
+  type Page,
+  type PageRequest,
+} from './paging';
+import { unknownGroupCaveats } from './unknown-names';
+
+export type ListFilter = Pick<Listing, 'prefix' | 'expiring' | 'temporaryAccount' | 'activeSince' | 'locked'>;
+
+/** MySQL would ignore a trailing space and reject half a character, where SQLite would do neither. */
+export function exactName(name: string): string {
+  if (/\s$|\p{Cs}/u.test(name) || name.length > 255)
+    throw new InputError(`${quote(name)} is not the name of a group or a wiki.`);
+  return name;
+}
+
+/** The accounts of a wiki that are in a group, whether by assignment or automatically. */
+export function groupListing(view: View, wiki: Wiki, group = '*'): Listing {
+  const base = { wiki: wiki.id, withHidden: view.access.seesHidden(wiki) };
+  if (group === '*') return { ...base, selection: { kind: 'everyone' } };
+  if (group === 'user' || group === 'temp')
+    return { ...base, selection: { kind: 'everyone' }, temporaryAccount: group === 'temp' };
+  const defined = wiki.policy.groups.get(group);
+  if (wiki.connected && (defined?.implicit || defined?.autopromote))
+    return { ...base, selection: { kind: 'observed', group } };
+  const condition = defined?.autopromote;
+  return { ...base, selection: condition ? { kind: 'promoted', group, condition } : { kind: 'assigned', group } };
+}
+
+/** The members of a global group, or all global users. */
+export function globalListing(view: View, group?: string, at?: Instant): Listing {
+  const selection: Listing['selection'] =
+    group === undefined ? { kind: 'everyone' } : { kind: 'assigned', group: exactName(group), at };
+  return { wiki: GLOBAL, withHidden: view.access.seesHidden(null), selection };
+}
+
+export function pastListing(view: View, wiki: Wiki, group: string, at: Instant): Listing {
+  if (wiki.policy.groups.get(group)?.implicit)
+    throw new InputError(`${quote(group)} is automatic: only assigned groups have a history.`);
+  return { wiki: wiki.id, withHidden: view.access.seesHidden(wiki), selection: { kind: 'assigned', group, at } };
+}
+
+export function historyCaveats(wiki: Wiki | null, at: Instant | undefined): Reason[] {
+  const since = wiki?.document.historySince ?? null;
+  if (at === undefined || (since !== null && at >= since)) return [];
+  const known = since === null ? 'is not known yet' : `is known from ${formatInstant(since)}`;
+  return [
+    reason(
+      'BEFORE_KNOWN_HISTORY',
+      `The history of ${wiki?.id ?? 'the farm'} ${known}. A membership with no known start counts as held.`,
+    ),
+  ];
+}
+
+export function listCaveats(view: View, listings: readonly Listing[]): Reason[] {
+  const caveats = listings.flatMap(({ wiki: id, selection }) => {
+    const wiki = id === GLOBAL ? view.farm.central : (view.farm.wikis.get(id) ?? null);
+    const history = selection.kind === 'assigned' ? historyCaveats(wiki, selection.at) : [];
+    if (id === GLOBAL && selection.kind === 'assigned' && !view.farm.globalGroups.has(selection.group))
+      return unknownGroupCaveats(view, [selection.group], 'global');
+    if (!wiki?.connected) return history;
+    if (!wiki.document.reported || wiki.document.historySince === null)
+      return [reason('LIST_INCOMPLETE', `${wiki.id} has not been synced yet.`)];
+    if (selection.kind === 'assigned') return history;
+    return [
+      reason(
+        'LIST_INCOMPLETE',
+        `${wiki.id} is connected: only those who hold an assigned group or appear in its logs are listed.`,
+      ),
+    ];
+  });
+  return [...new Map(caveats.map((caveat) => [caveat.message, caveat])).values()];
+}
+
+export function filtered(listing: Listing, { prefix, ...filter }: ListFilter): Listing {
+  const given = Object.fromEntries(Object.entries(filter).filter(([, value]) => value !== undefined));
+  const clash = listing.temporaryAccount !== undefined && filter.temporaryAccount === !listing.temporaryAccount;
+  if (clash) throw new InputError('`temporaryAccount` contradicts the group asked for.');
+  return { ...listing, ...given, prefix: prefix ? capitalise(normaliseTitle(prefix.slice(0, 255))) : undefined };
+}
+
+async function listPage<T>(
+  view: View,
+  listing: Listing,
+  request: PageRequest,
+  load: (name: string) => Promise<T | null>,
+): Promise<CountedPage<T>> {
+  const names = await view.loaders.names.load({
+    listing,
+    after: decodeCursor(request.after, nameCursor),
+    count: request.first + 1,
+  });
+  const page = pageOf(names, request, (name) => name);
+  const nodes = (await Promise.all(page.nodes.map(load))).filter((node) => node !== null);
+  return { ...page, nodes, caveats: listCaveats(view, [listing]), count: () => view.loaders.counts.load(listing) };
+}
+
+export function accountPage(
+  view: View,
+  wiki: Wiki,
+  listing: Listing,
+  request: PageRequest,
+): Promise<CountedPage<Account>> {
+  return listPage(view, listing, request, (name) => view.account(wiki, name));
+}
+
+export function userPage(view: View, listing: Listing, request: PageRequest): Promise<CountedPage<UserRecord>> {
+  // A stored user needs no look-up to be listed.
+  return listPage(view, listing, request, (name) => view.loaders.users.load(name));
+}
+
+const SCAN_ROUNDS = 10;
+const SCAN_BATCH = 100;
+
+/**
+ * Walks several lists together in name order and keeps what `accept` does.
+ * After SCAN_ROUNDS it returns a short page with a cursor, so that one request's work is bounded.
+ */
+export async function scan<T>(
+  view: View,
+  listings: readonly Listing[],
+  request: PageRequest,
+  accept: (name: string) => Promise<T | null>,
+): Promise<Page<T>> {
+  const found: { name: string; node: T }[] = [];
+  const caveats = listCaveats(view, listings);
+  let after = decodeCursor(request.after, nameCursor);
+  for (let round = 0; round < SCAN_ROUNDS; round++) {
+    const count = round === 0 ? request.first + 1 : Math.max(request.first + 1, SCAN_BATCH);
+    const lists = await Promise.all(listings.map((listing) => view.loaders.names.load({ listing, after, count })));
+    // Each list gave its own first `count`, so the first `count` of them all have no gaps.
+    const merged = [...new Set(lists.flat())].sort(compareNames);
+    const names = merged.slice(0, count);
+    const nodes = await Promise.all(names.map(accept));
+    names.forEach((name, index) => nodes[index] && found.push({ name, node: nodes[index] }));
+    if (found.length > request.first || merged.length < count) {
+      const page = pageOf(found, request, ({ name }) => name);
+      return { ...page, nodes: page.nodes.map(({ node }) => node), caveats };
+    }
+    after = names.at(-1) ?? after;
+  }
+  return {
+    nodes: found.map(({ node }) => node),
+    pageInfo: { hasNextPage: true, endCursor: encodeCursor(after) },
+    caveats,
+  };
+}

@@ -1,0 +1,123 @@
+import type { Account } from '../farm/account';
+import type { View } from '../farm/request-context';
+import { isConfidential } from '../policy/conditions';
+import { difference, policyDifference, type Difference } from '../policy/difference';
+import { overlay, policyFaults, throwIfAny } from '../policy/documents';
+import { Standing } from '../policy/effective-permissions';
+import { Wiki } from '../policy/farm';
+import { InputError } from '../policy/input-error';
+import type { PolicyDocument } from '../policy/model';
+import { Policy } from '../policy/policy';
+import { policyDocument } from '../policy/policy-format';
+import { parseValue } from '../policy/validation';
+import { groupListing, scan } from './members';
+import type { Page, PageRequest } from './paging';
+
+export interface RightsShift {
+  gained: string[];
+  lost: string[];
+}
+
+/** A wiki as it would be under another policy. */
+class ProposedWiki extends Wiki {
+  constructor(
+    wiki: Wiki,
+    private readonly proposed: Policy,
+  ) {
+    super(wiki.farm, wiki.document);
+  }
+
+  override get policy(): Policy {
+    return this.proposed;
+  }
+}
+
+const AFFECTING_RIGHTS = ['group', 'rights', 'revokes', 'autopromote'];
+
+const MOST_PROPOSAL_CHARACTERS = 32_000;
+
+/** Changes to a policy, read once however many wikis one query asks about. */
+class Proposal {
+  readonly changes: PolicyDocument;
+  private readonly outcomes = new Map<Policy, [Policy, Difference[]]>();
+
+  private constructor(given: unknown) {
+    this.changes = parseValue(policyDocument, given, 'changes');
+    if (this.changes.extends !== undefined)
+      throw new InputError("changes.extends: the changes are laid over the wiki's own policy; leave it out.");
+  }
+
+  static of({ loaders }: View, given: unknown): Proposal {
+    const texts = loaders.once('proposal texts', () => new Map<unknown, string>());
+    const text = texts.get(given) ?? JSON.stringify(given);
+    texts.set(given, text);
+    if (text.length > MOST_PROPOSAL_CHARACTERS)
+      throw new InputError(`changes: a proposal has at most ${MOST_PROPOSAL_CHARACTERS} characters.`, 'LIMIT_EXCEEDED');
+    return loaders.once(`proposal ${text}`, () => new Proposal(given));
+  }
+
+  over(current: Policy): [Policy, Difference[]] {
+    let outcome = this.outcomes.get(current);
+    if (!outcome) {
+      const document = overlay(current.document, this.changes);
+      throwIfAny(policyFaults(document, ['changes']));
+      const policy = new Policy(document);
+      this.outcomes.set(current, (outcome = [policy, policyDifference(current, policy)]));
+    }
+    return outcome;
+  }
+}
+
+/** What laying changes over a wiki's policy would do. Nothing is stored. */
+export class Impact {
+  readonly differences: Difference[];
+  private readonly proposed: Wiki;
+
+  constructor(
+    private readonly view: View,
+    private readonly wiki: Wiki,
+    given: unknown,
+  ) {
+    const proposal = Proposal.of(view, given);
+    const probing = Object.values(proposal.changes.groups ?? {}).some(
+      (group) => group?.autopromote && isConfidential(group.autopromote),
+    );
+    if (probing && !view.access.managesAttestations(wiki)) {
+      throw new InputError(
+        'Only those who manage attestations may try a condition on attestations or e-mail.',
+        'FORBIDDEN',
+      );
+    }
+    const [policy, differences] = proposal.over(wiki.policy);
+    this.proposed = new ProposedWiki(wiki, policy);
+    this.differences = differences;
+  }
+
+  private shift(standing: Standing): RightsShift {
+    const { added, removed } = difference(standing.explained().rights, standing.explained(this.proposed).rights);
+    return { gained: added, lost: removed };
+  }
+
+  get visitors(): RightsShift {
+    return this.shift(new Standing(this.wiki, null, this.view.now));
+  }
+
+  /** The accounts whose rights would differ. */
+  accounts(request: PageRequest): Promise<Page<RightsShift & { account: Account }>> {
+    const { view, wiki } = this;
+    const groups = new Set(
+      this.differences.flatMap(({ group, setting }) =>
+        group !== null && AFFECTING_RIGHTS.includes(setting) ? group : [],
+      ),
+    );
+    const listings = [...groups].flatMap((group) => [
+      groupListing(view, wiki, group),
+      { ...groupListing(view, this.proposed, group), withHidden: view.access.seesHidden(wiki) },
+    ]);
+    return scan(view, listings, request, async (name) => {
+      const account = await view.account(wiki, name);
+      const shift = account && this.shift(account.standing);
+      return account && shift && shift.gained.length + shift.lost.length > 0 ? { ...shift, account } : null;
+    });
+  }
+}

@@ -1,0 +1,57 @@
+import type { Api, Parameters } from '../mediawiki/replies';
+import type { Instant } from '../policy/model';
+import type { SyncPageRow } from '../store/entities';
+import type { Store } from '../store/store';
+import { addJournalPages, clearJournal, findJournalPage, journalStart } from '../store/sync-state';
+import { sha256 } from '../farm/caller';
+
+/** Older replies are not worth resuming from. */
+const RESUME_WITHIN_MS = 6 * 3_600_000;
+
+/** Keeps each reply of a full sync until that is stored, so that an interrupted one goes on where it stopped. */
+export class Journal implements Api {
+  readonly authenticated: boolean;
+  private pending: SyncPageRow[] = [];
+
+  private constructor(
+    private readonly store: Store,
+    private readonly wiki: string,
+    private readonly api: Api,
+    /** When the oldest reply was fetched. */
+    readonly startedAt: Instant,
+    readonly resuming: boolean,
+  ) {
+    this.authenticated = api.authenticated;
+  }
+
+  static async open(store: Store, wiki: string, api: Api): Promise<Journal> {
+    const start = await journalStart(store.db, wiki);
+    if (start !== null && start > Date.now() - RESUME_WITHIN_MS) return new Journal(store, wiki, api, start, true);
+    if (start !== null) await store.housekeep((tx) => clearJournal(tx, wiki));
+    return new Journal(store, wiki, api, Date.now(), false);
+  }
+
+  async query(parameters: Parameters): Promise<unknown> {
+    const requestHash = sha256(JSON.stringify(parameters));
+    const kept = this.resuming ? await findJournalPage(this.store.db, this.wiki, requestHash) : null;
+    if (kept !== null) return JSON.parse(kept);
+    // Asking for more shows that the replies before were understood. One that was not must never be replayed.
+    await this.flush();
+    const fetchedAt = Date.now();
+    const reply = await this.api.query(parameters);
+    this.pending.push({ wiki: this.wiki, requestHash, reply: JSON.stringify(reply), fetchedAt });
+    return reply;
+  }
+
+  private async flush(): Promise<void> {
+    const pages = this.pending;
+    this.pending = [];
+    if (pages.length > 0) await this.store.housekeep((tx) => addJournalPages(tx, pages));
+  }
+
+  /** After a reply that made no sense, nothing kept can be trusted. */
+  discard(): Promise<void> {
+    this.pending = [];
+    return this.store.housekeep((tx) => clearJournal(tx, this.wiki));
+  }
+}

@@ -1,0 +1,189 @@
+import { isAttached, observationOf } from '../farm/observed';
+import type { RemoteLogEntry } from '../mediawiki/logs';
+import { sameTerms } from '../policy/block-terms';
+import type { Wiki } from '../policy/farm';
+import { addBlocks, endBlocks, findAccountBlocks, type NewBlock } from '../store/blocks';
+import { sameDocument } from '../store/config';
+import {
+  findAccount,
+  findAccounts,
+  findAccountStubs,
+  findUser,
+  findUsers,
+  type AccountRecord,
+  type UserRecord,
+} from '../store/people';
+import {
+  addAccounts,
+  addUsers,
+  blankAccount,
+  blankUser,
+  observationColumns,
+  placeAccount,
+  renameAccount,
+  renameUser,
+  updateAccount,
+} from '../store/people-writes';
+import { chunks } from '../store/sql';
+import type { Transaction } from '../store/transaction';
+import type { Harvest } from './batch';
+
+const BATCH = 2000;
+
+async function ensure<T extends { name: string }>(
+  names: readonly string[],
+  find: (names: string[]) => Promise<(T | null)[]>,
+  add: (names: string[]) => Promise<unknown>,
+): Promise<Map<string, T>> {
+  const all = new Map<string, T>();
+  for (const batch of chunks([...new Set(names)], BATCH)) {
+    const found = await find(batch);
+    const missing = batch.filter((_, index) => !found[index]);
+    await add(missing);
+    for (const record of [...found, ...(await find(missing))]) if (record) all.set(record.name, record);
+  }
+  return all;
+}
+
+export function ensureUsers(tx: Transaction, names: readonly string[]): Promise<Map<string, UserRecord>> {
+  return ensure(
+    names,
+    (batch) => findUsers(tx, batch),
+    (batch) => addUsers(tx, batch.map(blankUser)),
+  );
+}
+
+/** The stored accounts of these names. A new one is stale until the wiki has been asked about it. */
+export function ensureAccounts(
+  tx: Transaction,
+  wiki: Wiki,
+  names: readonly string[],
+): Promise<Map<string, AccountRecord>> {
+  return ensure(
+    names,
+    (batch) =>
+      findAccounts(
+        tx,
+        batch.map((name) => ({ wiki: wiki.id, name })),
+      ),
+    (batch) =>
+      addAccounts(
+        tx,
+        batch.map((name) => ({ ...blankAccount(wiki.id, name, null), stale: 1 })),
+      ),
+  );
+}
+
+/** Moves what is stored to the new name, so that history follows the person. */
+export async function recordRenames(tx: Transaction, wiki: Wiki, log: readonly RemoteLogEntry[]): Promise<void> {
+  for (const { fact } of log.toSorted((a, b) => a.at - b.at || a.id - b.id)) {
+    if (fact?.type !== 'rename') continue;
+    const account = await findAccount(tx, wiki.id, fact.from);
+    const [taken = []] = await findAccountStubs(tx, [fact.to]);
+    const user =
+      wiki.document.reported?.centralAuth &&
+      (account ? account.user : wiki === wiki.farm.central && (await findUser(tx, fact.from)));
+    if (user && taken.length === 0 && !(await findUser(tx, fact.to))) await renameUser(tx, user, fact.to);
+    else if (account && !taken.some((stub) => stub.wiki === wiki.id)) {
+      await placeAccount(tx, account, null, account.hiddenLocally);
+      await renameAccount(tx, account, fact.to);
+    }
+  }
+}
+
+/** Something read later, such as after a change through the gateway, has already been stored. */
+export function isOvertaken(account: AccountRecord, { fetchedAt }: Harvest): boolean {
+  return (account.observation?.at ?? 0) > fetchedAt;
+}
+
+/** Stores all but the memberships of the harvested accounts, and returns them as they now stand. */
+export async function recordAccounts(
+  tx: Transaction,
+  wiki: Wiki,
+  harvest: Harvest,
+): Promise<Map<string, AccountRecord>> {
+  const accounts = await ensureAccounts(tx, wiki, [...harvest.accounts.keys()]);
+  const attached = [...harvest.accounts.values()].flatMap((remote) =>
+    remote && isAttached(wiki, remote) ? remote.name : [],
+  );
+  const users = await ensureUsers(tx, attached);
+
+  for (const account of accounts.values()) {
+    if (isOvertaken(account, harvest)) continue;
+    const remote = harvest.accounts.get(account.name);
+    const user = remote ? (users.get(account.name) ?? null) : account.user;
+    const hiddenLocally = !remote || remote.hidden;
+    if (user?.id !== account.user?.id || hiddenLocally !== account.hiddenLocally)
+      await placeAccount(tx, account, user, hiddenLocally);
+    Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden });
+    if (!remote) {
+      if (account.stale) await updateAccount(tx, account.id, { stale: 0 });
+      continue;
+    }
+    const seen = harvest.activity.get(account.name);
+    const latest = (key: 'lastEditAt' | 'lastActionAt'): number | null =>
+      Math.max(account[key] ?? 0, seen?.[key] ?? 0) || null;
+    const facts = {
+      editCount: remote.editCount,
+      registeredAt: remote.registeredAt,
+      lastEditAt: latest('lastEditAt'),
+      lastActionAt: latest('lastActionAt'),
+    };
+    const observation = {
+      ...observationOf(wiki, remote, user, harvest.fetchedAt),
+      activityRead: seen?.complete ?? account.observation?.activityRead,
+    };
+    const unchanged =
+      harvest.whole &&
+      !account.stale &&
+      sameDocument({ ...account.observation, at: 0 }, { ...observation, at: 0 }) &&
+      sameDocument(
+        account.memberships.map(({ expiresAt }) => expiresAt).sort(),
+        remote.memberships.map(({ expiresAt }) => expiresAt).sort(),
+      ) &&
+      Object.entries(facts).every(([key, value]) => account[key as keyof typeof facts] === value);
+    if (!unchanged) await updateAccount(tx, account.id, { ...facts, ...observationColumns(observation) });
+  }
+  return accounts;
+}
+
+export async function recordBlocks(
+  tx: Transaction,
+  wiki: Wiki,
+  harvest: Harvest,
+  accounts: ReadonlyMap<string, AccountRecord>,
+): Promise<void> {
+  const reported = new Map<string | null, Harvest['blocks']>();
+  for (const block of harvest.blocks) reported.set(block.user, [...(reported.get(block.user) ?? []), block]);
+  for (const batch of chunks(
+    [...accounts.values()].filter((account) => !isOvertaken(account, harvest)),
+    BATCH,
+  )) {
+    const stored = await findAccountBlocks(
+      tx,
+      batch.map(({ id }) => id),
+      tx.now,
+    );
+    const added: NewBlock[] = [];
+    for (const [index, { id, name }] of batch.entries()) {
+      const [had, has] = [stored[index] ?? [], reported.get(name) ?? []];
+      const lifted = had.filter((block) => !has.some((other) => sameTerms(block, other)));
+      const placed = has.filter((block) => !had.some((other) => sameTerms(block, other)));
+      if (lifted.length + placed.length === 0) continue;
+      await endBlocks(tx, lifted);
+      for (const block of placed) {
+        const { reason, startedAt, expiresAt, by } = block;
+        added.push({
+          wiki: wiki.id,
+          target: { accountId: id },
+          options: block,
+          reason,
+          startedAt,
+          expiresAt,
+          byAccountId: (await findAccount(tx, wiki.id, by ?? ''))?.id,
+        });
+      }
+    }
+    await addBlocks(tx, added);
+  }
+}

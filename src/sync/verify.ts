@@ -1,0 +1,43 @@
+import { lookUpAccounts } from '../mediawiki/accounts';
+import { difference } from '../policy/difference';
+import type { Wiki } from '../policy/farm';
+import { Standing } from '../policy/effective-permissions';
+import { findAccounts, storedAccountNames } from '../store/people';
+import { chunks } from '../store/sql';
+import type { View } from '../farm/request-context';
+import { observedRecord } from '../farm/observed';
+
+export interface Discrepancy {
+  account: string;
+  kind: 'groups' | 'rights';
+  /** What the wiki gives and the policy does not explain. */
+  unexplained: string[];
+  /** What the policy gives and the wiki withholds. */
+  withheld: string[];
+}
+
+/** Asks the wiki about every stored account, and compares its answer with what the policy alone would give. */
+export async function verifyWiki(view: View, wiki: Wiki): Promise<{ accounts: number; discrepancies: Discrepancy[] }> {
+  const api = view.gateway.remote.reader(wiki.document, 'sync');
+  const discrepancies: Discrepancy[] = [];
+  let accounts = 0;
+  for (const names of chunks(await storedAccountNames(view.db, wiki.id, 'all'), 1000)) {
+    const remotes = await lookUpAccounts(api, names);
+    for (const stored of await findAccounts(
+      view.db,
+      names.map((name) => ({ wiki: wiki.id, name })),
+    )) {
+      const remote = stored && remotes.get(stored.name);
+      if (!remote) continue;
+      accounts++;
+      const observed = new Standing(wiki, observedRecord(wiki, remote, stored, stored.user, view.now), view.now);
+      const explained = observed.explained();
+      for (const kind of ['groups', 'rights'] as const) {
+        const { added, removed } = difference(explained[kind], observed[kind]);
+        if (added.length + removed.length > 0)
+          discrepancies.push({ account: stored.name, kind, unexplained: added, withheld: removed });
+      }
+    }
+  }
+  return { accounts, discrepancies };
+}
