@@ -1,7 +1,7 @@
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { parseAddress } from '../policy/address';
 import { optionsOf } from '../policy/block-terms';
-import { barsToBlocking } from '../policy/blocking';
+import { blockingDenials } from '../policy/blocking';
 import { quote } from '../policy/input-error';
 import { DAY, inForce } from '../policy/model';
 import { Refusal, refuse } from '../policy/reasons';
@@ -9,25 +9,25 @@ import { addBlocks, endBlocks, findBlocksOn, type BlockRecord, type NewBlock } f
 import type { NewLogEntry } from '../store/log';
 import { blockTerms, needsPlacing, targetRange, type BlockRequest, type UnblockRequest } from './block-request';
 import {
-  alreadySo,
   done,
-  partyOf,
+  personIdsOf,
   runChange,
+  unchanged,
+  type ActingAccount,
   type Change,
   type ChangeOptions,
   type Outcome,
-  type Performing,
   type Requester,
 } from './change';
 import { goesThroughWiki } from './change-groups';
 import { blockThroughWiki, unblockThroughWiki } from './connected/block';
-import { Visit } from './connected/wiki-session';
+import { WikiSession } from './connected/wiki-session';
 
 /** MediaWiki's default. */
 const AUTOBLOCK_DURATION = DAY;
 
 interface Case {
-  by: Performing;
+  by: ActingAccount;
   target: NewBlock['target'];
   existing: BlockRecord[];
   about: Pick<NewLogEntry, 'wiki' | 'target' | 'subject'>;
@@ -35,23 +35,28 @@ interface Case {
 
 async function openCase(change: Change, request: UnblockRequest, extraRights: string[]): Promise<Case> {
   const wiki = change.managedWiki(request.wiki);
-  const by = await change.seat(wiki);
+  const by = await change.performer(wiki);
   const range = targetRange(request.target);
   const account = range ? null : await change.account(wiki, request.target);
-  const bars = barsToBlocking(wiki, by, account?.record.name ?? null, extraRights);
-  if (!by || bars.length > 0) throw new Refusal(bars);
+  const denials = blockingDenials(wiki, by, account?.record.name ?? null, extraRights);
+  if (!by || denials.length > 0) throw new Refusal(denials);
   const target = range ?? { accountId: account?.record.id ?? 0 };
   const existing = (await findBlocksOn(change.tx, wiki.id, target)).filter((block) => inForce(block, change.tx.now));
-  return { by, target, existing, about: { wiki: wiki.id, target: account && partyOf(account), subject: range?.text } };
+  return {
+    by,
+    target,
+    existing,
+    about: { wiki: wiki.id, target: account && personIdsOf(account), subject: range?.text },
+  };
 }
 
 export function block(requester: Requester, request: BlockRequest): Promise<Outcome> {
-  if (goesThroughWiki(requester.view, request)) return blockThroughWiki(new Visit(requester), request);
-  return runChange(requester.view, request, async (change) => {
+  if (goesThroughWiki(requester.context, request)) return blockThroughWiki(new WikiSession(requester), request);
+  return runChange(requester.context, request, async (change) => {
     const { tx } = change;
     const { by, target, existing, about } = await openCase(change, request, request.preventEmail ? ['blockemail'] : []);
     const terms = blockTerms(by.account.wiki, request, !('accountId' in target), tx.now);
-    if (!needsPlacing(existing, terms, request.replace)) return alreadySo('The target already has this block.');
+    if (!needsPlacing(existing, terms, request.replace)) return unchanged('The target already has this block.');
     await endBlocks(tx, existing);
     const placed = {
       reason: request.reason,
@@ -66,8 +71,8 @@ export function block(requester: Requester, request: BlockRequest): Promise<Outc
 }
 
 export function unblock(requester: Requester, request: UnblockRequest): Promise<Outcome> {
-  if (goesThroughWiki(requester.view, request)) return unblockThroughWiki(new Visit(requester), request);
-  return runChange(requester.view, request, async (change) => {
+  if (goesThroughWiki(requester.context, request)) return unblockThroughWiki(new WikiSession(requester), request);
+  return runChange(requester.context, request, async (change) => {
     const { by, existing, about } = await openCase(change, request, []);
     if (existing.length === 0)
       refuse('NOT_BLOCKED', 'There is no block on exactly this target. An address may be inside a blocked range.');
@@ -79,17 +84,17 @@ export function unblock(requester: Requester, request: UnblockRequest): Promise<
 
 /** A wiki reports the address that an account used. If the account's block says so, the address is blocked too. */
 export function autoblock(
-  view: View,
+  context: RequestContext,
   request: ChangeOptions & { wiki: string; user: string; ip: string },
 ): Promise<Outcome> {
-  return runChange(view, request, async (change) => {
+  return runChange(context, request, async (change) => {
     const { tx } = change;
     const wiki = change.managedWiki(request.wiki, 'It places its own autoblocks.');
-    change.needOperator(wiki);
+    change.requireOperator(wiki);
     const range =
       parseAddress(request.ip) ?? refuse('INVALID_INPUT', `${quote(request.ip)} is not an IPv4 or IPv6 address.`);
     const account = await change.account(wiki, request.user);
-    const parent = (await change.view.blocksOn(account)).find((each) => each.autoblock);
+    const parent = (await change.context.blocksOn(account)).find((each) => each.autoblock);
     if (!parent) refuse('NOT_BLOCKED', 'The account has no block with autoblock set.');
     const expiresAt = Math.min(tx.now + AUTOBLOCK_DURATION, parent.expiresAt ?? Infinity);
     const options = { ...optionsOf(parent), anonOnly: false, autoblock: false, preventEmail: false };
@@ -101,7 +106,7 @@ export function autoblock(
       kind: 'AUTOBLOCK',
       wiki: wiki.id,
       authority: 'AUTOMATIC',
-      target: partyOf(account),
+      target: personIdsOf(account),
       details: { expiresAt },
     });
     return done();

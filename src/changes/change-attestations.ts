@@ -1,14 +1,14 @@
+import { ATTESTATION_RIGHT } from '../farm/access';
+import type { RequestContext } from '../farm/request-context';
 import { difference } from '../policy/difference';
 import { quote } from '../policy/input-error';
 import { sortedUnique } from '../policy/model';
+import { attestationName } from '../policy/policy-format';
 import { refuse } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import { storedList } from '../store/people';
 import { updateAccount, updateUser } from '../store/people-writes';
-import { ATTESTATION_RIGHT } from '../farm/access';
-import { attestationName } from '../policy/policy-format';
-import type { View } from '../farm/request-context';
-import { alreadySo, done, partyOf, runChange, type ChangeOptions, type Outcome } from './change';
+import { done, personIdsOf, runChange, unchanged, type ChangeOptions, type Outcome } from './change';
 
 export interface AttestationChange extends ChangeOptions {
   user: string;
@@ -20,17 +20,17 @@ export interface AttestationChange extends ChangeOptions {
 
 const MOST_ATTESTATIONS = 100;
 
-export function changeAttestations(view: View, request: AttestationChange): Promise<Outcome> {
-  return runChange(view, request, async (change) => {
-    const { access, farm } = change.view;
+export function changeAttestations(context: RequestContext, request: AttestationChange): Promise<Outcome> {
+  return runChange(context, request, async (change) => {
+    const { access, farm } = change.context;
     const wiki =
       typeof request.wiki === 'string'
         ? change.managedWiki(request.wiki, 'The gateway keeps no attestations for it.')
         : null;
-    let seatWiki = wiki ?? change.central('your own records');
+    let authorityWiki = wiki ?? change.central('your own records');
     if (!access.caller.operator && wiki?.centralLogin && farm.central && access.managesAttestations(null))
-      seatWiki = farm.central;
-    const by = access.caller.operator ? null : await change.needRight(seatWiki, ATTESTATION_RIGHT);
+      authorityWiki = farm.central;
+    const by = access.caller.operator ? null : await change.requireRight(authorityWiki, ATTESTATION_RIGHT);
 
     const bad = request.add.find((name) => !attestationName.safeParse(name).success || request.remove.includes(name));
     if (bad !== undefined)
@@ -46,7 +46,7 @@ export function changeAttestations(view: View, request: AttestationChange): Prom
     if (attestations.length > MOST_ATTESTATIONS)
       refuse('INVALID_INPUT', `One person has at most ${MOST_ATTESTATIONS} attestations.`);
     const { added, removed } = difference(subject.attestations, attestations);
-    if (added.length + removed.length === 0) return alreadySo('The attestations are already so.');
+    if (added.length + removed.length === 0) return unchanged('The attestations are already so.');
     const own = account
       ? account.record.id === by?.account.record.id || (account.user && account.user.id === by?.account.user?.id)
       : subject.id === by?.account.user?.id;
@@ -54,7 +54,7 @@ export function changeAttestations(view: View, request: AttestationChange): Prom
       refuse('NOT_PERMITTED', 'Nobody attests for themselves. Ask someone else who manages attestations.');
 
     await (account ? updateAccount : updateUser)(change.tx, subject.id, { attestations: storedList(attestations) });
-    const target = account ? partyOf(account) : { accountId: null, userId: subject.id };
+    const target = account ? personIdsOf(account) : { accountId: null, userId: subject.id };
     await change.log(by, { kind: 'ATTESTATION', wiki: wiki?.id ?? GLOBAL, target, details: { added, removed } });
     return done();
   });

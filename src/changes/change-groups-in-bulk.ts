@@ -1,7 +1,5 @@
-import { reason, refuse, Refusal } from '../policy/reasons';
-import { changeGroupsThroughWiki } from './connected/change-groups';
-import { Visit } from './connected/wiki-session';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
+import { reason, Refusal, refuse } from '../policy/reasons';
 import {
   checkRequest,
   done,
@@ -20,7 +18,16 @@ import {
   type GroupChange,
   type GroupOutcome,
 } from './change-groups';
-import { keep, receiptFor, resume, type Plan, type Progress, type Receipt } from './idempotency';
+import { changeGroupsThroughWiki } from './connected/change-groups';
+import { WikiSession } from './connected/wiki-session';
+import {
+  idempotencyRecordFor,
+  resumeProgress,
+  saveProgress,
+  type BulkPlan,
+  type BulkProgress,
+  type IdempotencyRecord,
+} from './idempotency';
 
 export interface BulkOptions extends ChangeOptions {
   idempotencyKey?: string | null;
@@ -46,7 +53,7 @@ async function changeManaged(change: Change, changes: GroupChange[]): Promise<(G
   const outcomes: (GroupOutcome | null)[] = [];
   for (const item of changes) {
     outcomes.push(
-      goesThroughWiki(change.view, item)
+      goesThroughWiki(change.context, item)
         ? null
         : asGroupOutcome(await changeManagedGroups(change, item).catch(refused)),
     );
@@ -54,8 +61,12 @@ async function changeManaged(change: Change, changes: GroupChange[]): Promise<(G
   return outcomes;
 }
 
-async function report(view: View, { changes, unplanned, outcomes }: Progress, replayed: boolean): Promise<BulkOutcome> {
-  const now = await view.renewed();
+async function report(
+  context: RequestContext,
+  { changes, unplanned, outcomes }: BulkProgress,
+  replayed: boolean,
+): Promise<BulkOutcome> {
+  const now = await context.refreshed();
   const items = await Promise.all(
     changes.map(async (change, index): Promise<BulkItem> => {
       const outcome = outcomes[index] ?? asGroupOutcome(done(false));
@@ -78,22 +89,22 @@ async function report(view: View, { changes, unplanned, outcomes }: Progress, re
 
 /** Checks every item, then makes those on managed wikis in one transaction with the receipt. */
 async function begin(
-  visit: Visit,
+  session: WikiSession,
   options: BulkOptions,
-  receipt: Receipt | null,
-  { changes, unplanned }: Plan,
-): Promise<[Progress, replayed: boolean]> {
-  const { view } = visit;
+  record: IdempotencyRecord | null,
+  { changes, unplanned }: BulkPlan,
+): Promise<[BulkProgress, replayed: boolean]> {
+  const { context } = session;
   const previews: (GroupOutcome | null)[] = [];
   for (const change of changes) {
     const preview =
-      goesThroughWiki(view, change) &&
-      (await changeGroupsThroughWiki(visit, { ...change, reason: options.reason, dryRun: true }));
+      goesThroughWiki(context, change) &&
+      (await changeGroupsThroughWiki(session, { ...change, reason: options.reason, dryRun: true }));
     previews.push(preview ? asGroupOutcome(preview) : null);
   }
 
-  const result = await runChange(view, options, async (change) => {
-    const raced = receipt && (await resume(change.tx, receipt));
+  const result = await runChange(context, options, async (change) => {
+    const raced = record && (await resumeProgress(change.tx, record));
     if (raced) return { ...done(), progress: raced, replayed: true };
     const managed = await changeManaged(change, changes);
     const decided = managed.map((outcome, index) => outcome ?? previews[index] ?? null);
@@ -108,7 +119,7 @@ async function begin(
       return options.dryRun ? { ...outcome, changed: false } : (managed[index] ?? null);
     });
     const progress = { at: change.tx.now, changes, unplanned, outcomes };
-    if (receipt && !stopped) await keep(change.tx, receipt, progress, outcomes.includes(null));
+    if (record && !stopped) await saveProgress(change.tx, record, progress, outcomes.includes(null));
     return { ...done(!stopped), progress, replayed: false };
   });
   if (!('progress' in result)) throw new Refusal(result.refusals);
@@ -117,20 +128,22 @@ async function begin(
 
 /** Makes the changes on connected wikis one by one, noting each in the receipt. */
 async function finish(
-  visit: Visit,
+  session: WikiSession,
   options: BulkOptions,
-  receipt: Receipt | null,
-  progress: Progress,
+  record: IdempotencyRecord | null,
+  progress: BulkProgress,
   retry: boolean,
 ): Promise<void> {
   const open = [...progress.changes.entries()].filter(([index]) => !progress.outcomes[index]);
   for (const [position, [index, change]] of open.entries()) {
     const request = { ...change, reason: options.reason, dryRun: false };
     progress.outcomes[index] = asGroupOutcome(
-      await changeGroupsThroughWiki(visit, request, { askedAt: progress.at, retry }),
+      await changeGroupsThroughWiki(session, request, { askedAt: progress.at, retry }),
     );
-    if (receipt)
-      await visit.view.gateway.store.housekeep((tx) => keep(tx, receipt, progress, position < open.length - 1));
+    if (record)
+      await session.context.gateway.store.writeWithoutRevision((tx) =>
+        saveProgress(tx, record, progress, position < open.length - 1),
+      );
   }
 }
 
@@ -138,17 +151,17 @@ async function finish(
 export async function runBulk(
   requester: Requester,
   options: BulkOptions,
-  plan: (visit: Visit) => Promise<Plan>,
+  plan: (session: WikiSession) => Promise<BulkPlan>,
 ): Promise<BulkOutcome> {
-  const { view } = requester;
+  const { context } = requester;
   try {
-    checkRequest(view, options);
-    const visit = new Visit(requester);
-    const receipt = receiptFor(view.access.caller, options);
-    const known = receipt && (await view.gateway.store.housekeep((tx) => resume(tx, receipt)));
-    const [progress, replayed] = known ? [known, true] : await begin(visit, options, receipt, await plan(visit));
-    await finish(visit, options, receipt, progress, replayed);
-    return await report(view, progress, replayed);
+    checkRequest(context, options);
+    const session = new WikiSession(requester);
+    const record = idempotencyRecordFor(context.access.caller, options);
+    const known = record && (await context.gateway.store.writeWithoutRevision((tx) => resumeProgress(tx, record)));
+    const [progress, replayed] = known ? [known, true] : await begin(session, options, record, await plan(session));
+    await finish(session, options, record, progress, replayed);
+    return await report(context, progress, replayed);
   } catch (error) {
     return { ...refused(error), items: [], replayed: false };
   }

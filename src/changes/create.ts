@@ -1,15 +1,15 @@
-import { noSeat } from '../policy/authority';
-import { decideAction, lockObstacles } from '../policy/decisions';
+import type { RequestContext } from '../farm/request-context';
+import { noAttachedAccount } from '../policy/authority';
+import { decideAction, lockDenials } from '../policy/decisions';
+import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { isTemporaryName, parseName } from '../policy/names';
-import { refuse, Refusal, refuseIfAny } from '../policy/reasons';
-import { newAccount, Standing } from '../policy/effective-permissions';
+import { Refusal, refuse, refuseIfAny } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import { findAccount, findAccountStubs, findUser, type UserRecord } from '../store/people';
 import { addAccounts, addUsers, blankAccount, blankUser } from '../store/people-writes';
-import type { View } from '../farm/request-context';
-import { done, runChange, type Change, type ChangeOptions, type Outcome, type Performing } from './change';
+import { done, runChange, type ActingAccount, type Change, type ChangeOptions, type Outcome } from './change';
 
 /** The same words whoever has the name, since they may be hidden. */
 export const NAME_TAKEN = 'That name is not available.';
@@ -28,15 +28,15 @@ export function choosableName(typed: string): string {
 }
 
 /** Refuses a name that a global user has, or an account within central login. */
-export async function needFreeName({ tx, view }: Change, name: string): Promise<void> {
+export async function requireFreeName({ tx, context }: Change, name: string): Promise<void> {
   const [stubs = []] = await findAccountStubs(tx, [name]);
-  if ((await findUser(tx, name)) || stubs.some(({ wiki }) => view.farm.wikis.get(wiki)?.centralLogin))
+  if ((await findUser(tx, name)) || stubs.some(({ wiki }) => context.farm.wikis.get(wiki)?.centralLogin))
     refuse('NAME_TAKEN', NAME_TAKEN);
 }
 
 export async function registerUser(
   change: Change,
-  by: Performing | null,
+  by: ActingAccount | null,
   name: string,
 ): Promise<Pick<UserRecord, 'id' | 'hidden'>> {
   const [{ id } = { id: 0 }] = await addUsers(change.tx, [blankUser(name)]);
@@ -46,7 +46,7 @@ export async function registerUser(
 
 export async function registerAccount(
   change: Change,
-  by: Performing | null,
+  by: ActingAccount | null,
   wiki: Wiki,
   name: string,
   user: Pick<UserRecord, 'id' | 'hidden'> | null,
@@ -57,7 +57,7 @@ export async function registerAccount(
     { ...blankAccount(wiki.id, name, user), registeredAt: at },
   ]);
   const own = !by &&
-    !change.view.access.caller.operator && {
+    !change.context.access.caller.operator && {
       performer: { accountId: id, userId: user?.id ?? null },
       authority: 'LOCAL' as const,
     };
@@ -70,12 +70,12 @@ export async function registerAccount(
 }
 
 /** The operator, as null, or someone who may create accounts on the wiki. */
-async function creator(change: Change, wiki: Wiki): Promise<Performing | null> {
-  if (change.view.access.caller.operator) return null;
-  const by = await change.seat(wiki);
-  if (!by) throw new Refusal([noSeat(wiki)]);
+async function creator(change: Change, wiki: Wiki): Promise<ActingAccount | null> {
+  if (change.context.access.caller.operator) return null;
+  const by = await change.performer(wiki);
+  if (!by) throw new Refusal([noAttachedAccount(wiki)]);
   const decision = decideAction(
-    by.standing,
+    by.permissions,
     { action: 'CREATE_ACCOUNT', page: { namespace: 0, title: '', exists: true } },
     by.blocks,
     null,
@@ -86,26 +86,29 @@ async function creator(change: Change, wiki: Wiki): Promise<Performing | null> {
 
 /** A new global user, with an account on their home wiki. */
 export function createUser(
-  view: View,
+  context: RequestContext,
   request: ChangeOptions & { name: string; wiki?: string | null },
 ): Promise<Outcome> {
-  return runChange(view, request, async (change) => {
+  return runChange(context, request, async (change) => {
     const central = change.central('Special:CreateAccount');
     const wiki = change.managedWiki(request.wiki ?? central.id, 'Use Special:CreateAccount there.');
     if (!wiki.centralLogin)
       refuse('INVALID_INPUT', `${wiki.id} is outside central login. Use createAccount for an account there.`);
     const by = await creator(change, wiki);
     const name = choosableName(request.name);
-    await needFreeName(change, name);
+    await requireFreeName(change, name);
     await registerAccount(change, by, wiki, name, await registerUser(change, by, name), change.tx.now);
     return done();
   });
 }
 
 /** On a public wiki, an account for an existing global user. Elsewhere, an unattached one. */
-export function createAccount(view: View, request: ChangeOptions & { name: string; wiki: string }): Promise<Outcome> {
-  return runChange(view, request, async (change) => {
-    const { caller } = change.view.access;
+export function createAccount(
+  context: RequestContext,
+  request: ChangeOptions & { name: string; wiki: string },
+): Promise<Outcome> {
+  return runChange(context, request, async (change) => {
+    const { caller } = change.context.access;
     const { now } = change.tx;
     const wiki = change.managedWiki(request.wiki, 'Use Special:CreateAccount there.');
     if (!wiki.centralLogin) {
@@ -115,12 +118,12 @@ export function createAccount(view: View, request: ChangeOptions & { name: strin
     const user = await change.user(request.name);
     const own = caller.user?.id === user.id;
     if (own) {
-      const arriving = new Standing(wiki, newAccount(user.name, user, now), now);
-      refuseIfAny(lockObstacles(arriving));
+      const arriving = new EffectivePermissions(wiki, newAccount(user.name, user, now), now);
+      refuseIfAny(lockDenials(arriving));
       if (!arriving.has('autocreateaccount') && !arriving.has('createaccount'))
         throw new Refusal(arriving.explain('createaccount'));
     }
-    const by = own || caller.operator ? null : await change.needRight(wiki, 'centralauth-createlocal');
+    const by = own || caller.operator ? null : await change.requireRight(wiki, 'centralauth-createlocal');
     await registerAccount(change, by, wiki, user.name, user, now);
     return done();
   });

@@ -1,6 +1,6 @@
 import { configure, MANAGING_RIGHT, withSettings } from '../farm/configure';
 import { unknownWiki } from '../farm/not-found';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { globalGroupEntry, wikiEntry, wikiSetEntry } from '../policy/config-format';
 import type { FarmConfig } from '../policy/farm';
 import { quote } from '../policy/input-error';
@@ -10,37 +10,45 @@ import { Refusal, refuse } from '../policy/reasons';
 import { parseValue } from '../policy/validation';
 import { GLOBAL } from '../store/entities';
 import type { NewLogEntry } from '../store/log';
-import { alreadySo, done, runChange, type Change, type ChangeOptions, type Outcome, type Performing } from './change';
+import {
+  done,
+  runChange,
+  unchanged,
+  type ActingAccount,
+  type Change,
+  type ChangeOptions,
+  type Outcome,
+} from './change';
 
 type Entry = Pick<NewLogEntry, 'kind' | 'subject' | 'details' | 'groups'> & { wiki?: string };
 
 /** Edits a draft of the configuration, which then passes the same guards as an imported file. */
 function reconfigure(
-  view: View,
+  context: RequestContext,
   options: ChangeOptions,
-  authorise: (change: Change) => Promise<Performing | null> | null,
+  authorise: (change: Change) => Promise<ActingAccount | null> | null,
   edit: (draft: FarmConfig, change: Change) => Entry,
 ): Promise<Outcome> {
-  return runChange(view, options, async (change) => {
+  return runChange(context, options, async (change) => {
     const by = await authorise(change);
-    const draft = change.view.farm.draft();
+    const draft = change.context.farm.draft();
     const entry = edit(draft, change);
-    const { changed, warnings } = await configure(change.tx, change.view, draft);
-    if (!changed) return alreadySo('It is already so.');
+    const { changed, warnings } = await configure(change.tx, change.context, draft);
+    if (!changed) return unchanged('It is already so.');
     await change.log(by, { wiki: GLOBAL, ...entry });
     return done(true, warnings);
   });
 }
 
-function asManager(page: string): (change: Change) => Promise<Performing> | null {
+function asManager(page: string): (change: Change) => Promise<ActingAccount> | null {
   return (change) => {
     const central = change.central(page);
-    return change.view.access.runsFarm ? null : change.needRight(central, MANAGING_RIGHT);
+    return change.context.access.runsFarm ? null : change.requireRight(central, MANAGING_RIGHT);
   };
 }
 
 function asOperator(change: Change): null {
-  change.needOperator(null);
+  change.requireOperator(null);
   return null;
 }
 
@@ -49,10 +57,10 @@ const SETS_PAGE = 'Special:WikiSets';
 
 /** What is left out keeps its value; a null wiki set means every wiki. */
 export function defineGlobalGroup(
-  view: View,
+  context: RequestContext,
   request: ChangeOptions & { name: string } & { [Key in keyof GlobalGroupDocument]?: GlobalGroupDocument[Key] | null },
 ): Promise<Outcome> {
-  return reconfigure(view, request, asManager(GROUPS_PAGE), (draft) => {
+  return reconfigure(context, request, asManager(GROUPS_PAGE), (draft) => {
     const name = parseValue(groupName, request.name, 'name');
     const before = draft.globalGroups.get(name);
     const kept = <T>(given: T | null | undefined, old: T | null | undefined): T | undefined =>
@@ -77,9 +85,12 @@ export function defineGlobalGroup(
   });
 }
 
-export function deleteGlobalGroup(view: View, request: ChangeOptions & { name: string }): Promise<Outcome> {
+export function deleteGlobalGroup(
+  context: RequestContext,
+  request: ChangeOptions & { name: string },
+): Promise<Outcome> {
   const { name } = request;
-  return reconfigure(view, request, asManager(GROUPS_PAGE), ({ globalGroups }) => {
+  return reconfigure(context, request, asManager(GROUPS_PAGE), ({ globalGroups }) => {
     const from = globalGroups.get(name) ?? refuse('UNKNOWN_GROUP', `There is no global group ${quote(name)}.`);
     globalGroups.delete(name);
     return { kind: 'GLOBAL_GROUP_DEFINITION', subject: name, groups: [name], details: { from, to: null } };
@@ -87,18 +98,18 @@ export function deleteGlobalGroup(view: View, request: ChangeOptions & { name: s
 }
 
 /** The log is public, so it names only public wikis. */
-function publicPart({ view }: Change, set: WikiSet | undefined): WikiSet | null {
-  return set ? { ...set, wikis: set.wikis.filter((id) => view.farm.wikis.get(id)?.centralLogin) } : null;
+function publicPart({ context }: Change, set: WikiSet | undefined): WikiSet | null {
+  return set ? { ...set, wikis: set.wikis.filter((id) => context.farm.wikis.get(id)?.centralLogin) } : null;
 }
 
-export function defineWikiSet(view: View, request: ChangeOptions & WikiSet): Promise<Outcome> {
-  return reconfigure(view, request, asManager(SETS_PAGE), ({ wikiSets }, change) => {
+export function defineWikiSet(context: RequestContext, request: ChangeOptions & WikiSet): Promise<Outcome> {
+  return reconfigure(context, request, asManager(SETS_PAGE), ({ wikiSets }, change) => {
     const set = parseValue(
       wikiSetEntry,
       { name: request.name, type: request.type, wikis: sortedUnique(request.wikis) },
       'input',
     );
-    const unknown = set.wikis.find((id) => !change.view.access.wiki(id));
+    const unknown = set.wikis.find((id) => !change.context.access.wiki(id));
     if (unknown !== undefined) throw new Refusal([unknownWiki(unknown)]);
     const from = publicPart(change, wikiSets.get(set.name));
     wikiSets.set(set.name, set);
@@ -106,9 +117,9 @@ export function defineWikiSet(view: View, request: ChangeOptions & WikiSet): Pro
   });
 }
 
-export function deleteWikiSet(view: View, request: ChangeOptions & { name: string }): Promise<Outcome> {
+export function deleteWikiSet(context: RequestContext, request: ChangeOptions & { name: string }): Promise<Outcome> {
   const { name } = request;
-  return reconfigure(view, request, asManager(SETS_PAGE), ({ wikiSets, globalGroups }, change) => {
+  return reconfigure(context, request, asManager(SETS_PAGE), ({ wikiSets, globalGroups }, change) => {
     const from =
       publicPart(change, wikiSets.get(name)) ?? refuse('INVALID_INPUT', `There is no wiki set ${quote(name)}.`);
     const user = [...globalGroups].find(([, group]) => group.wikiSet === name)?.[0];
@@ -123,10 +134,10 @@ const ON_THE_WIKI =
 
 /** Adds a managed wiki, or changes a wiki's settings. */
 export function defineWiki(
-  view: View,
+  context: RequestContext,
   request: ChangeOptions & { id: string; url?: unknown; policy?: unknown; visibility?: unknown; closed?: unknown },
 ): Promise<Outcome> {
-  return reconfigure(view, request, asOperator, ({ wikis }, { tx }) => {
+  return reconfigure(context, request, asOperator, ({ wikis }, { tx }) => {
     const { id, url, policy, visibility, closed } = request;
     const given = Object.entries({ id, url, policy, visibility, closed }).filter(
       ([, value]) => value !== null && value !== undefined,
@@ -140,10 +151,10 @@ export function defineWiki(
 
 /** Adds a policy, or replaces one whole. */
 export function definePolicy(
-  view: View,
+  context: RequestContext,
   request: ChangeOptions & { name: string; document: unknown },
 ): Promise<Outcome> {
-  return reconfigure(view, request, asOperator, ({ policies, wikis }) => {
+  return reconfigure(context, request, asOperator, ({ policies, wikis }) => {
     const name = parseValue(policyName, request.name, 'name');
     const connected = [...wikis.values()].find(
       (wiki) => wiki.api && (wiki.policy === name || (wiki.id === name && !policies.has(name))),

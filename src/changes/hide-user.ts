@@ -1,24 +1,24 @@
+import type { RequestContext } from '../farm/request-context';
 import { refuse } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
-import { placeAccount, setUserHidden } from '../store/people-writes';
-import type { View } from '../farm/request-context';
-import { alreadySo, done, partyOf, runChange, type Change, type ChangeOptions, type Outcome } from './change';
+import { setAttachmentAndHiding, setUserHidden } from '../store/people-writes';
+import { done, personIdsOf, runChange, unchanged, type Change, type ChangeOptions, type Outcome } from './change';
 
 const NOT_ONESELF = 'You cannot hide yourself: a hidden account can do nothing.';
 
 async function onOneWiki(change: Change, wikiId: string, name: string, hidden: boolean): Promise<boolean> {
   const wiki = change.managedWiki(wikiId, 'Hide the name with Special:Block there.');
-  const by = await change.needRight(wiki, 'hideuser');
+  const by = await change.requireRight(wiki, 'hideuser');
   const account = await change.account(wiki, name);
   if (account.record.hiddenLocally === hidden) return false;
   if (account.record.id === by.account.record.id) refuse('NOT_PERMITTED', NOT_ONESELF);
-  await placeAccount(change.tx, account.record, account.record.user, hidden);
-  await change.log(by, { kind: hidden ? 'HIDE' : 'UNHIDE', wiki: wiki.id, target: partyOf(account) });
+  await setAttachmentAndHiding(change.tx, account.record, account.record.user, hidden);
+  await change.log(by, { kind: hidden ? 'HIDE' : 'UNHIDE', wiki: wiki.id, target: personIdsOf(account) });
   return true;
 }
 
 async function everywhere(change: Change, name: string, hidden: boolean): Promise<boolean> {
-  const by = await change.needRight(change.central('Special:CentralAuth'), 'centralauth-suppress');
+  const by = await change.requireRight(change.central('Special:CentralAuth'), 'centralauth-suppress');
   const user = await change.user(name);
   if (user.hidden === hidden) return false;
   if (user.id === by.account.user?.id) refuse('NOT_PERMITTED', NOT_ONESELF);
@@ -32,15 +32,15 @@ async function everywhere(change: Change, name: string, hidden: boolean): Promis
 }
 
 export function setHidden(
-  view: View,
+  context: RequestContext,
   request: ChangeOptions & { user: string; wiki?: string | null },
   hidden: boolean,
 ): Promise<Outcome> {
   const { user, wiki } = request;
-  return runChange(view, request, async (change) => {
+  return runChange(context, request, async (change) => {
     const changed = await (typeof wiki === 'string'
       ? onOneWiki(change, wiki, user, hidden)
       : everywhere(change, user, hidden));
-    return changed ? done() : alreadySo(`The name is already ${hidden ? 'hidden' : 'shown'} there.`);
+    return changed ? done() : unchanged(`The name is already ${hidden ? 'hidden' : 'shown'} there.`);
   });
 }

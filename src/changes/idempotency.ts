@@ -1,25 +1,25 @@
+import { sha256, type Caller } from '../farm/caller';
 import type { Instant } from '../policy/model';
 import { refuse, type Reason } from '../policy/reasons';
-import { findReceipt, saveReceipt } from '../store/idempotency';
+import { findIdempotencyRow, saveIdempotencyRow } from '../store/idempotency';
 import type { Transaction } from '../store/transaction';
-import { sha256, type Caller } from '../farm/caller';
 import type { GroupChange, GroupOutcome } from './change-groups';
 
-export interface Plan {
+export interface BulkPlan {
   changes: GroupChange[];
   /** Why something that belongs in the plan could not be found out. */
   unplanned: Reason[];
 }
 
 /** What a receipt keeps of a bulk change. A null outcome is a change on a connected wiki that is still to be made. */
-export interface Progress extends Plan {
+export interface BulkProgress extends BulkPlan {
   at: Instant;
   outcomes: (GroupOutcome | null)[];
   /** Until then, the request that is making those changes is taken to be alive. */
   busyUntil?: Instant;
 }
 
-export interface Receipt {
+export interface IdempotencyRecord {
   id: string;
   requestHash: string;
 }
@@ -27,13 +27,13 @@ export interface Receipt {
 /** Longer than one change on a connected wiki can take, with all its time-outs. */
 const BUSY_MS = 120_000;
 /** It must fit in one MySQL packet, and on one line of an export. */
-const MOST_RECEIPT_CHARACTERS = 3_000_000;
+const MOST_RECORD_CHARACTERS = 3_000_000;
 
 /** Keys belong to a caller. A dry run neither uses one nor uses it up. */
-export function receiptFor(
+export function idempotencyRecordFor(
   { user, account }: Caller,
   request: { idempotencyKey?: string | null; dryRun: boolean },
-): Receipt | null {
+): IdempotencyRecord | null {
   const { idempotencyKey: key, dryRun } = request;
   if (typeof key !== 'string' || dryRun) return null;
   if (key === '' || key.length > 255) refuse('INVALID_INPUT', 'An idempotency key has 1 to 255 characters.');
@@ -41,24 +41,29 @@ export function receiptFor(
 }
 
 /** What a wiki did not answer is kept as still open, so that a retry takes it up. */
-export async function keep(tx: Transaction, receipt: Receipt, progress: Progress, busy: boolean): Promise<void> {
+export async function saveProgress(
+  tx: Transaction,
+  record: IdempotencyRecord,
+  progress: BulkProgress,
+  busy: boolean,
+): Promise<void> {
   const isOpen = ({ code }: Reason): boolean => code === 'WIKI_UNAVAILABLE' || code === 'OUTCOME_UNKNOWN';
   const outcomes = progress.outcomes.map((each) => (each?.refusals.some(isOpen) ? null : each));
   const outcome = JSON.stringify({ ...progress, outcomes, busyUntil: busy ? tx.now + BUSY_MS : undefined });
-  if (outcome.length > MOST_RECEIPT_CHARACTERS)
+  if (outcome.length > MOST_RECORD_CHARACTERS)
     refuse('INVALID_INPUT', 'The outcome is too large to keep for a retry. Send fewer items.');
-  await saveReceipt(tx, { ...receipt, outcome, createdAt: progress.at });
+  await saveIdempotencyRow(tx, { ...record, outcome, createdAt: progress.at });
 }
 
 /** What became of the request before, if it has been seen. Whatever is still open is now this request's to make. */
-export async function resume(tx: Transaction, receipt: Receipt): Promise<Progress | null> {
-  const row = await findReceipt(tx, receipt.id);
+export async function resumeProgress(tx: Transaction, record: IdempotencyRecord): Promise<BulkProgress | null> {
+  const row = await findIdempotencyRow(tx, record.id);
   if (!row) return null;
-  if (row.requestHash !== receipt.requestHash)
+  if (row.requestHash !== record.requestHash)
     refuse('IDEMPOTENCY_KEY_REUSED', 'This key was used for a different request. Choose a new one.');
-  const progress = JSON.parse(row.outcome) as Progress;
+  const progress = JSON.parse(row.outcome) as BulkProgress;
   if ((progress.busyUntil ?? 0) > tx.now)
     refuse('OUTCOME_UNKNOWN', 'A request with this key is still under way. Ask again in a moment.');
-  if (progress.outcomes.includes(null)) await keep(tx, receipt, progress, true);
+  if (progress.outcomes.includes(null)) await saveProgress(tx, record, progress, true);
   return progress;
 }

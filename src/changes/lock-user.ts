@@ -1,9 +1,9 @@
 import { refuse } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import { updateUser } from '../store/people-writes';
+import { done, runChange, unchanged, type ChangeOptions, type Outcome, type Requester } from './change';
 import { lockThroughWiki } from './connected/lock';
-import { Visit } from './connected/wiki-session';
-import { alreadySo, done, runChange, type ChangeOptions, type Outcome, type Requester } from './change';
+import { WikiSession } from './connected/wiki-session';
 
 export const LOCK_RIGHT = 'centralauth-lock';
 
@@ -12,12 +12,12 @@ export function setLocked(
   request: ChangeOptions & { user: string },
   locked: boolean,
 ): Promise<Outcome> {
-  const { centralAuthWiki } = requester.view.farm;
-  if (centralAuthWiki) return lockThroughWiki(new Visit(requester), centralAuthWiki, request, locked);
-  return runChange(requester.view, request, async (change) => {
-    const by = await change.needRight(change.central('Special:CentralAuth'), LOCK_RIGHT);
+  const { centralAuthWiki } = requester.context.farm;
+  if (centralAuthWiki) return lockThroughWiki(new WikiSession(requester), centralAuthWiki, request, locked);
+  return runChange(requester.context, request, async (change) => {
+    const by = await change.requireRight(change.central('Special:CentralAuth'), LOCK_RIGHT);
     const user = await change.user(request.user);
-    if (user.locked === locked) return alreadySo(`The user is already ${locked ? 'locked' : 'unlocked'}.`);
+    if (user.locked === locked) return unchanged(`The user is already ${locked ? 'locked' : 'unlocked'}.`);
     if (user.id === by.account.user?.id)
       refuse('NOT_PERMITTED', 'You cannot lock yourself: you could not undo it. Ask another steward.');
     await updateUser(change.tx, user.id, { locked: Number(locked) });

@@ -1,15 +1,15 @@
+import type { RequestContext } from '../farm/request-context';
 import { stepsBetween } from '../policy/change-plan';
+import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { promotionsDue } from '../policy/promotion';
 import { reason, refuse, type Reason } from '../policy/reasons';
-import { Standing } from '../policy/effective-permissions';
+import { intervalsOf } from '../queries/history';
 import { applySteps } from '../store/memberships';
 import { findAccount, findUser } from '../store/people';
 import { updateAccount } from '../store/people-writes';
-import { intervalsOf } from '../queries/history';
-import type { View } from '../farm/request-context';
-import { done, partyOf, runChange, type Change, type Outcome } from './change';
+import { done, personIdsOf, runChange, type Change, type Outcome } from './change';
 import { registerAccount, registerUser, validName } from './create';
 
 export const ACTIVITY_KINDS = ['REGISTRATION', 'EDIT', 'ACTION', 'EMAIL_CONFIRMED', 'EMAIL_REMOVED'] as const;
@@ -52,18 +52,18 @@ async function edit(change: Change, wiki: Wiki, event: ActivityEvent, at: Instan
   };
   await updateAccount(change.tx, record.id, counted);
 
-  const standing = new Standing(wiki, { ...record, ...counted }, change.tx.now, event.viaTor);
-  const former = (await intervalsOf(change.view, wiki, record)).map(({ group }) => group);
-  const groups = promotionsDue(standing, former);
+  const permissions = new EffectivePermissions(wiki, { ...record, ...counted }, change.tx.now, event.viaTor);
+  const former = (await intervalsOf(change.context, wiki, record)).map(({ group }) => group);
+  const groups = promotionsDue(permissions, former);
   if (groups.length === 0) return [];
-  const before = standing.memberships;
+  const before = permissions.memberships;
   const after = [...before, ...groups.map((group) => ({ group, expiresAt: null }))];
   await applySteps(change.tx, record, stepsBetween(before, after), null);
   await change.log(null, {
     kind: 'AUTOPROMOTION',
     wiki: wiki.id,
     authority: 'AUTOMATIC',
-    target: partyOf(account),
+    target: personIdsOf(account),
     details: { before, after },
   });
   return groups.map((group) => ({ user: record.name, group }));
@@ -71,12 +71,12 @@ async function edit(change: Change, wiki: Wiki, event: ActivityEvent, at: Instan
 
 /** A managed wiki tells what its users did, in order. All the events count, or none. */
 export async function reportActivity(
-  view: View,
+  context: RequestContext,
   request: { wiki: string; events: ActivityEvent[]; dryRun: boolean },
 ): Promise<Outcome & { promotions: Promotion[] }> {
-  const outcome = await runChange(view, { reason: '', dryRun: request.dryRun }, async (change) => {
+  const outcome = await runChange(context, { reason: '', dryRun: request.dryRun }, async (change) => {
     const wiki = change.managedWiki(request.wiki, 'Sync reads its activity.');
-    change.needOperator(wiki);
+    change.requireOperator(wiki);
     const warnings: Reason[] = [];
     const promotions: Promotion[] = [];
     for (const event of request.events) {
@@ -95,7 +95,7 @@ export async function reportActivity(
           kind === 'ACTION' ? { lastActionAt: Math.max(lastActionAt ?? 0, at) } : { emailConfirmed },
         );
       }
-      change.view = change.view.afresh();
+      change.context = change.context.withNewLoaders();
     }
     return { ...done(warnings.length < request.events.length, warnings), promotions };
   });

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
+import { sha256 } from '../farm/caller';
+import type { Gateway } from '../farm/gateway';
+import type { RequestContext } from '../farm/request-context';
 import { parseExpiry } from '../policy/expiry';
 import { InputError, quote } from '../policy/input-error';
 import { parseName } from '../policy/names';
 import { NOT_STORED } from '../store/people';
 import { addTokens, listTokens, revokeToken, type ListedToken } from '../store/tokens';
-import { sha256 } from '../farm/caller';
-import { adoptAccount, adoptUser } from '../sync/refresh';
-import type { Gateway } from '../farm/gateway';
-import type { View } from '../farm/request-context';
+import { storeAccountOnDemand, storeUserOnDemand } from '../sync/refresh';
 
 export interface TokenOptions {
   expires?: string;
@@ -19,22 +19,22 @@ export interface TokenOptions {
 type Owner = { userId: number | null; accountId: number | null };
 
 /** `Name` is a global user; `Name@wiki` is one account. */
-async function ownerOf(view: View, typed: string): Promise<Owner> {
+async function ownerOf(context: RequestContext, typed: string): Promise<Owner> {
   const at = typed.lastIndexOf('@');
-  const wiki = at > 0 ? view.farm.wikis.get(typed.slice(at + 1)) : undefined;
+  const wiki = at > 0 ? context.farm.wikis.get(typed.slice(at + 1)) : undefined;
   const { name, problem } = parseName(wiki ? typed.slice(0, at) : typed);
   if (name === undefined) throw new InputError(`${quote(typed)} is not a user name: ${problem}.`);
   if (wiki) {
-    const id = (await view.account(wiki, name))?.record.id;
+    const id = (await context.account(wiki, name))?.record.id;
     if (id === undefined) throw new InputError(`${wiki.id} has no account ${quote(name)}.`);
-    return { userId: null, accountId: id === NOT_STORED ? await adoptAccount(view, wiki, name) : id };
+    return { userId: null, accountId: id === NOT_STORED ? await storeAccountOnDemand(context, wiki, name) : id };
   }
-  const id = (await view.user(name))?.id;
+  const id = (await context.user(name))?.id;
   if (id === undefined)
     throw new InputError(
       `There is no global user ${quote(name)}. For an account on one wiki, write Name@wiki with the wiki's id.`,
     );
-  return { accountId: null, userId: id === NOT_STORED ? await adoptUser(view, name) : id };
+  return { accountId: null, userId: id === NOT_STORED ? await storeUserOnDemand(context, name) : id };
 }
 
 /** One token for each name, or one for the operator. Only their hashes are kept, so they are shown once. */
@@ -43,18 +43,18 @@ export async function createTokens(
   names: readonly string[] | 'operator',
   options: TokenOptions = {},
 ): Promise<string[]> {
-  const view = await gateway.operatorView();
+  const context = await gateway.operatorContext();
   const { label = '', readOnly = false, wikis } = options;
-  const expiry = parseExpiry(options.expires, view.now);
+  const expiry = parseExpiry(options.expires, context.now);
   if (expiry.problem !== undefined) throw new InputError(expiry.problem);
-  const unknown = wikis?.find((id) => !view.farm.wikis.has(id));
+  const unknown = wikis?.find((id) => !context.farm.wikis.has(id));
   if (unknown !== undefined) throw new InputError(`There is no wiki ${quote(unknown)}.`);
   if (label.length > 255) throw new InputError('A label has at most 255 characters.');
 
   const owners =
     names === 'operator'
       ? [{ userId: null, accountId: null }]
-      : await Promise.all(names.map((name) => ownerOf(view, name)));
+      : await Promise.all(names.map((name) => ownerOf(context, name)));
   const minted = owners.map((owner) => ({ owner, secret: `wr_${randomBytes(32).toString('base64url')}` }));
   await gateway.store.write((tx) => {
     const common = {

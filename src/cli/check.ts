@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { check } from '../queries/check';
 import { ACTIONS } from '../policy/page';
+import { check } from '../queries/check';
 import { plain, print } from './terminal';
 import { withGateway } from './with-gateway';
 
@@ -19,7 +19,7 @@ export function checkCommand(program: Command): void {
       const action = ACTIONS.find((name) => name === asked);
       const question = { wiki, ip, user: user === '-' ? null : user, ...(action ? { action } : { right: asked }) };
       const { allowed, reasons, conditions, caveats } = await withGateway(async (gateway) =>
-        check(await gateway.operatorView(), question),
+        check(await gateway.operatorContext(), question),
       );
       print(allowed ? 'allowed' : 'denied');
       for (const { code, message } of [...reasons, ...conditions, ...caveats]) print(`  ${code}: ${plain(message)}`);

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import PQueue from 'p-queue';
-import { WIKIS_AT_ONCE } from '../sync/follower';
-import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../sync/sync';
 import type { Gateway } from '../farm/gateway';
 import { formatInstant } from '../policy/dates';
+import { WIKIS_AT_ONCE } from '../sync/follower';
+import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../sync/sync';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { askForContact, connectedWikis, withGateway } from './with-gateway';
 
@@ -26,7 +26,7 @@ export function syncCommand(program: Command): void {
     .action((ids: string[], { full }: { full?: boolean }) =>
       withGateway(async (gateway, settings) => {
         askForContact(settings);
-        const { farm } = await gateway.operatorView();
+        const { farm } = await gateway.operatorContext();
         const wikis = connectedWikis(farm, ids);
         const reconcileAfterMs = full ? 0 : settings.syncing.reconcileAfterMs;
         const bar = progressBar('syncing', wikis.length);

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { verifyWiki } from '../sync/verify';
 import { unavailable } from '../farm/not-found';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
+import { verifyWiki } from '../sync/verify';
 import { counted, note, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';
 
@@ -11,8 +11,8 @@ const DIFFERENT = 2;
 const NAMES_SHOWN = 5;
 
 /** Returns whether the policy explains everything. */
-async function report(view: View, wiki: Wiki): Promise<boolean> {
-  const { accounts, discrepancies } = await verifyWiki(view, wiki);
+async function report(context: RequestContext, wiki: Wiki): Promise<boolean> {
+  const { accounts, discrepancies } = await verifyWiki(context, wiki);
   const names = new Map<string, string[]>();
   for (const { account, kind, unexplained, withheld } of discrepancies) {
     const parts = [
@@ -39,10 +39,10 @@ export function verifyCommand(program: Command): void {
     .argument('[ids...]', 'the wikis; all if left out')
     .action((ids: string[]) =>
       withGateway(async (gateway) => {
-        const view = await gateway.operatorView();
-        for (const wiki of connectedWikis(view.farm, ids)) {
+        const context = await gateway.operatorContext();
+        for (const wiki of connectedWikis(context.farm, ids)) {
           try {
-            if (!(await report(view, wiki))) process.exitCode ??= DIFFERENT;
+            if (!(await report(context, wiki))) process.exitCode ??= DIFFERENT;
           } catch (error) {
             note(plain(unavailable(error).message));
             process.exitCode = 1;

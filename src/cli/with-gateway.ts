@@ -1,6 +1,6 @@
 import { Gateway } from '../farm/gateway';
-import { InputError, quote } from '../policy/input-error';
 import type { Farm, Wiki } from '../policy/farm';
+import { InputError, quote } from '../policy/input-error';
 import { readSettings, type Settings } from '../server/settings';
 import { note } from './terminal';
 

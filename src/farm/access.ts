@@ -1,8 +1,8 @@
+import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Farm, Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
 import { reason, type Reason } from '../policy/reasons';
-import { Standing } from '../policy/effective-permissions';
 import { GLOBAL } from '../store/entities';
 import type { AccountRecord, UserRecord } from '../store/people';
 import type { Scope, WikiChoice } from '../store/scope';
@@ -16,7 +16,7 @@ export const ATTESTATION_RIGHT = 'manageattestations';
  * Whatever they may not see is answered as if it did not exist. A null wiki stands for the farm as a whole.
  */
 export class Access {
-  private readonly standings = new Map<Wiki, Standing | null>();
+  private readonly permissionsByWiki = new Map<Wiki, EffectivePermissions | null>();
   private cachedScope?: Scope;
 
   constructor(
@@ -33,12 +33,12 @@ export class Access {
 
   private holds(wiki: Wiki | null, right: string): boolean {
     if (!wiki) return false;
-    let standing = this.standings.get(wiki);
-    if (standing === undefined) {
+    let permissions = this.permissionsByWiki.get(wiki);
+    if (permissions === undefined) {
       const account = this.farm.wikis.get(wiki.id) === wiki ? this.accountOn(wiki) : null;
-      this.standings.set(wiki, (standing = account && new Standing(wiki, account, this.now)));
+      this.permissionsByWiki.set(wiki, (permissions = account && new EffectivePermissions(wiki, account, this.now)));
     }
-    return standing !== null && !standing.user?.locked && standing.has(right);
+    return permissions !== null && !permissions.user?.locked && permissions.has(right);
   }
 
   private tokenCovers(wiki: Wiki | null): boolean {
@@ -129,7 +129,7 @@ export class Access {
   }
 
   /** What in the token itself forbids a change there. Whether its holder has the authority is the rules' to say. */
-  barsToWriting(wiki: Wiki | null): Reason[] {
+  writeDenials(wiki: Wiki | null): Reason[] {
     if (this.caller.token?.readOnly) return [reason('TOKEN_TOO_NARROW', 'This token is read-only.')];
     return this.tokenCovers(wiki)
       ? []

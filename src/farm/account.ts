@@ -1,11 +1,11 @@
-import { Standing } from '../policy/effective-permissions';
+import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import type { AccountRecord, UserRecord } from '../store/people';
 
 /** An account on its wiki, at the time of one request. */
 export class Account {
-  private judged?: Standing;
+  private judged?: EffectivePermissions;
 
   constructor(
     readonly wiki: Wiki,
@@ -15,8 +15,8 @@ export class Account {
     readonly reportedBlocked?: boolean,
   ) {}
 
-  get standing(): Standing {
-    return (this.judged ??= new Standing(this.wiki, this.record, this.now));
+  get permissions(): EffectivePermissions {
+    return (this.judged ??= new EffectivePermissions(this.wiki, this.record, this.now));
   }
 
   /** The attached user. */

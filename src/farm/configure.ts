@@ -1,4 +1,4 @@
-import { empoweredGlobally } from '../policy/authority';
+import { groupsWithRight } from '../policy/authority';
 import { throwIfAny } from '../policy/documents';
 import { Farm, type FarmConfig, type Wiki, type WikiDocument } from '../policy/farm';
 import { reason, refuse, refuseIfAny, type Reason } from '../policy/reasons';
@@ -7,7 +7,7 @@ import { GLOBAL } from '../store/entities';
 import { populatedGroups, type GroupKey } from '../store/memberships';
 import { hasAccounts } from '../store/people-writes';
 import type { Transaction } from '../store/transaction';
-import type { View } from './request-context';
+import type { RequestContext } from './request-context';
 
 export const MANAGING_RIGHT = 'globalgrouppermissions';
 
@@ -24,7 +24,7 @@ export function withSettings(
   return { ...defaults, historySince: settings.api ? null : now, ...existing, ...given };
 }
 
-async function refuseStranding(tx: Transaction, before: Farm, after: Farm): Promise<void> {
+async function refuseDeletingPopulatedGroups(tx: Transaction, before: Farm, after: Farm): Promise<void> {
   const lost: GroupKey[] = [...before.globalGroups.keys()]
     .filter((group) => !after.globalGroups.has(group))
     .map((group) => ({ wiki: GLOBAL, group }));
@@ -52,7 +52,7 @@ interface Managers {
 }
 
 function managersOf(wiki: Wiki | null, right: string): Managers {
-  const groups = wiki ? empoweredGlobally(wiki, right) : [];
+  const groups = wiki ? groupsWithRight(wiki, right) : [];
   return {
     groups: groups.map(({ group, wiki: home }) => ({ group, wiki: home ?? GLOBAL })),
     automatic: groups.some(({ group, wiki: home }) => home !== null && wiki?.policy.groups.get(group)?.implicit),
@@ -68,7 +68,7 @@ async function losesManagers(tx: Transaction, before: Managers, after: Managers)
 
 const MOST_WIKIS_NAMED = 10;
 
-async function localManagerWarnings(tx: Transaction, { access }: View, after: Farm): Promise<Reason[]> {
+async function localManagerWarnings(tx: Transaction, { access }: RequestContext, after: Farm): Promise<Reason[]> {
   const right = 'userrights';
   const granting = (wiki: Wiki): string[][] =>
     [wiki.policy.granting(right), wiki.policy.revoking(right), wiki.farm.globalGroupsGranting(right, wiki)].map(
@@ -93,23 +93,23 @@ export interface Configured {
 }
 
 /** Checks a new configuration against itself and against the people already stored, then writes what differs. */
-export async function configure(tx: Transaction, view: View, draft: FarmConfig): Promise<Configured> {
+export async function configure(tx: Transaction, context: RequestContext, draft: FarmConfig): Promise<Configured> {
   const farm = new Farm(draft);
   const faults = [...farm.faults()];
   for (const { id } of farm.connected) {
-    if (view.farm.wikis.get(id)?.connected !== false || !(await hasAccounts(tx, id))) continue;
+    if (context.farm.wikis.get(id)?.connected !== false || !(await hasAccounts(tx, id))) continue;
     const problem = 'the wiki has accounts that the gateway manages; connect it under another id';
     faults.push({ place: ['wikis', id, 'api'], problem });
   }
   throwIfAny(faults);
-  await refuseStranding(tx, view.farm, farm);
+  await refuseDeletingPopulatedGroups(tx, context.farm, farm);
   const managers = ({ central }: Farm): Managers => managersOf(central, MANAGING_RIGHT);
-  if (!farm.central?.connected && (await losesManagers(tx, managers(view.farm), managers(farm)))) {
+  if (!farm.central?.connected && (await losesManagers(tx, managers(context.farm), managers(farm)))) {
     refuse(
       'LAST_MANAGING_GROUP',
       `Nobody could manage global groups afterwards. Give ${MANAGING_RIGHT} on the central wiki to another group first.`,
     );
   }
-  const warnings = await localManagerWarnings(tx, view, farm);
-  return { farm, warnings, changed: await writeConfig(tx, view.stored, draft) };
+  const warnings = await localManagerWarnings(tx, context, farm);
+  return { farm, warnings, changed: await writeConfig(tx, context.stored, draft) };
 }

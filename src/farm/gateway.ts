@@ -5,11 +5,11 @@ import { inForce } from '../policy/model';
 import { readConfig, type StoredConfig } from '../store/config';
 import type { Db } from '../store/sql';
 import { Store } from '../store/store';
-import type { Head, Transaction } from '../store/transaction';
+import type { FarmRevision, Transaction } from '../store/transaction';
 import { Access } from './access';
 import { ANONYMOUS, loadCaller, OPERATOR, sha256, type Caller } from './caller';
-import { View, type GatewayServices } from './request-context';
-import { Remote, type RemoteSettings } from './wiki-clients';
+import { RequestContext, type GatewayServices } from './request-context';
+import { WikiClients, type WikiClientSettings } from './wiki-clients';
 
 export interface LoadedFarm {
   farm: Farm;
@@ -23,18 +23,18 @@ const CACHED_CALLER_ACCOUNTS = 50_000;
 export class Gateway implements GatewayServices {
   private loaded: LoadedFarm | null = null;
   private loading: { revision: number; farm: Promise<LoadedFarm> } | null = null;
-  private readonly callers = new LRUCache<string, { head: Head; caller: Caller }>({
+  private readonly callers = new LRUCache<string, { head: FarmRevision; caller: Caller }>({
     maxSize: CACHED_CALLER_ACCOUNTS,
     sizeCalculation: ({ caller }) => caller.accounts.size + 5,
   });
 
   private constructor(
     readonly store: Store,
-    readonly remote: Remote,
+    readonly remote: WikiClients,
   ) {}
 
-  static async open(databaseUrl: string, remote: RemoteSettings): Promise<Gateway> {
-    return new Gateway(await Store.open(databaseUrl), new Remote(remote));
+  static async open(databaseUrl: string, remote: WikiClientSettings): Promise<Gateway> {
+    return new Gateway(await Store.open(databaseUrl), new WikiClients(remote));
   }
 
   async close(): Promise<void> {
@@ -42,36 +42,42 @@ export class Gateway implements GatewayServices {
     await this.store.close();
   }
 
-  head(): Promise<Head> {
+  head(): Promise<FarmRevision> {
     return this.store.shared.head();
   }
 
   /** The farm as a request with this token sees it now. */
-  async view(secret: string | null): Promise<View> {
-    return this.viewAs(secret === null ? null : sha256(secret));
+  async context(secret: string | null): Promise<RequestContext> {
+    return this.contextForHash(secret === null ? null : sha256(secret));
   }
 
-  /** As `view`, by the token's hash. */
-  async viewAs(hash: string | null): Promise<View> {
+  /** As `context`, by the token's hash. */
+  async contextForHash(hash: string | null): Promise<RequestContext> {
     const head = await this.head();
-    return this.viewOf(head, hash === null ? ANONYMOUS : await this.authenticate(this.store.db, head, hash));
+    return this.createContext(head, hash === null ? ANONYMOUS : await this.authenticate(this.store.db, head, hash));
   }
 
-  async operatorView(): Promise<View> {
-    return this.viewOf(await this.head(), OPERATOR);
+  async operatorContext(): Promise<RequestContext> {
+    return this.createContext(await this.head(), OPERATOR);
   }
 
   /** The farm and the caller as they stand under the write lock. Call it before writing anything. */
-  async viewWithin(tx: Transaction, caller: Caller): Promise<View> {
+  async contextWithin(tx: Transaction, caller: Caller): Promise<RequestContext> {
     const loaded = this.loaded?.stored.revision === tx.head.configRevision ? this.loaded : await this.load(tx);
     const current = caller.token ? this.unexpired(await loadCaller(tx, caller.token.hash)) : caller;
-    return new View(this, tx, tx.head, loaded.stored, new Access(loaded.farm, current, tx.now));
+    return new RequestContext(this, tx, tx.head, loaded.stored, new Access(loaded.farm, current, tx.now));
   }
 
-  private async viewOf(head: Head, caller: Caller): Promise<View> {
+  private async createContext(head: FarmRevision, caller: Caller): Promise<RequestContext> {
     const { farm, stored } =
       this.loaded?.stored.revision === head.configRevision ? this.loaded : await this.reload(head.configRevision);
-    return new View(this, this.store.db, head, stored, new Access(farm, caller, Math.max(Date.now(), head.writtenAt)));
+    return new RequestContext(
+      this,
+      this.store.db,
+      head,
+      stored,
+      new Access(farm, caller, Math.max(Date.now(), head.writtenAt)),
+    );
   }
 
   private reload(revision: number): Promise<LoadedFarm> {
@@ -87,7 +93,7 @@ export class Gateway implements GatewayServices {
     return (this.loaded = { stored, farm: new Farm(stored.config) });
   }
 
-  private async authenticate(db: Db, head: Head, hash: string): Promise<Caller> {
+  private async authenticate(db: Db, head: FarmRevision, hash: string): Promise<Caller> {
     const cached = this.callers.get(hash);
     if (cached?.head.revision === head.revision && cached.head.writtenAt === head.writtenAt)
       return this.unexpired(cached.caller);

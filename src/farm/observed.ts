@@ -1,8 +1,8 @@
 import type { RemoteAccount } from '../mediawiki/accounts';
 import type { RemoteBlock } from '../mediawiki/blocks';
+import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { sortedUnique, type Instant, type Observation } from '../policy/model';
-import { newAccount, Standing } from '../policy/effective-permissions';
 import type { BlockRecord } from '../store/blocks';
 import { NOT_STORED, type AccountRecord, type UserRecord } from '../store/people';
 
@@ -16,7 +16,7 @@ export function unstoredUser(name: string): UserRecord {
 }
 
 export function observationOf(wiki: Wiki, remote: RemoteAccount, user: UserRecord | null, at: Instant): Observation {
-  const { globalBasis } = new Standing(wiki, newAccount(remote.name, user, at), at);
+  const { globalBasis } = new EffectivePermissions(wiki, newAccount(remote.name, user, at), at);
   return {
     at,
     assigned: sortedUnique(remote.memberships.map(({ group }) => group)),

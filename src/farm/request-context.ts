@@ -7,25 +7,25 @@ import type { StoredConfig } from '../store/config';
 import type { UserRecord } from '../store/people';
 import type { Db } from '../store/sql';
 import type { Store } from '../store/store';
-import type { Head, Transaction } from '../store/transaction';
+import type { FarmRevision, Transaction } from '../store/transaction';
 import type { Access } from './access';
 import { Account } from './account';
 import type { Caller } from './caller';
 import { Loaders } from './loaders';
-import type { Remote } from './wiki-clients';
-import { OnDemand } from './wiki-lookups';
+import type { WikiClients } from './wiki-clients';
+import { WikiLookups } from './wiki-lookups';
 
 /** What a request needs of the gateway that serves it. */
 export interface GatewayServices {
   readonly store: Store;
-  readonly remote: Remote;
-  head(): Promise<Head>;
-  viewAs(hash: string | null): Promise<View>;
-  viewWithin(tx: Transaction, caller: Caller): Promise<View>;
+  readonly remote: WikiClients;
+  head(): Promise<FarmRevision>;
+  contextForHash(hash: string | null): Promise<RequestContext>;
+  contextWithin(tx: Transaction, caller: Caller): Promise<RequestContext>;
 }
 
 /** The farm as one caller sees it in one request. Every account and user in an answer has come through here. */
-export class View {
+export class RequestContext {
   readonly farm: Farm;
   readonly now: Instant;
   readonly loaders: Loaders;
@@ -33,7 +33,7 @@ export class View {
   constructor(
     readonly gateway: GatewayServices,
     readonly db: Db,
-    readonly head: Head,
+    readonly head: FarmRevision,
     readonly stored: StoredConfig,
     readonly access: Access,
   ) {
@@ -43,35 +43,35 @@ export class View {
   }
 
   /** The same view, with nothing remembered: for after a write in the same transaction. */
-  afresh(): View {
-    return new View(this.gateway, this.db, this.head, this.stored, this.access);
+  withNewLoaders(): RequestContext {
+    return new RequestContext(this.gateway, this.db, this.head, this.stored, this.access);
   }
 
   /** The farm as it stands now, for the same caller. */
-  renewed(): Promise<View> {
-    return this.gateway.viewAs(this.access.caller.token?.hash ?? null);
+  refreshed(): Promise<RequestContext> {
+    return this.gateway.contextForHash(this.access.caller.token?.hash ?? null);
   }
 
   /** Nothing has been written since this view was taken, and its token has not expired. */
   async isCurrent(): Promise<boolean> {
-    return this.stillHolds((await this.gateway.head()).revision);
+    return this.isCurrentAt((await this.gateway.head()).revision);
   }
 
-  stillHolds(revision: number): boolean {
+  isCurrentAt(revision: number): boolean {
     const { token } = this.access.caller;
     return revision === this.head.revision && (!token || inForce(token, Date.now()));
   }
 
-  get onDemand(): OnDemand {
+  get lookups(): WikiLookups {
     return this.loaders.once(
-      'onDemand',
-      () => new OnDemand(this.gateway.remote, this.farm, this.loaders, this.head.revision, this.now),
+      'lookups',
+      () => new WikiLookups(this.gateway.remote, this.farm, this.loaders, this.head.revision, this.now),
     );
   }
 
   /** An account, whether or not the caller may see it. */
   anyAccount(wiki: Wiki, name: string): Promise<Account | null> {
-    if (wiki.connected) return this.onDemand.accounts.load({ wiki, name });
+    if (wiki.connected) return this.lookups.accounts.load({ wiki, name });
     return this.loaders.accounts
       .load({ wiki: wiki.id, name })
       .then((record) => record && new Account(wiki, record, this.now));
@@ -94,7 +94,7 @@ export class View {
 
   /** A user, whether or not the caller may see them. */
   anyUser(name: string): Promise<UserRecord | null> {
-    return this.farm.connected.length > 0 ? this.onDemand.user(name) : this.loaders.users.load(name);
+    return this.farm.connected.length > 0 ? this.lookups.user(name) : this.loaders.users.load(name);
   }
 
   async user(name: string): Promise<UserRecord | null> {
@@ -109,12 +109,12 @@ export class View {
 
   async blocksOn({ wiki, record, reportedBlocked }: Account): Promise<BlockRecord[]> {
     if (reportedBlocked === undefined) return this.loaders.accountBlocks.load(record.id);
-    return reportedBlocked ? this.onDemand.accountBlocks.load({ wiki, name: record.name }) : [];
+    return reportedBlocked ? this.lookups.accountBlocks.load({ wiki, name: record.name }) : [];
   }
 
   blocksCovering(wiki: Wiki, range: AddressRange): Promise<BlockRecord[]> {
     return wiki.connected
-      ? this.onDemand.addressBlocks(wiki, range)
+      ? this.lookups.addressBlocks(wiki, range)
       : this.loaders.addressBlocks.load({ wiki: wiki.id, range });
   }
 }

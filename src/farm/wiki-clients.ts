@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { Client, type Patience } from '../mediawiki/client';
+import { Client, type RetryPolicy } from '../mediawiki/client';
 import { Credential } from '../mediawiki/credential';
 import { WikiError } from '../mediawiki/errors';
 import type { Api } from '../mediawiki/replies';
@@ -7,7 +7,7 @@ import { Transport } from '../mediawiki/transport';
 import type { WikiDocument } from '../policy/farm';
 import { VERSION } from './package';
 
-export interface RemoteSettings {
+export interface WikiClientSettings {
   /** The operator's e-mail address or page, for the User-Agent. */
   contact: string | null;
   /** By the name of their environment variable. */
@@ -29,24 +29,24 @@ export function botPasswordVariable(wikiId: string): string {
 }
 
 /** Puts the wiki's name in front of what went wrong. */
-export function naming(wikiId: string, error: unknown): unknown {
+export function withWikiName(wikiId: string, error: unknown): unknown {
   if (!(error instanceof WikiError) || error.message.startsWith(`${wikiId}: `)) return error;
   return new WikiError(error.fault, `${wikiId}: ${error.message.replace(/\.?$/, '.')}`, error.apiCode);
 }
 
 /** This process's clients for connected wikis, and what they have looked up lately. */
-export class Remote {
+export class WikiClients {
   readonly transport: Transport;
   readonly cache: LRUCache<string, { value: unknown }>;
   private readonly readers = new LRUCache<string, Client>({ max: 5000 });
   private readonly failures = new LRUCache<string, WikiError>({ max: 5000, ttl: REST_MS });
-  private readonly patience: Record<'sync' | 'caller' | 'write', Patience>;
+  private readonly retryPolicy: Record<'sync' | 'caller' | 'write', RetryPolicy>;
 
-  constructor(readonly settings: RemoteSettings) {
+  constructor(readonly settings: WikiClientSettings) {
     const { contact, timeoutMs, cacheSeconds } = settings;
     this.transport = new Transport(`wikirights/${VERSION} (${contact ?? 'the operator gave no contact'})`);
     this.cache = new LRUCache({ max: CACHED_REPLIES, ttl: cacheSeconds * 1000 });
-    this.patience = {
+    this.retryPolicy = {
       sync: { timeout: timeoutMs * 10, retries: 5, waiting: 60_000 },
       write: { timeout: timeoutMs * 3, retries: 2, waiting: 6000 },
       caller: { timeout: timeoutMs, retries: 0, waiting: 0 },
@@ -54,7 +54,7 @@ export class Remote {
   }
 
   /** A bot password narrows the rights that a wiki reports, so only a private wiki is read with one. */
-  private client({ id, api, visibility }: Endpoint, purpose: keyof Remote['patience']): Client {
+  private client({ id, api, visibility }: Endpoint, purpose: keyof WikiClients['retryPolicy']): Client {
     const key = [id, api, visibility, purpose].join('\n');
     let client = this.readers.get(key);
     if (!client) {
@@ -62,7 +62,7 @@ export class Remote {
         visibility === 'private'
           ? Credential.botPassword(this.settings.botPasswords.get(botPasswordVariable(id)) ?? '')
           : null;
-      this.readers.set(key, (client = new Client(this.transport, api ?? '', this.patience[purpose], credential)));
+      this.readers.set(key, (client = new Client(this.transport, api ?? '', this.retryPolicy[purpose], credential)));
     }
     return client;
   }
@@ -73,12 +73,12 @@ export class Remote {
     return {
       authenticated: client.authenticated,
       query: (parameters) =>
-        client.query(parameters).catch((error: unknown) => Promise.reject(naming(wiki.id, error) as Error)),
+        client.query(parameters).catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error)),
     };
   }
 
   /** A reader for while a caller waits: it fails fast, and asks nothing after the deadline. */
-  hastyReader(wiki: Endpoint, deadline: number): Api {
+  failFastReader(wiki: Endpoint, deadline: number): Api {
     const client = this.client(wiki, 'caller');
     return {
       authenticated: client.authenticated,
@@ -100,6 +100,6 @@ export class Remote {
 
   /** A session as the caller. It lives for one request, and nothing keeps it. */
   asCaller({ api }: Endpoint, credential: Credential): Client {
-    return new Client(this.transport, api ?? '', this.patience.write, credential);
+    return new Client(this.transport, api ?? '', this.retryPolicy.write, credential);
   }
 }

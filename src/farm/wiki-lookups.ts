@@ -13,7 +13,7 @@ import type { UserRecord } from '../store/people';
 import { Account } from './account';
 import { loader, type Loader, type Loaders } from './loaders';
 import { observedBlock, observedRecord, unstoredUser } from './observed';
-import { naming, type Remote } from './wiki-clients';
+import { withWikiName, type WikiClients } from './wiki-clients';
 
 interface Key {
   wiki: Wiki;
@@ -25,7 +25,7 @@ const keyText = ({ wiki, name }: Key): string => `${wiki.id}\n${name}`;
 const TIMEOUTS_PER_REQUEST = 3;
 
 /** One request's look-ups of what is not synced. Replies are cached until they age, or anything is written. */
-export class OnDemand {
+export class WikiLookups {
   readonly accounts = loader((keys: readonly Key[]) => this.loadAccounts(keys), keyText);
   readonly accountBlocks: Loader<Key, BlockRecord[]>;
   private readonly remoteAccounts: Loader<Key, RemoteAccount | null>;
@@ -34,7 +34,7 @@ export class OnDemand {
   private readonly deadline: number;
 
   constructor(
-    private readonly remote: Remote,
+    private readonly remote: WikiClients,
     private readonly farm: Farm,
     private readonly loaders: Loaders,
     private readonly revision: number,
@@ -72,10 +72,10 @@ export class OnDemand {
       await Promise.all(
         [...missing].map(async ([wiki, own]) => {
           const values = await ask(
-            remote.hastyReader(wiki.document, this.deadline),
+            remote.failFastReader(wiki.document, this.deadline),
             own.map(({ name }) => name),
             wiki,
-          ).catch((error: unknown) => naming(wiki.id, error) as Error);
+          ).catch((error: unknown) => withWikiName(wiki.id, error) as Error);
           own.forEach((key, index) => {
             answers.set(key, values instanceof Error ? values : (values[index] as T));
             if (!(values instanceof Error)) remote.cache.set(cacheKey(key), { value: values[index] });
@@ -97,8 +97,8 @@ export class OnDemand {
         stored &&
         record.observation &&
         !record.stale &&
-        !stored.standing.outdated &&
-        stored.standing.assigned.length > 0
+        !stored.permissions.outdated &&
+        stored.permissions.assigned.length > 0
       )
         return stored;
       const [remote, user] = await Promise.all([

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../policy/input-error';
 import { checkDumpRow, dumpRows, restoreRows, type DumpRow } from '../store/dump';
 import type { Store } from '../store/store';
-import { readHead, type EntityClass } from '../store/transaction';
+import { readRevision, type EntityClass } from '../store/transaction';
 import { parseJson } from './documents';
 import { FileError, readLines, readStart, type TextFile } from './text';
 
@@ -18,7 +18,7 @@ const body = z.union([
 /** The whole database at one instant, as JSON Lines: a header, a line for each row, and their count. */
 export function exportFarm(store: Store, write: (text: string) => Promise<void>): Promise<number> {
   return store.snapshot(async (db) => {
-    const { revision, writtenAt } = await readHead(db);
+    const { revision, writtenAt } = await readRevision(db);
     // A mistyped DATABASE_URL makes an empty database, whose export must not replace a good one.
     if (revision === 0)
       throw new InputError('The database is empty, so there is nothing to export. Check DATABASE_URL.');

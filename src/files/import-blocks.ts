@@ -7,10 +7,10 @@ import { findAccounts, type AccountRecord } from '../store/people';
 import type { Transaction } from '../store/transaction';
 import type { BlockEntry } from './farm-format';
 import type { Faults } from './faults';
-import type { Source } from './sources';
+import type { ImportSource } from './sources';
 
 /** Places the listed blocks, each in place of any other on its target, and returns how many were new. */
-export async function importBlocks(tx: Transaction, farm: Farm, source: Source, faults: Faults): Promise<number> {
+export async function importBlocks(tx: Transaction, farm: Farm, source: ImportSource, faults: Faults): Promise<number> {
   const accounts = await findAccounts(
     tx,
     source.blocks.map(({ block }) => ({ wiki: block.wiki, name: block.user ?? '' })),

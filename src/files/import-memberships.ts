@@ -6,9 +6,9 @@ import { GLOBAL, type MembershipRow } from '../store/entities';
 import { appendLog, type NewLogEntry } from '../store/log';
 import { addMemberships, closeMembership, findIntervals, membershipRow, type Holder } from '../store/memberships';
 import type { Transaction } from '../store/transaction';
-import { endedAt } from './user-faults';
 import type { MembershipEntry } from './farm-format';
 import { holderName, type ImportReport } from './import-report';
+import { endedAt } from './user-faults';
 
 export interface Listed {
   holder: Holder;

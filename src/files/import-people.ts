@@ -14,19 +14,19 @@ import {
 import {
   blankAccount,
   blankUser,
-  placeAccount,
+  setAttachmentAndHiding,
   setUserHidden,
   updateAccount,
   updateUser,
   type AccountChanges,
 } from '../store/people-writes';
 import type { Transaction } from '../store/transaction';
-import { isLocalOnly, userFaults } from './user-faults';
 import type { AccountEntry, PlacedUser, UserEntry } from './farm-format';
 import type { Faults } from './faults';
 import { IdSet } from './id-set';
 import { importMemberships, type Listed } from './import-memberships';
 import { holderName, type ImportReport } from './import-report';
+import { isLocalOnly, userFaults } from './user-faults';
 
 interface Batch {
   users: UserRow[];
@@ -206,7 +206,7 @@ export class PeopleImport {
     const differs = Object.entries(stated).some(([column, value]) => columns[column] !== value);
     const moved = owner?.id !== stored.user?.id || hidden !== stored.hiddenLocally;
     if (differs) await updateAccount(this.tx, stored.id, stated);
-    if (moved) await placeAccount(this.tx, stored, owner, hidden);
+    if (moved) await setAttachmentAndHiding(this.tx, stored, owner, hidden);
     if (differs || moved) this.report.counts.accounts++;
     return stored.id;
   }

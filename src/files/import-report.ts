@@ -1,5 +1,5 @@
-import type { Holder } from '../store/memberships';
 import { GLOBAL } from '../store/entities';
+import type { Holder } from '../store/memberships';
 
 const NAMES_KEPT = 10;
 

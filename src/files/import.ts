@@ -2,7 +2,7 @@ import { OPERATOR } from '../farm/caller';
 import { configure, withSettings, type Configured } from '../farm/configure';
 import { expireMemberships } from '../farm/expire';
 import type { Gateway } from '../farm/gateway';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { ConfigError, type ConfigFault } from '../policy/documents';
 import type { FarmConfig } from '../policy/farm';
 import { quote } from '../policy/input-error';
@@ -18,7 +18,7 @@ import { Faults } from './faults';
 import { importBlocks } from './import-blocks';
 import { PeopleImport } from './import-people';
 import { ImportReport } from './import-report';
-import type { Source } from './sources';
+import type { ImportSource } from './sources';
 
 /** What an import added or changed. */
 export interface ImportSummary extends Readonly<ImportReport['counts']> {
@@ -53,7 +53,7 @@ function merge(draft: FarmConfig, name: string, document: FarmFile, now: Instant
 }
 
 /** The last file that states the faulty part of the merged configuration, and the place in it. */
-function locate(sources: readonly Source[], { place, problem }: ConfigFault): [file: string, detail: string] {
+function locate(sources: readonly ImportSource[], { place, problem }: ConfigFault): [file: string, detail: string] {
   const [section, key, ...rest] = place;
   for (const { name, document } of sources.toReversed()) {
     if (!document) continue;
@@ -71,7 +71,7 @@ function locate(sources: readonly Source[], { place, problem }: ConfigFault): [f
   return [allNames(sources), `this breaks what is already stored, at ${formatPath(place)}: ${problem}`];
 }
 
-function allNames(sources: readonly Source[]): string {
+function allNames(sources: readonly ImportSource[]): string {
   return sources.map(({ name }) => name).join(', ');
 }
 
@@ -86,14 +86,14 @@ function liftedLimits(before: FarmConfig, after: FarmConfig): string[] {
 
 async function importConfiguration(
   tx: Transaction,
-  view: View,
-  sources: readonly Source[],
+  context: RequestContext,
+  sources: readonly ImportSource[],
   faults: Faults,
 ): Promise<Configured> {
-  const draft = view.farm.draft();
+  const draft = context.farm.draft();
   for (const { name, document } of sources) if (document) merge(draft, name, document, tx.now, faults);
   try {
-    return await configure(tx, view, draft);
+    return await configure(tx, context, draft);
   } catch (error) {
     if (error instanceof Refusal) for (const { message } of error.reasons) faults.add(allNames(sources), message);
     if (error instanceof ConfigError) for (const fault of error.faults) faults.add(...locate(sources, fault));
@@ -103,16 +103,16 @@ async function importConfiguration(
 }
 
 /** Merges the files into the farm, in order: all of them, or nothing. */
-export function importFarm(gateway: Gateway, sources: readonly Source[], dryRun = false): Promise<ImportSummary> {
+export function importFarm(gateway: Gateway, sources: readonly ImportSource[], dryRun = false): Promise<ImportSummary> {
   return gateway.store.write(async (tx) => {
-    const view = await gateway.viewWithin(tx, OPERATOR);
+    const context = await gateway.contextWithin(tx, OPERATOR);
     await expireMemberships(tx);
     const faults = new Faults();
     for (const source of sources) faults.include(source.faults);
-    const { farm, changed: configuration, warnings } = await importConfiguration(tx, view, sources, faults);
+    const { farm, changed: configuration, warnings } = await importConfiguration(tx, context, sources, faults);
     const report = new ImportReport();
     const { counts } = report;
-    report.warnings.push(...warnings.map(({ message }) => message), ...liftedLimits(view.farm.config, farm.config));
+    report.warnings.push(...warnings.map(({ message }) => message), ...liftedLimits(context.farm.config, farm.config));
     for (const source of sources) {
       const people = new PeopleImport(tx, farm, source.name, report, faults);
       let isEmpty = !source.document;

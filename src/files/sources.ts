@@ -23,7 +23,7 @@ import { flatRecord, fromQuarryJson, fromRecords, HEADER_LINES, readTable, type 
 import { FileError, MEGABYTE, readLines, readStart, readText, type TextFile } from './text';
 
 /** One file to import. */
-export interface Source {
+export interface ImportSource {
   name: string;
   /** Null for a file that holds only people. */
   document: FarmFile | null;
@@ -51,7 +51,7 @@ function inFile<T>(name: string, read: () => T): T {
 }
 
 /** A farm file that is already parsed. */
-export function documentSource(name: string, value: unknown): Source {
+export function documentSource(name: string, value: unknown): ImportSource {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     throw new FileError(
       name,
@@ -86,7 +86,7 @@ export function documentSource(name: string, value: unknown): Source {
   return { name, document, faults, blocks, users: () => [users] };
 }
 
-function tableSource(name: string, table: Table | null, wiki: string | undefined): Source {
+function tableSource(name: string, table: Table | null, wiki: string | undefined): ImportSource {
   if (!table || !isMembershipHeader(table[0]?.cells ?? []))
     throw new FileError(
       name,
@@ -111,7 +111,7 @@ async function holdsRows(file: TextFile): Promise<boolean> {
   }
 }
 
-async function rowsSource(file: SourceFile, name: string): Promise<Source> {
+async function rowsSource(file: SourceFile, name: string): Promise<ImportSource> {
   const records = (await readText(file, MOST_CSV_BYTES)).split('\n').flatMap((text, index) => {
     if (text.trim() === '') return [];
     const values = flatRecord.safeParse(inFile(name, () => parseJson(text, index + 1))).data;
@@ -122,7 +122,7 @@ async function rowsSource(file: SourceFile, name: string): Promise<Source> {
 }
 
 /** Checks every line before the import takes the write lock, then gives the users in the order of their names. */
-async function linesSource(file: TextFile, name: string): Promise<Source> {
+async function linesSource(file: TextFile, name: string): Promise<ImportSource> {
   const spool = new Spool();
   const faults = new Faults();
   let bytes = 0;
@@ -164,7 +164,7 @@ const TABLE_ENDINGS = ['.csv', '.tsv', '.txt', '.wikitable'];
 const DOCUMENT_ENDINGS = ['.json', '.yaml', '.yml'];
 
 /** The ending tells the kind of file. With an unknown ending, its first character does. */
-export async function fileSource(file: SourceFile, name = file.path): Promise<Source> {
+export async function fileSource(file: SourceFile, name = file.path): Promise<ImportSource> {
   const ending = extname(file.path).toLowerCase();
   if (ending === '.jsonl' || ending === '.ndjson' || ending === '.json-lines')
     return (await holdsRows(file)) ? rowsSource(file, name) : linesSource(file, name);
@@ -185,7 +185,7 @@ export async function fileSource(file: SourceFile, name = file.path): Promise<So
   return table ? tableSource(name, table, file.wiki) : documentSource(name, value);
 }
 
-export async function presetSource(name: string): Promise<Source> {
+export async function presetSource(name: string): Promise<ImportSource> {
   const folder = packagePath('presets');
   const known = (await readdir(folder)).map((file) => file.replace(/\.yaml$/, ''));
   if (!known.includes(name))

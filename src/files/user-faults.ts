@@ -13,13 +13,13 @@ export function endedAt({ endedAt: ended, expiresAt }: MembershipEntry, now: Ins
   return end <= now ? end : null;
 }
 
-/** `objection` says why a group cannot be held now. One that is over may name a group that is gone. */
+/** `denialOf` says why a group cannot be held now. One that is over may name a group that is gone. */
 function* membershipFaults(
   path: Fault['path'],
   name: string,
   memberships: readonly MembershipEntry[],
   now: Instant,
-  objection: (group: string) => string | null,
+  denialOf: (group: string) => string | null,
 ): Generator<Fault> {
   for (const [index, entry] of memberships.entries()) {
     const { group, startedAt, expiresAt } = entry;
@@ -28,7 +28,7 @@ function* membershipFaults(
       open && memberships.slice(0, index).some((other) => other.group === group && endedAt(other, now) === null);
     const cause =
       (isTemporaryName(name) ? 'a temporary account can hold no group' : null) ??
-      (entry.endedAt ? null : objection(group)) ??
+      (entry.endedAt ? null : denialOf(group)) ??
       (twice ? `${quote(group)} is listed twice` : null) ??
       (Math.max(startedAt ?? 0, entry.endedAt ?? 0) > now
         ? 'a membership cannot start or have ended in the future; a future end is an expiry'

@@ -1,6 +1,6 @@
 import type { Requester } from '../changes/change';
-import type { Pulse } from '../farm/revision-poller';
+import type { RevisionPoller } from '../farm/revision-poller';
 
-export interface Context extends Requester {
-  pulse: Pulse;
+export interface GraphqlContext extends Requester {
+  poller: RevisionPoller;
 }

@@ -1,16 +1,16 @@
 import 'reflect-metadata';
 import { lexicographicSortSchema, type GraphQLSchema } from 'graphql';
 import { buildSchemaSync, type PubSub } from 'type-graphql';
-import type { Context } from './context';
+import type { GraphqlContext } from './context';
 import { CheckResolver } from './resolvers/checks';
 import { DefinitionResolver } from './resolvers/definitions';
 import { FarmResolver } from './resolvers/farm';
 import { FederationResolver } from './resolvers/federation';
 import { GroupChangeResolver } from './resolvers/group-changes';
 import { LogResolver } from './resolvers/log';
+import { ModerationResolver } from './resolvers/moderation';
 import { PeopleResolver } from './resolvers/people';
 import { PoliciesResolver } from './resolvers/policies';
-import { RestraintResolver } from './resolvers/moderation';
 import { ReviewResolver } from './resolvers/review';
 import { TablesResolver } from './resolvers/tables';
 
@@ -32,7 +32,7 @@ function build(): GraphQLSchema {
         ReviewResolver,
         LogResolver,
         GroupChangeResolver,
-        RestraintResolver,
+        ModerationResolver,
         PeopleResolver,
         DefinitionResolver,
         FederationResolver,
@@ -54,8 +54,8 @@ function build(): GraphQLSchema {
   // Mutations run in turn, and each must see what the one before it did.
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
     const { resolve } = field;
-    field.resolve = async (root, args, context: Context, info) =>
-      resolve?.(root, args, { ...context, view: await context.view.renewed() }, info);
+    field.resolve = async (root, args, graphqlContext: GraphqlContext, info) =>
+      resolve?.(root, args, { ...graphqlContext, context: await graphqlContext.context.refreshed() }, info);
   }
   return schema;
 }

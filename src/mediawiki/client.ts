@@ -7,7 +7,7 @@ import { parseReply, type Api, type Parameters } from './replies';
 import type { Exchange, Transport } from './transport';
 
 /** One budget for a request, whatever it is spent on: lag, rate limits, faults or logging in again. */
-export interface Patience {
+export interface RetryPolicy {
   timeout: number;
   retries: number;
   /** The most time spent waiting between tries. */
@@ -30,7 +30,7 @@ const tokenReply = z.object({ query: z.object({ tokens: z.record(z.string(), z.s
 const loginReply = z.object({ login: z.object({ result: z.string() }) });
 
 /** A failure after which the same request may be sent again. */
-class Passing extends Error {
+class RetryableError extends Error {
   constructor(
     readonly failure: WikiError,
     /** Whether the wiki turned the request away before acting on it. */
@@ -53,7 +53,7 @@ export class Client implements Api {
   constructor(
     private readonly transport: Transport,
     private readonly api: string,
-    private readonly patience: Patience,
+    private readonly retryPolicy: RetryPolicy,
     private readonly credential: Credential | null = null,
   ) {}
 
@@ -62,12 +62,12 @@ export class Client implements Api {
   }
 
   query(parameters: Parameters): Promise<unknown> {
-    return this.call(parameters, false, { ...this.patience });
+    return this.call(parameters, false, { ...this.retryPolicy });
   }
 
   /** Sends a change. It is sent again only if the wiki said that it did not act on it. */
   async write(parameters: Parameters, tokenType: string): Promise<unknown> {
-    const budget = { ...this.patience };
+    const budget = { ...this.retryPolicy };
     const reply = await this.call({ action: 'query', meta: 'tokens', type: tokenType }, false, budget);
     const token = parseReply(tokenReply, reply).query.tokens[`${tokenType}token`];
     if (!token) throw new WikiError('refused', `it gave no ${tokenType} token`);
@@ -122,7 +122,7 @@ export class Client implements Api {
       try {
         return await this.send(url, parameters, isWrite);
       } catch (error) {
-        if (!(error instanceof Passing)) throw error;
+        if (!(error instanceof RetryableError)) throw error;
         if (isWrite && !error.turnedAway) throw new WikiError('unanswered', error.message);
         failure = error.failure;
         if (budget.retries-- <= 0) throw failure;
@@ -140,9 +140,9 @@ export class Client implements Api {
     const post = isWrite || parameters.action === 'login' || form.toString().length > LONGEST_GET;
     const url = post ? api : new URL(`?${form.toString()}`, api);
     const exchange = await this.transport
-      .exchange(url, { headers, body: post ? form : undefined }, this.patience.timeout)
+      .exchange(url, { headers, body: post ? form : undefined }, this.retryPolicy.timeout)
       .catch((error: WikiError) => {
-        throw error.fault === 'unavailable' || isWrite ? new Passing(error, false) : error;
+        throw error.fault === 'unavailable' || isWrite ? new RetryableError(error, false) : error;
       });
     for (const cookie of this.credential ? exchange.headers.getSetCookie() : []) {
       await this.cookies.setCookie(cookie, this.api, { ignoreError: true });
@@ -152,12 +152,12 @@ export class Client implements Api {
 
   private interpret(api: URL, exchange: Exchange): unknown {
     const { status, text } = exchange;
-    const passing = (message: string, turnedAway: boolean): Passing => {
+    const retryable = (message: string, turnedAway: boolean): RetryableError => {
       if (turnedAway || exchange.headers.has('retry-after')) this.transport.notePause(api, retryAfter(exchange));
-      return new Passing(new WikiError('unavailable', message), turnedAway);
+      return new RetryableError(new WikiError('unavailable', message), turnedAway);
     };
-    if (status === 429) throw passing('it is limiting requests (HTTP 429)', true);
-    if (status >= 500) throw passing(`it answered HTTP ${status}`, false);
+    if (status === 429) throw retryable('it is limiting requests (HTTP 429)', true);
+    if (status >= 500) throw retryable(`it answered HTTP ${status}`, false);
     if (status >= 300 && status < 400)
       throw new WikiError('unavailable', `it redirects (HTTP ${status}); connect to the final address of api.php`);
     if (status === 401 && this.credential)
@@ -168,14 +168,14 @@ export class Client implements Api {
     try {
       reply = JSON.parse(text);
     } catch {
-      throw passing('its reply is cut off, or is not JSON', false);
+      throw retryable('its reply is cut off, or is not JSON', false);
     }
     const { error } = parseReply(errorReply, reply);
     if (error === undefined) return reply;
     const { code, info } = apiError.safeParse(error).data ?? { code: 'unknown', info: 'it gave no reason' };
-    if (code === 'maxlag') throw passing('its database is lagging', true);
-    if (code === 'readonly') throw passing('it is read-only for now', true);
-    if (code.startsWith('internal_api_error')) throw passing(`it had an internal error (${code})`, false);
+    if (code === 'maxlag') throw retryable('its database is lagging', true);
+    if (code === 'readonly') throw retryable('it is read-only for now', true);
+    if (code.startsWith('internal_api_error')) throw retryable(`it had an internal error (${code})`, false);
     if (code.startsWith('mwoauth-')) throw new WikiError('credential', `it does not accept the OAuth token (${code})`);
     throw new WikiError('refused', `${info.slice(0, 300)} (${code})`, code);
   }

@@ -1,15 +1,15 @@
 import { describeBlock, sitewideBlock } from './blocks';
 import type { StepKind } from './change-plan';
-import { lockObstacles } from './decisions';
+import { lockDenials } from './decisions';
+import { EffectivePermissions, newAccount } from './effective-permissions';
 import type { Wiki } from './farm';
 import type { Block } from './model';
 import type { Changeable } from './policy';
-import { reason, type Empowered, type Reason } from './reasons';
-import { newAccount, Standing } from './effective-permissions';
+import { reason, type AuthorizedGroup, type Reason } from './reasons';
 
 /** The performer's account on one wiki. */
-export interface Seat {
-  standing: Standing;
+export interface Performer {
+  permissions: EffectivePermissions;
   blocks: readonly Block[];
   /** A connected wiki's own word on what this session may change. */
   changeable?: Changeable;
@@ -23,19 +23,19 @@ export function covers(changeable: Changeable, kind: StepKind, group: string, on
 }
 
 /** An unattached account is out of a lock's reach, so its authority ends at its own wiki. A connected wiki judges that itself. */
-export function actsBeyondItsWiki({ user, wiki }: Standing): boolean {
+export function actsBeyondItsWiki({ user, wiki }: EffectivePermissions): boolean {
   return user !== null || wiki.connected;
 }
 
-export function noSeat(wiki: Wiki): Reason {
+export function noAttachedAccount(wiki: Wiki): Reason {
   return reason('NO_ATTACHED_ACCOUNT', `You have no attached account on ${wiki.id}.`);
 }
 
 /** What keeps this seat from changing any group. */
-export function barsToGranting({ standing, blocks }: Seat): Reason[] {
-  const block = standing.has('userrights') ? undefined : sitewideBlock(blocks, standing.now);
-  const blocked = block ? [reason('BLOCKED', `On ${standing.wiki.id}: ${describeBlock(block).message}`)] : [];
-  return [...lockObstacles(standing), ...blocked];
+export function grantDenials({ permissions, blocks }: Performer): Reason[] {
+  const block = permissions.has('userrights') ? undefined : sitewideBlock(blocks, permissions.now);
+  const blocked = block ? [reason('BLOCKED', `On ${permissions.wiki.id}: ${describeBlock(block).message}`)] : [];
+  return [...lockDenials(permissions), ...blocked];
 }
 
 /** The central wiki, if groups on `wiki` can be changed from there. Both must be kept by the same system. */
@@ -45,7 +45,7 @@ export function interwikiSource(wiki: Wiki): Wiki | null {
 }
 
 /** Each local and global group of a wiki, with the standing of a new account that is in that group alone. */
-export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; standing: Standing }[] {
+export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; permissions: EffectivePermissions }[] {
   const now = Number.MAX_SAFE_INTEGER;
   const only = (group: string): { memberships: { group: string; expiresAt: null }[] } => ({
     memberships: [{ group, expiresAt: null }],
@@ -53,12 +53,12 @@ export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; s
   const local = [...wiki.policy.groups.keys()].map((group) => ({
     group,
     wiki: wiki.id,
-    standing: new Standing(wiki, { ...newAccount('', null, now), ...only(group) }, now),
+    permissions: new EffectivePermissions(wiki, { ...newAccount('', null, now), ...only(group) }, now),
   }));
   const global = wiki.farm.globalGroupsOn(wiki).map(({ name: group }) => ({
     group,
     wiki: null,
-    standing: new Standing(
+    permissions: new EffectivePermissions(
       wiki,
       newAccount('', { name: '', locked: false, attestations: [], ...only(group) }, now),
       now,
@@ -70,38 +70,38 @@ export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; s
 const soleMembersOf = new WeakMap<Wiki, (ReturnType<typeof soleMembers>[number] & { changeable: Changeable })[]>();
 
 /** The groups that are enough, each by itself, to pass the test. */
-function groupsAble(
+function groupsWhere(
   wiki: Wiki,
-  authority: Empowered['authority'],
-  able: (standing: Standing, changeable: Changeable) => boolean,
-): Empowered[] {
+  authority: AuthorizedGroup['authority'],
+  able: (permissions: EffectivePermissions, changeable: Changeable) => boolean,
+): AuthorizedGroup[] {
   let members = soleMembersOf.get(wiki);
   if (!members) {
-    members = soleMembers(wiki).map((member) => ({ ...member, changeable: member.standing.changeable }));
+    members = soleMembers(wiki).map((member) => ({ ...member, changeable: member.permissions.changeable }));
     soleMembersOf.set(wiki, members);
   }
-  const found = members.filter(({ standing, changeable }) => able(standing, changeable));
+  const found = members.filter(({ permissions, changeable }) => able(permissions, changeable));
   const everyone = found.find(({ group, wiki: home }) => group === 'user' && home !== null);
   return (everyone ? [everyone] : found).map(({ group, wiki: home }) => ({ group, wiki: home, authority }));
 }
 
 /** The groups whose members could take this step on a wiki. */
-export function empowered(wiki: Wiki, kind: StepKind, group: string, onSelf = false): Empowered[] {
+export function authorizedGroups(wiki: Wiki, kind: StepKind, group: string, onSelf = false): AuthorizedGroup[] {
   if (!wiki.policy.assignable.includes(group)) return [];
   const central = interwikiSource(wiki);
-  const local = groupsAble(wiki, 'LOCAL', (_, changeable) => covers(changeable, kind, group, onSelf));
+  const local = groupsWhere(wiki, 'LOCAL', (_, changeable) => covers(changeable, kind, group, onSelf));
   if (!central) return local;
-  const able = (standing: Standing, changeable: Changeable): boolean =>
-    standing.has('userrights-interwiki') && covers(changeable, kind, group, false);
-  return [...local, ...groupsAble(central, 'INTERWIKI', able)];
+  const able = (permissions: EffectivePermissions, changeable: Changeable): boolean =>
+    permissions.has('userrights-interwiki') && covers(changeable, kind, group, false);
+  return [...local, ...groupsWhere(central, 'INTERWIKI', able)];
 }
 
 /** The groups that hold a right on the central wiki. */
-export function empoweredGlobally(central: Wiki, right: string): Empowered[] {
-  return groupsAble(central, 'GLOBAL', (standing) => standing.has(right));
+export function groupsWithRight(central: Wiki, right: string): AuthorizedGroup[] {
+  return groupsWhere(central, 'GLOBAL', (permissions) => permissions.has(right));
 }
 
-export function describeEmpowered(groups: readonly Empowered[]): string {
+export function describeAuthorized(groups: readonly AuthorizedGroup[]): string {
   const names = new Set(
     groups.map(({ group, wiki }) => (wiki === null ? `the global group ${group}` : `${group} on ${wiki}`)),
   );
@@ -109,10 +109,10 @@ export function describeEmpowered(groups: readonly Empowered[]): string {
 }
 
 /** What keeps the performer from using a right in a change. */
-export function barsToUsing(wiki: Wiki, seat: Seat | null, right: string): Reason[] {
-  if (!seat) return [noSeat(wiki)];
-  if (seat.standing.has(right)) return lockObstacles(seat.standing);
-  const whoCan = groupsAble(wiki, 'LOCAL', (standing) => standing.has(right));
-  const message = `This needs ${right} on ${wiki.id}, which you do not hold. ${describeEmpowered(whoCan)}`;
-  return [...lockObstacles(seat.standing), reason('NOT_PERMITTED', message, { right, whoCan })];
+export function rightDenials(wiki: Wiki, performer: Performer | null, right: string): Reason[] {
+  if (!performer) return [noAttachedAccount(wiki)];
+  if (performer.permissions.has(right)) return lockDenials(performer.permissions);
+  const whoCan = groupsWhere(wiki, 'LOCAL', (permissions) => permissions.has(right));
+  const message = `This needs ${right} on ${wiki.id}, which you do not hold. ${describeAuthorized(whoCan)}`;
+  return [...lockDenials(performer.permissions), reason('NOT_PERMITTED', message, { right, whoCan })];
 }

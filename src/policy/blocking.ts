@@ -1,10 +1,10 @@
-import { barsToUsing, type Seat } from './authority';
+import { rightDenials, type Performer } from './authority';
 import { describeBlock, sitewideBlock } from './blocks';
 import type { Wiki } from './farm';
 import type { Block } from './model';
 import { reason, type Reason } from './reasons';
 
-export interface BlockingSeat extends Seat {
+export interface BlockingPerformer extends Performer {
   blocks: readonly (Block & { by: string | null })[];
 }
 
@@ -12,19 +12,20 @@ export interface BlockingSeat extends Seat {
  * What keeps the performer from blocking or unblocking `target` (an account's name; null for an address).
  * Someone blocked sitewide may act only on whoever blocked them, or on themselves with `unblockself`.
  */
-export function barsToBlocking(
+export function blockingDenials(
   wiki: Wiki,
-  seat: BlockingSeat | null,
+  performer: BlockingPerformer | null,
   target: string | null,
   extraRights: string[] = [],
 ): Reason[] {
-  if (!seat) return barsToUsing(wiki, seat, 'block');
-  const bars =
-    ['block', ...extraRights].map((right) => barsToUsing(wiki, seat, right)).find((found) => found.length > 0) ?? [];
-  const block = sitewideBlock(seat.blocks, seat.standing.now);
-  if (!block) return bars;
-  const onSelf = target === seat.standing.account?.name;
-  if (target !== null && (target === block.by || (onSelf && seat.standing.has('unblockself')))) return bars;
+  if (!performer) return rightDenials(wiki, performer, 'block');
+  const denials =
+    ['block', ...extraRights].map((right) => rightDenials(wiki, performer, right)).find((found) => found.length > 0) ??
+    [];
+  const block = sitewideBlock(performer.blocks, performer.permissions.now);
+  if (!block) return denials;
+  const onSelf = target === performer.permissions.account?.name;
+  if (target !== null && (target === block.by || (onSelf && performer.permissions.has('unblockself')))) return denials;
   const hint = onSelf ? ' Changing a block on yourself needs unblockself.' : '';
-  return [...bars, reason('BLOCKED', `Your own block forbids it. ${describeBlock(block).message}${hint}`)];
+  return [...denials, reason('BLOCKED', `Your own block forbids it. ${describeBlock(block).message}${hint}`)];
 }

@@ -1,13 +1,13 @@
 import { parseAddress } from './address';
 import { formatInstant } from './dates';
+import type { EffectivePermissions } from './effective-permissions';
 import { inForce, type Block } from './model';
 import { NAMESPACE, type Attempt, type Page } from './page';
 import { reason, type Reason } from './reasons';
-import type { Standing } from './effective-permissions';
 import { pageKey, splitPageKey } from './titles';
 
 /** A stored title is read again, since the wiki's namespaces may have changed, or it was stored as typed. */
-function listsPage({ wiki }: Standing, keys: readonly string[], page: Page): boolean {
+function listsPage({ wiki }: EffectivePermissions, keys: readonly string[], page: Page): boolean {
   return keys.some((key) => {
     const { namespace, title } = splitPageKey(key);
     const listed = wiki.policy.namespaces.parse(title, namespace);
@@ -16,19 +16,21 @@ function listsPage({ wiki }: Standing, keys: readonly string[], page: Page): boo
 }
 
 /** Whether the block is about this performer at all. An anon-only one still stops an account from making more. */
-function reaches(block: Block, standing: Standing, { action }: Attempt): boolean {
-  if (!inForce(block, standing.now)) return false;
+function reaches(block: Block, permissions: EffectivePermissions, { action }: Attempt): boolean {
+  if (!inForce(block, permissions.now)) return false;
   if (block.address === null) return true;
-  if (standing.has('ipblock-exempt')) return false;
-  return !block.anonOnly || !standing.account || action === 'CREATE_ACCOUNT';
+  if (permissions.has('ipblock-exempt')) return false;
+  return !block.anonOnly || !permissions.account || action === 'CREATE_ACCOUNT';
 }
 
-function isOwnTalk(standing: Standing, page: Page, ip: string | null): boolean {
+function isOwnTalk(permissions: EffectivePermissions, page: Page, ip: string | null): boolean {
   if (page.namespace !== NAMESPACE.userTalk) return false;
-  return standing.account ? page.title === standing.account.name : ip !== null && parseAddress(page.title)?.text === ip;
+  return permissions.account
+    ? page.title === permissions.account.name
+    : ip !== null && parseAddress(page.title)?.text === ip;
 }
 
-function stops(block: Block, standing: Standing, { action, page }: Attempt, ip: string | null): boolean {
+function stops(block: Block, permissions: EffectivePermissions, { action, page }: Attempt, ip: string | null): boolean {
   const { partial } = block;
   if (action === 'READ') return false;
   if (action === 'CREATE_ACCOUNT') return block.preventAccountCreation;
@@ -36,10 +38,11 @@ function stops(block: Block, standing: Standing, { action, page }: Attempt, ip: 
   if (action === 'PURGE') return !partial;
   if (partial) {
     const kinds = [action === 'REUPLOAD' ? 'upload' : action.toLowerCase(), ...(page.exists ? [] : ['create'])];
-    if (listsPage(standing, partial.pages, page) || kinds.some((kind) => partial.actions.includes(kind))) return true;
+    if (listsPage(permissions, partial.pages, page) || kinds.some((kind) => partial.actions.includes(kind)))
+      return true;
     if (!partial.namespaces.includes(page.namespace)) return false;
   }
-  return !(block.allowOwnTalk && isOwnTalk(standing, page, ip));
+  return !(block.allowOwnTalk && isOwnTalk(permissions, page, ip));
 }
 
 export function describeBlock(block: Block): Reason {
@@ -52,14 +55,14 @@ export function describeBlock(block: Block): Reason {
 }
 
 /** `blocks` are those on the account and those that cover `ip`. */
-export function blockObstacles(
-  standing: Standing,
+export function blockDenials(
+  permissions: EffectivePermissions,
   attempt: Attempt,
   blocks: readonly Block[],
   ip: string | null,
 ): Reason[] {
   return blocks
-    .filter((block) => reaches(block, standing, attempt) && stops(block, standing, attempt, ip))
+    .filter((block) => reaches(block, permissions, attempt) && stops(block, permissions, attempt, ip))
     .map(describeBlock);
 }
 

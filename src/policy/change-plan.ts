@@ -15,7 +15,7 @@ export interface Step extends Membership {
 }
 
 /** What a request would do to a set of memberships, before anyone's authority is considered. */
-export interface Plan {
+export interface ChangePlan {
   steps: Step[];
   after: Membership[];
   refusals: Reason[];
@@ -40,22 +40,22 @@ export function stepsBetween(before: readonly Membership[], after: readonly Memb
   return steps;
 }
 
-/** `objection` says why a group cannot be assigned here at all. */
+/** `denialOf` says why a group cannot be assigned here at all. */
 export function planChange(
   held: readonly Membership[],
   request: ChangeRequest,
   now: Instant,
-  objection: (group: string) => Reason | null,
-): Plan {
+  denialOf: (group: string) => Reason | null,
+): ChangePlan {
   const refusals: Reason[] = [];
   const warnings: Reason[] = [];
   const after = new Map(held.map(({ group, expiresAt }) => [group, expiresAt]));
   const asked = new Map<string, Instant | null>();
 
   for (const { group, expiry } of request.add) {
-    const objected = objection(group);
+    const denial = denialOf(group);
     const parsed = parseExpiry(expiry, now);
-    if (objected) refusals.push(objected);
+    if (denial) refusals.push(denial);
     else if (parsed.problem !== undefined)
       refusals.push(reason('INVALID_EXPIRY', `${group}: ${parsed.problem}`, { group }));
     else if (request.remove.includes(group) || (asked.has(group) && asked.get(group) !== parsed.at)) {
@@ -68,8 +68,8 @@ export function planChange(
     }
   }
   for (const group of new Set(request.remove)) {
-    const objected = objection(group);
-    if (objected) refusals.push(objected);
+    const denial = denialOf(group);
+    if (denial) refusals.push(denial);
     else if (!after.delete(group))
       refusals.push(reason('NOT_A_MEMBER', `${quote(group)} is not held, so it cannot be removed.`, { group }));
   }

@@ -1,6 +1,6 @@
 import { DAY, SECOND, type AccountFacts, type Condition, type Instant } from './model';
 
-export interface Circumstances {
+export interface ConditionContext {
   account: AccountFacts;
   /** Unexpired assigned groups. */
   assigned: readonly string[];
@@ -13,7 +13,7 @@ function secondsSince(at: Instant | null, now: Instant): number {
   return (now - (at ?? 0)) / SECOND;
 }
 
-export function meets(condition: Condition, given: Circumstances): boolean {
+export function meets(condition: Condition, given: ConditionContext): boolean {
   const { account, now } = given;
   if ('all' in condition) return condition.all.every((part) => meets(part, given));
   if ('editCount' in condition) return account.editCount >= condition.editCount;
@@ -79,7 +79,7 @@ export function describe(condition: Condition): string {
 }
 
 /** The parts of a condition that fail, for telling someone what is missing. */
-export function unmet(condition: Condition, given: Circumstances): Condition[] {
+export function unmet(condition: Condition, given: ConditionContext): Condition[] {
   if ('all' in condition) return condition.all.flatMap((part) => unmet(part, given));
   return meets(condition, given) ? [] : [condition];
 }
@@ -90,7 +90,7 @@ export interface Shortfall {
 }
 
 /** The edits and time still needed; null where editing and waiting are not enough. */
-export function shortfall(condition: Condition, given: Circumstances): Shortfall | null {
+export function shortfall(condition: Condition, given: ConditionContext): Shortfall | null {
   const { account, now } = given;
   if (meets(condition, given)) return { edits: 0, seconds: 0 };
   if ('editCount' in condition) return { edits: condition.editCount - account.editCount, seconds: 0 };

@@ -1,10 +1,10 @@
-import { blockObstacles } from './blocks';
+import { blockDenials } from './blocks';
+import type { EffectivePermissions } from './effective-permissions';
 import type { Block } from './model';
-import { needsOf, type Need } from './needs';
+import { requiredRights, type RequiredRight } from './needs';
 import { concernsPage, type Action, type Attempt } from './page';
 import { rateLimits, type RateLimit } from './rates';
 import { reason, type Reason } from './reasons';
-import type { Standing } from './effective-permissions';
 
 export interface Decision {
   allowed: boolean;
@@ -28,40 +28,40 @@ const RATE_ACTION: Partial<Record<Action, string>> = {
   PURGE: 'purge',
 };
 
-export function denied(...obstacles: Reason[]): Decision {
-  return { allowed: false, reasons: obstacles, conditions: [], rateLimits: [], caveats: [] };
+export function denied(...denials: Reason[]): Decision {
+  return { allowed: false, reasons: denials, conditions: [], rateLimits: [], caveats: [] };
 }
 
-export function lockObstacles({ user }: Pick<Standing, 'user'>): Reason[] {
+export function lockDenials({ user }: Pick<EffectivePermissions, 'user'>): Reason[] {
   return user?.locked ? [reason('LOCKED', `${user.name} is locked, and can do nothing on any wiki.`)] : [];
 }
 
 /** Is the right held? Blocks do not matter; a lock does. */
-export function decideRight(standing: Standing, right: string): Decision {
-  const obstacles = [...lockObstacles(standing), ...(standing.has(right) ? [] : standing.explain(right))];
-  if (obstacles.length > 0) return denied(...obstacles);
-  return { allowed: true, reasons: standing.explain(right), conditions: [], rateLimits: [], caveats: [] };
+export function decideRight(permissions: EffectivePermissions, right: string): Decision {
+  const denials = [...lockDenials(permissions), ...(permissions.has(right) ? [] : permissions.explain(right))];
+  if (denials.length > 0) return denied(...denials);
+  return { allowed: true, reasons: permissions.explain(right), conditions: [], rateLimits: [], caveats: [] };
 }
 
-function lacking(standing: Standing, { anyOf, because }: Need): Reason[] {
+function lacking(permissions: EffectivePermissions, { anyOf, because }: RequiredRight): Reason[] {
   const [right] = anyOf;
-  const causes = standing.explain(right);
+  const causes = permissions.explain(right);
   if (!because) return causes;
   const revocations = causes.filter(({ code }) => code === 'RIGHT_REVOKED');
   return [reason(because.code, `${because.text}, which needs ${anyOf.join(' or ')}.`, { right }), ...revocations];
 }
 
 /** What stands in the way besides rights and blocks. */
-function otherObstacles(standing: Standing, { action, page, protectionLevel }: Attempt): Reason[] {
-  const { policy } = standing.wiki;
-  const found = lockObstacles(standing);
+function otherDenials(permissions: EffectivePermissions, { action, page, protectionLevel }: Attempt): Reason[] {
+  const { policy } = permissions.wiki;
+  const found = lockDenials(permissions);
   if (concernsPage(action) && page.namespace < 0)
     found.push(reason('SPECIAL_PAGE', 'Special pages cannot be changed.'));
-  if (action === 'SEND_EMAIL' && !standing.account?.emailConfirmed) {
+  if (action === 'SEND_EMAIL' && !permissions.account?.emailConfirmed) {
     found.push(reason('EMAIL_NOT_CONFIRMED', 'Sending e-mail needs an address that is known to be confirmed.'));
   }
   const writes = action !== 'READ' && action !== 'PURGE';
-  if (standing.viaTor && writes && policy.document.blockTor !== false && !standing.has('torunblocked')) {
+  if (permissions.viaTor && writes && policy.document.blockTor !== false && !permissions.has('torunblocked')) {
     found.push(reason('TOR_BLOCKED', 'Acting through Tor needs torunblocked.', { right: 'torunblocked' }));
   }
   if (action === 'PROTECT' && protectionLevel) {
@@ -77,12 +77,12 @@ function otherObstacles(standing: Standing, { action, page, protectionLevel }: A
   return found;
 }
 
-function conditions(standing: Standing, { action, page, addsExternalLinks }: Attempt): Reason[] {
+function conditions(permissions: EffectivePermissions, { action, page, addsExternalLinks }: Attempt): Reason[] {
   const found: Reason[] = [];
   const unless = (right: string, code: Reason['code'], message: string): void => {
-    if (!standing.has(right)) found.push(reason(code, message, { right }));
+    if (!permissions.has(right)) found.push(reason(code, message, { right }));
   };
-  if (action === 'EDIT' && addsExternalLinks && standing.wiki.policy.document.captchaForLinks) {
+  if (action === 'EDIT' && addsExternalLinks && permissions.wiki.policy.document.captchaForLinks) {
     unless('skipcaptcha', 'CAPTCHA', 'Adding external links needs a CAPTCHA.');
   }
   if ((action === 'EDIT' || action === 'ROLLBACK') && page.pendingChanges) {
@@ -94,26 +94,25 @@ function conditions(standing: Standing, { action, page, addsExternalLinks }: Att
 
 /** May it be done? It may exactly when nothing stands in the way. */
 export function decideAction(
-  standing: Standing,
+  permissions: EffectivePermissions,
   attempt: Attempt,
   blocks: readonly Block[],
   ip: string | null,
 ): Decision {
-  const obstacles = [...otherObstacles(standing, attempt), ...blockObstacles(standing, attempt, blocks, ip)];
+  const denials = [...otherDenials(permissions, attempt), ...blockDenials(permissions, attempt, blocks, ip)];
   const used = new Set<string>();
-  for (const need of needsOf(standing, attempt)) {
-    const held = need.anyOf.find((right) => standing.has(right));
-    if (held === undefined) obstacles.push(...lacking(standing, need));
+  for (const need of requiredRights(permissions, attempt)) {
+    const held = need.anyOf.find((right) => permissions.has(right));
+    if (held === undefined) denials.push(...lacking(permissions, need));
     else used.add(held);
   }
-  if (obstacles.length > 0)
-    return denied(...new Map(obstacles.map((obstacle) => [obstacle.message, obstacle])).values());
+  if (denials.length > 0) return denied(...new Map(denials.map((denial) => [denial.message, denial])).values());
   const rateAction = RATE_ACTION[attempt.action];
   return {
     allowed: true,
-    reasons: [...used].flatMap((right) => standing.explain(right)),
-    conditions: conditions(standing, attempt),
-    rateLimits: rateAction ? rateLimits(standing, rateAction) : [],
+    reasons: [...used].flatMap((right) => permissions.explain(right)),
+    conditions: conditions(permissions, attempt),
+    rateLimits: rateAction ? rateLimits(permissions, rateAction) : [],
     caveats: [],
   };
 }

@@ -85,7 +85,7 @@ export function isImplicit(name: string, group: GroupDocument): boolean {
 /** The references in a flattened policy that lead nowhere. */
 export function* policyFaults(document: PolicyDocument, path: string[]): Generator<ConfigFault> {
   const groups = new Map(Object.entries(document.groups ?? {}));
-  function* needAssignable(name: string, place: ConfigFault['place']): Generator<ConfigFault> {
+  function* requireAssignable(name: string, place: ConfigFault['place']): Generator<ConfigFault> {
     const group = groups.get(name);
     if (!group) yield { place, problem: `unknown group ${quote(name)}` };
     else if (isImplicit(name, group)) yield { place, problem: `${quote(name)} is implicit, so it is never assigned` };
@@ -95,10 +95,11 @@ export function* policyFaults(document: PolicyDocument, path: string[]): Generat
     if (!group) continue;
     const here = [...path, 'groups', name];
     for (const list of CHANGE_LISTS)
-      for (const [index, other] of (group[list] ?? []).entries()) yield* needAssignable(other, [...here, list, index]);
+      for (const [index, other] of (group[list] ?? []).entries())
+        yield* requireAssignable(other, [...here, list, index]);
     if (group.inherits && !groups.has(group.inherits))
       yield { place: [...here, 'inherits'], problem: `unknown group ${quote(group.inherits)}` };
-    if (group.autopromoteOnce) yield* needAssignable(name, [...here, 'autopromoteOnce']);
+    if (group.autopromoteOnce) yield* requireAssignable(name, [...here, 'autopromoteOnce']);
     if (group.autopromote && BUILT_IN_GROUPS.includes(name))
       yield { place: [...here, 'autopromote'], problem: `${quote(name)} is built in, so it takes no condition` };
     for (const key of ['autopromote', 'autopromoteOnce', 'requires'] as const) {

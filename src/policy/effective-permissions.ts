@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { meets, type Circumstances } from './conditions';
+import { meets, type ConditionContext } from './conditions';
 import type { GlobalGroup, Wiki } from './farm';
 import {
   inForce,
@@ -11,7 +11,7 @@ import {
   type UserFacts,
 } from './model';
 import { isTemporaryName } from './names';
-import { Entitlement, type Changeable } from './policy';
+import { RightSet, type Changeable } from './policy';
 import { reason, type Reason } from './reasons';
 
 /** How a global user is judged on a public wiki where they have no account yet. */
@@ -21,7 +21,7 @@ export function newAccount(name: string, user: UserFacts | null, now: Instant): 
 }
 
 /** The groups and rights of one account, or of a visitor, on one wiki at one instant. */
-export class Standing {
+export class EffectivePermissions {
   /** The attached global user. */
   readonly user: UserFacts | null;
   readonly memberships: Membership[];
@@ -30,8 +30,8 @@ export class Standing {
   /** A connected wiki's last word on this account rests on groups that have changed since. */
   readonly outdated: boolean = false;
   /** What the local groups come to, by the policy. */
-  private readonly local: Entitlement;
-  private readonly total: Entitlement;
+  private readonly local: RightSet;
+  private readonly total: RightSet;
 
   constructor(
     readonly wiki: Wiki,
@@ -52,8 +52,8 @@ export class Standing {
     const observation = account?.observation;
     const automatic = observation?.automatic ?? this.automaticGroups(named);
     const groups = [...automatic, ...this.assigned];
-    this.local = wiki.policy.entitlement(groups);
-    this.total = this.globalGroups.length === 0 ? this.local : wiki.policy.entitlement(groups, this.globalGroups);
+    this.local = wiki.policy.rightSet(groups);
+    this.total = this.globalGroups.length === 0 ? this.local : wiki.policy.rightSet(groups, this.globalGroups);
     if (observation) {
       const sameGroups = sortedUnique(this.assigned).join('\n') === observation.assigned.join('\n');
       this.outdated = !sameGroups || observation.globalBasis !== this.globalBasis;
@@ -64,21 +64,21 @@ export class Standing {
   private automaticGroups(named: boolean): string[] {
     if (!this.account) return ['*'];
     if (!named) return ['*', 'temp'];
-    const given = this.circumstances(this.account);
+    const given = this.conditionContext(this.account);
     const groups = ['*', 'user'];
     for (const { group, condition } of this.wiki.policy.promotions) if (meets(condition, given)) groups.push(group);
     return groups;
   }
 
   /** The wiki's word wins. Once that is outdated, only what both it and the policy give is left. */
-  private asObserved(observation: Observation, explained: Entitlement): Entitlement {
+  private asObserved(observation: Observation, explained: RightSet): RightSet {
     const visible = this.wiki.document.reported?.visibleRights;
     const unseen = visible ? explained.rights.filter((right) => !visible.includes(right)) : [];
     const seen = this.outdated ? observation.rights.filter((right) => explained.has(right)) : observation.rights;
-    return new Entitlement(explained.groups, [...seen, ...unseen]);
+    return new RightSet(explained.groups, [...seen, ...unseen]);
   }
 
-  circumstances(account: AccountFacts): Circumstances {
+  conditionContext(account: AccountFacts): ConditionContext {
     return { account, assigned: this.assigned, now: this.now, viaTor: this.viaTor };
   }
 
@@ -105,13 +105,18 @@ export class Standing {
   }
 
   /** The same account as the policy alone would judge it. */
-  explained(wiki: Wiki = this.wiki): Standing {
-    return new Standing(wiki, this.account && { ...this.account, observation: null }, this.now, this.viaTor);
+  explained(wiki: Wiki = this.wiki): EffectivePermissions {
+    return new EffectivePermissions(
+      wiki,
+      this.account && { ...this.account, observation: null },
+      this.now,
+      this.viaTor,
+    );
   }
 
   /** The same account with other facts. */
-  with(facts: Partial<AccountFacts>): Standing {
-    return new Standing(this.wiki, this.account && { ...this.account, ...facts }, this.now, this.viaTor);
+  with(facts: Partial<AccountFacts>): EffectivePermissions {
+    return new EffectivePermissions(this.wiki, this.account && { ...this.account, ...facts }, this.now, this.viaTor);
   }
 
   /** Where the right comes from, or why it is not held. Never empty. */

@@ -1,10 +1,10 @@
 import { covers, interwikiSource } from './authority';
 import { groupsNamed } from './conditions';
 import { CHANGE_LISTS } from './documents';
+import { EffectivePermissions, newAccount } from './effective-permissions';
 import type { Wiki } from './farm';
 import { InputError } from './input-error';
 import type { Authority, Membership } from './model';
-import { newAccount, Standing } from './effective-permissions';
 
 export interface GroupRef {
   group: string;
@@ -67,11 +67,11 @@ class Search {
     }
   }
 
-  private standing(where: Wiki, { held }: State): Standing {
+  private permissions(where: Wiki, { held }: State): EffectivePermissions {
     const memberships = (home: string | null): Membership[] =>
       held.filter((ref) => ref.wiki === home).map(({ group }) => ({ group, expiresAt: null }));
     const user = { name: '', locked: false, attestations: [], memberships: memberships(null) };
-    return new Standing(where, { ...newAccount('', user, NOW), memberships: memberships(where.id) }, NOW);
+    return new EffectivePermissions(where, { ...newAccount('', user, NOW), memberships: memberships(where.id) }, NOW);
   }
 
   /** The changes worth making that this person could make to their own groups. */
@@ -79,7 +79,7 @@ class Search {
     const { wiki } = this;
     const held = new Set(state.held.map(keyOf));
     const moves = new Map<string, EscalationStep>();
-    const offer = (home: Wiki, { changeable }: Standing, authority: Authority): void => {
+    const offer = (home: Wiki, { changeable }: EffectivePermissions, authority: Authority): void => {
       for (const { name: group, requires } of home.policy.named(home.policy.assignable)) {
         const key = keyOf({ group, wiki: home.id });
         const leaving = held.has(key);
@@ -89,10 +89,10 @@ class Search {
         moves.set(key, { action: leaving ? 'LEAVE' : 'JOIN', group, wiki: home.id, authority, conditional });
       }
     };
-    offer(wiki, this.standing(wiki, state), 'LOCAL');
+    offer(wiki, this.permissions(wiki, state), 'LOCAL');
     if (!this.central) return [...moves.values()];
 
-    const central = this.standing(this.central, state);
+    const central = this.permissions(this.central, state);
     if (this.central !== wiki) offer(this.central, central, 'LOCAL');
     if (interwikiSource(wiki) && central.has('userrights-interwiki')) offer(wiki, central, 'INTERWIKI');
     const global = (action: EscalationStep['action'], group: string): EscalationStep => ({
@@ -130,7 +130,7 @@ class Search {
         const next = this.after(state, move);
         if (move.action === 'REDEFINE') return next.steps;
         if (seen.size === seen.add(stateKey(next)).size) continue;
-        if (this.standing(this.wiki, next).has(this.right)) return next.steps;
+        if (this.permissions(this.wiki, next).has(this.right)) return next.steps;
         if (--budget.states < 0) return undefined;
         queue.push(next);
       }
@@ -140,7 +140,7 @@ class Search {
 
   pathFrom(group: GroupRef): EscalationStep[] | null {
     const start = { held: [group], steps: [] };
-    if (this.standing(this.wiki, start).has(this.right)) return [];
+    if (this.permissions(this.wiki, start).has(this.right)) return [];
     // A harmless move need not be weighed against any other, which keeps the search for "is there a path?" small.
     const harmlessFirst = (moves: EscalationStep[]): EscalationStep[] => {
       const harmless = moves.find((move) => !this.harmful.has(keyOf(move)));

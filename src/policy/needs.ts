@@ -1,18 +1,21 @@
+import type { EffectivePermissions } from './effective-permissions';
 import { NAMESPACE, rightOfLevel, type Attempt, type Page } from './page';
 import type { ReasonCode } from './reasons';
-import type { Standing } from './effective-permissions';
 
 /** One thing that an action needs: any one of these rights. */
-export interface Need {
+export interface RequiredRight {
   anyOf: [string, ...string[]];
   /** Set where it is the page that asks for the right, not the action. */
   because?: { code: ReasonCode; text: string };
 }
 
-const right = (name: string): Need => ({ anyOf: [name] });
-const asks = (code: ReasonCode, text: string, ...anyOf: Need['anyOf']): Need => ({ anyOf, because: { code, text } });
+const right = (name: string): RequiredRight => ({ anyOf: [name] });
+const asks = (code: ReasonCode, text: string, ...anyOf: RequiredRight['anyOf']): RequiredRight => ({
+  anyOf,
+  because: { code, text },
+});
 
-function protection(page: Page, kind: 'edit' | 'move' | 'create' | 'upload'): Need[] {
+function protection(page: Page, kind: 'edit' | 'move' | 'create' | 'upload'): RequiredRight[] {
   const level = page[`${kind}Protection`];
   if (!level) return [];
   const needs = [asks('PAGE_PROTECTED', `The page has ${kind} protection at level ${level}`, rightOfLevel(level))];
@@ -29,30 +32,30 @@ function isUserCode(page: Page): boolean {
   return page.namespace === NAMESPACE.user && page.title.includes('/') && codeLanguage(page) !== undefined;
 }
 
-function cascade(page: Page): Need[] {
+function cascade(page: Page): RequiredRight[] {
   if (!page.cascadeProtection || isUserCode(page)) return [];
   const text = 'Cascading protection reaches the page';
   return ['protect', rightOfLevel(page.cascadeProtection)].map((name) => asks('CASCADE_PROTECTED', text, name));
 }
 
-function namespace(standing: Standing, page: Page): Need[] {
-  const rights = standing.wiki.policy.document.namespaceProtection?.[page.namespace] ?? [];
+function namespace(permissions: EffectivePermissions, page: Page): RequiredRight[] {
+  const rights = permissions.wiki.policy.document.namespaceProtection?.[page.namespace] ?? [];
   const needs = rights.map((name) => asks('NAMESPACE_PROTECTED', `Namespace ${page.namespace} is protected`, name));
   const language = page.namespace === NAMESPACE.interface && codeLanguage(page);
   if (language) needs.push(asks('CODE_PAGE_PROTECTED', `The page is the site's ${language}`, `editsite${language}`));
   return needs;
 }
 
-function userCode(standing: Standing, page: Page): Need[] {
+function userCode(permissions: EffectivePermissions, page: Page): RequiredRight[] {
   if (!isUserCode(page)) return [];
   const language = codeLanguage(page);
-  const own = standing.account !== null && page.title.startsWith(`${standing.account.name}/`);
+  const own = permissions.account !== null && page.title.startsWith(`${permissions.account.name}/`);
   return own
     ? [asks('CODE_PAGE_PROTECTED', `The page is one's own ${language}`, `editmyuser${language}`, `edituser${language}`)]
     : [asks('CODE_PAGE_PROTECTED', `The page is another user's ${language}`, `edituser${language}`)];
 }
 
-function edit(standing: Standing, page: Page): Need[] {
+function edit(permissions: EffectivePermissions, page: Page): RequiredRight[] {
   const creation = page.exists
     ? []
     : [right(page.namespace % 2 === 1 ? 'createtalk' : 'createpage'), ...protection(page, 'create')];
@@ -61,12 +64,12 @@ function edit(standing: Standing, page: Page): Need[] {
     ...creation,
     ...protection(page, 'edit'),
     ...cascade(page),
-    ...namespace(standing, page),
-    ...userCode(standing, page),
+    ...namespace(permissions, page),
+    ...userCode(permissions, page),
   ];
 }
 
-function move(page: Page): Need[] {
+function move(page: Page): RequiredRight[] {
   const needs = [right('move'), ...protection(page, 'move')];
   if (page.namespace === NAMESPACE.file) needs.push(right('movefile'));
   if (page.namespace === NAMESPACE.category) needs.push(right('move-categorypages'));
@@ -74,9 +77,9 @@ function move(page: Page): Need[] {
   return needs;
 }
 
-function deletion(standing: Standing, page: Page): Need[] {
-  const needs = [right('delete'), ...protection(page, 'edit'), ...cascade(page), ...namespace(standing, page)];
-  const limit = standing.wiki.policy.document.bigDeleteRevisions;
+function deletion(permissions: EffectivePermissions, page: Page): RequiredRight[] {
+  const needs = [right('delete'), ...protection(page, 'edit'), ...cascade(page), ...namespace(permissions, page)];
+  const limit = permissions.wiki.policy.document.bigDeleteRevisions;
   if (limit && (page.revisions ?? 0) > limit) {
     needs.push(asks('TOO_MANY_REVISIONS', `The page has more than ${limit} revisions`, 'bigdelete'));
   }
@@ -84,32 +87,35 @@ function deletion(standing: Standing, page: Page): Need[] {
 }
 
 /** The rights that an action needs. */
-export function needsOf(standing: Standing, { action, page, protectionLevel }: Attempt): Need[] {
+export function requiredRights(
+  permissions: EffectivePermissions,
+  { action, page, protectionLevel }: Attempt,
+): RequiredRight[] {
   switch (action) {
     case 'READ':
     case 'PURGE':
       return [right('read')];
     case 'EDIT':
-      return edit(standing, page);
+      return edit(permissions, page);
     case 'MOVE':
-      return [...edit(standing, page), ...move(page)];
+      return [...edit(permissions, page), ...move(page)];
     case 'PROTECT':
       return [
-        ...edit(standing, page),
+        ...edit(permissions, page),
         right('protect'),
         ...(protectionLevel ? [right(rightOfLevel(protectionLevel))] : []),
       ];
     case 'DELETE':
-      return deletion(standing, page);
+      return deletion(permissions, page);
     case 'UNDELETE':
-      return [...edit(standing, page), right('undelete')];
+      return [...edit(permissions, page), right('undelete')];
     case 'ROLLBACK':
-      return [...edit(standing, page), right('rollback')];
+      return [...edit(permissions, page), right('rollback')];
     case 'UPLOAD':
-      return [...edit(standing, page), right('upload'), ...protection(page, 'upload')];
+      return [...edit(permissions, page), right('upload'), ...protection(page, 'upload')];
     case 'REUPLOAD':
       return [
-        ...needsOf(standing, { action: 'UPLOAD', page }),
+        ...requiredRights(permissions, { action: 'UPLOAD', page }),
         { anyOf: page.ownUpload ? ['reupload', 'reupload-own'] : ['reupload'] },
       ];
     case 'CREATE_ACCOUNT':

@@ -1,7 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { CHANGE_LISTS, isImplicit, type ChangeList } from './documents';
 import { sortedUnique, type Condition, type GroupDocument, type PolicyDocument } from './model';
-
 import { Namespaces } from './titles';
 
 export type Changeable = Record<ChangeList, string[]>;
@@ -23,7 +22,7 @@ export interface Group extends Changeable {
 }
 
 /** What one combination of groups comes to. Accounts with the same groups share one. */
-export class Entitlement {
+export class RightSet {
   readonly rights: string[];
   private readonly lookup: Set<string>;
 
@@ -40,7 +39,7 @@ export class Entitlement {
   }
 }
 
-const ENTITLEMENTS_KEPT = 64;
+const RIGHT_SETS_KEPT = 64;
 
 function compileGroup(name: string, group: GroupDocument, parent: GroupDocument | null | undefined): Group {
   const lists = Object.fromEntries(CHANGE_LISTS.map((list) => [list, sortedUnique(group[list] ?? [])])) as Changeable;
@@ -65,7 +64,7 @@ export class Policy {
   readonly groups: ReadonlyMap<string, Group>;
   readonly assignable: string[];
   readonly promotions: { group: string; condition: Condition }[];
-  private readonly entitlements = new LRUCache<string, Entitlement>({ max: ENTITLEMENTS_KEPT });
+  private readonly rightSets = new LRUCache<string, RightSet>({ max: RIGHT_SETS_KEPT });
   private namespaceTable?: Namespaces;
   private rightNames?: Set<string>;
 
@@ -112,17 +111,17 @@ export class Policy {
   }
 
   /** The rights of all the local groups, less what any of them revokes, and then those of the global ones. */
-  entitlement(names: readonly string[], global: readonly { name: string; rights: string[] }[] = []): Entitlement {
+  rightSet(names: readonly string[], global: readonly { name: string; rights: string[] }[] = []): RightSet {
     const key = names.join('\n') + global.map(({ name }) => `\t${name}`).join('');
-    let entitlement = this.entitlements.get(key);
-    if (!entitlement) {
+    let rightSet = this.rightSets.get(key);
+    if (!rightSet) {
       const groups = this.named(names);
       const revoked = new Set(groups.flatMap((group) => group.revokes));
       const rights = groups.flatMap((group) => group.rights).filter((right) => !revoked.has(right));
-      entitlement = new Entitlement(sortedUnique(names), [...rights, ...global.flatMap((group) => group.rights)]);
-      this.entitlements.set(key, entitlement);
+      rightSet = new RightSet(sortedUnique(names), [...rights, ...global.flatMap((group) => group.rights)]);
+      this.rightSets.set(key, rightSet);
     }
-    return entitlement;
+    return rightSet;
   }
 
   changeable(names: readonly string[], hasUserrights: boolean): Changeable {

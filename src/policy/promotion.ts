@@ -1,8 +1,8 @@
 import { describe, isConfidential, meets, shortfall } from './conditions';
+import type { EffectivePermissions } from './effective-permissions';
 import { DAY, SECOND } from './model';
-import type { Standing } from './effective-permissions';
 
-export interface Progress {
+export interface PromotionProgress {
   group: string;
   once: boolean;
   condition: string;
@@ -13,12 +13,12 @@ export interface Progress {
 }
 
 /** The groups that an edit earns now. `former` are all the groups that the account has ever held. */
-export function promotionsDue(standing: Standing, former: readonly string[]): string[] {
-  const { account, wiki } = standing;
-  if (!account || !standing.groups.includes('user')) return [];
-  const given = standing.circumstances(account);
+export function promotionsDue(permissions: EffectivePermissions, former: readonly string[]): string[] {
+  const { account, wiki } = permissions;
+  if (!account || !permissions.groups.includes('user')) return [];
+  const given = permissions.conditionContext(account);
   return [...wiki.policy.groups.values()]
-    .filter(({ name }) => !former.includes(name) && !standing.assigned.includes(name))
+    .filter(({ name }) => !former.includes(name) && !permissions.assigned.includes(name))
     .filter(
       ({ autopromoteOnce, requires }) =>
         autopromoteOnce && meets(autopromoteOnce, given) && (!requires || meets(requires, given)),
@@ -27,15 +27,19 @@ export function promotionsDue(standing: Standing, former: readonly string[]): st
 }
 
 /** How far the account is from each automatic group. Those with confidential conditions are left out unless asked for. */
-export function progress(standing: Standing, former: readonly string[], confidential: boolean): Progress[] {
-  const { account, wiki } = standing;
-  if (!account || !standing.groups.includes('user')) return [];
-  const given = standing.circumstances(account);
+export function progress(
+  permissions: EffectivePermissions,
+  former: readonly string[],
+  confidential: boolean,
+): PromotionProgress[] {
+  const { account, wiki } = permissions;
+  if (!account || !permissions.groups.includes('user')) return [];
+  const given = permissions.conditionContext(account);
   return [...wiki.policy.groups.values()].flatMap(({ name, autopromote, autopromoteOnce }) => {
     const condition = autopromote ?? autopromoteOnce;
     if (!condition || (isConfidential(condition) && !confidential)) return [];
     const once = !autopromote;
-    const held = standing.groups.includes(name);
+    const held = permissions.groups.includes(name);
     const gap = held ? { edits: 0, seconds: 0 } : once && former.includes(name) ? null : shortfall(condition, given);
     return {
       group: name,

@@ -1,5 +1,5 @@
+import type { EffectivePermissions } from './effective-permissions';
 import type { Rate } from './model';
-import type { Standing } from './effective-permissions';
 
 export interface RateLimit extends Rate {
   action: string;
@@ -11,14 +11,14 @@ export interface RateLimit extends Rate {
 export const BATCH_SIZE = 500;
 export const HIGH_BATCH_SIZE = 5000;
 
-export function batchSize(standing: Standing): number {
-  return standing.has('apihighlimits') ? HIGH_BATCH_SIZE : BATCH_SIZE;
+export function batchSize(permissions: EffectivePermissions): number {
+  return permissions.has('apihighlimits') ? HIGH_BATCH_SIZE : BATCH_SIZE;
 }
 
 /** The limits on one action: at most one on the account, then those on its address. */
-export function rateLimits(standing: Standing, action: string): RateLimit[] {
-  const stated = standing.wiki.policy.document.rateLimits?.[action];
-  if (!stated || standing.has('noratelimit')) return [];
+export function rateLimits(permissions: EffectivePermissions, action: string): RateLimit[] {
+  const stated = permissions.wiki.policy.document.rateLimits?.[action];
+  if (!stated || permissions.has('noratelimit')) return [];
   const limits = (sources: string[]): RateLimit[] =>
     sources.flatMap((source) => {
       const rate = Object.hasOwn(stated, source) && stated[source];
@@ -33,16 +33,18 @@ export function rateLimits(standing: Standing, action: string): RateLimit[] {
         : [];
     });
 
-  const newcomer = !standing.has('autoconfirmed');
-  const own = !standing.account
+  const newcomer = !permissions.has('autoconfirmed');
+  const own = !permissions.account
     ? []
     : newcomer && stated.newbie
       ? limits(['newbie'])
-      : limits(['user', ...standing.groups]);
+      : limits(['user', ...permissions.groups]);
   const mostGenerous = own.sort((a, b) => b.count / b.seconds - a.count / a.seconds).slice(0, 1);
   return [...mostGenerous, ...limits(newcomer ? ['ip', 'ip-all'] : ['ip-all'])];
 }
 
-export function allRateLimits(standing: Standing): RateLimit[] {
-  return Object.keys(standing.wiki.policy.document.rateLimits ?? {}).flatMap((action) => rateLimits(standing, action));
+export function allRateLimits(permissions: EffectivePermissions): RateLimit[] {
+  return Object.keys(permissions.wiki.policy.document.rateLimits ?? {}).flatMap((action) =>
+    rateLimits(permissions, action),
+  );
 }

@@ -78,7 +78,7 @@ export const REASON_CODES = [
 export type ReasonCode = (typeof REASON_CODES)[number];
 
 /** A group whose members could make a change. */
-export interface Empowered {
+export interface AuthorizedGroup {
   group: string;
   /** Null for a global group. */
   wiki: string | null;
@@ -90,7 +90,7 @@ export interface Reason {
   message: string;
   right?: string;
   group?: string;
-  whoCan?: Empowered[];
+  whoCan?: AuthorizedGroup[];
 }
 
 export function reason(code: ReasonCode, message: string, facts?: Omit<Reason, 'code' | 'message'>): Reason {

@@ -1,8 +1,8 @@
-import { empowered } from './authority';
+import { authorizedGroups } from './authority';
 import type { Wiki } from './farm';
 import { sortedUnique } from './model';
 import type { Group, Policy } from './policy';
-import type { Empowered } from './reasons';
+import type { AuthorizedGroup } from './reasons';
 
 export const CELL_STATES = ['GRANTED', 'INHERITED', 'DENIED', 'REVOKED', 'DEPENDS', 'LIMITED'] as const;
 export type CellState = (typeof CELL_STATES)[number];
@@ -59,7 +59,7 @@ function groupCell(policy: Policy, group: Group, right: string): Omit<Cell, 'col
 
 /** The column for a registered account under a sitewide block. */
 function blockedCell(policy: Policy, right: string): Omit<Cell, 'column'> {
-  if (!policy.entitlement(['*', 'user']).has(right)) return { state: 'DENIED', note: null };
+  if (!policy.rightSet(['*', 'user']).has(right)) return { state: 'DENIED', note: null };
   const option = BLOCK_OPTIONS.get(right);
   if (option) return { state: 'DEPENDS', note: option };
   return PASSIVE_RIGHTS.test(right)
@@ -86,7 +86,7 @@ export function rightsOn(wiki: Wiki): string[] {
   return sortedUnique([...wiki.policy.rights, ...global]);
 }
 
-export interface GiveTakeRow extends Empowered {
+export interface GiveTakeRow extends AuthorizedGroup {
   give: string[];
   take: string[];
   giveSelf: string[];
@@ -96,7 +96,7 @@ export interface GiveTakeRow extends Empowered {
 /** One row for each group that can change any group on the wiki. */
 export function giveTakeTable(wiki: Wiki): GiveTakeRow[] {
   const rows = new Map<string, GiveTakeRow>();
-  const rowOf = (who: Empowered): GiveTakeRow => {
+  const rowOf = (who: AuthorizedGroup): GiveTakeRow => {
     const key = [who.authority, who.wiki, who.group].join('\n');
     const row = rows.get(key) ?? { ...who, give: [], take: [], giveSelf: [], takeSelf: [] };
     rows.set(key, row);
@@ -107,8 +107,8 @@ export function giveTakeTable(wiki: Wiki): GiveTakeRow[] {
       ['add', 'give'],
       ['remove', 'take'],
     ] as const) {
-      for (const who of empowered(wiki, kind, group)) rowOf(who)[list].push(group);
-      for (const row of empowered(wiki, kind, group, true).map(rowOf)) {
+      for (const who of authorizedGroups(wiki, kind, group)) rowOf(who)[list].push(group);
+      for (const row of authorizedGroups(wiki, kind, group, true).map(rowOf)) {
         if (!row[list].includes(group)) row[`${list}Self`].push(group);
       }
     }

@@ -1,15 +1,19 @@
 import { z } from 'zod';
+import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { reason } from '../policy/reasons';
 import type { BlockRecord } from '../store/blocks';
-import { decodeCursor, pageOf, type Page, type PageRequest } from './paging';
-import type { View } from '../farm/request-context';
+import { decodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
 
-export async function blockPage(view: View, wiki: Wiki, request: PageRequest): Promise<Page<BlockRecord>> {
+export async function blockPage(
+  context: RequestContext,
+  wiki: Wiki,
+  request: PageRequest,
+): Promise<ResultPage<BlockRecord>> {
   const before = decodeCursor(request.after, z.number().int());
-  const blocks = await view.loaders.blockPages.load({
+  const blocks = await context.loaders.blockPages.load({
     wiki: wiki.id,
-    withHidden: view.access.seesHidden(wiki),
+    withHidden: context.access.seesHidden(wiki),
     before,
     count: request.first + 1,
   });

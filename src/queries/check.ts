@@ -1,9 +1,9 @@
 import type { Account } from '../farm/account';
 import { unavailable, unknownUser, unknownWiki } from '../farm/not-found';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { parseAddress } from '../policy/address';
 import { decideAction, decideRight, denied, type Decision } from '../policy/decisions';
-import { newAccount, Standing } from '../policy/effective-permissions';
+import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 import { parseName } from '../policy/names';
@@ -11,7 +11,7 @@ import { NAMESPACE, type Action, type Page } from '../policy/page';
 import { reason, type Reason } from '../policy/reasons';
 import { unknownRightCaveats } from './unknown-names';
 
-export interface Question {
+export interface CheckRequest {
   wiki: string;
   user?: string | null;
   ip?: string | null;
@@ -26,22 +26,26 @@ export interface Question {
 export interface Subject {
   /** Null for a global user who has no account on the wiki yet. */
   account: Account | null;
-  standing: Standing;
+  permissions: EffectivePermissions;
 }
 
 /** Whom an exact name stands for on a wiki: its account, or else the account that its global user would get. */
-export async function subjectOn(view: View, wiki: Wiki, name: string): Promise<Subject | null> {
-  const account = await view.anyAccount(wiki, name);
-  if (account) return view.access.seesAccount(wiki, account.record) ? { account, standing: account.standing } : null;
+export async function subjectOn(context: RequestContext, wiki: Wiki, name: string): Promise<Subject | null> {
+  const account = await context.anyAccount(wiki, name);
+  if (account)
+    return context.access.seesAccount(wiki, account.record) ? { account, permissions: account.permissions } : null;
   if (!wiki.centralLogin || (wiki.connected && !wiki.document.reported?.centralAuth)) return null;
-  const user = await view.user(name);
+  const user = await context.user(name);
   // A connected wiki reports a hidden account as missing, but CentralAuth still lists it.
-  if (!user || (wiki.connected && (await view.onDemand.attachedWikis(name))?.includes(wiki))) return null;
-  return { account: null, standing: new Standing(wiki, newAccount(name, user, view.now), view.now) };
+  if (!user || (wiki.connected && (await context.lookups.attachedWikis(name))?.includes(wiki))) return null;
+  return {
+    account: null,
+    permissions: new EffectivePermissions(wiki, newAccount(name, user, context.now), context.now),
+  };
 }
 
 /** The page that the question describes, or why there can be none of its title. */
-function describedPage(wiki: Wiki, { page, action }: Question): Page | Reason {
+function describedPage(wiki: Wiki, { page, action }: CheckRequest): Page | Reason {
   const isFile = action === 'UPLOAD' || action === 'REUPLOAD';
   if (!page && !isFile) return { namespace: 0, title: '', exists: action !== 'UNDELETE' };
   const within = isFile ? NAMESPACE.file : (page?.namespace ?? 0);
@@ -52,49 +56,51 @@ function describedPage(wiki: Wiki, { page, action }: Question): Page | Reason {
   return Object.assign({}, page, parsed, { exists });
 }
 
-async function typedSubject(view: View, wiki: Wiki, typed: string): Promise<Subject | null> {
+async function typedSubject(context: RequestContext, wiki: Wiki, typed: string): Promise<Subject | null> {
   const { name } = parseName(typed);
-  const asTyped = wiki.connected && name !== typed ? await view.typedAccount(wiki, typed) : null;
-  if (asTyped) return { account: asTyped, standing: asTyped.standing };
-  return name === undefined ? null : subjectOn(view, wiki, name);
+  const asTyped = wiki.connected && name !== typed ? await context.typedAccount(wiki, typed) : null;
+  if (asTyped) return { account: asTyped, permissions: asTyped.permissions };
+  return name === undefined ? null : subjectOn(context, wiki, name);
 }
 
 /** A malformed question is an error. Anything that cannot be found out is a denial. */
-export async function check(view: View, question: Question): Promise<Decision> {
-  const { right, action, ip, user, viaTor } = question;
+export async function check(context: RequestContext, request: CheckRequest): Promise<Decision> {
+  const { right, action, ip, user, viaTor } = request;
   if (!right === !action) throw new InputError('A check takes either `right` or `action`, and not both.');
   const range = typeof ip === 'string' ? parseAddress(ip) : undefined;
   if (range === null) throw new InputError(`ip: ${quote(ip ?? '')} is not an IPv4 or IPv6 address.`);
-  const wiki = view.access.wiki(question.wiki);
-  if (!wiki) return denied(unknownWiki(question.wiki));
+  const wiki = context.access.wiki(request.wiki);
+  if (!wiki) return denied(unknownWiki(request.wiki));
 
   try {
     const subject =
       typeof user === 'string'
-        ? await typedSubject(view, wiki, user)
-        : { account: null, standing: new Standing(wiki, null, view.now) };
+        ? await typedSubject(context, wiki, user)
+        : { account: null, permissions: new EffectivePermissions(wiki, null, context.now) };
     if (!subject) return denied(unknownUser(user ?? '', wiki));
-    const standing = viaTor ? new Standing(wiki, subject.standing.account, view.now, true) : subject.standing;
+    const permissions = viaTor
+      ? new EffectivePermissions(wiki, subject.permissions.account, context.now, true)
+      : subject.permissions;
     // A hidden account is shut out, as a blocked one is, whoever asks.
     const hidden = subject.account?.record.hidden && !!action && action !== 'READ';
     if (hidden) return denied({ code: 'BLOCKED', message: 'The account is hidden, which blocks it.' });
     if (!action) {
-      const decision = decideRight(standing, right ?? '');
-      return decision.allowed ? decision : { ...decision, caveats: unknownRightCaveats(view, right ?? '', wiki) };
+      const decision = decideRight(permissions, right ?? '');
+      return decision.allowed ? decision : { ...decision, caveats: unknownRightCaveats(context, right ?? '', wiki) };
     }
-    const page = describedPage(wiki, question);
+    const page = describedPage(wiki, request);
     if ('code' in page) return denied(page);
 
     const blocks =
       action === 'READ'
         ? []
         : await Promise.all([
-            subject.account ? view.blocksOn(subject.account) : [],
-            range ? view.blocksCovering(wiki, range) : [],
+            subject.account ? context.blocksOn(subject.account) : [],
+            range ? context.blocksCovering(wiki, range) : [],
           ]);
-    const { addsExternalLinks, protectionLevel } = question;
+    const { addsExternalLinks, protectionLevel } = request;
     return decideAction(
-      standing,
+      permissions,
       { action, page, addsExternalLinks, protectionLevel },
       blocks.flat(),
       range?.text ?? null,

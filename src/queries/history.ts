@@ -1,8 +1,8 @@
 import type { Account } from '../farm/account';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { formatInstant } from '../policy/dates';
 import { lineage } from '../policy/documents';
-import { Standing } from '../policy/effective-permissions';
+import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { heldAt, tenures, type Interval } from '../policy/history';
 import { InputError } from '../policy/input-error';
@@ -19,34 +19,38 @@ export interface Tenure extends Interval {
   wiki: Wiki | null;
 }
 
-export async function intervalsOf(view: View, wiki: Wiki | null, holder: { id: number } | null): Promise<Interval[]> {
+export async function intervalsOf(
+  context: RequestContext,
+  wiki: Wiki | null,
+  holder: { id: number } | null,
+): Promise<Interval[]> {
   return !holder || holder.id === NOT_STORED
     ? []
-    : view.loaders.intervals.load({ wiki: wiki?.id ?? GLOBAL, id: holder.id });
+    : context.loaders.intervals.load({ wiki: wiki?.id ?? GLOBAL, id: holder.id });
 }
 
 export async function tenuresOf(
-  view: View,
+  context: RequestContext,
   wiki: Wiki | null,
   holder: { id: number },
   group?: string | null,
 ): Promise<Tenure[]> {
-  const intervals = (await intervalsOf(view, wiki, holder)).filter((interval) => !group || interval.group === group);
+  const intervals = (await intervalsOf(context, wiki, holder)).filter((interval) => !group || interval.group === group);
   return tenures(intervals.map((interval) => ({ ...interval, wiki })));
 }
 
 /** A user's tenures in global groups and on every wiki, the earliest first. */
-export async function userTenures(view: View, user: UserRecord, group?: string | null): Promise<Tenure[]> {
-  const [wikis, stubs] = await Promise.all([attachedWikis(view, user), view.loaders.stubs.load(user.name)]);
+export async function userTenures(context: RequestContext, user: UserRecord, group?: string | null): Promise<Tenure[]> {
+  const [wikis, stubs] = await Promise.all([attachedWikis(context, user), context.loaders.stubs.load(user.name)]);
   const ids = new Map(stubs.map(({ wiki, id }) => [wiki, id]));
   const each = [null, ...wikis.found].map((wiki) =>
-    tenuresOf(view, wiki, { id: wiki ? (ids.get(wiki.id) ?? NOT_STORED) : user.id }, group),
+    tenuresOf(context, wiki, { id: wiki ? (ids.get(wiki.id) ?? NOT_STORED) : user.id }, group),
   );
   return (await Promise.all(each)).flat().sort((a, b) => (a.startedAt ?? 0) - (b.startedAt ?? 0));
 }
 
 /** When the wiki's policy, or one that it extends, last changed. */
-export function policyChangedAt({ stored, farm }: View, wiki: Wiki): Instant {
+export function policyChangedAt({ stored, farm }: RequestContext, wiki: Wiki): Instant {
   const { policy } = wiki.document;
   const names = policy === null ? [] : lineage(policy, farm.config.policies);
   return Math.max(
@@ -55,45 +59,45 @@ export function policyChangedAt({ stored, farm }: View, wiki: Wiki): Instant {
   );
 }
 
-export function needPast(view: View, at: Instant): Instant {
-  if (at > view.now + 60_000)
+export function requirePast(context: RequestContext, at: Instant): Instant {
+  if (at > context.now + 60_000)
     throw new InputError(`${formatInstant(at)} is in the future: history takes a past instant.`);
   return at;
 }
 
 /** The memberships of the time, judged by today's policy and today's edit count. Null before the account existed. */
-export async function standingAt(
-  view: View,
+export async function permissionsAt(
+  context: RequestContext,
   { wiki, record, user }: Account,
   at: Instant,
-): Promise<{ standing: Standing; caveats: Reason[] } | null> {
-  if ((record.registeredAt ?? 0) > needPast(view, at)) return null;
-  const [local, global] = await Promise.all([intervalsOf(view, wiki, record), intervalsOf(view, null, user)]);
+): Promise<{ permissions: EffectivePermissions; caveats: Reason[] } | null> {
+  if ((record.registeredAt ?? 0) > requirePast(context, at)) return null;
+  const [local, global] = await Promise.all([intervalsOf(context, wiki, record), intervalsOf(context, null, user)]);
   const then = {
     ...record,
     observation: null,
     memberships: heldAt(local, at),
     user: user && { ...user, memberships: heldAt(global, at) },
   };
-  const since = formatInstant(policyChangedAt(view, wiki));
+  const since = formatInstant(policyChangedAt(context, wiki));
   const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's edit count.`;
   return {
-    standing: new Standing(wiki, then, at),
+    permissions: new EffectivePermissions(wiki, then, at),
     caveats: [...historyCaveats(wiki, at), reason('CURRENT_POLICY', basis)],
   };
 }
 
 /** Member counts at evenly spaced instants, the first at `from` and the last at `to`. */
 export function countsOverTime(
-  view: View,
+  context: RequestContext,
   listingAt: (at: Instant) => Listing,
   from: Instant,
   to: Instant,
   points: number,
 ): Promise<{ at: Instant; count: number }[]> {
-  if (from > needPast(view, to)) throw new InputError('`from` is after `to`.');
+  if (from > requirePast(context, to)) throw new InputError('`from` is after `to`.');
   const instants = Array.from({ length: points }, (_, index) =>
     points === 1 ? to : Math.round(from + ((to - from) * index) / (points - 1)),
   );
-  return Promise.all(instants.map(async (at) => ({ at, count: await view.loaders.counts.load(listingAt(at)) })));
+  return Promise.all(instants.map(async (at) => ({ at, count: await context.loaders.counts.load(listingAt(at)) })));
 }

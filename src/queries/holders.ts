@@ -1,11 +1,11 @@
 import type { Account } from '../farm/account';
 import { unavailable } from '../farm/not-found';
-import type { View } from '../farm/request-context';
-import { covers, interwikiSource, type Seat } from '../policy/authority';
+import type { RequestContext } from '../farm/request-context';
+import { covers, interwikiSource, type Performer } from '../policy/authority';
 import { sitewideBlock } from '../policy/blocks';
 import type { ChangeRequest } from '../policy/change-plan';
 import { decideRight } from '../policy/decisions';
-import { newAccount, Standing } from '../policy/effective-permissions';
+import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { decideLocalChange } from '../policy/grants';
 import type { Authority } from '../policy/model';
@@ -13,7 +13,7 @@ import { reason, type Reason } from '../policy/reasons';
 import type { Listing } from '../store/lists';
 import { subjectOn } from './check';
 import { globalListing, groupListing, scan } from './members';
-import type { Page, PageRequest } from './paging';
+import type { PageRequest, ResultPage } from './paging';
 import { unknownRightCaveats } from './unknown-names';
 
 export interface Holder {
@@ -29,7 +29,7 @@ export interface Changer {
 }
 
 /** The lists in which every holder of a right appears. */
-export function candidates(view: View, wiki: Wiki, right: string): Listing[] {
+export function candidates(context: RequestContext, wiki: Wiki, right: string): Listing[] {
   const local = wiki.policy.granting(right).map(({ name }) => name);
   // A connected wiki can hide an inheritance, so a group that shows no rights may give any.
   const opaque = wiki.connected
@@ -37,21 +37,21 @@ export function candidates(view: View, wiki: Wiki, right: string): Listing[] {
     : [];
   return [
     ...(local.includes('*') ? ['*'] : [...local, ...opaque.map(({ name }) => name)]).map((group) =>
-      groupListing(view, wiki, group),
+      groupListing(context, wiki, group),
     ),
-    ...view.farm.globalGroupsGranting(right, wiki).map(({ name }) => globalListing(view, name)),
+    ...context.farm.globalGroupsGranting(right, wiki).map(({ name }) => globalListing(context, name)),
   ];
 }
 
 /** Runs a scan in which a wiki that is down costs only the names that needed it. */
-export async function tolerantScan<T>(
-  view: View,
+export async function scanSkippingUnavailable<T>(
+  context: RequestContext,
   listings: Listing[],
   request: PageRequest,
   accept: (name: string) => Promise<T | null>,
-): Promise<Page<T>> {
+): Promise<ResultPage<T>> {
   const failures = new Map<string, Reason>();
-  const page = await scan(view, listings, request, (name) =>
+  const page = await scan(context, listings, request, (name) =>
     accept(name).catch((error: unknown) => {
       const failure = unavailable(error);
       failures.set(failure.message, failure);
@@ -62,16 +62,21 @@ export async function tolerantScan<T>(
 }
 
 /** Everyone whom `check` would allow the right. Each candidate is put to the same evaluator. */
-export async function holders(view: View, wiki: Wiki, right: string, request: PageRequest): Promise<Page<Holder>> {
-  const page = await tolerantScan(view, candidates(view, wiki, right), request, async (name) => {
-    const subject = await subjectOn(view, wiki, name);
-    const decision = subject && decideRight(subject.standing, right);
+export async function holders(
+  context: RequestContext,
+  wiki: Wiki,
+  right: string,
+  request: PageRequest,
+): Promise<ResultPage<Holder>> {
+  const page = await scanSkippingUnavailable(context, candidates(context, wiki, right), request, async (name) => {
+    const subject = await subjectOn(context, wiki, name);
+    const decision = subject && decideRight(subject.permissions, right);
     return subject && decision?.allowed ? { name, account: subject.account, sources: decision.reasons } : null;
   });
-  if (page.nodes.length === 0) page.caveats?.push(...unknownRightCaveats(view, right, wiki));
+  if (page.nodes.length === 0) page.caveats?.push(...unknownRightCaveats(context, right, wiki));
   const others = [
-    ...(new Standing(wiki, null, view.now).has(right) ? ['visitors'] : []),
-    ...(wiki.centralLogin && new Standing(wiki, newAccount('', null, view.now), view.now).has(right)
+    ...(new EffectivePermissions(wiki, null, context.now).has(right) ? ['visitors'] : []),
+    ...(wiki.centralLogin && new EffectivePermissions(wiki, newAccount('', null, context.now), context.now).has(right)
       ? ['global users with no account here yet']
       : []),
   ];
@@ -82,67 +87,78 @@ export async function holders(view: View, wiki: Wiki, right: string, request: Pa
   return page;
 }
 
-export async function seatOf(view: View, account: Account | null): Promise<Seat | null> {
+export async function asPerformer(context: RequestContext, account: Account | null): Promise<Performer | null> {
   return account && !account.record.hidden
-    ? { standing: account.standing, blocks: await view.blocksOn(account) }
+    ? { permissions: account.permissions, blocks: await context.blocksOn(account) }
     : null;
 }
 
-function localChangers(view: View, wiki: Wiki, groups: readonly string[]): Listing[] {
+function localChangers(context: RequestContext, wiki: Wiki, groups: readonly string[]): Listing[] {
   return [...wiki.policy.groups.values()]
     .filter(
       (own) =>
         own.rights.includes('userrights') ||
         groups.some((group) => covers(own, 'add', group, false) || covers(own, 'remove', group, false)),
     )
-    .map(({ name }) => groupListing(view, wiki, name));
+    .map(({ name }) => groupListing(context, wiki, name));
 }
 
 /** Everyone who could add the group to, or remove it from, somebody else who qualifies. */
 export function changers(
-  view: View,
+  context: RequestContext,
   wiki: Wiki,
   group: string,
   change: 'add' | 'remove',
   request: PageRequest,
-): Promise<Page<Changer>> {
+): Promise<ResultPage<Changer>> {
   const source = interwikiSource(wiki);
-  const central = source && view.access.canRead(source) ? source : null;
+  const central = source && context.access.canRead(source) ? source : null;
   const listings = [
-    ...localChangers(view, wiki, [group]),
-    ...view.farm.globalGroupsGranting('userrights', wiki).map(({ name }) => globalListing(view, name)),
-    ...(central ? candidates(view, central, 'userrights-interwiki') : []),
+    ...localChangers(context, wiki, [group]),
+    ...context.farm.globalGroupsGranting('userrights', wiki).map(({ name }) => globalListing(context, name)),
+    ...(central ? candidates(context, central, 'userrights-interwiki') : []),
   ];
   const held = change === 'remove' ? [{ group, expiresAt: null }] : [];
-  const somebody = new Standing(wiki, { ...newAccount('', null, view.now), memberships: held }, view.now);
+  const somebody = new EffectivePermissions(
+    wiki,
+    { ...newAccount('', null, context.now), memberships: held },
+    context.now,
+  );
   const asked: ChangeRequest = change === 'add' ? { add: [{ group }], remove: [] } : { add: [], remove: [group] };
-  const able = (local: Seat | null, fromCentral: Seat | null): boolean =>
+  const able = (local: Performer | null, fromCentral: Performer | null): boolean =>
     decideLocalChange({ local, central: fromCentral }, somebody, asked).refusals.every(
       ({ code }) => code === 'REQUIREMENT_NOT_MET',
     );
 
-  return tolerantScan(view, listings, request, async (name): Promise<Changer | null> => {
-    const [here, there] = await Promise.all([view.account(wiki, name), central && view.account(central, name)]);
-    const [localSeat, centralSeat] = await Promise.all([seatOf(view, here), seatOf(view, there)]);
-    if (here && able(localSeat, null)) return { account: here, authority: 'LOCAL' };
-    return there && able(null, centralSeat) ? { account: there, authority: 'INTERWIKI' } : null;
+  return scanSkippingUnavailable(context, listings, request, async (name): Promise<Changer | null> => {
+    const [here, there] = await Promise.all([context.account(wiki, name), central && context.account(central, name)]);
+    const [localPerformer, centralPerformer] = await Promise.all([
+      asPerformer(context, here),
+      asPerformer(context, there),
+    ]);
+    if (here && able(localPerformer, null)) return { account: here, authority: 'LOCAL' };
+    return there && able(null, centralPerformer) ? { account: there, authority: 'INTERWIKI' } : null;
   });
 }
 
 /** The warning for a steward's change that an unblocked member of a local group could have made. */
-export async function localAuthorityWarnings(view: View, target: Account, request: ChangeRequest): Promise<Reason[]> {
+export async function localAuthorityWarnings(
+  context: RequestContext,
+  target: Account,
+  request: ChangeRequest,
+): Promise<Reason[]> {
   const { wiki } = target;
   const able = async (account: Account | null): Promise<true | null> => {
-    const local = await seatOf(view, account);
-    if (!local || sitewideBlock(local.blocks, view.now)) return null;
-    return decideLocalChange({ local, central: null }, target.standing, request).authority ? true : null;
+    const local = await asPerformer(context, account);
+    if (!local || sitewideBlock(local.blocks, context.now)) return null;
+    return decideLocalChange({ local, central: null }, target.permissions, request).authority ? true : null;
   };
-  const listings = localChangers(view, view.farm.wikis.get(wiki.id) ?? wiki, [
+  const listings = localChangers(context, context.farm.wikis.get(wiki.id) ?? wiki, [
     ...request.add.map(({ group }) => group),
     ...request.remove,
   ]);
-  const { nodes } = await tolerantScan(view, listings, { first: 1 }, async (name) =>
-    able(await view.account(view.farm.wikis.get(wiki.id) ?? wiki, name)),
+  const { nodes } = await scanSkippingUnavailable(context, listings, { first: 1 }, async (name) =>
+    able(await context.account(context.farm.wikis.get(wiki.id) ?? wiki, name)),
   );
   if (nodes.length === 0 && !(await able(target))) return [];
   return [

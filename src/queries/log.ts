@@ -1,15 +1,15 @@
 import { z } from 'zod';
+import type { RequestContext } from '../farm/request-context';
+import type { RevisionPoller } from '../farm/revision-poller';
 import { parseRange } from '../policy/address';
 import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { parseName } from '../policy/names';
 import { followLog, lastLogId, listLog, type LogFilter, type LogKind, type LogRecord } from '../store/log';
-import type { Pulse } from '../farm/revision-poller';
-import { decodeCursor, encodeCursor, pageOf, type Page, type PageRequest } from './paging';
+import { decodeCursor, encodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
-import type { View } from '../farm/request-context';
 
-export interface LogQuestion {
+export interface LogRequest {
   wiki?: string | null;
   kinds?: LogKind[] | null;
   performer?: string | null;
@@ -27,7 +27,7 @@ export function cursorOf({ at, id }: Pick<LogRecord, 'at' | 'id'>): string {
   return encodeCursor([at, id]);
 }
 
-function logFilter(view: View, question: LogQuestion | null | undefined): LogFilter {
+function logFilter(context: RequestContext, question: LogRequest | null | undefined): LogFilter {
   const { wiki, kinds, performer, target, group, since, until } = question ?? {};
   const name = (typed: string | null | undefined): string | undefined =>
     typeof typed === 'string' ? (parseName(typed).name ?? '') : undefined;
@@ -35,7 +35,7 @@ function logFilter(view: View, question: LogQuestion | null | undefined): LogFil
   return {
     wiki: wiki ?? undefined,
     // An unreadable wiki has no entries, like one that does not exist.
-    kinds: typeof wiki === 'string' && !view.access.wiki(wiki) ? [] : (kinds ?? undefined),
+    kinds: typeof wiki === 'string' && !context.access.wiki(wiki) ? [] : (kinds ?? undefined),
     performer: name(performer),
     ...(address ? { subject: address } : { target: name(target) }),
     group: group ?? undefined,
@@ -45,30 +45,36 @@ function logFilter(view: View, question: LogQuestion | null | undefined): LogFil
 }
 
 export async function logPage(
-  view: View,
-  question: LogQuestion | null | undefined,
+  context: RequestContext,
+  question: LogRequest | null | undefined,
   request: PageRequest,
-): Promise<Page<LogRecord>> {
+): Promise<ResultPage<LogRecord>> {
   const before = decodeCursor(request.after, logCursor);
-  const entries = await listLog(view.db, view.access.scope, logFilter(view, question), before, request.first + 1);
+  const entries = await listLog(
+    context.db,
+    context.access.scope,
+    logFilter(context, question),
+    before,
+    request.first + 1,
+  );
   const { wiki, group } = question ?? {};
   // The log also knows groups that have since been deleted.
   const unseen = typeof group === 'string' && entries.length === 0 && !before ? [group] : [];
   const caveats = [
-    ...unknownWikiCaveats(view, typeof wiki === 'string' ? [wiki] : []),
-    ...unknownGroupCaveats(view, unseen, 'any'),
+    ...unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []),
+    ...unknownGroupCaveats(context, unseen, 'any'),
   ];
   return { ...pageOf(entries, request, ({ at, id }) => [at, id]), caveats };
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */
-export async function logHead(view: View): Promise<string> {
-  return cursorOf({ at: view.now, id: await lastLogId(view.db) });
+export async function logHead(context: RequestContext): Promise<string> {
+  return cursorOf({ at: context.now, id: await lastLogId(context.db) });
 }
 
 export interface LogEvent {
   entry: LogRecord;
-  view: View;
+  context: RequestContext;
 }
 
 /**
@@ -76,9 +82,9 @@ export interface LogEvent {
  * ids are gapless and committed in order, so it has no gap and no repeat, whichever gateway wrote.
  */
 export async function streamLog(
-  start: View,
-  pulse: Pulse,
-  question: LogQuestion | null | undefined,
+  start: RequestContext,
+  poller: RevisionPoller,
+  question: LogRequest | null | undefined,
   after: string | null | undefined,
 ): Promise<AsyncIterableIterator<LogEvent>> {
   const head = await lastLogId(start.db);
@@ -91,21 +97,23 @@ export async function streamLog(
     while (!stopped.signal.aborted) {
       // The entries must not be newer than the token and the rights that they are shown under.
       const last = await lastLogId(start.db);
-      const view = await start.renewed();
+      const context = await start.refreshed();
       const upTo = Math.min(last, position + STREAM_WINDOW);
       const entries =
-        upTo > position ? await followLog(view.db, view.access.scope, logFilter(view, question), position, upTo) : [];
+        upTo > position
+          ? await followLog(context.db, context.access.scope, logFilter(context, question), position, upTo)
+          : [];
       let reached = upTo;
       for (const [index, entry] of entries.entries()) {
         // A slow reader may have lost a right or a token since the window was read.
-        if (index > 0 && !(await view.isCurrent())) {
+        if (index > 0 && !(await context.isCurrent())) {
           reached = entry.id - 1;
           break;
         }
-        yield { entry, view };
+        yield { entry, context };
       }
       position = Math.max(position, reached);
-      if (position >= (await lastLogId(start.db))) await pulse.after(view, stopped.signal);
+      if (position >= (await lastLogId(start.db))) await poller.after(context, stopped.signal);
     }
   }
 

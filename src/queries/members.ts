@@ -1,5 +1,5 @@
 import type { Account } from '../farm/account';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { formatInstant } from '../policy/dates';
 import type { Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
@@ -15,8 +15,8 @@ import {
   nameCursor,
   pageOf,
   type CountedPage,
-  type Page,
   type PageRequest,
+  type ResultPage,
 } from './paging';
 import { unknownGroupCaveats } from './unknown-names';
 
@@ -30,8 +30,8 @@ export function exactName(name: string): string {
 }
 
 /** The accounts of a wiki that are in a group, whether by assignment or automatically. */
-export function groupListing(view: View, wiki: Wiki, group = '*'): Listing {
-  const base = { wiki: wiki.id, withHidden: view.access.seesHidden(wiki) };
+export function groupListing(context: RequestContext, wiki: Wiki, group = '*'): Listing {
+  const base = { wiki: wiki.id, withHidden: context.access.seesHidden(wiki) };
   if (group === '*') return { ...base, selection: { kind: 'everyone' } };
   if (group === 'user' || group === 'temp')
     return { ...base, selection: { kind: 'everyone' }, temporaryAccount: group === 'temp' };
@@ -43,16 +43,16 @@ export function groupListing(view: View, wiki: Wiki, group = '*'): Listing {
 }
 
 /** The members of a global group, or all global users. */
-export function globalListing(view: View, group?: string, at?: Instant): Listing {
+export function globalListing(context: RequestContext, group?: string, at?: Instant): Listing {
   const selection: Listing['selection'] =
     group === undefined ? { kind: 'everyone' } : { kind: 'assigned', group: exactName(group), at };
-  return { wiki: GLOBAL, withHidden: view.access.seesHidden(null), selection };
+  return { wiki: GLOBAL, withHidden: context.access.seesHidden(null), selection };
 }
 
-export function pastListing(view: View, wiki: Wiki, group: string, at: Instant): Listing {
+export function pastListing(context: RequestContext, wiki: Wiki, group: string, at: Instant): Listing {
   if (wiki.policy.groups.get(group)?.implicit)
     throw new InputError(`${quote(group)} is automatic: only assigned groups have a history.`);
-  return { wiki: wiki.id, withHidden: view.access.seesHidden(wiki), selection: { kind: 'assigned', group, at } };
+  return { wiki: wiki.id, withHidden: context.access.seesHidden(wiki), selection: { kind: 'assigned', group, at } };
 }
 
 export function historyCaveats(wiki: Wiki | null, at: Instant | undefined): Reason[] {
@@ -67,12 +67,12 @@ export function historyCaveats(wiki: Wiki | null, at: Instant | undefined): Reas
   ];
 }
 
-export function listCaveats(view: View, listings: readonly Listing[]): Reason[] {
+export function listCaveats(context: RequestContext, listings: readonly Listing[]): Reason[] {
   const caveats = listings.flatMap(({ wiki: id, selection }) => {
-    const wiki = id === GLOBAL ? view.farm.central : (view.farm.wikis.get(id) ?? null);
+    const wiki = id === GLOBAL ? context.farm.central : (context.farm.wikis.get(id) ?? null);
     const history = selection.kind === 'assigned' ? historyCaveats(wiki, selection.at) : [];
-    if (id === GLOBAL && selection.kind === 'assigned' && !view.farm.globalGroups.has(selection.group))
-      return unknownGroupCaveats(view, [selection.group], 'global');
+    if (id === GLOBAL && selection.kind === 'assigned' && !context.farm.globalGroups.has(selection.group))
+      return unknownGroupCaveats(context, [selection.group], 'global');
     if (!wiki?.connected) return history;
     if (!wiki.document.reported || wiki.document.historySince === null)
       return [reason('LIST_INCOMPLETE', `${wiki.id} has not been synced yet.`)];
@@ -95,33 +95,42 @@ export function filtered(listing: Listing, { prefix, ...filter }: ListFilter): L
 }
 
 async function listPage<T>(
-  view: View,
+  context: RequestContext,
   listing: Listing,
   request: PageRequest,
   load: (name: string) => Promise<T | null>,
 ): Promise<CountedPage<T>> {
-  const names = await view.loaders.names.load({
+  const names = await context.loaders.names.load({
     listing,
     after: decodeCursor(request.after, nameCursor),
     count: request.first + 1,
   });
   const page = pageOf(names, request, (name) => name);
   const nodes = (await Promise.all(page.nodes.map(load))).filter((node) => node !== null);
-  return { ...page, nodes, caveats: listCaveats(view, [listing]), count: () => view.loaders.counts.load(listing) };
+  return {
+    ...page,
+    nodes,
+    caveats: listCaveats(context, [listing]),
+    count: () => context.loaders.counts.load(listing),
+  };
 }
 
 export function accountPage(
-  view: View,
+  context: RequestContext,
   wiki: Wiki,
   listing: Listing,
   request: PageRequest,
 ): Promise<CountedPage<Account>> {
-  return listPage(view, listing, request, (name) => view.account(wiki, name));
+  return listPage(context, listing, request, (name) => context.account(wiki, name));
 }
 
-export function userPage(view: View, listing: Listing, request: PageRequest): Promise<CountedPage<UserRecord>> {
+export function userPage(
+  context: RequestContext,
+  listing: Listing,
+  request: PageRequest,
+): Promise<CountedPage<UserRecord>> {
   // A stored user needs no look-up to be listed.
-  return listPage(view, listing, request, (name) => view.loaders.users.load(name));
+  return listPage(context, listing, request, (name) => context.loaders.users.load(name));
 }
 
 const SCAN_ROUNDS = 10;
@@ -132,17 +141,17 @@ const SCAN_BATCH = 100;
  * After SCAN_ROUNDS it returns a short page with a cursor, so that one request's work is bounded.
  */
 export async function scan<T>(
-  view: View,
+  context: RequestContext,
   listings: readonly Listing[],
   request: PageRequest,
   accept: (name: string) => Promise<T | null>,
-): Promise<Page<T>> {
+): Promise<ResultPage<T>> {
   const found: { name: string; node: T }[] = [];
-  const caveats = listCaveats(view, listings);
+  const caveats = listCaveats(context, listings);
   let after = decodeCursor(request.after, nameCursor);
   for (let round = 0; round < SCAN_ROUNDS; round++) {
     const count = round === 0 ? request.first + 1 : Math.max(request.first + 1, SCAN_BATCH);
-    const lists = await Promise.all(listings.map((listing) => view.loaders.names.load({ listing, after, count })));
+    const lists = await Promise.all(listings.map((listing) => context.loaders.names.load({ listing, after, count })));
     // Each list gave its own first `count`, so the first `count` of them all have no gaps.
     const merged = [...new Set(lists.flat())].sort(compareNames);
     const names = merged.slice(0, count);

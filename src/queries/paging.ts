@@ -8,14 +8,14 @@ export interface PageRequest {
   after?: string | null;
 }
 
-export interface Page<T> {
+export interface ResultPage<T> {
   nodes: T[];
   pageInfo: { hasNextPage: boolean; endCursor: string | null };
   /** Why the list may lack something. */
   caveats?: Reason[];
 }
 
-export interface CountedPage<T> extends Page<T> {
+export interface CountedPage<T> extends ResultPage<T> {
   count(): Promise<number> | number;
 }
 
@@ -39,7 +39,11 @@ export function decodeCursor<Shape extends z.ZodType>(
 export const nameCursor = z.string().max(255);
 
 /** `items` holds one more than was asked for if there is a next page. */
-export function pageOf<T>(items: readonly T[], { first, after }: PageRequest, position: (item: T) => unknown): Page<T> {
+export function pageOf<T>(
+  items: readonly T[],
+  { first, after }: PageRequest,
+  position: (item: T) => unknown,
+): ResultPage<T> {
   const nodes = items.slice(0, first);
   const last = nodes.at(-1);
   const hasNextPage = items.length > first;

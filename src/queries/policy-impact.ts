@@ -1,9 +1,9 @@
 import type { Account } from '../farm/account';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { isConfidential } from '../policy/conditions';
 import { difference, policyDifference, type Difference } from '../policy/difference';
 import { overlay, policyFaults, throwIfAny } from '../policy/documents';
-import { Standing } from '../policy/effective-permissions';
+import { EffectivePermissions } from '../policy/effective-permissions';
 import { Wiki } from '../policy/farm';
 import { InputError } from '../policy/input-error';
 import type { PolicyDocument } from '../policy/model';
@@ -11,7 +11,7 @@ import { Policy } from '../policy/policy';
 import { policyDocument } from '../policy/policy-format';
 import { parseValue } from '../policy/validation';
 import { groupListing, scan } from './members';
-import type { Page, PageRequest } from './paging';
+import type { PageRequest, ResultPage } from './paging';
 
 export interface RightsShift {
   gained: string[];
@@ -47,7 +47,7 @@ class Proposal {
       throw new InputError("changes.extends: the changes are laid over the wiki's own policy; leave it out.");
   }
 
-  static of({ loaders }: View, given: unknown): Proposal {
+  static of({ loaders }: RequestContext, given: unknown): Proposal {
     const texts = loaders.once('proposal texts', () => new Map<unknown, string>());
     const text = texts.get(given) ?? JSON.stringify(given);
     texts.set(given, text);
@@ -74,15 +74,15 @@ export class Impact {
   private readonly proposed: Wiki;
 
   constructor(
-    private readonly view: View,
+    private readonly context: RequestContext,
     private readonly wiki: Wiki,
     given: unknown,
   ) {
-    const proposal = Proposal.of(view, given);
+    const proposal = Proposal.of(context, given);
     const probing = Object.values(proposal.changes.groups ?? {}).some(
       (group) => group?.autopromote && isConfidential(group.autopromote),
     );
-    if (probing && !view.access.managesAttestations(wiki)) {
+    if (probing && !context.access.managesAttestations(wiki)) {
       throw new InputError(
         'Only those who manage attestations may try a condition on attestations or e-mail.',
         'FORBIDDEN',
@@ -93,30 +93,30 @@ export class Impact {
     this.differences = differences;
   }
 
-  private shift(standing: Standing): RightsShift {
-    const { added, removed } = difference(standing.explained().rights, standing.explained(this.proposed).rights);
+  private shift(permissions: EffectivePermissions): RightsShift {
+    const { added, removed } = difference(permissions.explained().rights, permissions.explained(this.proposed).rights);
     return { gained: added, lost: removed };
   }
 
   get visitors(): RightsShift {
-    return this.shift(new Standing(this.wiki, null, this.view.now));
+    return this.shift(new EffectivePermissions(this.wiki, null, this.context.now));
   }
 
   /** The accounts whose rights would differ. */
-  accounts(request: PageRequest): Promise<Page<RightsShift & { account: Account }>> {
-    const { view, wiki } = this;
+  accounts(request: PageRequest): Promise<ResultPage<RightsShift & { account: Account }>> {
+    const { context, wiki } = this;
     const groups = new Set(
       this.differences.flatMap(({ group, setting }) =>
         group !== null && AFFECTING_RIGHTS.includes(setting) ? group : [],
       ),
     );
     const listings = [...groups].flatMap((group) => [
-      groupListing(view, wiki, group),
-      { ...groupListing(view, this.proposed, group), withHidden: view.access.seesHidden(wiki) },
+      groupListing(context, wiki, group),
+      { ...groupListing(context, this.proposed, group), withHidden: context.access.seesHidden(wiki) },
     ]);
-    return scan(view, listings, request, async (name) => {
-      const account = await view.account(wiki, name);
-      const shift = account && this.shift(account.standing);
+    return scan(context, listings, request, async (name) => {
+      const account = await context.account(wiki, name);
+      const shift = account && this.shift(account.permissions);
       return account && shift && shift.gained.length + shift.lost.length > 0 ? { ...shift, account } : null;
     });
   }

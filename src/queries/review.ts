@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { RequestContext } from '../farm/request-context';
 import { isConfidential } from '../policy/conditions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
@@ -7,35 +8,38 @@ import { GLOBAL, type MembershipRow } from '../store/entities';
 import { wikisWithoutMembers } from '../store/lists';
 import {
   countByGroup,
-  countHoldings,
-  holdingPosition,
-  listHoldings,
+  countMemberships,
+  listMemberships,
+  membershipPosition,
   type Concern,
   type GroupCount,
-  type HoldingFilter,
+  type MembershipFilter,
   type Requirement,
 } from '../store/review';
 import { exactName, groupListing } from './members';
-import { decodeCursor, pageInMemory, pageOf, type CountedPage, type Page, type PageRequest } from './paging';
+import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
-import type { View } from '../farm/request-context';
 
-export interface Narrowing {
+export interface ReviewFilter {
   groups?: string[] | null;
   wikis?: string[] | null;
   /** Only global groups, or only local ones. */
   global?: boolean | null;
 }
 
-function narrowed(view: View, { groups, wikis, global }: Narrowing): Omit<HoldingFilter, 'concern'> {
+function storeFilter(
+  context: RequestContext,
+  { groups, wikis, global }: ReviewFilter,
+): Omit<MembershipFilter, 'concern'> {
   const local =
-    wikis?.map(exactName).filter((id) => id !== GLOBAL) ?? (global === false ? [...view.farm.wikis.keys()] : undefined);
+    wikis?.map(exactName).filter((id) => id !== GLOBAL) ??
+    (global === false ? [...context.farm.wikis.keys()] : undefined);
   return { groups: groups?.map(exactName), wikis: global ? [GLOBAL] : local };
 }
 
-function narrowingCaveats(view: View, { groups, wikis, global }: Narrowing): Reason[] {
+function reviewFilterCaveats(context: RequestContext, { groups, wikis, global }: ReviewFilter): Reason[] {
   const kind = global ? 'global' : global === false || wikis ? 'local' : 'any';
-  return [...unknownWikiCaveats(view, wikis ?? []), ...unknownGroupCaveats(view, groups ?? [], kind)];
+  return [...unknownWikiCaveats(context, wikis ?? []), ...unknownGroupCaveats(context, groups ?? [], kind)];
 }
 
 /**
@@ -43,28 +47,28 @@ function narrowingCaveats(view: View, { groups, wikis, global }: Narrowing): Rea
  * One that was never synced is left out, and named.
  */
 export async function wikisWithout(
-  view: View,
+  context: RequestContext,
   group: string,
   since: Instant | undefined,
   closed: boolean | undefined,
   request: PageRequest,
 ): Promise<CountedPage<Wiki>> {
-  const asked = view.access.wikis().filter((wiki) => closed === undefined || wiki.document.closed === closed);
+  const asked = context.access.wikis().filter((wiki) => closed === undefined || wiki.document.closed === closed);
   const unsynced = new Set(asked.filter((wiki) => wiki.connected && wiki.document.historySince === null));
   const listings = asked
     .filter((wiki) => !unsynced.has(wiki))
     .map((wiki) => ({
-      ...groupListing(view, wiki, group),
+      ...groupListing(context, wiki, group),
       withHidden: false,
       able: { locksCount: wiki.centralLogin },
     }));
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');
   const [empty, firstMembers] = await Promise.all([
-    wikisWithoutMembers(view.db, assigned, exactName(group), since, view.now),
+    wikisWithoutMembers(context.db, assigned, exactName(group), since, context.now),
     Promise.all(
       automatic.map((listing) =>
-        view.loaders.names.load({ listing: { ...listing, activeSince: since }, after: null, count: 1 }),
+        context.loaders.names.load({ listing: { ...listing, activeSince: since }, after: null, count: 1 }),
       ),
     ),
   ]);
@@ -73,7 +77,7 @@ export async function wikisWithout(
     ...automatic.filter((_, index) => firstMembers[index]?.length === 0).map(({ wiki }) => wiki),
   ]);
   const caveats = [
-    ...(asked.some(({ policy }) => policy.groups.has(group)) ? [] : unknownGroupCaveats(view, [group], 'local')),
+    ...(asked.some(({ policy }) => policy.groups.has(group)) ? [] : unknownGroupCaveats(context, [group], 'local')),
     ...[...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`)),
   ];
   return {
@@ -87,11 +91,11 @@ export async function wikisWithout(
 }
 
 /** Each `requires` of the farm that the caller may see judged, with the wikis that share it. */
-export function unqualifiedConcern(view: View): Concern {
+export function unqualifiedConcern(context: RequestContext): Concern {
   const requirements = new Map<string, Requirement>();
-  for (const wiki of view.access.wikis()) {
+  for (const wiki of context.access.wikis()) {
     for (const { name: group, requires: condition } of wiki.policy.groups.values()) {
-      if (!condition || (isConfidential(condition) && !view.access.managesAttestations(wiki))) continue;
+      if (!condition || (isConfidential(condition) && !context.access.managesAttestations(wiki))) continue;
       const key = JSON.stringify([group, condition]);
       const requirement = requirements.get(key) ?? { group, condition, wikis: [] };
       requirements.set(key, requirement);
@@ -101,51 +105,55 @@ export function unqualifiedConcern(view: View): Concern {
   return { kind: 'unqualified', requirements: [...requirements.values()] };
 }
 
-export function restrainedConcern(view: View): Concern {
+export function blockedOrLockedConcern(context: RequestContext): Concern {
   return {
-    kind: 'restrained',
-    centralLoginWikis: view.access.wikis().flatMap((wiki) => (wiki.centralLogin ? wiki.id : [])),
+    kind: 'blockedOrLocked',
+    centralLoginWikis: context.access.wikis().flatMap((wiki) => (wiki.centralLogin ? wiki.id : [])),
   };
 }
 
-const holdingCursor = z.tuple([z.number(), z.string(), z.string(), z.string()]);
+const membershipCursor = z.tuple([z.number(), z.string(), z.string(), z.string()]);
 
-export async function holdings(
-  view: View,
+export async function reviewedMemberships(
+  context: RequestContext,
   concern: Concern,
-  narrowing: Narrowing,
+  reviewFilter: ReviewFilter,
   request: PageRequest,
 ): Promise<CountedPage<MembershipRow>> {
-  const { db, now } = view;
-  const { scope } = view.access;
-  const filter = { concern, ...narrowed(view, narrowing) };
-  const rows = await listHoldings(
+  const { db, now } = context;
+  const { scope } = context.access;
+  const filter = { concern, ...storeFilter(context, reviewFilter) };
+  const rows = await listMemberships(
     db,
     scope,
     filter,
-    decodeCursor(request.after, holdingCursor),
+    decodeCursor(request.after, membershipCursor),
     request.first + 1,
     now,
   );
   return {
-    ...pageOf(rows, request, (row) => holdingPosition(filter, row)),
-    caveats: narrowingCaveats(view, narrowing),
-    count: () => countHoldings(db, scope, filter, now),
+    ...pageOf(rows, request, (row) => membershipPosition(filter, row)),
+    caveats: reviewFilterCaveats(context, reviewFilter),
+    count: () => countMemberships(db, scope, filter, now),
   };
 }
 
-export async function groupCounts(view: View, narrowing: Narrowing, request: PageRequest): Promise<Page<GroupCount>> {
+export async function groupCounts(
+  context: RequestContext,
+  reviewFilter: ReviewFilter,
+  request: PageRequest,
+): Promise<ResultPage<GroupCount>> {
   const after = decodeCursor(request.after, z.tuple([z.string(), z.string()]));
   const rows = await countByGroup(
-    view.db,
-    view.access.scope,
-    narrowed(view, narrowing),
+    context.db,
+    context.access.scope,
+    storeFilter(context, reviewFilter),
     after,
     request.first + 1,
-    view.now,
+    context.now,
   );
   return {
     ...pageOf(rows, request, ({ wiki, groupName }) => [wiki, groupName]),
-    caveats: narrowingCaveats(view, narrowing),
+    caveats: reviewFilterCaveats(context, reviewFilter),
   };
 }

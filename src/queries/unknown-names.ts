@@ -1,38 +1,46 @@
+import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { quote } from '../policy/input-error';
 import { nearestHint } from '../policy/nearest';
 import type { Policy } from '../policy/policy';
 import { reason, type Reason } from '../policy/reasons';
-import type { View } from '../farm/request-context';
 
 // A misspelt name gives an answer that looks sound, such as "no holders". These caveats say that it was not understood.
 // Only what the caller can read counts as known, so a caveat tells nothing of a private wiki.
 
 const MOST_CAVEATS = 10;
 
-function namesInPolicies(view: View, kind: string, namesOf: (policy: Policy) => Iterable<string>): Set<string> {
-  return view.loaders.once(`known ${kind}`, () => {
-    const policies = new Set(view.access.wikis().map(({ policy }) => policy));
+function namesInPolicies(
+  context: RequestContext,
+  kind: string,
+  namesOf: (policy: Policy) => Iterable<string>,
+): Set<string> {
+  return context.loaders.once(`known ${kind}`, () => {
+    const policies = new Set(context.access.wikis().map(({ policy }) => policy));
     return new Set([...policies].flatMap((policy) => [...namesOf(policy)]));
   });
 }
 
-export function unknownRightCaveats(view: View, right: string, wiki?: Wiki): Reason[] {
+export function unknownRightCaveats(context: RequestContext, right: string, wiki?: Wiki): Reason[] {
   if (wiki?.policy.rights.has(right)) return [];
-  return view.loaders.once(`unknown right ${right}`, () => {
-    const local = namesInPolicies(view, 'rights', ({ rights }) => rights);
-    const global = [...view.farm.globalGroups.values()].flatMap(({ rights }) => rights);
+  return context.loaders.once(`unknown right ${right}`, () => {
+    const local = namesInPolicies(context, 'rights', ({ rights }) => rights);
+    const global = [...context.farm.globalGroups.values()].flatMap(({ rights }) => rights);
     if (local.has(right) || global.includes(right)) return [];
     const hint = nearestHint(right, new Set([...local, ...global]));
     return [reason('UNKNOWN_RIGHT', `No wiki that you can read has a right ${quote(right)}.${hint}`, { right })];
   });
 }
 
-export function unknownGroupCaveats(view: View, groups: readonly string[], kind: 'local' | 'global' | 'any'): Reason[] {
+export function unknownGroupCaveats(
+  context: RequestContext,
+  groups: readonly string[],
+  kind: 'local' | 'global' | 'any',
+): Reason[] {
   if (groups.length === 0) return [];
   const known = new Set([
-    ...(kind === 'global' ? [] : ['temp', ...namesInPolicies(view, 'groups', (policy) => policy.groups.keys())]),
-    ...(kind === 'local' ? [] : view.farm.globalGroups.keys()),
+    ...(kind === 'global' ? [] : ['temp', ...namesInPolicies(context, 'groups', (policy) => policy.groups.keys())]),
+    ...(kind === 'local' ? [] : context.farm.globalGroups.keys()),
   ]);
   const lead = kind === 'global' ? 'There is no global group' : 'No wiki that you can read has a group';
   return [...new Set(groups)]
@@ -41,7 +49,7 @@ export function unknownGroupCaveats(view: View, groups: readonly string[], kind:
     .map((group) => reason('UNKNOWN_GROUP', `${lead} ${quote(group)}.${nearestHint(group, known)}`, { group }));
 }
 
-export function unknownWikiCaveats({ access }: View, ids: readonly string[]): Reason[] {
+export function unknownWikiCaveats({ access }: RequestContext, ids: readonly string[]): Reason[] {
   return [...new Set(ids)]
     .filter((id) => !access.wiki(id))
     .slice(0, MOST_CAVEATS)

@@ -1,8 +1,8 @@
 import type { Account } from '../farm/account';
 import { unavailable } from '../farm/not-found';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { decideRight } from '../policy/decisions';
-import { newAccount, Standing } from '../policy/effective-permissions';
+import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import type { Reason } from '../policy/reasons';
 import type { UserRecord } from '../store/people';
@@ -24,9 +24,9 @@ async function fromEach<T>(wikis: readonly Wiki[], ask: (wiki: Wiki) => Promise<
 }
 
 /** The wikis where the caller can see an account attached to the user, in order. */
-export async function attachedWikis(view: View, user: UserRecord): Promise<Found<Wiki>> {
-  const { access, farm } = view;
-  const stubs = await view.loaders.stubs.load(user.name);
+export async function attachedWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
+  const { access, farm } = context;
+  const stubs = await context.loaders.stubs.load(user.name);
   const shown = (wiki: Wiki): boolean => wiki.centralLogin && access.canRead(wiki);
   const stored = stubs.flatMap(({ wiki: id, userId, hidden }) => {
     const wiki = farm.wikis.get(id);
@@ -35,7 +35,7 @@ export async function attachedWikis(view: View, user: UserRecord): Promise<Found
 
   // Of a connected wiki, only group holders are stored.
   const caveats: Reason[] = [];
-  const listed = await view.onDemand
+  const listed = await context.lookups
     .attachedWikis(user.name)
     .catch((error: unknown) => void caveats.push(unavailable(error)));
   const possible = farm.connected.filter((wiki) =>
@@ -43,7 +43,7 @@ export async function attachedWikis(view: View, user: UserRecord): Promise<Found
   );
   const asked = await fromEach(
     possible.filter((wiki) => shown(wiki) && !stubs.some((stub) => stub.wiki === wiki.id)),
-    async (wiki) => ((await view.account(wiki, user.name))?.user ? wiki : null),
+    async (wiki) => ((await context.account(wiki, user.name))?.user ? wiki : null),
   );
   return {
     found: [...stored, ...asked.found].sort((a, b) => (a.id < b.id ? -1 : 1)),
@@ -51,49 +51,50 @@ export async function attachedWikis(view: View, user: UserRecord): Promise<Found
   };
 }
 
-export async function attachedAccounts(view: View, user: UserRecord): Promise<Found<Account>> {
-  const wikis = await attachedWikis(view, user);
-  const accounts = await fromEach(wikis.found, (wiki) => view.account(wiki, user.name));
+export async function attachedAccounts(context: RequestContext, user: UserRecord): Promise<Found<Account>> {
+  const wikis = await attachedWikis(context, user);
+  const accounts = await fromEach(wikis.found, (wiki) => context.account(wiki, user.name));
   return { found: accounts.found, caveats: [...wikis.caveats, ...accounts.caveats] };
 }
 
 export async function userAccounts(
-  view: View,
+  context: RequestContext,
   user: UserRecord,
   request: PageRequest,
   withGroups: boolean,
 ): Promise<CountedPage<Account>> {
   if (withGroups) {
-    const { found, caveats } = await attachedAccounts(view, user);
-    const holding = found.filter(({ standing }) => standing.assigned.length > 0);
+    const { found, caveats } = await attachedAccounts(context, user);
+    const holding = found.filter(({ permissions }) => permissions.assigned.length > 0);
     return { ...pageInMemory(holding, request, ({ wiki }) => wiki.id), caveats };
   }
-  const wikis = await attachedWikis(view, user);
+  const wikis = await attachedWikis(context, user);
   const page = pageInMemory(wikis.found, request, ({ id }) => id);
-  const accounts = await fromEach(page.nodes, (wiki) => view.account(wiki, user.name));
+  const accounts = await fromEach(page.nodes, (wiki) => context.account(wiki, user.name));
   return { ...page, nodes: accounts.found, caveats: [...wikis.caveats, ...accounts.caveats] };
 }
 
 /** The wikis where `check` would allow the user a right, including those where they have no account yet. */
 export async function wikisWithRight(
-  view: View,
+  context: RequestContext,
   user: UserRecord,
   right: string,
   request: PageRequest,
 ): Promise<CountedPage<Wiki>> {
   const [{ found, caveats }, stubs] = await Promise.all([
-    attachedAccounts(view, user),
-    view.loaders.stubs.load(user.name),
+    attachedAccounts(context, user),
+    context.loaders.stubs.load(user.name),
   ]);
   const accounts = new Map(found.map((account) => [account.wiki, account]));
   const taken = new Set(stubs.map(({ wiki }) => wiki));
-  const wikis = view.access.wikis().filter((wiki) => {
+  const wikis = context.access.wikis().filter((wiki) => {
     const account = accounts.get(wiki);
-    if (account) return decideRight(account.standing, right).allowed;
+    if (account) return decideRight(account.permissions, right).allowed;
     const unknown = wiki.connected && (!wiki.document.reported?.centralAuth || caveats.length > 0);
     if (!wiki.centralLogin || taken.has(wiki.id) || unknown) return false;
-    return decideRight(new Standing(wiki, newAccount(user.name, user, view.now), view.now), right).allowed;
+    return decideRight(new EffectivePermissions(wiki, newAccount(user.name, user, context.now), context.now), right)
+      .allowed;
   });
-  if (wikis.length === 0) caveats.push(...unknownRightCaveats(view, right));
+  if (wikis.length === 0) caveats.push(...unknownRightCaveats(context, right));
   return { ...pageInMemory(wikis, request, ({ id }) => id), caveats };
 }

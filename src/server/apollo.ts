@@ -8,11 +8,11 @@ import {
 } from '@apollo/server/plugin/disabled';
 import type { FastifyBaseLogger } from 'fastify';
 import type { GraphQLFormattedError, GraphQLSchema } from 'graphql';
-import type { Context } from '../graphql/context';
+import type { GraphqlContext } from '../graphql/context';
 import { executionError, type LoggedRequest } from './errors';
 import { LIMITS } from './limits';
 
-export interface HttpContext extends Context {
+export interface HttpContext extends GraphqlContext {
   request: LoggedRequest;
 }
 

@@ -1,15 +1,15 @@
 import type { FastifyBaseLogger } from 'fastify';
-import { Follower, type FollowSettings } from '../sync/follower';
 import { sweepExpired } from '../farm/expire';
 import type { Gateway } from '../farm/gateway';
 import { StoreError } from '../store/errors';
+import { Follower, type FollowSettings } from '../sync/follower';
 import { logUnexpected } from './errors';
 import type { Metrics } from './metrics';
 
 const TICK_MS = 1000;
 
 /** What a gateway does unasked: logging expiries and following connected wikis. Returns how to stop. */
-export function startChores(
+export function startBackgroundJobs(
   gateway: Gateway,
   follow: FollowSettings,
   log: FastifyBaseLogger,

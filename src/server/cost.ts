@@ -14,8 +14,8 @@ import {
 } from 'graphql';
 import { InputError } from '../policy/input-error';
 import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
+import type { ParsedDocument } from './document-size';
 import { LIMITS, overLimit } from './limits';
-import type { Shape } from './document-size';
 
 /** A list of objects that has no `first` and states no size. */
 const ASSUMED_SIZE = 10;
@@ -23,7 +23,7 @@ const COUNT_ARGUMENTS = ['first', 'points'];
 const BATCH_ARGUMENTS = ['names', 'keys', 'inputs', 'representations'];
 const VALUE_DEPTH = 40;
 
-export interface Demand {
+export interface QueryCost {
   cost: number;
   /** The longest page or list in the request. */
   longest: number;
@@ -38,12 +38,12 @@ function longestList(value: unknown, room: number): number {
 }
 
 /** What an operation would cost at most: each field its weight, times the size of every list that it is in. */
-export function demandOf(
+export function costOf(
   schema: GraphQLSchema,
-  { fragments }: Shape,
+  { fragments }: ParsedDocument,
   operation: OperationDefinitionNode,
   given: Record<string, unknown>,
-): Demand {
+): QueryCost {
   // With no prototype, a variable named like `toString` is not mistaken for one that was given.
   const variables = Object.assign(Object.create(null) as Record<string, unknown>, given);
   for (const { variable, defaultValue } of operation.variableDefinitions ?? []) {
@@ -96,7 +96,7 @@ export function demandOf(
 }
 
 /** `batchLimit` is asked for only if the request is beyond what anyone may ask. */
-export function checkDemand({ cost, longest }: Demand, batchLimit: () => number): void {
+export function checkCost({ cost, longest }: QueryCost, batchLimit: () => number): void {
   if (longest <= BATCH_SIZE && cost <= BATCH_SIZE * LIMITS.costPerBatchItem) return;
   const limit = batchLimit();
   const hint = limit < HIGH_BATCH_SIZE ? ' With apihighlimits the limit is ten times that.' : '';

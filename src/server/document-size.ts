@@ -1,7 +1,7 @@
 import { Kind, parse, type DocumentNode, type FragmentDefinitionNode, type SelectionSetNode } from 'graphql';
 import { LIMITS, overLimit } from './limits';
 
-export interface Shape {
+export interface ParsedDocument {
   document: DocumentNode;
   fragments: Map<string, FragmentDefinitionNode>;
 }
@@ -25,7 +25,7 @@ function parseWithin(source: string): DocumentNode | null {
  * Refuses a document that is too large, before validation, whose work grows with the square of its fields.
  * Returns null for a syntax error, which is left for the executor to report.
  */
-export function checkShape(source: string): Shape | null {
+export function parseWithinLimits(source: string): ParsedDocument | null {
   const document = parseWithin(source);
   if (!document) return null;
   const fragments = new Map(

@@ -2,14 +2,13 @@ import { fastifyApolloHandler } from '@as-integrations/fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { OperationTypeNode } from 'graphql';
 import type { Gateway } from '../farm/gateway';
-import { Pulse } from '../farm/revision-poller';
-import type { View } from '../farm/request-context';
-
+import type { RequestContext } from '../farm/request-context';
+import { RevisionPoller } from '../farm/revision-poller';
 import { farmSchema } from '../graphql/schema';
 import { InputError } from '../policy/input-error';
-import { Admission, type Operation } from './query-limits';
 import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
+import { QueryLimits, type Operation } from './query-limits';
 import { callerKey, createThrottle } from './rate-limit';
 import type { Settings } from './settings';
 import { Sockets } from './sockets';
@@ -35,9 +34,9 @@ function checkOrigin({ headers, host }: FastifyRequest, allowed: readonly string
 /** `/graphql`: who is asking, whether they may ask so much, and then the answer. */
 export async function serveGraphql(app: FastifyInstance, gateway: Gateway, settings: Settings): Promise<Sockets> {
   const schema = farmSchema();
-  const admission = new Admission(schema);
-  const pulse = new Pulse(gateway);
-  const sockets = new Sockets(gateway, schema, admission, pulse);
+  const queryLimits = new QueryLimits(schema);
+  const poller = new RevisionPoller(gateway);
+  const sockets = new Sockets(gateway, schema, queryLimits, poller);
   const apollo = await startApollo(schema, app.log);
   const throttle = await createThrottle(app, settings.rateLimit);
   const contexts = new WeakMap<FastifyRequest, HttpContext>();
@@ -45,17 +44,17 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
 
   async function preHandler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     void reply.header('cache-control', 'no-store');
-    let view: View | null = null;
+    let context: RequestContext | null = null;
     try {
-      view = await gateway.view(bearerToken(request.headers.authorization));
+      context = await gateway.context(bearerToken(request.headers.authorization));
     } finally {
-      if (throttle) await throttle(request, reply, callerKey(request, view));
+      if (throttle) await throttle(request, reply, callerKey(request, context));
     }
     if (request.ws) return checkOrigin(request, settings.corsOrigins);
-    const operation = admission.admit(operationOf(request), view.access);
+    const operation = queryLimits.check(operationOf(request), context.access);
     if (operation?.operation === OperationTypeNode.SUBSCRIPTION)
       throw new InputError('A subscription needs a WebSocket to /graphql, with the graphql-ws protocol.');
-    contexts.set(request, { view, pulse, request, credential: wikiCredential(request.headers[CREDENTIAL_HEADER]) });
+    contexts.set(request, { context, poller, request, credential: wikiCredential(request.headers[CREDENTIAL_HEADER]) });
   }
 
   const handler = fastifyApolloHandler(apollo, {

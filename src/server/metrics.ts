@@ -33,7 +33,7 @@ export class Metrics {
           this.inc(read());
         },
       });
-    total('wikirights_sql_statements_total', 'SQL statements sent.', () => gateway.store.tally.statements);
+    total('wikirights_sql_statements_total', 'SQL statements sent.', () => gateway.store.counter.statements);
     total(
       'wikirights_wiki_requests_total',
       'Requests sent to connected wikis.',

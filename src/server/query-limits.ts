@@ -1,8 +1,8 @@
 import { getOperationAST, type GraphQLSchema, type OperationDefinitionNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Access } from '../farm/access';
-import { checkDemand, demandOf } from './cost';
-import { checkShape, type Shape } from './document-size';
+import { checkCost, costOf } from './cost';
+import { parseWithinLimits, type ParsedDocument } from './document-size';
 
 export interface Operation {
   query?: unknown;
@@ -14,8 +14,8 @@ export interface Operation {
 const CACHED_CHARACTERS = 500_000;
 
 /** Applies the limits on size and cost before any work starts, over HTTP and WebSocket alike. */
-export class Admission {
-  private readonly shapes = new LRUCache<string, Shape>({
+export class QueryLimits {
+  private readonly documents = new LRUCache<string, ParsedDocument>({
     maxSize: CACHED_CHARACTERS,
     sizeCalculation: (_, source) => source.length + 200,
   });
@@ -23,16 +23,19 @@ export class Admission {
   constructor(private readonly schema: GraphQLSchema) {}
 
   /** Throws if a limit is passed. What is merely malformed is let through, for the executor to explain. */
-  admit({ query, operationName, variables }: Operation, access: Access): OperationDefinitionNode | null {
+  check({ query, operationName, variables }: Operation, access: Access): OperationDefinitionNode | null {
     if (typeof query !== 'string') return null;
-    let shape = this.shapes.get(query) ?? null;
-    if (!shape && (shape = checkShape(query))) this.shapes.set(query, shape);
+    let parsed = this.documents.get(query) ?? null;
+    if (!parsed && (parsed = parseWithinLimits(query))) this.documents.set(query, parsed);
     const operation =
-      shape &&
-      getOperationAST(shape.document, typeof operationName === 'string' && operationName !== '' ? operationName : null);
-    if (!shape || !operation) return null;
+      parsed &&
+      getOperationAST(
+        parsed.document,
+        typeof operationName === 'string' && operationName !== '' ? operationName : null,
+      );
+    if (!parsed || !operation) return null;
     const given = typeof variables === 'object' && variables !== null ? (variables as Record<string, unknown>) : {};
-    checkDemand(demandOf(this.schema, shape, operation, given), () => access.batchLimit);
+    checkCost(costOf(this.schema, parsed, operation, given), () => access.batchLimit);
     return operation;
   }
 }

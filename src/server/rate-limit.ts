@@ -1,6 +1,6 @@
 import rateLimit, { normalizeIP } from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { View } from '../farm/request-context';
+import type { RequestContext } from '../farm/request-context';
 import { InputError } from '../policy/input-error';
 
 const CALLERS_REMEMBERED = 50_000;
@@ -8,8 +8,8 @@ const CALLERS_REMEMBERED = 50_000;
 export type Throttle = (request: FastifyRequest, reply: FastifyReply, caller: string) => Promise<void>;
 
 /** A valid token counts for its holder. Anything else counts for the address, so inventing tokens gains nothing. */
-export function callerKey(request: FastifyRequest, view: View | null): string {
-  const { token, user, account } = view?.access.caller ?? {};
+export function callerKey(request: FastifyRequest, context: RequestContext | null): string {
+  const { token, user, account } = context?.access.caller ?? {};
   if (!token) return `address ${normalizeIP(request.ip)}`;
   return user ? `user ${user.id}` : account ? `account ${account.id}` : `operator ${token.id}`;
 }

@@ -7,7 +7,7 @@ import { handleProtocols } from 'graphql-ws';
 import pino from 'pino';
 import type { Gateway } from '../farm/gateway';
 import { CREDENTIAL_HEADER } from './authentication';
-import { startChores } from './background-jobs';
+import { startBackgroundJobs } from './background-jobs';
 import { failureOf, formatted, type Failure } from './errors';
 import { serveGraphql } from './graphql-route';
 import { LIMITS } from './limits';
@@ -133,7 +133,7 @@ export async function startServer(
     await app.close();
     throw error;
   });
-  const stopChores = startChores(gateway, settings.syncing, app.log, metrics);
+  const stopBackgroundJobs = startBackgroundJobs(gateway, settings.syncing, app.log, metrics);
   const { address, port: bound } = app.server.address() as AddressInfo;
   return {
     url: `http://${address.includes(':') ? `[${address}]` : address}:${bound}`,
@@ -141,7 +141,7 @@ export async function startServer(
       draining = true;
       sockets.close();
       await app.close();
-      await stopChores();
+      await stopBackgroundJobs();
     },
   };
 }

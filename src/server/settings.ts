@@ -1,10 +1,10 @@
+import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import { BOT_PASSWORD_PREFIX, type RemoteSettings } from '../farm/wiki-clients';
-import type { FollowSettings } from '../sync/follower';
+import { BOT_PASSWORD_PREFIX, type WikiClientSettings } from '../farm/wiki-clients';
 import { Credential } from '../mediawiki/credential';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
-import ipaddr from 'ipaddr.js';
+import type { FollowSettings } from '../sync/follower';
 
 export interface Settings {
   databaseUrl: string;
@@ -13,7 +13,7 @@ export interface Settings {
   corsOrigins: string[];
   trustedProxies: string[];
   logLevel: string;
-  remote: RemoteSettings;
+  remote: WikiClientSettings;
   /** With an interval of 0, this gateway leaves syncing to others. */
   syncing: FollowSettings;
 }

@@ -12,13 +12,13 @@ import {
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { Gateway } from '../farm/gateway';
-import type { Pulse } from '../farm/revision-poller';
-import type { Context } from '../graphql/context';
+import type { RevisionPoller } from '../farm/revision-poller';
+import type { GraphqlContext } from '../graphql/context';
 import { InputError } from '../policy/input-error';
-import type { Admission } from './query-limits';
 import { socketToken } from './authentication';
 import { executionError, failureOf, formatted, logUnexpected } from './errors';
 import { LIMITS, overLimit } from './limits';
+import type { QueryLimits } from './query-limits';
 import { callerKey } from './rate-limit';
 
 interface Client {
@@ -46,8 +46,8 @@ export class Sockets {
   constructor(
     private readonly gateway: Gateway,
     private readonly schema: GraphQLSchema,
-    private readonly admission: Admission,
-    private readonly pulse: Pulse,
+    private readonly queryLimits: QueryLimits,
+    private readonly poller: RevisionPoller,
   ) {
     const shown = ({ request }: Client, errors: readonly GraphQLError[]): GraphQLFormattedError[] =>
       errors.map((error) => (error.extensions.code ? error.toJSON() : executionError(error, request)));
@@ -71,7 +71,7 @@ export class Sockets {
     const { request, socket } = client;
     try {
       client.secret = socketToken(parameters ?? {}, request.headers.authorization);
-      client.caller = callerKey(request, await this.gateway.view(client.secret));
+      client.caller = callerKey(request, await this.gateway.context(client.secret));
     } catch (error) {
       const { status, message } = failureOf(error, request);
       socket.close(status === 401 ? CloseCode.Forbidden : CloseCode.InternalServerError, message.slice(0, 120));
@@ -99,8 +99,8 @@ export class Sockets {
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
     if (open > LIMITS.subscriptionsPerSocket)
       throw overLimit(`One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`);
-    const view = await this.gateway.view(secret);
-    const operation = this.admission.admit(payload, view.access);
+    const context = await this.gateway.context(secret);
+    const operation = this.queryLimits.check(payload, context.access);
     let document: DocumentNode;
     try {
       document = parse(payload.query, { maxTokens: LIMITS.documentTokens });
@@ -111,7 +111,7 @@ export class Sockets {
       throw new InputError('A socket takes only subscriptions. Send queries and mutations over HTTP.');
     const faults = validate(this.schema, document);
     if (faults.length > 0) return withCode(faults, 'GRAPHQL_VALIDATION_FAILED');
-    const contextValue: Context = { view, credential: null, pulse: this.pulse };
+    const contextValue: GraphqlContext = { context, credential: null, poller: this.poller };
     return {
       schema: this.schema,
       document,

@@ -7,13 +7,13 @@ import {
   isIn,
   keyTable,
   limit,
+  orderedJoin,
   raw,
   rowsByKey,
   selectEach,
   sql,
-  thenJoin,
   unexpired,
-  using,
+  useIndex,
   type Db,
   type Sql,
 } from './sql';
@@ -76,7 +76,7 @@ export async function findAccountBlocks(db: Db, accountIds: readonly number[], n
     [...new Set(accountIds)].map((id) => [id]),
   );
   const rows = await db.all<JoinedBlock>(
-    sql`SELECT ${COLUMNS} FROM ${keys} ${thenJoin(db)} block b ${using(db, 'block_by_account')} ${PEOPLE}
+    sql`SELECT ${COLUMNS} FROM ${keys} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_account')} ${PEOPLE}
       WHERE b.accountId = k.id AND ${inForce(now)}`,
   );
   return rowsByKey(accountIds, rows, (row) => row.accountId ?? 0).map((own) => own.map(blockRecord));
@@ -102,7 +102,7 @@ export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now
     ]),
   );
   const rows = await db.all<JoinedBlock & { position: number }>(
-    sql`SELECT k.position, ${COLUMNS} FROM ${table} ${thenJoin(db)} block b ${using(db, 'block_by_range')} ${PEOPLE}
+    sql`SELECT k.position, ${COLUMNS} FROM ${table} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_range')} ${PEOPLE}
       WHERE b.wiki = k.wiki AND b.rangeStart BETWEEN k.bucket AND k.low AND b.rangeEnd >= k.high AND ${inForce(now)}`,
   );
   return rowsByKey([...keys.keys()], rows, (row) => row.position).map((own) => own.map(blockRecord));
@@ -123,7 +123,7 @@ export async function listBlocks(db: Db, pages: readonly BlockPage[], now: Insta
       !withHidden && raw('COALESCE(t.hidden, 0) = 0'),
       before !== null && sql`b.id < ${before}`,
     );
-    return sql`${COLUMNS} FROM block b ${using(db, 'block_by_wiki')} ${PEOPLE}
+    return sql`${COLUMNS} FROM block b ${useIndex(db, 'block_by_wiki')} ${PEOPLE}
       WHERE b.wiki = ${wiki} AND b.parentId IS NULL AND ${where} ORDER BY b.id DESC ${limit(count)}`;
   });
   return (await selectEach<JoinedBlock>(db, selects)).map((rows) => rows.map(blockRecord).sort((a, b) => b.id - a.id));
@@ -135,7 +135,7 @@ export async function findBlocksOn(db: Db, wiki: string, target: NewBlock['targe
     'accountId' in target
       ? ['block_by_account', sql`b.accountId = ${target.accountId}`]
       : ['block_by_range', sql`b.wiki = ${wiki} AND b.rangeStart = ${target.start} AND b.rangeEnd = ${target.end}`];
-  const statement = sql`SELECT ${COLUMNS} FROM block b ${using(db, index)} ${PEOPLE} WHERE ${on} AND b.parentId IS NULL AND b.endedAt IS NULL`;
+  const statement = sql`SELECT ${COLUMNS} FROM block b ${useIndex(db, index)} ${PEOPLE} WHERE ${on} AND b.parentId IS NULL AND b.endedAt IS NULL`;
   return (await db.all<JoinedBlock>(statement)).map(blockRecord);
 }
 

@@ -1,9 +1,9 @@
 import { SECOND, type Condition, type Instant } from '../policy/model';
-import { and, or, raw, sql, unexpired, using, type Db, type Sql } from './sql';
+import { and, or, raw, sql, unexpired, useIndex, type Db, type Sql } from './sql';
 
 /** The account `a` holds an unexpired membership that passes `test`, on its alias `h`. */
 export function holds(db: Db, test: Sql, now: Instant): Sql {
-  return sql`(SELECT 1 FROM membership h ${using(db, 'membership_by_holder')}
+  return sql`(SELECT 1 FROM membership h ${useIndex(db, 'membership_by_holder')}
     WHERE h.holderId = a.id AND h.wiki = a.wiki AND h.isOpen = 1 AND ${test} AND ${unexpired('h', now)} LIMIT 1) IS NOT NULL`;
 }
 
@@ -14,7 +14,7 @@ export function activeSince(alias: string, since: Instant): Sql {
 /** The account `a` is neither blocked sitewide nor, where `locksCount` holds, locked. */
 export function canAct(db: Db, locksCount: Sql, now: Instant): Sql {
   return sql`NOT (${locksCount} AND COALESCE((SELECT g.locked FROM global_user g WHERE g.id = a.userId), 0) = 1)
-    AND (SELECT 1 FROM block b ${using(db, 'block_by_account')} WHERE b.accountId = a.id AND b.endedAt IS NULL
+    AND (SELECT 1 FROM block b ${useIndex(db, 'block_by_account')} WHERE b.accountId = a.id AND b.endedAt IS NULL
       AND ${unexpired('b', now)} AND JSON_EXTRACT(b.options, '$.partial.pages') IS NULL LIMIT 1) IS NULL`;
 }
 

@@ -3,11 +3,11 @@ import type { Db, Sql, Value } from './sql';
 /** Longer statements are batches that are unlikely to recur, and are not kept prepared. */
 export const MOST_CACHED_TEXT = 4000;
 
-export interface Tally {
+export interface StatementCounter {
   statements: number;
 }
 
-export interface Connection extends Db {
+export interface DbConnection extends Db {
   /** Returns the number of rows matched. */
   run(statement: Sql): Promise<number>;
   insert(table: string, columns: string[], rows: Value[][]): Promise<void>;

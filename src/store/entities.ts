@@ -170,7 +170,7 @@ export class TokenRow {
 
 /** The outcome of a bulk change, kept for a retry. */
 @Entity('receipt')
-export class ReceiptRow {
+export class IdempotencyRow {
   /** A hash of the caller and their idempotency key. */
   @PrimaryColumn('varchar') id!: string;
   @Column('varchar') requestHash!: string;
@@ -213,7 +213,7 @@ export const ENTITIES = [
   BlockRow,
   LogRow,
   TokenRow,
-  ReceiptRow,
+  IdempotencyRow,
   SyncStateRow,
   SyncPageRow,
 ];

@@ -1,16 +1,16 @@
 import { LessThan } from 'typeorm';
 import { DAY } from '../policy/model';
-import { ReceiptRow } from './entities';
+import { IdempotencyRow } from './entities';
 import { sql, type Db } from './sql';
 import type { Transaction } from './transaction';
 
-export const RECEIPT_DAYS = 7;
+export const IDEMPOTENCY_DAYS = 7;
 
-export async function findReceipt(db: Db, id: string): Promise<ReceiptRow | null> {
-  return (await db.all<ReceiptRow>(sql`SELECT * FROM receipt WHERE id = ${id}`))[0] ?? null;
+export async function findIdempotencyRow(db: Db, id: string): Promise<IdempotencyRow | null> {
+  return (await db.all<IdempotencyRow>(sql`SELECT * FROM receipt WHERE id = ${id}`))[0] ?? null;
 }
 
-export async function saveReceipt(tx: Transaction, receipt: ReceiptRow): Promise<void> {
-  await tx.manager.delete(ReceiptRow, { createdAt: LessThan(tx.now - RECEIPT_DAYS * DAY) });
-  await tx.manager.upsert(ReceiptRow, receipt, ['id']);
+export async function saveIdempotencyRow(tx: Transaction, record: IdempotencyRow): Promise<void> {
+  await tx.manager.delete(IdempotencyRow, { createdAt: LessThan(tx.now - IDEMPOTENCY_DAYS * DAY) });
+  await tx.manager.upsert(IdempotencyRow, record, ['id']);
 }

@@ -4,18 +4,18 @@ import { activeSince, canAct, conditionSql, holds } from './condition-sql';
 import { GLOBAL } from './entities';
 import {
   and,
-  aside,
   delimited,
+  forLongRead,
   keyTable,
   limit,
   or,
+  orderedJoin,
   raw,
   rowsByKey,
   selectEach,
   sql,
-  thenJoin,
   unexpired,
-  using,
+  useIndex,
   type Db,
   type Sql,
 } from './sql';
@@ -74,10 +74,10 @@ function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql
       : '';
     const when = selection.at === undefined ? sql`m.isOpen = 1 AND ${unexpired('m', now)}` : heldAt(selection.at);
     const where = and(when, common, listing.expiring && raw('m.expiresAt IS NOT NULL'));
-    const from = sql`membership m ${using(db, 'membership_by_group')} ${raw(person)}`;
+    const from = sql`membership m ${useIndex(db, 'membership_by_group')} ${raw(person)}`;
     return { alias, body: sql`FROM ${from} WHERE m.wiki = ${wiki} AND m.groupName = ${selection.group} AND ${where}` };
   }
-  if (wiki === GLOBAL) return { alias, body: sql`FROM global_user a ${using(db, 'user_by_name')} WHERE ${common}` };
+  if (wiki === GLOBAL) return { alias, body: sql`FROM global_user a ${useIndex(db, 'user_by_name')} WHERE ${common}` };
 
   const assigned = selection.kind !== 'everyone' && holds(db, sql`h.groupName = ${selection.group}`, now);
   const member =
@@ -86,7 +86,7 @@ function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql
       : selection.kind === 'observed' &&
         or(sql`INSTR(a.automaticGroups, ${delimited([selection.group])}) > 0`, assigned);
   const where = and(common, member, listing.expiring && holds(db, raw('h.expiresAt IS NOT NULL'), now));
-  return { alias, body: sql`FROM account a ${using(db, 'account_by_wiki')} WHERE a.wiki = ${wiki} AND ${where}` };
+  return { alias, body: sql`FROM account a ${useIndex(db, 'account_by_wiki')} WHERE a.wiki = ${wiki} AND ${where}` };
 }
 
 /** The selection, where a listing is a whole assigned group: thousands of those go in one prepared statement. */
@@ -117,7 +117,7 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
   const columns = { position: 'number', wiki: 'text', groupName: 'text', withHidden: 'number', after: 'text' } as const;
   const rows = await db.all<{ position: number; name: string }>(
     sql`SELECT k.position, n.value AS name FROM ${keyTable(db, columns, keys)} CROSS JOIN json_each((
-      SELECT json_group_array(name) FROM (SELECT m.name FROM membership m ${using(db, 'membership_by_group')}
+      SELECT json_group_array(name) FROM (SELECT m.name FROM membership m ${useIndex(db, 'membership_by_group')}
         WHERE ${OF_GROUP} AND m.isOpen = 1 AND ${unexpired('m', now)} AND m.name > k.after
         ORDER BY m.name ${limit(pages[0]?.count ?? 0)}))) n`,
   );
@@ -125,7 +125,7 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
 }
 
 /** Whether a page is a stretch of one index, with next to nothing to pass over. */
-function isStretch({ selection, expiring, temporaryAccount, activeSince, locked, able }: Listing): boolean {
+function isIndexRange({ selection, expiring, temporaryAccount, activeSince, locked, able }: Listing): boolean {
   const indexed = selection.kind === 'everyone' || (selection.kind === 'assigned' && selection.at === undefined);
   return indexed && !expiring && !temporaryAccount && !locked && !able && activeSince === undefined;
 }
@@ -142,7 +142,7 @@ export async function listNames(db: Db, pages: readonly ListPage[], now: Instant
     const { alias, body } = source(db, listing, now);
     return sql`${alias}.name ${body} AND ${alias}.name > ${after ?? ''} ORDER BY ${alias}.name ${limit(count)}`;
   });
-  const reader = others.every(({ listing }) => isStretch(listing)) ? db : aside(db);
+  const reader = others.every(({ listing }) => isIndexRange(listing)) ? db : forLongRead(db);
   const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach<{ name: string }>(reader, selects))];
   const byPage = new Map([...keyed, ...others].map((page, index) => [page, results[index] ?? []]));
   return pages.map((page) => [...new Set(byPage.get(page)?.map(({ name }) => name))].sort(compareNames));
@@ -160,8 +160,8 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
     );
     if (keys.length === 0) continue;
     const when = past ? heldAt(raw('k.at')) : sql`m.isOpen = 1 AND ${unexpired('m', now)}`;
-    const rows = await (past ? aside(db) : db).all<{ position: number; count: number }>(
-      sql`SELECT k.position, (SELECT COUNT(*) FROM membership m ${using(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when}) AS count
+    const rows = await (past ? forLongRead(db) : db).all<{ position: number; count: number }>(
+      sql`SELECT k.position, (SELECT COUNT(*) FROM membership m ${useIndex(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when}) AS count
         FROM ${keyTable(db, GROUP_KEYS, keys)}`,
     );
     for (const { position, count } of rows) counts[position] = count;
@@ -169,7 +169,7 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
 
   const others = indexed.filter(({ whole }) => !whole);
   const selects = others.map(({ listing }) => sql`COUNT(*) AS count ${source(db, listing, now).body}`);
-  const results = await selectEach<{ count: number }>(aside(db), selects);
+  const results = await selectEach<{ count: number }>(forLongRead(db), selects);
   others.forEach(({ position }, index) => (counts[position] = results[index]?.[0]?.count ?? 0));
   return counts;
 }
@@ -188,9 +188,9 @@ export async function wikisWithoutMembers(
     wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true)]),
   );
   const attends = and(canAct(db, raw('k.locksCount = 1'), now), since !== undefined && activeSince('a', since));
-  const rows = await (since === undefined ? db : aside(db)).all<{ wiki: string }>(
-    sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')}
-      ${thenJoin(db)} account a ON a.id = m.holderId
+  const rows = await (since === undefined ? db : forLongRead(db)).all<{ wiki: string }>(
+    sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}
+      ${orderedJoin(db)} account a ON a.id = m.holderId
       WHERE m.wiki = k.wiki AND m.groupName = ${group} AND m.isOpen = 1 AND m.hidden = 0
         AND ${unexpired('m', now)} AND ${attends} LIMIT 1) IS NULL`,
   );

@@ -3,7 +3,7 @@ import type { Authority, Instant, Membership } from '../policy/model';
 import { GLOBAL, LogRow } from './entities';
 import type { HolderKey } from './memberships';
 import { chosen, visible, type Scope } from './scope';
-import { and, aside, chunks, delimited, isIn, limit, or, raw, sql, type Db, type Sql } from './sql';
+import { and, chunks, delimited, forLongRead, isIn, limit, or, raw, sql, type Db, type Sql } from './sql';
 import type { Transaction } from './transaction';
 
 export const LOG_KINDS = [
@@ -53,7 +53,7 @@ export interface LogDetails {
 }
 
 /** An account, a global user, or both. */
-export interface Party {
+export interface PersonIds {
   accountId: number | null;
   userId: number | null;
 }
@@ -65,8 +65,8 @@ export interface NewLogEntry {
   loggedOn?: string;
   at?: Instant;
   authority: Authority | null;
-  performer?: Party | null;
-  target?: Party | null;
+  performer?: PersonIds | null;
+  target?: PersonIds | null;
   subject?: string;
   groups?: string[];
   reason?: string;
@@ -183,7 +183,7 @@ export function listLog(
   count: number,
 ): Promise<LogRecord[]> {
   const earlier = before && sql`l.at <= ${before[0]} AND (l.at < ${before[0]} OR l.id < ${before[1]})`;
-  return select(aside(db), scope, filter, earlier, 'l.at DESC, l.id DESC', count);
+  return select(forLongRead(db), scope, filter, earlier, 'l.at DESC, l.id DESC', count);
 }
 
 /** The entries with ids in (after, upTo], in the order in which they were committed. */

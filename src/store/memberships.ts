@@ -2,7 +2,7 @@ import type { Step } from '../policy/change-plan';
 import type { Interval } from '../policy/history';
 import type { Authority, Instant } from '../policy/model';
 import { MembershipRow } from './entities';
-import { chunks, isIn, keyTable, limit, rowsByKey, sql, thenJoin, unexpired, using, type Db } from './sql';
+import { chunks, isIn, keyTable, limit, orderedJoin, rowsByKey, sql, unexpired, useIndex, type Db } from './sql';
 import type { Transaction } from './transaction';
 
 /** An account, or a user where `wiki` is GLOBAL. */
@@ -80,8 +80,8 @@ export async function findIntervals(db: Db, holders: readonly HolderKey[]): Prom
   if (holders.length === 0) return [];
   const distinct = [...new Map(holders.map((holder) => [holderKey(holder), [holder.wiki, holder.id]])).values()];
   const rows = await db.all<MembershipRow>(
-    sql`SELECT m.* FROM ${keyTable(db, { wiki: 'text', id: 'number' }, distinct)} ${thenJoin(db)}
-      membership m ${using(db, 'membership_by_holder')} WHERE m.holderId = k.id AND m.wiki = k.wiki ORDER BY m.id`,
+    sql`SELECT m.* FROM ${keyTable(db, { wiki: 'text', id: 'number' }, distinct)} ${orderedJoin(db)}
+      membership m ${useIndex(db, 'membership_by_holder')} WHERE m.holderId = k.id AND m.wiki = k.wiki ORDER BY m.id`,
   );
   return rowsByKey(holders.map(holderKey), rows, ({ wiki, holderId }) => holderKey({ wiki, id: holderId })).map((own) =>
     own.map(({ groupName, startedAt, expiresAt, endedAt, selfGrant }) => ({
@@ -99,7 +99,7 @@ export type Lapsed = MembershipRow & { expiresAt: Instant; userId: number | null
 /** Open intervals whose expiry has passed, the earliest first. */
 export function findLapsed(db: Db, now: Instant, most: number): Promise<Lapsed[]> {
   return db.all(
-    sql`SELECT m.*, a.userId FROM membership m ${using(db, 'membership_by_expiry')}
+    sql`SELECT m.*, a.userId FROM membership m ${useIndex(db, 'membership_by_expiry')}
       LEFT JOIN account a ON a.id = m.holderId AND a.wiki = m.wiki
       WHERE m.isOpen = 1 AND m.expiresAt <= ${now} ORDER BY m.expiresAt ${limit(most)}`,
   );
@@ -130,7 +130,7 @@ export function populatedGroups(db: Db, groups: readonly GroupKey[], now: Instan
   );
   return db.all(
     sql`SELECT k.wiki, k.groupName AS \`group\` FROM ${table}
-      WHERE (SELECT 1 FROM membership m ${using(db, 'membership_by_group')}
+      WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}
         WHERE m.wiki = k.wiki AND m.groupName = k.groupName AND m.isOpen = 1 AND ${unexpired('m', now)} LIMIT 1) = 1`,
   );
 }

@@ -1,7 +1,7 @@
 import { createPool, type PoolConnection, type ResultSetHeader } from 'mysql2';
-import { MOST_CACHED_TEXT, type Connection, type Readers, type Tally } from './connection';
+import { MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
 import { CONNECT_TIMEOUT_MS, type MysqlAddress } from './database-url';
-import { StoreError, storeError } from './errors';
+import { storeError, StoreError } from './errors';
 import { raw, type Sql, type Value } from './sql';
 
 /** The client escapes values with backslashes, whatever mode the server was started in. */
@@ -9,17 +9,17 @@ export const SESSION_SETTINGS = "SET SESSION sql_mode = 'STRICT_ALL_TABLES', inn
 const READ_TIMEOUT_MS = 15_000;
 const MOST_INSERT_CHARACTERS = 1_000_000;
 
-export class MysqlConnection implements Connection {
+export class MysqlConnection implements DbConnection {
   readonly dialect = 'mysql';
 
   constructor(
     private readonly connection: PoolConnection,
-    private readonly tally: Tally,
+    private readonly counter: StatementCounter,
     private readonly timeout: number,
   ) {}
 
   private send<T>(text: string, values: Value[] | Value[][][], prepare: boolean): Promise<T> {
-    this.tally.statements++;
+    this.counter.statements++;
     return new Promise((resolve, reject) => {
       const done = (error: unknown, result: unknown): void => {
         if (!error) return resolve(result as T);
@@ -54,7 +54,10 @@ export class MysqlConnection implements Connection {
   }
 }
 
-export function mysqlReaders({ host, port, user, password, database, ssl }: MysqlAddress, tally: Tally): Readers {
+export function mysqlReaders(
+  { host, port, user, password, database, ssl }: MysqlAddress,
+  counter: StatementCounter,
+): Readers {
   const pool = createPool({
     host,
     port,
@@ -84,7 +87,7 @@ export function mysqlReaders({ host, port, user, password, database, ssl }: Mysq
       });
     });
     try {
-      return await use(new MysqlConnection(connection, tally, READ_TIMEOUT_MS));
+      return await use(new MysqlConnection(connection, counter, READ_TIMEOUT_MS));
     } finally {
       connection.release();
     }

@@ -62,7 +62,7 @@ export async function updateUser(
 }
 
 /** Sets whom an account is attached to and whether it is hidden, along with the copies in its memberships. */
-export async function placeAccount(
+export async function setAttachmentAndHiding(
   tx: Transaction,
   account: Pick<AccountRecord, 'id' | 'wiki'>,
   user: { id: number; hidden: boolean | number } | null,
@@ -89,7 +89,7 @@ export async function setUserHidden(
   await tx.manager.update(UserRow, user.id, { hidden: Number(hidden) });
   await tx.manager.update(MembershipRow, { holderId: user.id, wiki: GLOBAL }, { hidden: Number(hidden) });
   for (const account of await attachedAccounts(tx, user)) {
-    await placeAccount(tx, account, { id: user.id, hidden }, (account.hidden & HIDDEN_LOCALLY) !== 0);
+    await setAttachmentAndHiding(tx, account, { id: user.id, hidden }, (account.hidden & HIDDEN_LOCALLY) !== 0);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
 import { HIDDEN_GLOBALLY, HIDDEN_LOCALLY, type AccountRow, type UserRow } from './entities';
-import { isIn, keyTable, raw, rowsByKey, sql, thenJoin, using, type Db, type Sql } from './sql';
+import { isIn, keyTable, orderedJoin, raw, rowsByKey, sql, useIndex, type Db, type Sql } from './sql';
 
 /** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
 export const NOT_STORED = 0;
@@ -48,7 +48,7 @@ const ACCOUNT_COLUMNS = raw(`a.id, a.wiki, a.name, a.userId, a.hidden, a.registe
   m.groupName AS localGroup, m.expiresAt AS localExpiry, g.groupName AS globalGroup, g.expiresAt AS globalExpiry`);
 
 function joinGlobalMemberships(db: Db): Sql {
-  return sql`LEFT JOIN membership g ${using(db, 'membership_by_holder')} ON g.holderId = u.id AND g.wiki = '' AND g.isOpen = 1`;
+  return sql`LEFT JOIN membership g ${useIndex(db, 'membership_by_holder')} ON g.holderId = u.id AND g.wiki = '' AND g.isOpen = 1`;
 }
 
 /** The joins repeat a holder's row for each membership. */
@@ -112,7 +112,7 @@ function accountRecord(row: JoinedAccount): AccountRecord {
 async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRecord[]> {
   const rows = await db.all<JoinedAccount>(
     sql`SELECT ${ACCOUNT_COLUMNS} FROM ${from} LEFT JOIN global_user u ON u.id = a.userId ${joinGlobalMemberships(db)}
-      LEFT JOIN membership m ${using(db, 'membership_by_holder')} ON m.holderId = a.id AND m.wiki = a.wiki AND m.isOpen = 1
+      LEFT JOIN membership m ${useIndex(db, 'membership_by_holder')} ON m.holderId = a.id AND m.wiki = a.wiki AND m.isOpen = 1
       WHERE ${where}`,
   );
   const accounts = new Map<number, AccountRecord>();
@@ -128,7 +128,7 @@ async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRec
 export async function findAccounts(db: Db, keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
   const [only] = keys;
   if (!only) return [];
-  const byName = using(db, 'account_by_name');
+  const byName = useIndex(db, 'account_by_name');
   if (keys.length === 1) {
     const [found] = await selectAccounts(
       db,
@@ -144,7 +144,7 @@ export async function findAccounts(db: Db, keys: readonly AccountKey[]): Promise
   );
   const found = await selectAccounts(
     db,
-    sql`${table} ${thenJoin(db)} account a ${byName}`,
+    sql`${table} ${orderedJoin(db)} account a ${byName}`,
     raw('a.name = k.name AND a.wiki = k.wiki'),
   );
   const byKey = new Map(found.map((account) => [accountKey(account), account]));
@@ -161,7 +161,7 @@ export function findAccountsById(db: Db, ids: readonly number[]): Promise<Accoun
 
 /** Every account of this name, attached or not. */
 export function findNamesakes(db: Db, name: string): Promise<AccountRecord[]> {
-  return selectAccounts(db, sql`account a ${using(db, 'account_by_name')}`, sql`a.name = ${name}`);
+  return selectAccounts(db, sql`account a ${useIndex(db, 'account_by_name')}`, sql`a.name = ${name}`);
 }
 
 export type AccountStub = Pick<AccountRow, 'id' | 'wiki' | 'name' | 'userId' | 'hidden'>;
@@ -171,14 +171,14 @@ function nameTable(db: Db, names: readonly string[]): Sql {
     db,
     { name: 'text' },
     names.map((name) => [name]),
-  )} ${thenJoin(db)}`;
+  )} ${orderedJoin(db)}`;
 }
 
 /** For each name, the wikis where it has an account. */
 export async function findAccountStubs(db: Db, names: readonly string[]): Promise<AccountStub[][]> {
   const rows = await db.all<AccountStub>(
     sql`SELECT a.id, a.wiki, a.name, a.userId, a.hidden FROM ${nameTable(db, [...new Set(names)])}
-      account a ${using(db, 'account_by_name')} WHERE a.name = k.name`,
+      account a ${useIndex(db, 'account_by_name')} WHERE a.name = k.name`,
   );
   return rowsByKey(names, rows, (row) => row.name);
 }
@@ -198,7 +198,7 @@ async function selectUsers(db: Db, from: Sql, where: Sql): Promise<UserRecord[]>
 
 export async function findUsers(db: Db, names: readonly string[]): Promise<(UserRecord | null)[]> {
   if (names.length === 0) return [];
-  const from = sql`${nameTable(db, names)} global_user u ${using(db, 'user_by_name')}`;
+  const from = sql`${nameTable(db, names)} global_user u ${useIndex(db, 'user_by_name')}`;
   const byName = new Map((await selectUsers(db, from, raw('u.name = k.name'))).map((user) => [user.name, user]));
   return names.map((name) => byName.get(name) ?? null);
 }

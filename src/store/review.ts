@@ -2,7 +2,7 @@ import type { Authority, Condition, Instant } from '../policy/model';
 import { activeSince, conditionSql } from './condition-sql';
 import type { MembershipRow } from './entities';
 import { visible, type Scope } from './scope';
-import { and, aside, isIn, limit, or, raw, sql, unexpired, using, type Db, type Sql } from './sql';
+import { and, forLongRead, isIn, limit, or, raw, sql, unexpired, useIndex, type Db, type Sql } from './sql';
 
 export interface Requirement {
   wikis: string[];
@@ -14,17 +14,17 @@ export type Concern =
   | { kind: 'inactive'; since: Instant }
   | { kind: 'expiring'; before: Instant }
   | { kind: 'unqualified'; requirements: Requirement[] }
-  | { kind: 'restrained'; centralLoginWikis: string[] }
+  | { kind: 'blockedOrLocked'; centralLoginWikis: string[] }
   | { kind: 'selfGranted'; authority?: Authority };
 
-export interface HoldingFilter {
+export interface MembershipFilter {
   concern: Concern;
   groups?: string[];
   wikis?: string[];
 }
 
 /** The sort key of a holding: its expiry where that is the concern, then its wiki, name and group. */
-export type HoldingPosition = [expiresAt: number, wiki: string, name: string, group: string];
+export type MembershipPosition = [expiresAt: number, wiki: string, name: string, group: string];
 
 function concernSql(db: Db, concern: Concern, now: Instant): Sql {
   switch (concern.kind) {
@@ -35,13 +35,13 @@ function concernSql(db: Db, concern: Concern, now: Instant): Sql {
     case 'inactive':
       return or(
         sql`m.wiki <> '' AND NOT ${activeSince('a', concern.since)}`,
-        sql`m.wiki = '' AND (SELECT 1 FROM account e ${using(db, 'account_by_name')}
+        sql`m.wiki = '' AND (SELECT 1 FROM account e ${useIndex(db, 'account_by_name')}
           WHERE e.name = m.name AND e.userId = m.holderId AND ${activeSince('e', concern.since)} LIMIT 1) IS NULL`,
       );
-    case 'restrained':
+    case 'blockedOrLocked':
       return or(
         sql`u.locked = 1 AND ${isIn('m.wiki', ['', ...concern.centralLoginWikis])}`,
-        sql`(SELECT 1 FROM block b ${using(db, 'block_by_account')}
+        sql`(SELECT 1 FROM block b ${useIndex(db, 'block_by_account')}
           WHERE b.accountId = a.id AND b.endedAt IS NULL AND ${unexpired('b', now)} LIMIT 1) IS NOT NULL`,
       );
     case 'unqualified':
@@ -53,7 +53,7 @@ function concernSql(db: Db, concern: Concern, now: Instant): Sql {
   }
 }
 
-function holdings(db: Db, scope: Scope, { concern, groups, wikis }: HoldingFilter, now: Instant): Sql {
+function reviewedMemberships(db: Db, scope: Scope, { concern, groups, wikis }: MembershipFilter, now: Instant): Sql {
   const where = and(
     visible(scope, 'm.wiki', 'm.hidden'),
     groups && isIn('m.groupName', groups),
@@ -66,16 +66,16 @@ function holdings(db: Db, scope: Scope, { concern, groups, wikis }: HoldingFilte
     WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}`;
 }
 
-export function holdingPosition({ concern }: HoldingFilter, row: MembershipRow): HoldingPosition {
+export function membershipPosition({ concern }: MembershipFilter, row: MembershipRow): MembershipPosition {
   return [concern.kind === 'expiring' ? (row.expiresAt ?? 0) : 0, row.wiki, row.name, row.groupName];
 }
 
 /** Current memberships across the farm, local and global, that raise a concern. */
-export function listHoldings(
+export function listMemberships(
   db: Db,
   scope: Scope,
-  filter: HoldingFilter,
-  after: HoldingPosition | null,
+  filter: MembershipFilter,
+  after: MembershipPosition | null,
   count: number,
   now: Instant,
 ): Promise<MembershipRow[]> {
@@ -85,14 +85,14 @@ export function listHoldings(
   const later = and(
     after && rest && (byExpiry ? sql`(${order}) > (${after[0]}, ${rest})` : sql`(${order}) > (${rest})`),
   );
-  return aside(db).all(
-    sql`SELECT m.* ${holdings(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`,
+  return forLongRead(db).all(
+    sql`SELECT m.* ${reviewedMemberships(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`,
   );
 }
 
-export async function countHoldings(db: Db, scope: Scope, filter: HoldingFilter, now: Instant): Promise<number> {
-  const [row] = await aside(db).all<{ count: number }>(
-    sql`SELECT COUNT(*) AS count ${holdings(db, scope, filter, now)}`,
+export async function countMemberships(db: Db, scope: Scope, filter: MembershipFilter, now: Instant): Promise<number> {
+  const [row] = await forLongRead(db).all<{ count: number }>(
+    sql`SELECT COUNT(*) AS count ${reviewedMemberships(db, scope, filter, now)}`,
   );
   return row?.count ?? 0;
 }
@@ -107,7 +107,7 @@ export interface GroupCount {
 export function countByGroup(
   db: Db,
   scope: Scope,
-  filter: Omit<HoldingFilter, 'concern'>,
+  filter: Omit<MembershipFilter, 'concern'>,
   after: [string, string] | null,
   count: number,
   now: Instant,
@@ -118,8 +118,8 @@ export function countByGroup(
     filter.wikis && isIn('m.wiki', filter.wikis),
     after && sql`m.wiki >= ${after[0]} AND (m.wiki > ${after[0]} OR m.groupName > ${after[1]})`,
   );
-  return aside(db).all(
-    sql`SELECT m.wiki, m.groupName, COUNT(*) AS count FROM membership m ${using(db, 'membership_by_group')}
+  return forLongRead(db).all(
+    sql`SELECT m.wiki, m.groupName, COUNT(*) AS count FROM membership m ${useIndex(db, 'membership_by_group')}
       WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}
       GROUP BY m.wiki, m.groupName ORDER BY m.wiki, m.groupName ${limit(count)}`,
   );

@@ -2,14 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import DataLoader from 'dataloader';
 import { findAccounts, type AccountKey, type AccountRecord } from './people';
 import type { Db } from './sql';
-import { readHead, type Head } from './transaction';
+import { readRevision, type FarmRevision } from './transaction';
 
 /**
  * The two reads that nearly every request makes, sent once for all the requests that arrive together.
  * Nothing is remembered: a statement always starts after everyone whom it answers has asked.
  */
 export class SharedReads {
-  private nextHead: Promise<Head> | null = null;
+  private nextHead: Promise<FarmRevision> | null = null;
   private readonly batches: DataLoader<readonly AccountKey[], (AccountRecord | null)[]>;
 
   constructor(private readonly db: Db) {
@@ -23,10 +23,10 @@ export class SharedReads {
     );
   }
 
-  head(): Promise<Head> {
+  head(): Promise<FarmRevision> {
     return (this.nextHead ??= nextTurn().then(() => {
       this.nextHead = null;
-      return readHead(this.db);
+      return readRevision(this.db);
     }));
   }
 

@@ -18,7 +18,7 @@ export interface Db {
 }
 
 /** For a statement that may walk a whole wiki: other requests are answered meanwhile. */
-export function aside(db: Db): Db {
+export function forLongRead(db: Db): Db {
   return db.thread ?? db;
 }
 
@@ -72,12 +72,12 @@ export function delimited(names: readonly string[]): string {
 }
 
 /** Neither planner is reliable on freshly loaded tables, so statements that must not scan name their index. */
-export function using(db: Pick<Db, 'dialect'>, index: string): Sql {
+export function useIndex(db: Pick<Db, 'dialect'>, index: string): Sql {
   return raw(db.dialect === 'sqlite' ? `INDEXED BY ${index}` : `FORCE INDEX (${index})`);
 }
 
 /** A join that takes its tables in the order written. */
-export function thenJoin(db: Db): Sql {
+export function orderedJoin(db: Db): Sql {
   return raw(db.dialect === 'sqlite' ? 'CROSS JOIN' : 'STRAIGHT_JOIN');
 }
 

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import type { Tally } from './connection';
+import type { StatementCounter } from './connection';
 import { storeError } from './errors';
 import type { Db, Sql } from './sql';
 
@@ -30,7 +30,7 @@ export class SqliteThread implements Db {
 
   constructor(
     private readonly path: string,
-    private readonly tally: Tally,
+    private readonly counter: StatementCounter,
   ) {}
 
   private start(): Worker {
@@ -50,7 +50,7 @@ export class SqliteThread implements Db {
   }
 
   async all<Row>({ text, values }: Sql): Promise<Row[]> {
-    this.tally.statements++;
+    this.counter.statements++;
     const worker = (this.worker ??= this.start());
     worker.ref();
     worker.postMessage({ text, values });

@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
-import { MOST_CACHED_TEXT, type Connection, type Readers, type Tally } from './connection';
+import { MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
 import { storeError } from './errors';
 import type { Sql, Value } from './sql';
 import { SqliteThread } from './sqlite-thread';
@@ -27,17 +27,17 @@ function prepare(database: Database.Database, text: string): Prepared {
   return { statement, columns, blank: Object.fromEntries(columns.map((column) => [column, null])) };
 }
 
-export class SqliteConnection implements Connection {
+export class SqliteConnection implements DbConnection {
   readonly dialect = 'sqlite';
   private readonly prepared = new LRUCache<string, Prepared>({ max: 200 });
 
   constructor(
     readonly database: Database.Database,
-    private readonly tally: Tally,
+    private readonly counter: StatementCounter,
   ) {}
 
   private attempt<T>(text: string, run: (prepared: Prepared) => T): Promise<T> {
-    this.tally.statements++;
+    this.counter.statements++;
     try {
       let prepared = this.prepared.get(text);
       if (!prepared) {
@@ -71,11 +71,11 @@ export class SqliteConnection implements Connection {
 }
 
 /** TypeORM has one SQLite connection, where reads would see uncommitted rows. These read through their own. */
-export function sqliteReaders(path: string, tally: Tally): Readers {
-  const open = (): SqliteConnection => new SqliteConnection(new Database(path, { readonly: true }), tally);
+export function sqliteReaders(path: string, counter: StatementCounter): Readers {
+  const open = (): SqliteConnection => new SqliteConnection(new Database(path, { readonly: true }), counter);
   const shared = open();
   shared.database.pragma(`cache_size = -${READ_CACHE}`);
-  const thread = new SqliteThread(path, tally);
+  const thread = new SqliteThread(path, counter);
   return {
     db: { dialect: 'sqlite', thread, all: (statement) => shared.all(statement) },
     async snapshot(read) {

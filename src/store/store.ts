@@ -3,15 +3,15 @@ import type Database from 'better-sqlite3';
 import type { PoolConnection } from 'mysql2';
 import PQueue from 'p-queue';
 import { DataSource } from 'typeorm';
-import type { Connection, Readers, Tally } from './connection';
+import type { DbConnection, Readers, StatementCounter } from './connection';
 import { dataSourceOptions, parseDatabaseUrl, WRITE_STATEMENT_TIMEOUT_MS } from './database-url';
-import { isQueryFailure, StoreError, storeError } from './errors';
+import { isQueryFailure, storeError, StoreError } from './errors';
 import { migrate } from './migrate';
 import { MysqlConnection, mysqlReaders, SESSION_SETTINGS } from './mysql';
 import { SharedReads } from './shared-reads';
 import { raw, sql, type Db } from './sql';
 import { SqliteConnection, sqliteReaders } from './sqlite';
-import { readHead, Transaction } from './transaction';
+import { readRevision, Transaction } from './transaction';
 
 /** How long a write waits for its turn. */
 const WRITE_WAIT_MS = 30_000;
@@ -40,7 +40,7 @@ export class Store {
     readonly source: DataSource,
     private readonly readers: Readers,
     /** Counts every statement but those of TypeORM's entity manager. */
-    readonly tally: Tally,
+    readonly counter: StatementCounter,
   ) {
     this.db = readers.db;
     this.shared = new SharedReads(readers.db);
@@ -50,7 +50,7 @@ export class Store {
   static async open(url: string): Promise<Store> {
     const address = parseDatabaseUrl(url);
     const source = new DataSource(dataSourceOptions(address));
-    const tally = { statements: 0 };
+    const counter = { statements: 0 };
     try {
       await whenFree(Date.now() + WRITE_WAIT_MS, async () => {
         if (!source.isInitialized) await source.initialize();
@@ -62,8 +62,8 @@ export class Store {
     }
     return new Store(
       source,
-      address.dialect === 'sqlite' ? sqliteReaders(address.path, tally) : mysqlReaders(address, tally),
-      tally,
+      address.dialect === 'sqlite' ? sqliteReaders(address.path, counter) : mysqlReaders(address, counter),
+      counter,
     );
   }
 
@@ -73,7 +73,7 @@ export class Store {
   }
 
   /** A write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
-  housekeep<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+  writeWithoutRevision<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     return this.transact(work, false);
   }
 
@@ -87,10 +87,10 @@ export class Store {
     const deadline = Date.now() + WRITE_WAIT_MS;
     return this.queue.add(async () => {
       const runner = this.source.createQueryRunner();
-      let connection: Connection | undefined;
+      let connection: DbConnection | undefined;
       try {
         connection = await whenFree(deadline, async () => this.begin(await runner.connect()));
-        const tx = new Transaction(runner.manager, connection, await readHead(connection));
+        const tx = new Transaction(runner.manager, connection, await readRevision(connection));
         if (bump) await tx.run(sql`UPDATE farm SET revision = revision + 1, writtenAt = ${tx.now} WHERE id = 1`);
         const result = await work(tx);
         await tx.run(raw(tx.discarded ? 'ROLLBACK' : 'COMMIT')).catch((error: StoreError) => {
@@ -110,13 +110,13 @@ export class Store {
     });
   }
 
-  private async begin(driver: unknown): Promise<Connection> {
+  private async begin(driver: unknown): Promise<DbConnection> {
     if (this.db.dialect === 'sqlite') {
-      this.sqliteWriter ??= new SqliteConnection(driver as Database.Database, this.tally);
+      this.sqliteWriter ??= new SqliteConnection(driver as Database.Database, this.counter);
       await this.sqliteWriter.run(raw('BEGIN IMMEDIATE'));
       return this.sqliteWriter;
     }
-    const connection = new MysqlConnection(driver as PoolConnection, this.tally, WRITE_STATEMENT_TIMEOUT_MS);
+    const connection = new MysqlConnection(driver as PoolConnection, this.counter, WRITE_STATEMENT_TIMEOUT_MS);
     await connection.run(raw(SESSION_SETTINGS));
     await connection.run(raw('START TRANSACTION'));
     // The snapshot is taken at the first plain read, so it holds all that was committed before the lock.

@@ -1,12 +1,12 @@
 import type { EntityManager } from 'typeorm';
 import type { Instant } from '../policy/model';
-import type { Connection } from './connection';
+import type { DbConnection } from './connection';
 import { raw, sql, type Db, type Sql, type Value } from './sql';
 
 export type EntityClass<Row> = new () => Row;
 
 /** Where the farm stands. Every write moves `revision`. */
-export interface Head {
+export interface FarmRevision {
   revision: number;
   configRevision: number;
   writtenAt: Instant;
@@ -14,8 +14,8 @@ export interface Head {
 
 const HEAD = raw('SELECT revision, configRevision, writtenAt FROM farm WHERE id = 1');
 
-export async function readHead(db: Db): Promise<Head> {
-  const [head] = await db.all<Head>(HEAD);
+export async function readRevision(db: Db): Promise<FarmRevision> {
+  const [head] = await db.all<FarmRevision>(HEAD);
   if (!head) throw new Error('The farm table has lost its row.');
   return head;
 }
@@ -30,9 +30,9 @@ export class Transaction implements Db {
 
   constructor(
     readonly manager: EntityManager,
-    private readonly connection: Connection,
+    private readonly connection: DbConnection,
     /** As it stood before this write. */
-    readonly head: Head,
+    readonly head: FarmRevision,
   ) {
     this.dialect = connection.dialect;
     this.now = Math.max(Date.now(), head.writtenAt);

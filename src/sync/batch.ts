@@ -8,7 +8,7 @@ import type { Farm, Wiki } from '../policy/farm';
 import type { Instant, WikiSet } from '../policy/model';
 
 /** What has been read from one wiki, to be stored in one transaction. */
-export interface Harvest {
+export interface SyncBatch {
   /** Nothing in it is older than this. */
   fetchedAt: Instant;
   /** It is of the whole wiki. Most of it is then already stored, and is not written again. */
@@ -55,12 +55,12 @@ export function namesIn(log: readonly RemoteLogEntry[]): string[] {
 }
 
 /** Reads the named accounts, and those that the log names, with their blocks. */
-export async function harvestAccounts(
+export async function fetchAccounts(
   api: Api,
   names: Iterable<string>,
   log: RemoteLogEntry[],
   fetchedAt: Instant,
-): Promise<Harvest> {
+): Promise<SyncBatch> {
   const wanted = [...new Set([...names, ...namesIn(log)])].sort();
   const found = await lookUpAccounts(api, wanted);
   const blocks = await readBlocksOn(
@@ -71,8 +71,8 @@ export async function harvestAccounts(
   return { fetchedAt, accounts, blocks, log, activity: new Map(), users: new Map() };
 }
 
-export async function harvestUsers(api: Api, names: Iterable<string>): Promise<Harvest['users']> {
-  const users: Harvest['users'] = new Map();
+export async function fetchUsers(api: Api, names: Iterable<string>): Promise<SyncBatch['users']> {
+  const users: SyncBatch['users'] = new Map();
   for (const name of new Set(names)) users.set(name, await lookUpUser(api, name));
   return users;
 }

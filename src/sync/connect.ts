@@ -1,7 +1,7 @@
 import { OPERATOR } from '../farm/caller';
 import { configure, withSettings } from '../farm/configure';
 import type { Gateway } from '../farm/gateway';
-import { botPasswordVariable, naming, type Endpoint } from '../farm/wiki-clients';
+import { botPasswordVariable, withWikiName, type Endpoint } from '../farm/wiki-clients';
 import { WikiError } from '../mediawiki/errors';
 import { readSite, type Site } from '../mediawiki/site';
 import { apiAddress, wikiId } from '../policy/config-format';
@@ -25,7 +25,7 @@ export function needsBotPassword(id: string): InputError {
 /** A wiki that has closed its doors is closed here at once, whether or not we can still read it. */
 export function markPrivate(gateway: Gateway, id: string): Promise<void> {
   return gateway.store.write(async (tx) => {
-    const { farm, stored } = await gateway.viewWithin(tx, OPERATOR);
+    const { farm, stored } = await gateway.contextWithin(tx, OPERATOR);
     const draft = farm.draft();
     draft.wikis.set(id, withSettings(draft.wikis.get(id), { id, visibility: 'private' }, tx.now));
     await writeConfig(tx, stored, draft);
@@ -36,7 +36,7 @@ async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   try {
     return await readSite(gateway.remote.reader(endpoint, 'write'));
   } catch (error) {
-    if (!(error instanceof WikiError) || error.apiCode !== 'readapidenied') throw naming(endpoint.id, error);
+    if (!(error instanceof WikiError) || error.apiCode !== 'readapidenied') throw withWikiName(endpoint.id, error);
     if (endpoint.visibility === 'private') throw needsBotPassword(endpoint.id);
     return { ...(await probe(gateway, { ...endpoint, visibility: 'private' })), isPrivate: true };
   }
@@ -53,14 +53,14 @@ export async function connect(
   const api = parseValue(apiAddress, typedApi, 'API_URL');
   const site = await probe(gateway, { id, api, visibility: options.visibility ?? 'public' });
   await gateway.store.write(async (tx) => {
-    const view = await gateway.viewWithin(tx, OPERATOR);
-    const existing = view.farm.wikis.get(id)?.document;
+    const context = await gateway.contextWithin(tx, OPERATOR);
+    const existing = context.farm.wikis.get(id)?.document;
     const known = existing?.reported?.wikiId ?? site.reported.wikiId;
     if (known !== site.reported.wikiId)
       throw new InputError(
         `${id} holds the data of ${known}, but this address is ${site.reported.wikiId}. Use another id.`,
       );
-    const draft = view.farm.draft();
+    const draft = context.farm.draft();
     const visibility = site.isPrivate ? 'private' : options.visibility;
     const first = !existing?.reported && { reported: site.reported, historySince: null };
     draft.wikis.set(
@@ -69,7 +69,7 @@ export async function connect(
     );
     if (options.central) draft.centralWiki = id;
     draft.sharedNames = options.sharedNames ?? draft.sharedNames;
-    const { changed } = await configure(tx, view, draft).catch((error: unknown) => {
+    const { changed } = await configure(tx, context, draft).catch((error: unknown) => {
       throw error instanceof Refusal ? new InputError(error.message) : error;
     });
     if (changed)

@@ -10,10 +10,10 @@ import { DAY, type Instant } from '../policy/model';
 import { copiedBlockTimes, knownSourceIds } from '../store/log';
 import { findAccounts, findUsers, globalMemberNames, storedAccountNames, type AccountRecord } from '../store/people';
 import type { Db } from '../store/sql';
-import { harvestAccounts, harvestUsers, isGlobalEntry, type Harvest } from './batch';
+import { fetchAccounts, fetchUsers, isGlobalEntry, type SyncBatch } from './batch';
 import { OVERLAP_MS } from './store-batch';
 
-export interface Gathering {
+export interface SyncContext {
   db: Db;
   api: Api;
   wiki: Wiki;
@@ -23,8 +23,8 @@ export interface Gathering {
   onStep(step: string): void;
 }
 
-export interface Gathered {
-  harvest: Harvest;
+export interface FetchResult {
+  batch: SyncBatch;
   /** From a full sync only. */
   site?: Site;
   readUpTo: Instant;
@@ -40,7 +40,7 @@ async function readLogs(api: Api, types: readonly string[], since: Instant | nul
   return all;
 }
 
-async function storedOf({ db, wiki }: Gathering, names: Iterable<string>): Promise<Map<string, AccountRecord>> {
+async function storedOf({ db, wiki }: SyncContext, names: Iterable<string>): Promise<Map<string, AccountRecord>> {
   const found = await findAccounts(
     db,
     [...new Set(names)].map((name) => ({ wiki: wiki.id, name })),
@@ -50,16 +50,16 @@ async function storedOf({ db, wiki }: Gathering, names: Iterable<string>): Promi
 
 /** Blocks, renames and activity since the last sync, as far as they concern people whom we store. */
 async function recentChanges(
-  gathering: Gathering,
+  sync: SyncContext,
   since: Instant,
   logTypes: readonly string[],
 ): Promise<{ log: RemoteLogEntry[]; activity: Map<string, Activity> }> {
-  const { api, db, wiki } = gathering;
+  const { api, db, wiki } = sync;
   const renames = wiki === wiki.farm.centralAuthWiki ? ['renameuser', 'gblrename'] : ['renameuser'];
   const log = await readLogs(api, ['block', ...renames.filter((type) => logTypes.includes(type))], since);
   const seen = await readRecentActivity(api, since);
   const subject = ({ fact, target }: RemoteLogEntry): string => (fact?.type === 'rename' ? fact.from : (target ?? ''));
-  const stored = await storedOf(gathering, [...log.map(subject), ...seen.keys()]);
+  const stored = await storedOf(sync, [...log.map(subject), ...seen.keys()]);
   const users = await findUsers(db, log.map(subject));
   const isNews = ([name, { lastEditAt, lastActionAt }]: [string, Activity]): boolean => {
     const known = stored.get(name);
@@ -72,19 +72,19 @@ async function recentChanges(
 }
 
 /** Asks for the last activity of the holders that the recent changes cannot have kept current. */
-async function addActivity(gathering: Gathering, harvest: Harvest, ofAll: boolean): Promise<void> {
-  const holders = [...harvest.accounts.values()].flatMap((account) => (account?.memberships.length ? account : []));
-  const stored = await storedOf(gathering, ofAll ? [] : holders.map(({ name }) => name));
+async function addActivity(sync: SyncContext, batch: SyncBatch, ofAll: boolean): Promise<void> {
+  const holders = [...batch.accounts.values()].flatMap((account) => (account?.memberships.length ? account : []));
+  const stored = await storedOf(sync, ofAll ? [] : holders.map(({ name }) => name));
   const unknown = holders.filter(({ name }) => !stored.get(name)?.observation?.activityRead);
   const queue = new PQueue({ concurrency: REQUESTS_PER_WIKI });
   const ask = unknown.map((account, index) => async () => {
-    gathering.onStep(`activity ${index + 1}/${unknown.length}`);
-    harvest.activity.set(account.name, { ...(await readActivity(gathering.api, account)), complete: true });
+    sync.onStep(`activity ${index + 1}/${unknown.length}`);
+    batch.activity.set(account.name, { ...(await readActivity(sync.api, account)), complete: true });
   });
   await queue.addAll(ask).finally(() => (queue.clear(), queue.onIdle()));
 }
 
-async function readDefinitions(api: Api): Promise<NonNullable<Harvest['definitions']>> {
+async function readDefinitions(api: Api): Promise<NonNullable<SyncBatch['definitions']>> {
   return { groups: await readGlobalGroups(api), sets: await readWikiSets(api) };
 }
 
@@ -104,7 +104,7 @@ async function readCentralLogs(api: Api, logTypes: readonly string[]): Promise<R
 
 /** Whom to read again for rights entries that do not say what changed: their targets, or everyone if even that is hidden. */
 async function unexplained(
-  { api, db, wiki }: Gathering,
+  { api, db, wiki }: SyncContext,
   rights: readonly RemoteLogEntry[],
   readUpTo: Instant,
 ): Promise<string[]> {
@@ -116,58 +116,58 @@ async function unexplained(
 
 /** Members come from their lists. For anyone else who was ever locked, the last log entry tells. */
 async function allUsers(
-  { api, db }: Gathering,
+  { api, db }: SyncContext,
   groups: string[],
   log: readonly RemoteLogEntry[],
-): Promise<Harvest['users']> {
-  const users: Harvest['users'] = new Map();
+): Promise<SyncBatch['users']> {
+  const users: SyncBatch['users'] = new Map();
   for (const { fact, target: name } of log) {
     if (name && (fact?.type === 'lock' || fact?.type === 'unlock'))
       users.set(name, { name, groups: [], locked: fact.type === 'lock', fromLog: true });
   }
   const members = await readGlobalMembers(api, groups);
   const gone = (await globalMemberNames(db)).filter((name) => !members.has(name));
-  return new Map([...users, ...members, ...(await harvestUsers(api, gone))]);
+  return new Map([...users, ...members, ...(await fetchUsers(api, gone))]);
 }
 
 /** Everything. The clock and the logs are read first, so that the next sync catches what changes meanwhile. */
-export async function gatherAll(gathering: Gathering): Promise<Gathered> {
-  const { api, db, wiki, readUpTo, fetchedAt } = gathering;
-  gathering.onStep('policy');
+export async function fetchAll(sync: SyncContext): Promise<FetchResult> {
+  const { api, db, wiki, readUpTo, fetchedAt } = sync;
+  sync.onStep('policy');
   const site = await readSite(api);
   const isCentral = site.reported.centralAuth && wiki === wiki.farm.central;
-  gathering.onStep('logs');
+  sync.onStep('logs');
   const rights = await readLog(api, 'rights', null);
   const log = isCentral ? rights.concat(await readCentralLogs(api, site.reported.logTypes)) : rights;
   const continuous = readUpTo !== null && readUpTo > site.now - RECENT_CHANGES_KEPT;
-  const recent = continuous ? await recentChanges(gathering, readUpTo - OVERLAP_MS, site.reported.logTypes) : null;
-  gathering.onStep('group holders');
+  const recent = continuous ? await recentChanges(sync, readUpTo - OVERLAP_MS, site.reported.logTypes) : null;
+  sync.onStep('group holders');
   const names = [...(await listGroupHolders(api, site.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
-  gathering.onStep('accounts');
-  const harvest = await harvestAccounts(api, names, log.concat(recent?.log ?? []), fetchedAt);
-  harvest.whole = true;
-  harvest.activity = recent?.activity ?? harvest.activity;
+  sync.onStep('accounts');
+  const batch = await fetchAccounts(api, names, log.concat(recent?.log ?? []), fetchedAt);
+  batch.whole = true;
+  batch.activity = recent?.activity ?? batch.activity;
   for (const at of await copiedBlockTimes(db, wiki.id)) {
     const hidden = (await readLogAt(api, 'block', at)).filter((entry) => Object.values(entry.hidden).includes(true));
-    harvest.log.push(...hidden.map((entry) => ({ ...entry, fact: null })));
+    batch.log.push(...hidden.map((entry) => ({ ...entry, fact: null })));
   }
-  await addActivity(gathering, harvest, !continuous);
+  await addActivity(sync, batch, !continuous);
   if (isCentral) {
-    gathering.onStep('global groups');
-    harvest.definitions = await readDefinitions(api);
-    harvest.users = await allUsers(gathering, [...harvest.definitions.groups.keys()], log);
+    sync.onStep('global groups');
+    batch.definitions = await readDefinitions(api);
+    batch.users = await allUsers(sync, [...batch.definitions.groups.keys()], log);
   }
-  return { harvest, site, readUpTo: site.now };
+  return { batch, site, readUpTo: site.now };
 }
 
 /** Only what the logs and the recent changes point to. */
-export async function gatherChanges(gathering: Gathering, readUpTo: Instant): Promise<Gathered> {
-  const { api, db, wiki, fetchedAt } = gathering;
+export async function fetchChanges(sync: SyncContext, readUpTo: Instant): Promise<FetchResult> {
+  const { api, db, wiki, fetchedAt } = sync;
   const isCentral = wiki === wiki.farm.centralAuthWiki;
   const since = readUpTo - OVERLAP_MS;
-  gathering.onStep('logs');
+  sync.onStep('logs');
   const now = await readClock(api);
-  const recent = await recentChanges(gathering, since, wiki.document.reported?.logTypes ?? []);
+  const recent = await recentChanges(sync, since, wiki.document.reported?.logTypes ?? []);
   const rights = await readLog(api, 'rights', since);
   const read = [...rights, ...(await readLogs(api, isCentral ? CENTRAL_LOGS : [], since)), ...recent.log];
   const known = await knownSourceIds(
@@ -177,24 +177,24 @@ export async function gatherChanges(gathering: Gathering, readUpTo: Instant): Pr
   );
   const log = read.filter(({ id, fact }) => fact && !known.has(id));
 
-  const harvest = await harvestAccounts(
+  const batch = await fetchAccounts(
     api,
     [
       ...recent.activity.keys(),
       ...(await storedAccountNames(db, wiki.id, 'stale')),
-      ...(await unexplained(gathering, rights, readUpTo)),
+      ...(await unexplained(sync, rights, readUpTo)),
     ],
     log,
     fetchedAt,
   );
-  harvest.activity = recent.activity;
-  await addActivity(gathering, harvest, false);
+  batch.activity = recent.activity;
+  await addActivity(sync, batch, false);
   if (isCentral) {
-    harvest.definitions = await readDefinitions(api);
-    harvest.users = await harvestUsers(
+    batch.definitions = await readDefinitions(api);
+    batch.users = await fetchUsers(
       api,
       log.flatMap((entry) => (isGlobalEntry(entry) && entry.target) || []),
     );
   }
-  return { harvest, readUpTo: now };
+  return { batch, readUpTo: now };
 }

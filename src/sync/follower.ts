@@ -23,7 +23,7 @@ export class Follower {
   /** Starts a sync of each wiki that is due. */
   async tick(): Promise<void> {
     const { intervalMs, reconcileAfterMs } = this.settings;
-    const { farm, loaders, now } = await this.gateway.operatorView();
+    const { farm, loaders, now } = await this.gateway.operatorContext();
     for (const { id } of farm.connected) {
       const state = (await loaders.syncStates).get(id);
       if (this.underWay.has(id) || (state?.attemptedAt ?? 0) + intervalMs > now || (state?.leaseUntil ?? 0) > now)

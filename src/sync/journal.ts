@@ -1,9 +1,9 @@
+import { sha256 } from '../farm/caller';
 import type { Api, Parameters } from '../mediawiki/replies';
 import type { Instant } from '../policy/model';
 import type { SyncPageRow } from '../store/entities';
 import type { Store } from '../store/store';
 import { addJournalPages, clearJournal, findJournalPage, journalStart } from '../store/sync-state';
-import { sha256 } from '../farm/caller';
 
 /** Older replies are not worth resuming from. */
 const RESUME_WITHIN_MS = 6 * 3_600_000;
@@ -27,7 +27,7 @@ export class Journal implements Api {
   static async open(store: Store, wiki: string, api: Api): Promise<Journal> {
     const start = await journalStart(store.db, wiki);
     if (start !== null && start > Date.now() - RESUME_WITHIN_MS) return new Journal(store, wiki, api, start, true);
-    if (start !== null) await store.housekeep((tx) => clearJournal(tx, wiki));
+    if (start !== null) await store.writeWithoutRevision((tx) => clearJournal(tx, wiki));
     return new Journal(store, wiki, api, Date.now(), false);
   }
 
@@ -46,12 +46,12 @@ export class Journal implements Api {
   private async flush(): Promise<void> {
     const pages = this.pending;
     this.pending = [];
-    if (pages.length > 0) await this.store.housekeep((tx) => addJournalPages(tx, pages));
+    if (pages.length > 0) await this.store.writeWithoutRevision((tx) => addJournalPages(tx, pages));
   }
 
   /** After a reply that made no sense, nothing kept can be trusted. */
   discard(): Promise<void> {
     this.pending = [];
-    return this.store.housekeep((tx) => clearJournal(tx, this.wiki));
+    return this.store.writeWithoutRevision((tx) => clearJournal(tx, this.wiki));
   }
 }

@@ -1,3 +1,4 @@
+import { expireMemberships } from '../farm/expire';
 import { stepsBetween } from '../policy/change-plan';
 import type { Wiki } from '../policy/farm';
 import { inForce } from '../policy/model';
@@ -5,34 +6,33 @@ import { knownSourceIds } from '../store/log';
 import type { AccountRecord } from '../store/people';
 import { updateAccount } from '../store/people-writes';
 import type { Transaction } from '../store/transaction';
-import { expireMemberships } from '../farm/expire';
-import type { Harvest } from './batch';
+import type { SyncBatch } from './batch';
 import { rebuildHistory } from './rebuild-history';
-import { recordUsers } from './store-central';
-import { recordLog, redactHidden } from './store-log';
-import { isOvertaken, recordAccounts, recordBlocks, recordRenames } from './store-people';
+import { storeUsers } from './store-central';
+import { redactHidden, storeLog } from './store-log';
+import { hasNewerData, storeAccounts, storeBlocks, storeRenames } from './store-people';
 
 /** Logs are read from this far before where we stopped: a wiki's replicas lag, and its clock is not ours. */
 export const OVERLAP_MS = 120_000;
 
 /** Stores what was read from a connected wiki. */
-export async function recordHarvest(tx: Transaction, wiki: Wiki, harvest: Harvest, firstSync: boolean): Promise<void> {
+export async function storeBatch(tx: Transaction, wiki: Wiki, batch: SyncBatch, firstSync: boolean): Promise<void> {
   await expireMemberships(tx);
   const known = await knownSourceIds(
     tx,
     wiki.id,
-    harvest.log.map(({ id }) => id),
+    batch.log.map(({ id }) => id),
   );
-  const fresh = [...new Map(harvest.log.filter(({ id }) => !known.has(id)).map((entry) => [entry.id, entry])).values()];
+  const fresh = [...new Map(batch.log.filter(({ id }) => !known.has(id)).map((entry) => [entry.id, entry])).values()];
   await redactHidden(
     tx,
     wiki,
-    harvest.log.filter(({ id }) => known.has(id)),
+    batch.log.filter(({ id }) => known.has(id)),
   );
-  await recordRenames(tx, wiki, fresh);
-  const accounts = await recordAccounts(tx, wiki, harvest);
-  await recordBlocks(tx, wiki, harvest, accounts);
-  const touched = await recordLog(tx, wiki, fresh, accounts);
+  await storeRenames(tx, wiki, fresh);
+  const accounts = await storeAccounts(tx, wiki, batch);
+  await storeBlocks(tx, wiki, batch, accounts);
+  const touched = await storeLog(tx, wiki, fresh, accounts);
 
   const rebuild = (
     account: AccountRecord,
@@ -46,23 +46,23 @@ export async function recordHarvest(tx: Transaction, wiki: Wiki, harvest: Harves
       statedAt,
       previous: firstSync ? null : account.memberships,
     });
-  const doubted: AccountRecord[] = [];
+  const toRecheck: AccountRecord[] = [];
   for (const account of accounts.values()) {
-    if (isOvertaken(account, harvest)) continue;
-    const stated = (harvest.accounts.get(account.name)?.memberships ?? []).filter((held) => inForce(held, tx.now));
+    if (hasNewerData(account, batch)) continue;
+    const stated = (batch.accounts.get(account.name)?.memberships ?? []).filter((held) => inForce(held, tx.now));
     const logged = touched.accounts.delete(account.id);
     const changed = logged || stepsBetween(account.memberships, stated).length > 0;
-    if (changed && !(await rebuild(account, stated, harvest.fetchedAt))) doubted.push(account);
+    if (changed && !(await rebuild(account, stated, batch.fetchedAt))) toRecheck.push(account);
   }
   // These are on other wikis. The log is believed unless their own wiki has spoken since, and it will be asked again.
   for (const { account, at } of touched.accounts.values()) {
     const observedAt = account.observation?.at ?? 0;
     await rebuild(account, at > observedAt - OVERLAP_MS ? null : account.memberships, observedAt);
-    doubted.push(account);
+    toRecheck.push(account);
   }
-  await recordUsers(tx, harvest, touched.users, firstSync);
+  await storeUsers(tx, batch, touched.users, firstSync);
 
   // The wiki's answers already counted the global groups that were stored only just now.
-  if (harvest.users.size > 0) await recordAccounts(tx, wiki, harvest);
-  for (const { id } of doubted) await updateAccount(tx, id, { stale: 1 });
+  if (batch.users.size > 0) await storeAccounts(tx, wiki, batch);
+  for (const { id } of toRecheck) await updateAccount(tx, id, { stale: 1 });
 }

@@ -3,7 +3,7 @@ import { sortedUnique } from '../policy/model';
 import { GLOBAL } from '../store/entities';
 import { markAccountsStale, setUserHidden, updateUser } from '../store/people-writes';
 import type { Transaction } from '../store/transaction';
-import { byRemoteId, type Harvest } from './batch';
+import { byRemoteId, type SyncBatch } from './batch';
 import { rebuildHistory } from './rebuild-history';
 import { ensureUsers } from './store-people';
 
@@ -13,7 +13,7 @@ function titleKey(group: string): string {
 }
 
 /** The API does not say which set limits a group. The log does, and where it is silent a farm file may have. */
-function chosenSets(known: FarmConfig['globalGroups'], log: Harvest['log']): Map<string, string | null | undefined> {
+function chosenSets(known: FarmConfig['globalGroups'], log: SyncBatch['log']): Map<string, string | null | undefined> {
   const chosen = new Map([...known].map(([name, { wikiSet }]) => [titleKey(name), wikiSet]));
   for (const { fact } of log) {
     if (fact?.type !== 'definition') continue;
@@ -26,7 +26,7 @@ function chosenSets(known: FarmConfig['globalGroups'], log: Harvest['log']): Map
 }
 
 /** Puts CentralAuth's global groups and wiki sets in the draft. */
-export function draftDefinitions(draft: FarmConfig, central: Wiki, { definitions, log }: Harvest): void {
+export function draftDefinitions(draft: FarmConfig, central: Wiki, { definitions, log }: SyncBatch): void {
   if (!definitions) return;
   const wikis = byRemoteId(central.farm);
   const ours = (ids: string[]): string[] => sortedUnique(ids.flatMap((id) => wikis.get(id)?.id ?? []));
@@ -45,16 +45,16 @@ export function draftDefinitions(draft: FarmConfig, central: Wiki, { definitions
 }
 
 /** Stores locks and global memberships. `logged` are the users with new log entries about their groups. */
-export async function recordUsers(
+export async function storeUsers(
   tx: Transaction,
-  harvest: Harvest,
+  batch: SyncBatch,
   logged: ReadonlySet<string>,
   firstSync: boolean,
 ): Promise<void> {
-  const users = await ensureUsers(tx, [...harvest.users.keys(), ...logged]);
+  const users = await ensureUsers(tx, [...batch.users.keys(), ...logged]);
   for (const user of users.values()) {
-    const overtaken = (user.observedAt ?? 0) > harvest.fetchedAt;
-    const remote = overtaken ? undefined : harvest.users.get(user.name);
+    const isOlder = (user.observedAt ?? 0) > batch.fetchedAt;
+    const remote = isOlder ? undefined : batch.users.get(user.name);
     const held = sortedUnique(user.memberships.map(({ group }) => group));
     const groups = remote === undefined ? held : sortedUnique(remote?.groups ?? []);
     const regrouped = groups.join('|') !== held.join('|') || logged.has(user.name);
@@ -62,15 +62,15 @@ export async function recordUsers(
     const locked = remote?.locked ?? user.locked;
 
     if (hidden !== user.hidden) await setUserHidden(tx, user, hidden);
-    if (!overtaken && (!harvest.whole || regrouped || locked !== user.locked))
-      await updateUser(tx, user.id, { locked: Number(locked), observedAt: harvest.fetchedAt });
+    if (!isOlder && (!batch.whole || regrouped || locked !== user.locked))
+      await updateUser(tx, user.id, { locked: Number(locked), observedAt: batch.fetchedAt });
     if (!regrouped) continue;
     await markAccountsStale(tx, user);
     await rebuildHistory(tx, {
       holder: { ...user, hidden, wiki: GLOBAL },
       userId: user.id,
       stated: groups.map((group) => ({ group, expiresAt: undefined })),
-      statedAt: harvest.fetchedAt,
+      statedAt: batch.fetchedAt,
       previous: firstSync ? null : user.memberships,
     });
   }

@@ -3,7 +3,7 @@ import { looksLikeAddress, parseRange } from '../policy/address';
 import type { Wiki } from '../policy/farm';
 import type { Authority } from '../policy/model';
 import { GLOBAL } from '../store/entities';
-import { appendLog, redactLogEntry, type LogKind, type NewLogEntry, type Party } from '../store/log';
+import { appendLog, redactLogEntry, type LogKind, type NewLogEntry, type PersonIds } from '../store/log';
 import type { AccountRecord } from '../store/people';
 import type { Transaction } from '../store/transaction';
 import { byRemoteId, interwikiTarget, isGlobalEntry } from './batch';
@@ -27,7 +27,7 @@ export interface Touched {
   users: Set<string>;
 }
 
-function party(account: AccountRecord | undefined): Party | null {
+function personIds(account: AccountRecord | undefined): PersonIds | null {
   return account ? { accountId: account.id, userId: account.user?.id ?? null } : null;
 }
 
@@ -37,7 +37,7 @@ export async function redactHidden(tx: Transaction, wiki: Wiki, known: readonly 
 }
 
 /** Copies a wiki's new log entries into ours. `locals` are its own accounts that they name. */
-export async function recordLog(
+export async function storeLog(
   tx: Transaction,
   wiki: Wiki,
   log: readonly RemoteLogEntry[],
@@ -61,7 +61,7 @@ export async function recordLog(
     const name = foreign?.[0] ?? (fact.type === 'rename' ? fact.to : title);
     const selfGrant =
       (type === 'groups' || type === 'globalGroups') && entry.performer === name ? { selfGrant: true } : {};
-    const performer = type === 'autopromotion' ? null : party(locals.get(entry.performer ?? ''));
+    const performer = type === 'autopromotion' ? null : personIds(locals.get(entry.performer ?? ''));
     const common = {
       kind,
       authority,
@@ -86,7 +86,7 @@ export async function recordLog(
         ...common,
         wiki: home.id,
         authority: home === wiki ? authority : 'INTERWIKI',
-        target: party(account),
+        target: personIds(account),
       });
       if (type === 'groups' || type === 'autopromotion') touched.accounts.set(account.id, { account, at });
     }

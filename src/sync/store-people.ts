@@ -19,14 +19,14 @@ import {
   blankAccount,
   blankUser,
   observationColumns,
-  placeAccount,
   renameAccount,
   renameUser,
+  setAttachmentAndHiding,
   updateAccount,
 } from '../store/people-writes';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
-import type { Harvest } from './batch';
+import type { SyncBatch } from './batch';
 
 const BATCH = 2000;
 
@@ -36,9 +36,9 @@ async function ensure<T extends { name: string }>(
   add: (names: string[]) => Promise<unknown>,
 ): Promise<Map<string, T>> {
   const all = new Map<string, T>();
-  for (const batch of chunks([...new Set(names)], BATCH)) {
-    const found = await find(batch);
-    const missing = batch.filter((_, index) => !found[index]);
+  for (const chunk of chunks([...new Set(names)], BATCH)) {
+    const found = await find(chunk);
+    const missing = chunk.filter((_, index) => !found[index]);
     await add(missing);
     for (const record of [...found, ...(await find(missing))]) if (record) all.set(record.name, record);
   }
@@ -48,8 +48,8 @@ async function ensure<T extends { name: string }>(
 export function ensureUsers(tx: Transaction, names: readonly string[]): Promise<Map<string, UserRecord>> {
   return ensure(
     names,
-    (batch) => findUsers(tx, batch),
-    (batch) => addUsers(tx, batch.map(blankUser)),
+    (chunk) => findUsers(tx, chunk),
+    (chunk) => addUsers(tx, chunk.map(blankUser)),
   );
 }
 
@@ -61,21 +61,21 @@ export function ensureAccounts(
 ): Promise<Map<string, AccountRecord>> {
   return ensure(
     names,
-    (batch) =>
+    (chunk) =>
       findAccounts(
         tx,
-        batch.map((name) => ({ wiki: wiki.id, name })),
+        chunk.map((name) => ({ wiki: wiki.id, name })),
       ),
-    (batch) =>
+    (chunk) =>
       addAccounts(
         tx,
-        batch.map((name) => ({ ...blankAccount(wiki.id, name, null), stale: 1 })),
+        chunk.map((name) => ({ ...blankAccount(wiki.id, name, null), stale: 1 })),
       ),
   );
 }
 
 /** Moves what is stored to the new name, so that history follows the person. */
-export async function recordRenames(tx: Transaction, wiki: Wiki, log: readonly RemoteLogEntry[]): Promise<void> {
+export async function storeRenames(tx: Transaction, wiki: Wiki, log: readonly RemoteLogEntry[]): Promise<void> {
   for (const { fact } of log.toSorted((a, b) => a.at - b.at || a.id - b.id)) {
     if (fact?.type !== 'rename') continue;
     const account = await findAccount(tx, wiki.id, fact.from);
@@ -85,42 +85,42 @@ export async function recordRenames(tx: Transaction, wiki: Wiki, log: readonly R
       (account ? account.user : wiki === wiki.farm.central && (await findUser(tx, fact.from)));
     if (user && taken.length === 0 && !(await findUser(tx, fact.to))) await renameUser(tx, user, fact.to);
     else if (account && !taken.some((stub) => stub.wiki === wiki.id)) {
-      await placeAccount(tx, account, null, account.hiddenLocally);
+      await setAttachmentAndHiding(tx, account, null, account.hiddenLocally);
       await renameAccount(tx, account, fact.to);
     }
   }
 }
 
 /** Something read later, such as after a change through the gateway, has already been stored. */
-export function isOvertaken(account: AccountRecord, { fetchedAt }: Harvest): boolean {
+export function hasNewerData(account: AccountRecord, { fetchedAt }: SyncBatch): boolean {
   return (account.observation?.at ?? 0) > fetchedAt;
 }
 
 /** Stores all but the memberships of the harvested accounts, and returns them as they now stand. */
-export async function recordAccounts(
+export async function storeAccounts(
   tx: Transaction,
   wiki: Wiki,
-  harvest: Harvest,
+  batch: SyncBatch,
 ): Promise<Map<string, AccountRecord>> {
-  const accounts = await ensureAccounts(tx, wiki, [...harvest.accounts.keys()]);
-  const attached = [...harvest.accounts.values()].flatMap((remote) =>
+  const accounts = await ensureAccounts(tx, wiki, [...batch.accounts.keys()]);
+  const attached = [...batch.accounts.values()].flatMap((remote) =>
     remote && isAttached(wiki, remote) ? remote.name : [],
   );
   const users = await ensureUsers(tx, attached);
 
   for (const account of accounts.values()) {
-    if (isOvertaken(account, harvest)) continue;
-    const remote = harvest.accounts.get(account.name);
+    if (hasNewerData(account, batch)) continue;
+    const remote = batch.accounts.get(account.name);
     const user = remote ? (users.get(account.name) ?? null) : account.user;
     const hiddenLocally = !remote || remote.hidden;
     if (user?.id !== account.user?.id || hiddenLocally !== account.hiddenLocally)
-      await placeAccount(tx, account, user, hiddenLocally);
+      await setAttachmentAndHiding(tx, account, user, hiddenLocally);
     Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden });
     if (!remote) {
       if (account.stale) await updateAccount(tx, account.id, { stale: 0 });
       continue;
     }
-    const seen = harvest.activity.get(account.name);
+    const seen = batch.activity.get(account.name);
     const latest = (key: 'lastEditAt' | 'lastActionAt'): number | null =>
       Math.max(account[key] ?? 0, seen?.[key] ?? 0) || null;
     const facts = {
@@ -130,11 +130,11 @@ export async function recordAccounts(
       lastActionAt: latest('lastActionAt'),
     };
     const observation = {
-      ...observationOf(wiki, remote, user, harvest.fetchedAt),
+      ...observationOf(wiki, remote, user, batch.fetchedAt),
       activityRead: seen?.complete ?? account.observation?.activityRead,
     };
     const unchanged =
-      harvest.whole &&
+      batch.whole &&
       !account.stale &&
       sameDocument({ ...account.observation, at: 0 }, { ...observation, at: 0 }) &&
       sameDocument(
@@ -147,25 +147,25 @@ export async function recordAccounts(
   return accounts;
 }
 
-export async function recordBlocks(
+export async function storeBlocks(
   tx: Transaction,
   wiki: Wiki,
-  harvest: Harvest,
+  batch: SyncBatch,
   accounts: ReadonlyMap<string, AccountRecord>,
 ): Promise<void> {
-  const reported = new Map<string | null, Harvest['blocks']>();
-  for (const block of harvest.blocks) reported.set(block.user, [...(reported.get(block.user) ?? []), block]);
-  for (const batch of chunks(
-    [...accounts.values()].filter((account) => !isOvertaken(account, harvest)),
+  const reported = new Map<string | null, SyncBatch['blocks']>();
+  for (const block of batch.blocks) reported.set(block.user, [...(reported.get(block.user) ?? []), block]);
+  for (const chunk of chunks(
+    [...accounts.values()].filter((account) => !hasNewerData(account, batch)),
     BATCH,
   )) {
     const stored = await findAccountBlocks(
       tx,
-      batch.map(({ id }) => id),
+      chunk.map(({ id }) => id),
       tx.now,
     );
     const added: NewBlock[] = [];
-    for (const [index, { id, name }] of batch.entries()) {
+    for (const [index, { id, name }] of chunk.entries()) {
       const [had, has] = [stored[index] ?? [], reported.get(name) ?? []];
       const lifted = had.filter((block) => !has.some((other) => sameTerms(block, other)));
       const placed = has.filter((block) => !had.some((other) => sameTerms(block, other)));

@@ -1,4 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { OPERATOR } from '../farm/caller';
+import type { Gateway } from '../farm/gateway';
+import type { RequestContext } from '../farm/request-context';
+import { withWikiName } from '../farm/wiki-clients';
 import { WikiError } from '../mediawiki/errors';
 import { Farm, type FarmConfig, type Wiki } from '../policy/farm';
 import { InputError } from '../policy/input-error';
@@ -7,15 +11,11 @@ import { sameDocument, writeConfig } from '../store/config';
 import type { SyncStateRow } from '../store/entities';
 import { StoreError } from '../store/errors';
 import { clearJournal, takeLease, updateUnderLease } from '../store/sync-state';
-import { OPERATOR } from '../farm/caller';
-import type { Gateway } from '../farm/gateway';
-import type { View } from '../farm/request-context';
 import { markPrivate, needsBotPassword } from './connect';
-import { gatherAll, gatherChanges, type Gathered } from './fetch';
+import { fetchAll, fetchChanges, type FetchResult } from './fetch';
 import { Journal } from './journal';
-import { recordHarvest } from './store-batch';
+import { storeBatch } from './store-batch';
 import { draftDefinitions } from './store-central';
-import { naming } from '../farm/wiki-clients';
 
 export interface SyncOptions {
   /** Read everything again if the last full sync is older than this; 0 forces it. */
@@ -33,7 +33,7 @@ export type SyncResult =
 export const LEASE_MS = 15_000;
 
 function isFullDue(
-  { farm, stored }: View,
+  { farm, stored }: RequestContext,
   wiki: Wiki,
   { reconciledAt }: SyncStateRow,
   reconcileAfterMs: number,
@@ -46,9 +46,14 @@ function isFullDue(
   );
 }
 
-function draftWiki(draft: FarmConfig, wiki: Wiki, { site, harvest, readUpTo }: Gathered, authenticated: boolean): void {
+function draftWiki(
+  draft: FarmConfig,
+  wiki: Wiki,
+  { site, batch, readUpTo }: FetchResult,
+  authenticated: boolean,
+): void {
   if (!site) return;
-  const accounts = [...harvest.accounts.values()].filter((account) => account !== null);
+  const accounts = [...batch.accounts.values()].filter((account) => account !== null);
   // A group that is automatic and grants nothing shows only in its members.
   const unlisted = [...new Set(accounts.flatMap(({ automatic }) => automatic))].map(
     (name) => [name, { implicit: true }] as const,
@@ -63,7 +68,7 @@ function draftWiki(draft: FarmConfig, wiki: Wiki, { site, harvest, readUpTo }: G
     url: wiki.document.url ?? site.url,
     visibility: site.isPrivate ? 'private' : wiki.document.visibility,
     reported: { ...site.reported, policy, visibleRights },
-    historySince: harvest.log.reduce(
+    historySince: batch.log.reduce(
       (earliest, { at }) => Math.min(earliest, at),
       wiki.document.historySince ?? readUpTo,
     ),
@@ -71,19 +76,19 @@ function draftWiki(draft: FarmConfig, wiki: Wiki, { site, harvest, readUpTo }: G
 }
 
 async function syncUnderLease(
-  view: View,
+  context: RequestContext,
   wiki: Wiki,
   state: SyncStateRow,
   owner: string,
   options: SyncOptions,
 ): Promise<SyncResult> {
-  const { gateway } = view;
+  const { gateway } = context;
   const { store } = gateway;
   const reader = gateway.remote.reader(wiki.document, 'sync');
-  const full = isFullDue(view, wiki, state, options.reconcileAfterMs);
+  const full = isFullDue(context, wiki, state, options.reconcileAfterMs);
   const journal = full ? await Journal.open(store, wiki.id, reader) : null;
   const fetchedAt = journal?.startedAt ?? Date.now();
-  const gathering = {
+  const sync = {
     db: store.db,
     api: journal ?? reader,
     wiki,
@@ -91,38 +96,38 @@ async function syncUnderLease(
     fetchedAt,
     onStep: options.onStep ?? (() => undefined),
   };
-  const gathered = await (full ? gatherAll(gathering) : gatherChanges(gathering, state.readUpTo ?? 0)).catch(
+  const fetched = await (full ? fetchAll(sync) : fetchChanges(sync, state.readUpTo ?? 0)).catch(
     async (error: unknown) => {
       if (error instanceof WikiError && error.fault === 'garbled') await journal?.discard();
       throw error;
     },
   );
 
-  const { harvest, readUpTo } = gathered;
-  const preview = view.farm.draft();
-  draftDefinitions(preview, wiki, harvest);
+  const { batch, readUpTo } = fetched;
+  const preview = context.farm.draft();
+  draftDefinitions(preview, wiki, batch);
   const sameDefinitions = sameDocument(
     [...preview.globalGroups, ...preview.wikiSets].sort(),
-    [...view.farm.config.globalGroups, ...view.farm.config.wikiSets].sort(),
+    [...context.farm.config.globalGroups, ...context.farm.config.wikiSets].sort(),
   );
   const quiet =
     !full &&
     sameDefinitions &&
-    harvest.accounts.size + harvest.users.size === 0 &&
-    harvest.log.every(({ fact }) => fact?.type === 'definition');
+    batch.accounts.size + batch.users.size === 0 &&
+    batch.log.every(({ fact }) => fact?.type === 'definition');
   const progress = { syncedAt: fetchedAt, readUpTo, error: null, ...(full && { reconciledAt: fetchedAt }) };
-  gathering.onStep('storing');
-  const stored = await store[quiet ? 'housekeep' : 'write'](async (tx) => {
-    const locked = await gateway.viewWithin(tx, OPERATOR);
+  sync.onStep('storing');
+  const stored = await store[quiet ? 'writeWithoutRevision' : 'write'](async (tx) => {
+    const locked = await gateway.contextWithin(tx, OPERATOR);
     const current = locked.farm.wikis.get(wiki.id);
     if (current?.document.api !== wiki.document.api || !(await updateUnderLease(tx, wiki.id, owner, progress)))
       return false;
     if (quiet) return true;
     const draft = locked.farm.draft();
-    draftWiki(draft, current, gathered, reader.authenticated);
-    draftDefinitions(draft, current, harvest);
+    draftWiki(draft, current, fetched, reader.authenticated);
+    draftDefinitions(draft, current, batch);
     await writeConfig(tx, locked.stored, draft);
-    await recordHarvest(tx, new Farm(draft).wikis.get(wiki.id) ?? current, harvest, state.readUpTo === null);
+    await storeBatch(tx, new Farm(draft).wikis.get(wiki.id) ?? current, batch, state.readUpTo === null);
     await clearJournal(tx, wiki.id);
     return true;
   });
@@ -130,7 +135,7 @@ async function syncUnderLease(
     ? {
         status: 'synced',
         full,
-        accounts: harvest.accounts.size,
+        accounts: batch.accounts.size,
         resumedFrom: journal?.resuming ? fetchedAt : undefined,
       }
     : { status: 'busy' };
@@ -140,7 +145,7 @@ async function syncUnderLease(
 export async function syncWiki(gateway: Gateway, id: string, options: SyncOptions): Promise<SyncResult> {
   const { store } = gateway;
   const owner = randomUUID();
-  const state = await store.housekeep(async (tx) => {
+  const state = await store.writeWithoutRevision(async (tx) => {
     const taken = await takeLease(tx, id, owner, LEASE_MS);
     if (taken && (taken.attemptedAt ?? 0) + (options.restMs ?? 0) <= tx.now) return taken;
     tx.discard();
@@ -149,17 +154,17 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
   if (!state) return { status: 'busy' };
 
   const update = (changes: Partial<SyncStateRow>): Promise<boolean> =>
-    store.housekeep((tx) => updateUnderLease(tx, id, owner, changes));
+    store.writeWithoutRevision((tx) => updateUnderLease(tx, id, owner, changes));
   const heartbeat = setInterval(
     () => void update({ leaseUntil: Date.now() + LEASE_MS }).catch(() => undefined),
     LEASE_MS / 3,
   );
   const attempt = async (): Promise<SyncResult> => {
-    const view = await gateway.operatorView();
-    const wiki = view.farm.wikis.get(id);
+    const context = await gateway.operatorContext();
+    const wiki = context.farm.wikis.get(id);
     if (!wiki?.connected) throw new InputError(`${id} is not a connected wiki.`);
     try {
-      return await syncUnderLease(view, wiki, state, owner, options);
+      return await syncUnderLease(context, wiki, state, owner, options);
     } catch (error) {
       if (!(error instanceof WikiError) || error.apiCode !== 'readapidenied') throw error;
       if (wiki.document.visibility === 'private') throw needsBotPassword(id);
@@ -170,7 +175,7 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
   try {
     return await attempt();
   } catch (thrown) {
-    const error = naming(id, thrown);
+    const error = withWikiName(id, thrown);
     const isExpected = error instanceof WikiError || error instanceof InputError || error instanceof StoreError;
     const message = isExpected ? error.message : `${id}: the sync failed; see the gateway's log.`;
     if (!gateway.remote.transport.signal.aborted) await update({ error: message });

@@ -1,11 +1,11 @@
+import { observedRecord } from '../farm/observed';
+import type { RequestContext } from '../farm/request-context';
 import { lookUpAccounts } from '../mediawiki/accounts';
 import { difference } from '../policy/difference';
+import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
-import { Standing } from '../policy/effective-permissions';
 import { findAccounts, storedAccountNames } from '../store/people';
 import { chunks } from '../store/sql';
-import type { View } from '../farm/request-context';
-import { observedRecord } from '../farm/observed';
 
 export interface Discrepancy {
   account: string;
@@ -17,20 +17,27 @@ export interface Discrepancy {
 }
 
 /** Asks the wiki about every stored account, and compares its answer with what the policy alone would give. */
-export async function verifyWiki(view: View, wiki: Wiki): Promise<{ accounts: number; discrepancies: Discrepancy[] }> {
-  const api = view.gateway.remote.reader(wiki.document, 'sync');
+export async function verifyWiki(
+  context: RequestContext,
+  wiki: Wiki,
+): Promise<{ accounts: number; discrepancies: Discrepancy[] }> {
+  const api = context.gateway.remote.reader(wiki.document, 'sync');
   const discrepancies: Discrepancy[] = [];
   let accounts = 0;
-  for (const names of chunks(await storedAccountNames(view.db, wiki.id, 'all'), 1000)) {
+  for (const names of chunks(await storedAccountNames(context.db, wiki.id, 'all'), 1000)) {
     const remotes = await lookUpAccounts(api, names);
     for (const stored of await findAccounts(
-      view.db,
+      context.db,
       names.map((name) => ({ wiki: wiki.id, name })),
     )) {
       const remote = stored && remotes.get(stored.name);
       if (!remote) continue;
       accounts++;
-      const observed = new Standing(wiki, observedRecord(wiki, remote, stored, stored.user, view.now), view.now);
+      const observed = new EffectivePermissions(
+        wiki,
+        observedRecord(wiki, remote, stored, stored.user, context.now),
+        context.now,
+      );
       const explained = observed.explained();
       for (const kind of ['groups', 'rights'] as const) {
         const { added, removed } = difference(explained[kind], observed[kind]);

@@ -139,7 +139,7 @@ onEachDatabase('privacy', (database) => {
     const { data, errors } = await graphql({
       schema,
       source: everything(argumentsFor(wiki, user)),
-      contextValue: { view: await farm.gateway.view(token) },
+      contextValue: { context: await farm.gateway.context(token) },
     });
     expect(errors).toBeUndefined();
     return JSON.stringify(data);

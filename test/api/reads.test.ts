@@ -238,16 +238,18 @@ onEachDatabase('lists and checks', (database) => {
           globalGroups: { g: { rights } },
           users: [...users.map((each, index) => ({ ...each, name: everyone[index] })), target],
         });
-        const passing = async (test) =>
+        const retryable = async (test) =>
           (await Promise.all(everyone.map(async (name) => ((await test(name)) ? [name] : [])))).flat();
 
         for (const right of RIGHTS) {
           const { holders } = (
             await api.wiki('here', `right(name: "${right}") { holders { nodes { name } caveats { message } } }`)
           ).right;
-          const allowed = await passing(async (name) => (await api.check({ wiki: 'here', user: name, right })).allowed);
+          const allowed = await retryable(
+            async (name) => (await api.check({ wiki: 'here', user: name, right })).allowed,
+          );
           const accountless = holders.caveats.some(({ message }) => message.includes('no account'))
-            ? await passing(async (name) => !(await api.account('here', name)))
+            ? await retryable(async (name) => !(await api.account('here', name)))
             : [];
           expect(names(holders).filter((name) => !accountless.includes(name))).toEqual(
             allowed.filter((name) => !accountless.includes(name)),
@@ -258,7 +260,7 @@ onEachDatabase('lists and checks', (database) => {
           const { members } = (
             await api.wiki('here', `group(name: "${name}") { members(prefix: "U") { totalCount nodes { name } } }`)
           ).group;
-          const expected = await passing(async (each) =>
+          const expected = await retryable(async (each) =>
             (await api.account('here', each, 'effectiveGroups'))?.effectiveGroups.includes(name),
           );
           expect([names(members), members.totalCount]).toEqual([expected, expected.length]);
@@ -275,7 +277,7 @@ onEachDatabase('lists and checks', (database) => {
           }
           return false;
         };
-        expect(changers.nodes.map((node) => node.account.name)).toEqual(await passing(able));
+        expect(changers.nodes.map((node) => node.account.name)).toEqual(await retryable(able));
         await farm.stop();
       }),
       { ...SEEDED, numRuns: 20, endOnFailure: true },

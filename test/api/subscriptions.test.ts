@@ -107,16 +107,16 @@ describe('sockets', () => {
     const { socket, messages, subscribe } = await rawSocket(farm.url);
     socket.pause();
     const bulky = `${'x'.repeat(30_000)}: target`;
-    const { tally } = farm.gateway.store;
-    const start = tally.statements;
+    const { counter } = farm.gateway.store;
+    const start = counter.statements;
     subscribe('1', `subscription ($after: String) { logEvents(after: $after) { ${bulky} } }`, { after });
     // The stream asks for the farm's revision before each event, so the statements show how far it got.
     await eventually(async () => {
-      const before = tally.statements;
+      const before = counter.statements;
       await sleep(300);
-      expect([before > start + 5, tally.statements - before < 3]).toEqual([true, true]);
+      expect([before > start + 5, counter.statements - before < 3]).toEqual([true, true]);
     });
-    expect(tally.statements - start).toBeLessThan(count / 2);
+    expect(counter.statements - start).toBeLessThan(count / 2);
     socket.resume();
     await eventually(() => expect(messages.filter(({ type }) => type === 'next')).toHaveLength(count));
   });

@@ -1,6 +1,6 @@
 import { decideAction } from '../../src/policy/decisions';
 import { codes } from '../support/api';
-import { blockOf, farmOf, NOW, standing, visitor } from '../support/rules';
+import { blockOf, farmOf, NOW, permissionsOf, visitor } from '../support/rules';
 
 const wikiWith = (rights) =>
   farmOf({ groups: { '*': { rights } }, namespaceProtection: { 8: ['editinterface'] }, bigDeleteRevisions: 100 }).here;
@@ -46,7 +46,8 @@ test.each([
   ['SEND_EMAIL', {}, ['sendemail']],
   ['PURGE', {}, ['read']],
 ])('%s on %j needs exactly %j', (action, page, needed) => {
-  const allowed = (rights) => decide(standing(wikiWith(rights), [], { emailConfirmed: true }), action, page).allowed;
+  const allowed = (rights) =>
+    decide(permissionsOf(wikiWith(rights), [], { emailConfirmed: true }), action, page).allowed;
   expect(allowed(needed)).toBe(true);
   for (const missing of needed)
     expect([missing, allowed(needed.filter((right) => right !== missing))]).toEqual([missing, false]);
@@ -54,7 +55,7 @@ test.each([
 
 test('a denial lists every obstacle', () => {
   const { reasons } = decide(
-    standing(wikiWith([])),
+    permissionsOf(wikiWith([])),
     'DELETE',
     { editProtection: 'sysop', revisions: 500, namespace: 8, title: 'A.js' },
     [blockOf()],
@@ -70,12 +71,12 @@ test('a denial lists every obstacle', () => {
 });
 
 test('a special page cannot be edited', () => {
-  expect(codes(decide(standing(wikiWith(['edit'])), 'EDIT', { namespace: -1 }).reasons)).toEqual(['SPECIAL_PAGE']);
+  expect(codes(decide(permissionsOf(wikiWith(['edit'])), 'EDIT', { namespace: -1 }).reasons)).toEqual(['SPECIAL_PAGE']);
 });
 
 describe('blocks', () => {
   const RIGHTS = ['read', 'edit', 'createaccount', 'sendemail'];
-  const account = standing(wikiWith(RIGHTS), [], { emailConfirmed: true });
+  const account = permissionsOf(wikiWith(RIGHTS), [], { emailConfirmed: true });
   const may = (action, page, block, who = account, ip = null) =>
     decide(who, action, page, [blockOf(block)], ip).allowed;
   const ownTalk = { namespace: 3, title: 'Someone' };
@@ -113,7 +114,7 @@ describe('blocks', () => {
   });
 
   test('an address block spares ipblock-exempt, and all accounts if it is anon-only', () => {
-    const exempt = standing(wikiWith([...RIGHTS, 'ipblock-exempt']));
+    const exempt = permissionsOf(wikiWith([...RIGHTS, 'ipblock-exempt']));
     const address = '192.0.2.0/24';
     expect([may('EDIT', {}, { address }), may('EDIT', {}, { address }, exempt), may('EDIT', {}, {}, exempt)]).toEqual([
       false,

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { decideRight } from '../../src/policy/decisions';
 import { codes } from '../support/api';
 import { GROUPS, policies, RIGHTS } from '../support/arbitraries';
-import { DAY, farmOf, NOW, SEEDED, standing, visitor } from '../support/rules';
+import { DAY, farmOf, NOW, permissionsOf, SEEDED, visitor } from '../support/rules';
 
 const { here, meta, secret } = farmOf(
   {
@@ -39,12 +39,12 @@ const { here, meta, secret } = farmOf(
 
 test('a visitor has only *, and an account has user too', () => {
   expect(visitor(here).groups).toEqual(['*']);
-  expect(standing(here).groups).toEqual(['*', 'user']);
-  expect(standing(here).rights).toEqual(['edit', 'read']);
+  expect(permissionsOf(here).groups).toEqual(['*', 'user']);
+  expect(permissionsOf(here).rights).toEqual(['edit', 'read']);
 });
 
 test('a temporary account has temp instead of user, and no group counts for it', () => {
-  const temporary = standing(here, ['sysop'], {
+  const temporary = permissionsOf(here, ['sysop'], {
     name: '~2026-12345',
     global: ['everywhere'],
     editCount: 99,
@@ -55,9 +55,9 @@ test('a temporary account has temp instead of user, and no group counts for it',
 });
 
 test('a membership stops counting at its expiry', () => {
-  expect(standing(here, [{ group: 'sysop', expiresAt: NOW + 1 }]).has('delete')).toBe(true);
-  expect(standing(here, [{ group: 'sysop', expiresAt: NOW }]).has('delete')).toBe(false);
-  expect(standing(here, [], { global: [{ group: 'everywhere', expiresAt: NOW }] }).has('delete')).toBe(false);
+  expect(permissionsOf(here, [{ group: 'sysop', expiresAt: NOW + 1 }]).has('delete')).toBe(true);
+  expect(permissionsOf(here, [{ group: 'sysop', expiresAt: NOW }]).has('delete')).toBe(false);
+  expect(permissionsOf(here, [], { global: [{ group: 'everywhere', expiresAt: NOW }] }).has('delete')).toBe(false);
 });
 
 test.each([
@@ -68,46 +68,46 @@ test.each([
 ])(
   'autopromotion with %d edits and registration at %s is %s; an unknown date counts as old',
   (editCount, registeredAt, promoted) => {
-    expect(standing(here, [], { editCount, registeredAt }).groups.includes('settled')).toBe(promoted);
+    expect(permissionsOf(here, [], { editCount, registeredAt }).groups.includes('settled')).toBe(promoted);
   },
 );
 
 test('an account that has never edited has no time since its first edit', () => {
-  expect(standing(here, [], { registeredAt: null, firstEditAt: null }).groups).not.toContain('veteran');
-  expect(standing(here, [], { firstEditAt: NOW - DAY }).groups).toContain('veteran');
+  expect(permissionsOf(here, [], { registeredAt: null, firstEditAt: null }).groups).not.toContain('veteran');
+  expect(permissionsOf(here, [], { firstEditAt: NOW - DAY }).groups).toContain('veteran');
 });
 
 test('inheritance goes one level, and carries rights and revocations but not leave to grant', () => {
-  expect(standing(here, ['confirmed']).has('move')).toBe(true);
-  expect(standing(here, ['confirmed']).groups).not.toContain('settled');
-  expect(standing(here, ['grandchild']).has('move')).toBe(false);
-  expect(standing(here, ['hushed']).has('edit')).toBe(false);
-  expect(standing(here, ['deputy']).changeable.add).toEqual([]);
+  expect(permissionsOf(here, ['confirmed']).has('move')).toBe(true);
+  expect(permissionsOf(here, ['confirmed']).groups).not.toContain('settled');
+  expect(permissionsOf(here, ['grandchild']).has('move')).toBe(false);
+  expect(permissionsOf(here, ['hushed']).has('edit')).toBe(false);
+  expect(permissionsOf(here, ['deputy']).changeable.add).toEqual([]);
 });
 
 test('a revocation beats every local grant, but not a global one', () => {
-  expect(decideRight(standing(here, ['sysop', 'muted']), 'delete')).toMatchObject({
+  expect(decideRight(permissionsOf(here, ['sysop', 'muted']), 'delete')).toMatchObject({
     allowed: false,
     reasons: [{ code: 'RIGHT_REVOKED', group: 'muted' }],
   });
-  const global = decideRight(standing(here, ['sysop', 'muted'], { global: ['everywhere'] }), 'delete');
+  const global = decideRight(permissionsOf(here, ['sysop', 'muted'], { global: ['everywhere'] }), 'delete');
   expect([global.allowed, codes(global.reasons)]).toEqual([true, ['GRANTED_BY_GLOBAL_GROUP']]);
 });
 
 test('a wiki set opts wikis in or out', () => {
   const global = ['inside', 'outside'];
-  expect(standing(here, [], { global }).rights).toEqual(['block', 'edit', 'read']);
-  expect(standing(meta, [], { global }).rights).toEqual(['edit', 'protect', 'read']);
+  expect(permissionsOf(here, [], { global }).rights).toEqual(['block', 'edit', 'read']);
+  expect(permissionsOf(meta, [], { global }).rights).toEqual(['edit', 'protect', 'read']);
 });
 
 test('global groups and locks reach neither an unattached account nor a private wiki', () => {
-  expect(standing(here, [], { global: ['everywhere'], attached: false }).has('delete')).toBe(false);
-  expect(standing(secret, [], { global: ['everywhere', 'inside'] }).rights).toEqual(['edit', 'read']);
-  expect(decideRight(standing(secret, [], { locked: true }), 'edit').allowed).toBe(true);
+  expect(permissionsOf(here, [], { global: ['everywhere'], attached: false }).has('delete')).toBe(false);
+  expect(permissionsOf(secret, [], { global: ['everywhere', 'inside'] }).rights).toEqual(['edit', 'read']);
+  expect(decideRight(permissionsOf(secret, [], { locked: true }), 'edit').allowed).toBe(true);
 });
 
 test('a locked user keeps their rights, and may use none', () => {
-  const locked = standing(here, ['sysop'], { locked: true });
+  const locked = permissionsOf(here, ['sysop'], { locked: true });
   expect(locked.has('delete')).toBe(true);
   expect(codes(decideRight(locked, 'delete').reasons)).toEqual(['LOCKED']);
 });
@@ -115,7 +115,7 @@ test('a locked user keeps their rights, and may use none', () => {
 test('for any policy, a right is held exactly when some group grants it and none revokes it, and the reasons say so', () => {
   fc.assert(
     fc.property(policies, fc.subarray(GROUPS), fc.constantFrom(...RIGHTS), (policy, held, right) => {
-      const account = standing(farmOf(policy).here, held);
+      const account = permissionsOf(farmOf(policy).here, held);
       const stated = account.groups.flatMap((name) => [
         policy.groups[name],
         policy.groups[policy.groups[name].inherits] ?? {},

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { escalationPaths } from '../../src/policy/escalation';
 import { decideLocalChange } from '../../src/policy/grants';
 import { GROUPS, policies } from '../support/arbitraries';
-import { farmOf, SEEDED, standing } from '../support/rules';
+import { farmOf, permissionsOf, SEEDED } from '../support/rules';
 
 const described = (wiki, right) =>
   Object.fromEntries(
@@ -47,7 +47,7 @@ test('for any small policy, the paths are real, and as short as those that brute
       const { here, meta } = farmOf(policy, { meta: central });
       const wikis = { here, meta };
       const on = (held, id) =>
-        standing(
+        permissionsOf(
           wikis[id],
           GROUPS.filter((group) => held.includes(`${group}@${id}`)),
           { now: Number.MAX_SAFE_INTEGER },
@@ -55,7 +55,7 @@ test('for any small policy, the paths are real, and as short as those that brute
       // Each step is put to the evaluator that real changes use.
       const toggle = (held, key) => {
         const [group, id] = key.split('@');
-        const seat = (where) => ({ standing: on(held, where), blocks: [] });
+        const seat = (where) => ({ permissions: on(held, where), blocks: [] });
         const request = held.includes(key) ? { add: [], remove: [group] } : { add: [{ group }], remove: [] };
         if (!decideLocalChange({ local: seat(id), central: seat('meta') }, on(held, id), request).authority)
           return null;

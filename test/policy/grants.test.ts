@@ -1,10 +1,10 @@
 import fc from 'fast-check';
-import { empowered } from '../../src/policy/authority';
+import { authorizedGroups } from '../../src/policy/authority';
 import { escalationPaths } from '../../src/policy/escalation';
 import { decideGlobalChange, decideLocalChange } from '../../src/policy/grants';
 import { codes } from '../support/api';
 import { GROUPS, policies } from '../support/arbitraries';
-import { blockOf, DAY, farmOf, NOW, SEEDED, standing } from '../support/rules';
+import { blockOf, DAY, farmOf, NOW, permissionsOf, SEEDED } from '../support/rules';
 
 const shared = {
   auto: { implicit: true },
@@ -38,7 +38,7 @@ const { here, meta, secret } = farmOf(
 );
 
 const seat = (wiki, groups, facts = {}, blocks = []) =>
-  groups && { standing: standing(wiki, groups, { name: 'Performer', ...facts }), blocks };
+  groups && { permissions: permissionsOf(wiki, groups, { name: 'Performer', ...facts }), blocks };
 const request = ({ add = [], remove = [] }) => ({
   add: add.map((group) => (typeof group === 'string' ? { group } : group)),
   remove,
@@ -51,7 +51,7 @@ function decide(
   wiki = here,
 ) {
   const performer = { local: seat(wiki, local, facts, blocks), central: seat(meta, central, facts, blocks) };
-  const verdict = decideLocalChange(performer, standing(wiki, held, target), request(change));
+  const verdict = decideLocalChange(performer, permissionsOf(wiki, held, target), request(change));
   return { ...verdict, result: verdict.authority ?? codes(verdict.refusals).join() };
 }
 const bureaucrat = { local: ['bureaucrat'] };
@@ -190,11 +190,11 @@ test('for any policy, changeable groups, the groups named in a refusal and the r
         const local = seat(wiki, [own]);
         const { authority } = decideLocalChange(
           { local, central: null },
-          standing(wiki, kind === 'add' ? [] : [group]),
+          permissionsOf(wiki, kind === 'add' ? [] : [group]),
           request({ [kind]: [group] }),
         );
-        expect(authority !== null).toBe(local.standing.changeable[kind].includes(group));
-        expect(authority !== null).toBe(empowered(wiki, kind, group).some((who) => who.group === own));
+        expect(authority !== null).toBe(local.permissionsOf.changeable[kind].includes(group));
+        expect(authority !== null).toBe(authorizedGroups(wiki, kind, group).some((who) => who.group === own));
       },
     ),
     SEEDED,

@@ -1,9 +1,9 @@
-import { Store } from '../../src/store/store';
 import { ENTITIES } from '../../src/store/entities';
 import { findUsers } from '../../src/store/people';
 import { addUsers, blankUser } from '../../src/store/people-writes';
-import { aside, raw, sql } from '../../src/store/sql';
-import { readHead } from '../../src/store/transaction';
+import { forLongRead, raw, sql } from '../../src/store/sql';
+import { Store } from '../../src/store/store';
+import { readRevision } from '../../src/store/transaction';
 import { atEnd, emptyDatabase, onEachDatabase, sleep } from '../support/services';
 
 onEachDatabase('the store', (kind) => {
@@ -37,12 +37,12 @@ onEachDatabase('the store', (kind) => {
     const { db } = await open();
     const count = raw(`WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200)
       SELECT COUNT(*) AS count FROM n a, n b, n c WHERE a.i + b.i + c.i > 3`);
-    const long = aside(db).all(count);
+    const long = forLongRead(db).all(count);
     expect(await Promise.race([long, db.all(raw('SELECT 1 AS short'))])).toEqual([{ short: 1 }]);
-    const failed = expect(aside(db).all(raw('SELECT * FROM nothing'))).rejects.toMatchObject({
+    const failed = expect(forLongRead(db).all(raw('SELECT * FROM nothing'))).rejects.toMatchObject({
       code: 'DATABASE_FAILED',
     });
-    const next = aside(db).all(sql`SELECT ${'next'} AS word`);
+    const next = forLongRead(db).all(sql`SELECT ${'next'} AS word`);
     expect(await Promise.all([long, next])).toEqual([[{ count: 200 ** 3 - 1 }], [{ word: 'next' }]]);
     await failed;
   });
@@ -59,12 +59,12 @@ onEachDatabase('the store', (kind) => {
     await store.write((tx) =>
       tx.run(sql`INSERT INTO migrations (timestamp, name) VALUES (${1}, ${'Later9999999999999'})`),
     );
-    const before = await readHead(store.db);
+    const before = await readRevision(store.db);
     await expect(Store.open(url)).rejects.toMatchObject({
       code: 'DATABASE_TOO_NEW',
       message: expect.stringContaining('newer version'),
     });
-    expect(await readHead(store.db)).toEqual(before);
+    expect(await readRevision(store.db)).toEqual(before);
   });
 
   test('names are bytes, and text stays text', async () => {
@@ -87,7 +87,7 @@ onEachDatabase('the store', (kind) => {
     ]);
     expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled', 'fulfilled']);
     expect(await found(store, 'Thrown', 'Kept', 'Discarded')).toEqual([null, 'Kept', null]);
-    expect((await readHead(store.db)).revision).toBe(1);
+    expect((await readRevision(store.db)).revision).toBe(1);
   });
 
   test('a read does not see a write that is not committed', async () => {

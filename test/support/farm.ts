@@ -1,8 +1,8 @@
 import { PRESETS, sampleFarm } from '../../scripts/sample-farm.cjs';
+import { createTokens } from '../../src/changes/tokens';
+import { Gateway } from '../../src/farm/gateway';
 import { importFarm } from '../../src/files/import';
 import { documentSource, presetSource } from '../../src/files/sources';
-import { Gateway } from '../../src/farm/gateway';
-import { createTokens } from '../../src/changes/tokens';
 import { startServer } from '../../src/server/server';
 import { readSettings } from '../../src/server/settings';
 import { apiClient } from './api';

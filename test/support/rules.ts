@@ -1,5 +1,5 @@
+import { EffectivePermissions, newAccount } from '../../src/policy/effective-permissions';
 import { Farm } from '../../src/policy/farm';
-import { newAccount, Standing } from '../../src/policy/effective-permissions';
 
 export const NOW = Date.parse('2026-01-31T12:00:00Z');
 export const DAY = 86_400_000;
@@ -30,13 +30,13 @@ export function farmOf(policy, { meta = policy, globalGroups = {}, wikiSets = []
 
 const memberships = (groups) => groups.map((group) => (typeof group === 'string' ? { group, expiresAt: null } : group));
 
-export function standing(
+export function permissionsOf(
   wiki,
   groups = [],
   { name = 'Someone', global = [], locked = false, attached = true, viaTor = false, now = NOW, ...facts } = {},
 ) {
   const user = attached ? { name, locked, attestations: [], memberships: memberships(global) } : null;
-  return new Standing(
+  return new EffectivePermissions(
     wiki,
     { ...newAccount(name, user, now), memberships: memberships(groups), ...facts },
     now,
@@ -44,7 +44,7 @@ export function standing(
   );
 }
 
-export const visitor = (wiki) => new Standing(wiki, null, NOW);
+export const visitor = (wiki) => new EffectivePermissions(wiki, null, NOW);
 
 export const blockOf = (terms = {}) => ({
   address: null,

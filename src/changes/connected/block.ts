@@ -2,13 +2,13 @@ import { readBlocksOn, type RemoteBlock } from '../../mediawiki/blocks';
 import { readLogOf } from '../../mediawiki/logs';
 import { sendBlock, sendUnblock } from '../../mediawiki/writes';
 import { sameTerms } from '../../policy/block-terms';
-import { barsToBlocking } from '../../policy/blocking';
+import { blockingDenials } from '../../policy/blocking';
 import type { Wiki } from '../../policy/farm';
 import { reason, Refusal, refuse, refuseIfAny } from '../../policy/reasons';
-import { harvestAccounts, type Harvest } from '../../sync/batch';
+import { fetchAccounts, type SyncBatch } from '../../sync/batch';
 import { blockTerms, needsPlacing, targetRange, type BlockRequest, type UnblockRequest } from '../block-request';
-import { alreadySo, done, type Outcome } from '../change';
-import { needGrants, notApplied, previewed, type Login, type Sent, type Visit } from './wiki-session';
+import { done, unchanged, type Outcome } from '../change';
+import { notApplied, previewed, requireGrants, type Login, type Sent, type WikiSession } from './wiki-session';
 
 interface Case {
   wiki: Wiki;
@@ -18,43 +18,44 @@ interface Case {
   existing: RemoteBlock[];
 }
 
-async function openCase(visit: Visit, request: UnblockRequest, extraRights: string[]): Promise<Case> {
-  const wiki = await visit.enter(request.wiki);
+async function openCase(session: WikiSession, request: UnblockRequest, extraRights: string[]): Promise<Case> {
+  const wiki = await session.enter(request.wiki);
   const range = targetRange(request.target);
-  const target = range?.text ?? (await visit.target(wiki, request.target)).record.name;
-  const login = await visit.logIn(wiki);
-  refuseIfAny(barsToBlocking(wiki, await visit.seat(wiki, login.name), range ? null : target, extraRights));
-  needGrants(login, 'block', ...extraRights);
-  return { wiki, login, target, onAddress: range !== null, existing: await readBlocksOn(visit.reader(wiki), [target]) };
+  const target = range?.text ?? (await session.target(wiki, request.target)).record.name;
+  const login = await session.logIn(wiki);
+  refuseIfAny(blockingDenials(wiki, await session.performer(wiki, login.name), range ? null : target, extraRights));
+  requireGrants(login, 'block', ...extraRights);
+  return {
+    wiki,
+    login,
+    target,
+    onAddress: range !== null,
+    existing: await readBlocksOn(session.reader(wiki), [target]),
+  };
 }
 
-async function blocksAfterwards(visit: Visit, { wiki, target, onAddress }: Case): Promise<RemoteBlock[]> {
-  const { blocks } = await visit.readBack(wiki, target, async () => {
-    const api = visit.reader(wiki);
+async function blocksAfterwards(session: WikiSession, { wiki, target, onAddress }: Case): Promise<RemoteBlock[]> {
+  const { blocks } = await session.readBack(wiki, target, async () => {
+    const api = session.reader(wiki);
     const fetchedAt = Date.now();
-    const harvest = await harvestAccounts(
-      api,
-      onAddress ? [] : [target],
-      await readLogOf(api, 'block', target),
-      fetchedAt,
-    );
-    return { blocks: await readBlocksOn(api, [target]), harvests: [[wiki, harvest]] satisfies [Wiki, Harvest][] };
+    const batch = await fetchAccounts(api, onAddress ? [] : [target], await readLogOf(api, 'block', target), fetchedAt);
+    return { blocks: await readBlocksOn(api, [target]), batches: [[wiki, batch]] satisfies [Wiki, SyncBatch][] };
   });
   return blocks;
 }
 
-export function blockThroughWiki(visit: Visit, request: BlockRequest): Promise<Outcome> {
-  return visit.run(request, async () => {
-    const opened = await openCase(visit, request, request.preventEmail ? ['blockemail'] : []);
+export function blockThroughWiki(session: WikiSession, request: BlockRequest): Promise<Outcome> {
+  return session.run(request, async () => {
+    const opened = await openCase(session, request, request.preventEmail ? ['blockemail'] : []);
     const { wiki, login, target, existing } = opened;
     const terms = blockTerms(wiki, request, opened.onAddress, Date.now());
-    if (!needsPlacing(existing, terms, request.replace)) return alreadySo('The target already has this block.');
+    if (!needsPlacing(existing, terms, request.replace)) return unchanged('The target already has this block.');
     if (request.dryRun) return previewed();
 
-    const sent = await visit.send(wiki, () =>
+    const sent = await session.send(wiki, () =>
       sendBlock(login.client, target, terms, existing.length > 0, request.reason),
     );
-    const blocks = await blocksAfterwards(visit, opened);
+    const blocks = await blocksAfterwards(session, opened);
     if (blocks.some((block) => sameTerms(block, terms))) return done();
     if (blocks.every((block) => existing.some((old) => sameTerms(old, block))))
       throw new Refusal([notApplied(wiki, sent, 'the block')]);
@@ -64,9 +65,9 @@ export function blockThroughWiki(visit: Visit, request: BlockRequest): Promise<O
   });
 }
 
-export function unblockThroughWiki(visit: Visit, request: UnblockRequest): Promise<Outcome> {
-  return visit.run(request, async () => {
-    const opened = await openCase(visit, request, []);
+export function unblockThroughWiki(session: WikiSession, request: UnblockRequest): Promise<Outcome> {
+  return session.run(request, async () => {
+    const opened = await openCase(session, request, []);
     const { wiki, login, existing } = opened;
     if (existing.length === 0)
       refuse('NOT_BLOCKED', 'There is no block on exactly this target. An address may be inside a blocked range.');
@@ -74,8 +75,8 @@ export function unblockThroughWiki(visit: Visit, request: UnblockRequest): Promi
 
     let sent: Sent = { error: null };
     for (const { id } of existing)
-      if (!sent.error) sent = await visit.send(wiki, () => sendUnblock(login.client, id, request.reason));
-    const left = await blocksAfterwards(visit, opened);
+      if (!sent.error) sent = await session.send(wiki, () => sendUnblock(login.client, id, request.reason));
+    const left = await blocksAfterwards(session, opened);
     if (left.length >= existing.length) throw new Refusal([notApplied(wiki, sent, 'the unblock')]);
     return done(
       true,

@@ -1,8 +1,8 @@
 import { Account } from '../../farm/account';
 import { unknownUser, unknownWiki } from '../../farm/not-found';
 import { observedBlock, observedRecord } from '../../farm/observed';
-import type { View } from '../../farm/request-context';
-import { naming } from '../../farm/wiki-clients';
+import type { RequestContext } from '../../farm/request-context';
+import { withWikiName } from '../../farm/wiki-clients';
 import { lookUpAccounts } from '../../mediawiki/accounts';
 import { readBlocksOn } from '../../mediawiki/blocks';
 import type { Client } from '../../mediawiki/client';
@@ -16,16 +16,16 @@ import { parseName } from '../../policy/names';
 import { reason, Refusal, refuse, refuseIfAny, type Reason } from '../../policy/reasons';
 import { findAccount, findUser } from '../../store/people';
 import { markAccountStale, markUserStale } from '../../store/people-writes';
-import type { Harvest } from '../../sync/batch';
-import { storeHarvests } from '../../sync/refresh';
+import type { SyncBatch } from '../../sync/batch';
+import { storeBatches } from '../../sync/refresh';
 import {
   checkReason,
   checkRequest,
   done,
   refused,
+  type ActingAccount,
   type ChangeOptions,
   type Outcome,
-  type Performing,
   type Requester,
 } from '../change';
 
@@ -37,14 +37,14 @@ export interface Login extends Session {
 export type Sent = { error: WikiError | null; claimed?: string[] };
 
 /** One request's dealings with connected wikis, as the caller. Nothing here is read from a cache. */
-export class Visit {
-  readonly view: View;
+export class WikiSession {
+  readonly context: RequestContext;
   private readonly credential: Credential | null;
   private readonly logins = new Map<string, Promise<Login>>();
   private readonly wikis = new Map<string, Wiki>();
 
-  constructor({ view, credential }: Requester) {
-    this.view = view;
+  constructor({ context, credential }: Requester) {
+    this.context = context;
     this.credential = credential;
   }
 
@@ -64,14 +64,14 @@ export class Visit {
 
   /** Who the caller seems to be, before any wiki has been shown the credential. */
   get claimedName(): string | null {
-    const { user, account } = this.view.access.caller;
+    const { user, account } = this.context.access.caller;
     const typed = this.credential?.userName;
     return typed ? (parseName(typed).name ?? null) : ((user ?? account)?.name ?? null);
   }
 
   /** Checks that the caller may send a change to the wiki; null for a global one. */
   admit(wiki: Wiki | null): void {
-    refuseIfAny(this.view.access.barsToWriting(wiki));
+    refuseIfAny(this.context.access.writeDenials(wiki));
     if (!this.credential) {
       refuse(
         'CREDENTIAL_NEEDED',
@@ -82,9 +82,9 @@ export class Visit {
 
   /** The target wiki. A private one admits to existing only for a caller who can read it, or can log in to it. */
   async enter(id: string): Promise<Wiki> {
-    const wiki = this.view.farm.wikis.get(id);
-    if (wiki && !this.view.access.canRead(wiki)) {
-      const open = this.credential && this.view.access.barsToWriting(wiki).length === 0;
+    const wiki = this.context.farm.wikis.get(id);
+    if (wiki && !this.context.access.canRead(wiki)) {
+      const open = this.credential && this.context.access.writeDenials(wiki).length === 0;
       const login = open ? await this.logIn(wiki).catch(() => null) : null;
       if (!login?.rights.includes('read')) return this.unknown(id);
     }
@@ -95,7 +95,7 @@ export class Visit {
 
   /** The same answer as a change on a wiki that does not exist gets. */
   private unknown(id: string): never {
-    checkRequest(this.view);
+    checkRequest(this.context);
     throw new Refusal([unknownWiki(id)]);
   }
 
@@ -115,15 +115,15 @@ export class Visit {
   }
 
   reader(wiki: Wiki): Api {
-    return this.view.gateway.remote.reader(wiki.document, 'write');
+    return this.context.gateway.remote.reader(wiki.document, 'write');
   }
 
   /** The only place where the caller's credential leaves the gateway. */
   logIn(wiki: Wiki): Promise<Login> {
     const attempt = async (credential: Credential): Promise<Login> => {
-      const client = this.view.gateway.remote.asCaller(wiki.document, credential);
+      const client = this.context.gateway.remote.asCaller(wiki.document, credential);
       return {
-        ...(await readSession(client).catch((error: unknown) => Promise.reject(naming(wiki.id, error) as Error))),
+        ...(await readSession(client).catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error))),
         client,
       };
     };
@@ -134,7 +134,7 @@ export class Visit {
   }
 
   async account(wiki: Wiki, name: string): Promise<Account | null> {
-    const { db } = this.view;
+    const { db } = this.context;
     const remote = (await lookUpAccounts(this.reader(wiki), [name])).get(name);
     if (!remote || remote.hidden) return null;
     const now = Date.now();
@@ -153,11 +153,11 @@ export class Visit {
     return account;
   }
 
-  async seat(wiki: Wiki, name: string): Promise<Performing | null> {
+  async performer(wiki: Wiki, name: string): Promise<ActingAccount | null> {
     const account = await this.account(wiki, name);
     if (!account) return null;
     const blocks = account.reportedBlocked ? await readBlocksOn(this.reader(wiki), [name]) : [];
-    return { account, standing: account.standing, blocks: blocks.map((block) => observedBlock(wiki, block)) };
+    return { account, permissions: account.permissions, blocks: blocks.map((block) => observedBlock(wiki, block)) };
   }
 
   /** Sends once. A change that may have been made is never sent again. */
@@ -165,7 +165,7 @@ export class Visit {
     try {
       return { error: null, claimed: (await write()) ?? [] };
     } catch (thrown) {
-      const error = naming(wiki.id, thrown);
+      const error = withWikiName(wiki.id, thrown);
       if (
         error instanceof WikiError &&
         (error.fault === 'refused' || error.fault === 'unanswered' || error.fault === 'garbled')
@@ -176,14 +176,14 @@ export class Visit {
   }
 
   /** Reads what the wiki now says and stores it. If that fails, nothing stored about `name` is trusted until it is read. */
-  async readBack<T extends { harvests: [Wiki, Harvest][] }>(
+  async readBack<T extends { batches: [Wiki, SyncBatch][] }>(
     wiki: Wiki | null,
     name: string,
     read: () => Promise<T>,
   ): Promise<T> {
     const result = await read().catch(async (error: unknown) => {
       if (!(error instanceof WikiError)) throw error;
-      await this.view.gateway.store.write((tx) =>
+      await this.context.gateway.store.write((tx) =>
         wiki ? markAccountStale(tx, wiki.id, name) : markUserStale(tx, name),
       );
       return refuse(
@@ -191,12 +191,12 @@ export class Visit {
         `The change was sent, but could not be read back. Look before you try again. ${error.message}`,
       );
     });
-    await storeHarvests(this.view, result.harvests);
+    await storeBatches(this.context, result.batches);
     return result;
   }
 }
 
-export function needGrants(login: Login, ...rights: string[]): void {
+export function requireGrants(login: Login, ...rights: string[]): void {
   const lacking = rights.find((right) => !login.rights.includes(right));
   if (lacking)
     refuse(

@@ -1,8 +1,8 @@
 import { Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
-import { check, type Question } from '../../queries/check';
 import type { Decision } from '../../policy/decisions';
 import type { Action } from '../../policy/page';
-import type { Context } from '../context';
+import { check, type CheckRequest } from '../../queries/check';
+import type { GraphqlContext } from '../context';
 import { FilteredQuery, Given, OR_NULL, Takes } from '../decorators';
 import { ActionEnum } from '../types/enums';
 import { DecisionType } from '../types/values';
@@ -32,7 +32,7 @@ class PageInput {
 @InputType('CheckInput', {
   description: 'Give `right` (is it held?) or `action` (may it be done, blocks and protection counted?).',
 })
-class CheckInput implements Question {
+class CheckInput implements CheckRequest {
   @Takes(() => ID, "The wiki's id.") wiki!: string;
   @Takes(() => String, 'Null for a visitor who is not logged in.', OR_NULL) user?: string | null;
   @Takes(() => String, 'The address that they come from. Without it, blocks on addresses are not counted.', OR_NULL)
@@ -49,17 +49,17 @@ class CheckInput implements Question {
 export class CheckResolver {
   @FilteredQuery(() => DecisionType, 'Whether someone holds a right or may do something, and why.')
   check(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => CheckInput, 'The question.') input: CheckInput,
   ): Promise<Decision> {
-    return check(view, input);
+    return check(context, input);
   }
 
   @FilteredQuery(() => [DecisionType], 'In the order asked.')
   checks(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('inputs', () => [CheckInput], 'The questions.') inputs: CheckInput[],
   ): Promise<Decision>[] {
-    return inputs.map((input) => check(view, input));
+    return inputs.map((input) => check(context, input));
   }
 }

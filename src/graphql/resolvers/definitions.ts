@@ -9,7 +9,7 @@ import {
   deleteWikiSet,
 } from '../../changes/define';
 import type { Visibility, WikiSet } from '../../policy/model';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { AuthorityMutation, Given, OperatorMutation, OR_NULL, Takes } from '../decorators';
 import { Json } from '../scalars';
 import { VisibilityEnum, WikiSetTypeEnum } from '../types/enums';
@@ -54,42 +54,42 @@ class PolicyInput extends NamedInput {
 export class DefinitionResolver {
   @AuthorityMutation(() => ChangePayload, `Creates or changes a global group. ${NEEDS}`)
   defineGlobalGroup(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => GlobalGroupInput, 'The group.') input: GlobalGroupInput,
   ): Promise<Outcome> {
-    return defineGlobalGroup(view, input);
+    return defineGlobalGroup(context, input);
   }
 
   @AuthorityMutation(() => ChangePayload, `Deletes a global group that has no members. ${NEEDS}`)
   deleteGlobalGroup(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => NamedInput, 'The group.') input: NamedInput,
   ): Promise<Outcome> {
-    return deleteGlobalGroup(view, input);
+    return deleteGlobalGroup(context, input);
   }
 
   @AuthorityMutation(() => ChangePayload, `Creates or replaces a wiki set. ${NEEDS}`)
   defineWikiSet(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => WikiSetInput, 'The set.') input: WikiSetInput,
   ): Promise<Outcome> {
-    return defineWikiSet(view, input);
+    return defineWikiSet(context, input);
   }
 
   @AuthorityMutation(() => ChangePayload, `Deletes a wiki set that limits no group. ${NEEDS}`)
   deleteWikiSet(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => NamedInput, 'The set.') input: NamedInput,
   ): Promise<Outcome> {
-    return deleteWikiSet(view, input);
+    return deleteWikiSet(context, input);
   }
 
   @OperatorMutation(() => ChangePayload, "Adds a managed wiki, or changes a wiki's settings.")
   defineWiki(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => WikiInput, 'The wiki.') input: WikiInput,
   ): Promise<Outcome> {
-    return defineWiki(view, input);
+    return defineWiki(context, input);
   }
 
   @OperatorMutation(
@@ -97,9 +97,9 @@ export class DefinitionResolver {
     'Adds or replaces a policy. `Wiki.policyImpact` shows beforehand whom it would affect.',
   )
   definePolicy(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => PolicyInput, 'The policy.') input: PolicyInput,
   ): Promise<Outcome> {
-    return definePolicy(view, input);
+    return definePolicy(context, input);
   }
 }

@@ -1,9 +1,9 @@
 import { Args, ArgsType, Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
+import type { RequestContext } from '../../farm/request-context';
+import type { PolicyDocument, Visibility } from '../../policy/model';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
-import type { View } from '../../farm/request-context';
-import type { PolicyDocument, Visibility } from '../../policy/model';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { ConfidentialQuery, FilteredQuery, Given, Open, OpenQuery, OR_NULL, Takes, Type } from '../decorators';
 import { Json } from '../scalars';
 import { AccountNode } from '../types/account';
@@ -12,7 +12,7 @@ import { connection, PageArgs, type Connection } from '../types/connections';
 import { VisibilityEnum } from '../types/enums';
 import { GlobalGroupNode, WikiSetNode } from '../types/global-group';
 import { UserConnection, UserNode } from '../types/user';
-import { WikiConnection, WikiNode, wikiNode } from '../types/wiki';
+import { WikiConnection, wikiNode, WikiNode } from '../types/wiki';
 
 const TYPED_NAME = 'As typed: `some_name` finds "Some name".';
 
@@ -46,41 +46,41 @@ class CallerType {
   @Open(() => Int, 'The longest list or batch that it may ask for.') batchLimit!: number;
 }
 
-export async function userNode(view: View, name: string): Promise<UserNode | null> {
-  const user = await view.typedUser(name);
-  return user && new UserNode(view, user);
+export async function userNode(context: RequestContext, name: string): Promise<UserNode | null> {
+  const user = await context.typedUser(name);
+  return user && new UserNode(context, user);
 }
 
-export async function accountNode(view: View, id: string, name: string): Promise<AccountNode | null> {
-  const wiki = view.access.wiki(id);
-  const account = wiki && (await view.typedAccount(wiki, name));
-  return account && new AccountNode(view, account);
+export async function accountNode(context: RequestContext, id: string, name: string): Promise<AccountNode | null> {
+  const wiki = context.access.wiki(id);
+  const account = wiki && (await context.typedAccount(wiki, name));
+  return account && new AccountNode(context, account);
 }
 
 @Resolver()
 export class FarmResolver {
   @FilteredQuery(() => UserNode, 'The user whose token came with the request.', OR_NULL)
-  viewer(@Ctx() { view }: Context): UserNode | null {
-    const { user } = view.access.caller;
-    return user && view.access.seesUser(user) ? new UserNode(view, user) : null;
+  viewer(@Ctx() { context }: GraphqlContext): UserNode | null {
+    const { user } = context.access.caller;
+    return user && context.access.seesUser(user) ? new UserNode(context, user) : null;
   }
 
   @OpenQuery(() => CallerType, 'What the token that came with the request stands for.')
-  caller(@Ctx() { view: { access } }: Context): CallerType {
+  caller(@Ctx() { context: { access } }: GraphqlContext): CallerType {
     const { user, account, operator, token } = access.caller;
     const scope = { readOnly: token?.readOnly ?? true, wikis: token?.wikis ?? null, batchLimit: access.batchLimit };
     return { name: (user ?? account)?.name ?? null, wiki: account?.wiki ?? null, operator, ...scope };
   }
 
   @FilteredQuery(() => WikiNode, 'One wiki; null if there is none that the caller can read.', OR_NULL)
-  wiki(@Ctx() { view }: Context, @Given('id', () => ID, "The wiki's id.") id: string): WikiNode | null {
-    return wikiNode(view, id);
+  wiki(@Ctx() { context }: GraphqlContext, @Given('id', () => ID, "The wiki's id.") id: string): WikiNode | null {
+    return wikiNode(context, id);
   }
 
   @FilteredQuery(() => WikiConnection, 'The wikis that the caller can read.')
-  wikis(@Ctx() { view }: Context, @Args(() => WikisArgs) args: WikisArgs): Promise<Connection<WikiNode>> {
+  wikis(@Ctx() { context }: GraphqlContext, @Args(() => WikisArgs) args: WikisArgs): Promise<Connection<WikiNode>> {
     const search = args.search?.toLowerCase();
-    const wikis = view.access
+    const wikis = context.access
       .wikis()
       .filter(({ document: { id, url } }) => !search || `${id} ${url ?? ''}`.toLowerCase().includes(search))
       .filter(
@@ -89,76 +89,79 @@ export class FarmResolver {
       );
     return connection(
       pageInMemory(wikis, args, ({ id }) => id),
-      (wiki) => new WikiNode(view, wiki),
+      (wiki) => new WikiNode(context, wiki),
     );
   }
 
   @FilteredQuery(() => WikiNode, 'The wiki from which stewards act.', OR_NULL)
-  centralWiki(@Ctx() { view }: Context): WikiNode | null {
-    return wikiNode(view, view.farm.central?.id ?? '');
+  centralWiki(@Ctx() { context }: GraphqlContext): WikiNode | null {
+    return wikiNode(context, context.farm.central?.id ?? '');
   }
 
   @FilteredQuery(() => UserNode, 'One global user.', OR_NULL)
-  user(@Ctx() { view }: Context, @Given('name', () => String, TYPED_NAME) name: string): Promise<UserNode | null> {
-    return userNode(view, name);
+  user(
+    @Ctx() { context }: GraphqlContext,
+    @Given('name', () => String, TYPED_NAME) name: string,
+  ): Promise<UserNode | null> {
+    return userNode(context, name);
   }
 
   @FilteredQuery(() => [UserNode], 'In the order asked; null where there is none.', { nullable: 'items' })
   users(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('names', () => [String], TYPED_NAME) names: string[],
   ): Promise<UserNode | null>[] {
-    return names.map((name) => userNode(view, name));
+    return names.map((name) => userNode(context, name));
   }
 
   @FilteredQuery(() => UserConnection, 'Global users by name, as on Special:GlobalUsers.', { cost: 10 })
   globalUsers(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Args(() => GlobalUsersArgs) args: GlobalUsersArgs,
   ): Promise<Connection<UserNode>> {
-    const listing = filtered(globalListing(view, args.group ?? undefined), {
+    const listing = filtered(globalListing(context, args.group ?? undefined), {
       prefix: args.prefix ?? undefined,
       locked: args.locked ?? undefined,
     });
-    return connection(userPage(view, listing, args), (user) => new UserNode(view, user));
+    return connection(userPage(context, listing, args), (user) => new UserNode(context, user));
   }
 
   @FilteredQuery(() => AccountNode, 'One account.', OR_NULL)
   account(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('wiki', () => ID, "The wiki's id.") wiki: string,
     @Given('name', () => String, TYPED_NAME) name: string,
   ): Promise<AccountNode | null> {
-    return accountNode(view, wiki, name);
+    return accountNode(context, wiki, name);
   }
 
   @FilteredQuery(() => [AccountNode], 'In the order asked; null where there is none.', { nullable: 'items' })
   accounts(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('keys', () => [AccountKeyInput], 'The accounts wanted.') keys: AccountKeyInput[],
   ): Promise<AccountNode | null>[] {
-    return keys.map(({ wiki, name }) => accountNode(view, wiki, name));
+    return keys.map(({ wiki, name }) => accountNode(context, wiki, name));
   }
 
   @OpenQuery(() => [GlobalGroupNode], 'The global groups by name, as on Special:GlobalGroupPermissions.')
-  globalGroups(@Ctx() { view }: Context): GlobalGroupNode[] {
-    return [...view.farm.globalGroups.values()].map((group) => new GlobalGroupNode(view, group));
+  globalGroups(@Ctx() { context }: GraphqlContext): GlobalGroupNode[] {
+    return [...context.farm.globalGroups.values()].map((group) => new GlobalGroupNode(context, group));
   }
 
   @OpenQuery(() => GlobalGroupNode, 'One global group.', OR_NULL)
   globalGroup(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('name', () => String, "The group's name.") name: string,
   ): GlobalGroupNode | null {
-    const group = view.farm.globalGroups.get(name);
-    return group ? new GlobalGroupNode(view, group) : null;
+    const group = context.farm.globalGroups.get(name);
+    return group ? new GlobalGroupNode(context, group) : null;
   }
 
   @OpenQuery(() => [WikiSetNode], 'The wiki sets by name.')
-  wikiSets(@Ctx() { view }: Context): WikiSetNode[] {
-    return [...view.farm.config.wikiSets.values()]
+  wikiSets(@Ctx() { context }: GraphqlContext): WikiSetNode[] {
+    return [...context.farm.config.wikiSets.values()]
       .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .map((set) => new WikiSetNode(view, set));
+      .map((set) => new WikiSetNode(context, set));
   }
 
   @ConfidentialQuery(
@@ -167,9 +170,9 @@ export class FarmResolver {
     OR_NULL,
   )
   policy(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('name', () => String, "The policy's name.") name: string,
   ): PolicyDocument | null {
-    return (view.access.runsFarm && view.farm.config.policies.get(name)) || null;
+    return (context.access.runsFarm && context.farm.config.policies.get(name)) || null;
   }
 }

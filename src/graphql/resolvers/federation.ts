@@ -1,14 +1,14 @@
 import { printSchema, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql';
 import { createUnionType, Ctx, Info, Resolver } from 'type-graphql';
 import { z } from 'zod';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { InputError } from '../../policy/input-error';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { FilteredQuery, Given, Open, OpenQuery, Type } from '../decorators';
 import { anyValue } from '../scalars';
 import { AccountNode } from '../types/account';
 import { UserNode } from '../types/user';
-import { WikiNode, wikiNode } from '../types/wiki';
+import { wikiNode, WikiNode } from '../types/wiki';
 import { accountNode, userNode } from './farm';
 
 const FEDERATION = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
@@ -40,12 +40,12 @@ const representation = z.discriminatedUnion('__typename', [
   z.object({ __typename: z.literal('Account'), name: z.string(), wiki: z.object({ id: z.string() }) }),
 ]);
 
-async function entity(view: View, value: unknown): Promise<object | null> {
+async function entity(context: RequestContext, value: unknown): Promise<object | null> {
   const key = representation.safeParse(value).data;
   if (!key)
     throw new InputError('An entity is a User by `name`, a Wiki by `id`, or an Account by `name` and `wiki { id }`.');
-  if (key.__typename === 'Wiki') return wikiNode(view, key.id);
-  return key.__typename === 'User' ? userNode(view, key.name) : accountNode(view, key.wiki.id, key.name);
+  if (key.__typename === 'Wiki') return wikiNode(context, key.id);
+  return key.__typename === 'User' ? userNode(context, key.name) : accountNode(context, key.wiki.id, key.name);
 }
 
 @Type('_Service', 'This subgraph, for composition.')
@@ -62,9 +62,9 @@ export class FederationResolver {
 
   @FilteredQuery(() => [Entity], 'For Apollo Federation: entities by key, read in one batch.', { nullable: 'items' })
   _entities(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('representations', () => [AnyKey], 'Their keys.') representations: unknown[],
   ): Promise<object | null>[] {
-    return representations.map((value) => entity(view, value));
+    return representations.map((value) => entity(context, value));
   }
 }

@@ -1,9 +1,9 @@
 import { Ctx, ID, InputType, Resolver } from 'type-graphql';
+import { changeGroups, type GroupOutcome } from '../../changes/change-groups';
 import { changeGroupsInBulk, type BulkOutcome } from '../../changes/change-groups-in-bulk';
 import { removeAllGroups } from '../../changes/remove-all-groups';
-import { changeGroups, type GroupOutcome } from '../../changes/change-groups';
 import type { Authority } from '../../policy/model';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { AuthorityMutation, Given, OR_NULL, Takes } from '../decorators';
 import { AuthorityEnum } from '../types/enums';
 import { BulkPayload, ChangeGroupsPayload, ChangeInput } from '../types/outcomes';
@@ -69,10 +69,10 @@ class RemoveAllGroupsInput extends BulkInput {
 export class GroupChangeResolver {
   @AuthorityMutation(() => ChangeGroupsPayload, "Changes an account's groups, under its wiki's rules or a steward's.")
   changeGroups(
-    @Ctx() context: Context,
+    @Ctx() requester: GraphqlContext,
     @Given('input', () => ChangeGroupsInput, 'The change.') input: ChangeGroupsInput,
   ): Promise<GroupOutcome> {
-    return changeGroups(context, input);
+    return changeGroups(requester, input);
   }
 
   @AuthorityMutation(
@@ -80,10 +80,10 @@ export class GroupChangeResolver {
     "Changes a user's global groups. Needs `globalgroupmembership` on the central wiki.",
   )
   changeGlobalGroups(
-    @Ctx() context: Context,
+    @Ctx() requester: GraphqlContext,
     @Given('input', () => ChangeGlobalGroupsInput, 'The change.') input: ChangeGlobalGroupsInput,
   ): Promise<GroupOutcome> {
-    return changeGroups(context, input);
+    return changeGroups(requester, input);
   }
 
   @AuthorityMutation(
@@ -92,10 +92,10 @@ export class GroupChangeResolver {
     { cost: 50_000 },
   )
   changeGroupsInBulk(
-    @Ctx() context: Context,
+    @Ctx() requester: GraphqlContext,
     @Given('input', () => ChangeGroupsInBulkInput, 'The changes.') input: ChangeGroupsInBulkInput,
   ): Promise<BulkOutcome> {
-    return changeGroupsInBulk(context, input);
+    return changeGroupsInBulk(requester, input);
   }
 
   @AuthorityMutation(
@@ -104,9 +104,9 @@ export class GroupChangeResolver {
     { cost: 50_000 },
   )
   removeAllGroups(
-    @Ctx() context: Context,
+    @Ctx() requester: GraphqlContext,
     @Given('input', () => RemoveAllGroupsInput, 'Whose.') input: RemoveAllGroupsInput,
   ): Promise<BulkOutcome> {
-    return removeAllGroups(context, input);
+    return removeAllGroups(requester, input);
   }
 }

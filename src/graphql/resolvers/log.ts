@@ -9,7 +9,7 @@ import {
   type SubscribeResolverData,
 } from 'type-graphql';
 import { logHead, logPage, streamLog, type LogEvent } from '../../queries/log';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { FilteredQuery, OpenQuery, OR_NULL, Takes } from '../decorators';
 import { connection, PageArgs, type Connection } from '../types/connections';
 import { LogConnection, LogEntryNode, LogFilterInput } from '../types/log';
@@ -29,22 +29,22 @@ class StreamArgs {
 @Resolver()
 export class LogResolver {
   @FilteredQuery(() => LogConnection, 'The log of changes, the newest first.', { cost: 5000 })
-  log(@Ctx() { view }: Context, @Args(() => LogArgs) args: LogArgs): Promise<Connection<LogEntryNode>> {
-    return connection(logPage(view, args.filter, args), (entry) => new LogEntryNode(view, entry));
+  log(@Ctx() { context }: GraphqlContext, @Args(() => LogArgs) args: LogArgs): Promise<Connection<LogEntryNode>> {
+    return connection(logPage(context, args.filter, args), (entry) => new LogEntryNode(context, entry));
   }
 
   @OpenQuery(() => String, 'The cursor from which `logEvents` gives all that is logged from now on.')
-  logCursor(@Ctx() { view }: Context): Promise<string> {
-    return logHead(view);
+  logCursor(@Ctx() { context }: GraphqlContext): Promise<string> {
+    return logHead(context);
   }
 
   @Extensions({ access: 'filtered' })
   @Subscription(() => LogEntryNode, {
     description: 'Log entries as they are stored, on any gateway, with no gap and no repeat. Expiries are among them.',
-    subscribe: ({ args, context }: SubscribeResolverData<unknown, StreamArgs, Context>) =>
-      streamLog(context.view, context.pulse, args.filter, args.after),
+    subscribe: ({ args, context: { context, poller } }: SubscribeResolverData<unknown, StreamArgs, GraphqlContext>) =>
+      streamLog(context, poller, args.filter, args.after),
   })
-  logEvents(@Root() { view, entry }: LogEvent, @Args(() => StreamArgs) _args: StreamArgs): LogEntryNode {
-    return new LogEntryNode(view.afresh(), entry);
+  logEvents(@Root() { context, entry }: LogEvent, @Args(() => StreamArgs) _args: StreamArgs): LogEntryNode {
+    return new LogEntryNode(context.withNewLoaders(), entry);
   }
 }

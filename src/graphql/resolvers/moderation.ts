@@ -3,7 +3,7 @@ import { autoblock, block, unblock } from '../../changes/block';
 import type { Outcome } from '../../changes/change';
 import { setHidden } from '../../changes/hide-user';
 import { setLocked } from '../../changes/lock-user';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { AuthorityMutation, Given, OperatorMutation, OR_NULL, Takes } from '../decorators';
 import { ChangeInput, ChangePayload } from '../types/outcomes';
 
@@ -59,18 +59,21 @@ class AutoblockInput extends LockInput {
 }
 
 @Resolver()
-export class RestraintResolver {
+export class ModerationResolver {
   @AuthorityMutation(() => ChangePayload, 'Blocks an account, an address or a range on one wiki. Needs `block`.')
-  block(@Ctx() context: Context, @Given('input', () => BlockInput, 'The block.') input: BlockInput): Promise<Outcome> {
-    return block(context, input);
+  block(
+    @Ctx() requester: GraphqlContext,
+    @Given('input', () => BlockInput, 'The block.') input: BlockInput,
+  ): Promise<Outcome> {
+    return block(requester, input);
   }
 
   @AuthorityMutation(() => ChangePayload, 'Lifts a block, and its autoblocks. Needs `block`.')
   unblock(
-    @Ctx() context: Context,
+    @Ctx() requester: GraphqlContext,
     @Given('input', () => UnblockInput, 'The block.') input: UnblockInput,
   ): Promise<Outcome> {
-    return unblock(context, input);
+    return unblock(requester, input);
   }
 
   @OperatorMutation(
@@ -78,35 +81,47 @@ export class RestraintResolver {
     'For a managed wiki to report the address of a blocked account, which is then blocked for a day.',
   )
   autoblock(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => AutoblockInput, 'The report.') input: AutoblockInput,
   ): Promise<Outcome> {
-    return autoblock(view, input);
+    return autoblock(context, input);
   }
 
   @AuthorityMutation(
     () => ChangePayload,
     'Locks a user out of every wiki. Needs `centralauth-lock` on the central wiki.',
   )
-  lockUser(@Ctx() context: Context, @Given('input', () => LockInput, 'Whom.') input: LockInput): Promise<Outcome> {
-    return setLocked(context, input, true);
+  lockUser(
+    @Ctx() requester: GraphqlContext,
+    @Given('input', () => LockInput, 'Whom.') input: LockInput,
+  ): Promise<Outcome> {
+    return setLocked(requester, input, true);
   }
 
   @AuthorityMutation(() => ChangePayload, 'Undoes a lock. Needs `centralauth-lock` on the central wiki.')
-  unlockUser(@Ctx() context: Context, @Given('input', () => LockInput, 'Whom.') input: LockInput): Promise<Outcome> {
-    return setLocked(context, input, false);
+  unlockUser(
+    @Ctx() requester: GraphqlContext,
+    @Given('input', () => LockInput, 'Whom.') input: LockInput,
+  ): Promise<Outcome> {
+    return setLocked(requester, input, false);
   }
 
   @AuthorityMutation(
     () => ChangePayload,
     'Hides a name, and stops its use. Needs `hideuser` on one wiki, or `centralauth-suppress` for everywhere.',
   )
-  hideUser(@Ctx() { view }: Context, @Given('input', () => HideInput, 'Whom.') input: HideInput): Promise<Outcome> {
-    return setHidden(view, input, true);
+  hideUser(
+    @Ctx() { context }: GraphqlContext,
+    @Given('input', () => HideInput, 'Whom.') input: HideInput,
+  ): Promise<Outcome> {
+    return setHidden(context, input, true);
   }
 
   @AuthorityMutation(() => ChangePayload, 'Shows a hidden name again. Needs the same right as hiding it.')
-  unhideUser(@Ctx() { view }: Context, @Given('input', () => HideInput, 'Whom.') input: HideInput): Promise<Outcome> {
-    return setHidden(view, input, false);
+  unhideUser(
+    @Ctx() { context }: GraphqlContext,
+    @Given('input', () => HideInput, 'Whom.') input: HideInput,
+  ): Promise<Outcome> {
+    return setHidden(context, input, false);
   }
 }

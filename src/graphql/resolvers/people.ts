@@ -1,11 +1,11 @@
 import { Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
-import { changeAttestations } from '../../changes/change-attestations';
 import type { Outcome } from '../../changes/change';
+import { changeAttestations } from '../../changes/change-attestations';
 import { createAccount, createUser } from '../../changes/create';
 import { rename } from '../../changes/rename-user';
 import { reportActivity, type ActivityEvent } from '../../changes/report-activity';
 import type { Instant } from '../../policy/model';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { AuthorityMutation, Given, OperatorMutation, OR_NULL, Takes } from '../decorators';
 import { DateTime } from '../scalars';
 import { ActivityKindEnum } from '../types/enums';
@@ -68,10 +68,10 @@ export class PeopleResolver {
     'Creates a global user with one account. Needs `createaccount` there, or the operator.',
   )
   createUser(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => CreateUserInput, 'The user.') input: CreateUserInput,
   ): Promise<Outcome> {
-    return createUser(view, input);
+    return createUser(context, input);
   }
 
   @AuthorityMutation(
@@ -79,10 +79,10 @@ export class PeopleResolver {
     "Creates an account. Another user's on a public wiki needs `centralauth-createlocal`; one elsewhere, `createaccount`.",
   )
   createAccount(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => CreateAccountInput, 'The account.') input: CreateAccountInput,
   ): Promise<Outcome> {
-    return createAccount(view, input);
+    return createAccount(context, input);
   }
 
   @AuthorityMutation(
@@ -90,10 +90,10 @@ export class PeopleResolver {
     'Renames a user on every wiki. Their history follows. Needs `centralauth-rename` on the central wiki.',
   )
   renameUser(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => RenameInput, 'The rename.') input: RenameInput,
   ): Promise<Outcome> {
-    return rename(view, input);
+    return rename(context, input);
   }
 
   @AuthorityMutation(
@@ -101,10 +101,10 @@ export class PeopleResolver {
     'Records or withdraws attestations. Needs `manageattestations`, or the operator.',
   )
   changeAttestations(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => AttestationsInput, 'The change.') input: AttestationsInput,
   ): Promise<Outcome> {
-    return changeAttestations(view, input);
+    return changeAttestations(context, input);
   }
 
   @OperatorMutation(
@@ -113,9 +113,9 @@ export class PeopleResolver {
     { cost: 50_000 },
   )
   reportActivity(
-    @Ctx() { view }: Context,
+    @Ctx() { context }: GraphqlContext,
     @Given('input', () => ReportActivityInput, 'The report.') input: ReportActivityInput,
   ): Promise<ActivityPayload> {
-    return reportActivity(view, input);
+    return reportActivity(context, input);
   }
 }

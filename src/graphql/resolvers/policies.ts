@@ -1,7 +1,7 @@
 import { Args, ID, Resolver, Root } from 'type-graphql';
-import { Impact, type RightsShift } from '../../queries/policy-impact';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { policyDifference, type Difference } from '../../policy/difference';
+import { Impact, type RightsShift } from '../../queries/policy-impact';
 import { AddsFiltered, AddsOpen, Filtered, Given, Open, OR_NULL, Type } from '../decorators';
 import { Json } from '../scalars';
 import { AccountNode } from '../types/account';
@@ -38,7 +38,7 @@ const AffectedConnection = connectionType(
 @Type('PolicyImpact', 'What a proposed change of policy would do on one wiki.')
 class ImpactNode {
   constructor(
-    private readonly view: View,
+    private readonly context: RequestContext,
     private readonly impact: Impact,
   ) {}
 
@@ -56,7 +56,7 @@ class ImpactNode {
   accounts(@Args(() => PageArgs) page: PageArgs): Promise<Connection<AffectedType>> {
     return connection(this.impact.accounts(page), (shift) => ({
       ...shift,
-      account: new AccountNode(this.view, shift.account),
+      account: new AccountNode(this.context, shift.account),
     }));
   }
 }
@@ -69,10 +69,10 @@ export class PoliciesResolver {
     { nullable: true, cost: 100 },
   )
   policyDifference(
-    @Root() { view, wiki }: WikiNode,
+    @Root() { context, wiki }: WikiNode,
     @Given('to', () => ID, "The other wiki's id.") id: string,
   ): Difference[] | null {
-    const other = view.access.wiki(id);
+    const other = context.access.wiki(id);
     return other && policyDifference(wiki.policy, other.policy);
   }
 
@@ -81,9 +81,9 @@ export class PoliciesResolver {
     cost: 300,
   })
   policyImpact(
-    @Root() { view, wiki }: WikiNode,
+    @Root() { context, wiki }: WikiNode,
     @Given('changes', () => Json, 'Laid over the policy, as a policy that `extends` it would be.') changes: unknown,
   ): ImpactNode {
-    return new ImpactNode(view, new Impact(view, wiki, changes));
+    return new ImpactNode(context, new Impact(context, wiki, changes));
   }
 }

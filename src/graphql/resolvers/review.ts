@@ -1,44 +1,44 @@
 import { Args, ArgsType, Ctx, ID, Int, Resolver } from 'type-graphql';
+import type { RequestContext } from '../../farm/request-context';
+import type { Authority, Instant } from '../../policy/model';
 import {
+  blockedOrLockedConcern,
   groupCounts,
-  holdings,
-  restrainedConcern,
+  reviewedMemberships,
   unqualifiedConcern,
   wikisWithout,
-  type Narrowing,
+  type ReviewFilter,
 } from '../../queries/review';
-import type { View } from '../../farm/request-context';
-import type { Authority, Instant } from '../../policy/model';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
 import type { Concern } from '../../store/review';
-import type { Context } from '../context';
+import type { GraphqlContext } from '../context';
 import { Filtered, Open, OpenQuery, OR_NULL, Takes, Type } from '../decorators';
 import { activeSince, DateTime, fromNow } from '../scalars';
 import { AccountNode } from '../types/account';
 import { connection, connectionType, PageArgs, type Connection } from '../types/connections';
 import { AuthorityEnum } from '../types/enums';
 import { UserNode } from '../types/user';
-import { WikiConnection, WikiNode, wikiNode } from '../types/wiki';
+import { WikiConnection, wikiNode, WikiNode } from '../types/wiki';
 
 @ArgsType()
-class NarrowingArgs extends PageArgs implements Narrowing {
+class ReviewArgs extends PageArgs implements ReviewFilter {
   @Takes(() => [String], 'Only these groups.', OR_NULL) groups?: string[] | null;
   @Takes(() => [ID], 'Only local groups on these wikis.', OR_NULL) wikis?: string[] | null;
   @Takes(() => Boolean, 'Only global groups, or only local ones.', OR_NULL) global?: boolean | null;
 }
 
 @ArgsType()
-class InactiveArgs extends NarrowingArgs {
+class InactiveArgs extends ReviewArgs {
   @Takes(() => String, 'A duration such as `2 years`, or a date.') for!: string;
 }
 
 @ArgsType()
-class ExpiringArgs extends NarrowingArgs {
+class ExpiringArgs extends ReviewArgs {
   @Takes(() => String, 'A duration such as `2 weeks`, or a date.') within!: string;
 }
 
 @ArgsType()
-class SelfGrantArgs extends NarrowingArgs {
+class SelfGrantArgs extends ReviewArgs {
   @Takes(
     () => AuthorityEnum,
     "Only those made by this authority; INTERWIKI for stewards' grants on other wikis.",
@@ -68,27 +68,27 @@ class HoldingNode {
   @Open(() => DateTime, 'When it stops counting; null for never.', OR_NULL) expiresAt: Instant | null;
 
   constructor(
-    private readonly view: View,
+    private readonly context: RequestContext,
     row: MembershipRow,
   ) {
     this.name = row.name;
     this.group = row.groupName;
-    this.wiki = row.wiki === GLOBAL ? null : wikiNode(view, row.wiki);
+    this.wiki = row.wiki === GLOBAL ? null : wikiNode(context, row.wiki);
     this.startedAt = row.startedAt;
     this.expiresAt = row.expiresAt;
   }
 
   @Filtered(() => AccountNode, 'The account that holds a local group.', OR_NULL)
   async account(): Promise<AccountNode | null> {
-    const account = this.wiki && (await this.view.account(this.wiki.wiki, this.name));
-    return account && new AccountNode(this.view, account);
+    const account = this.wiki && (await this.context.account(this.wiki.wiki, this.name));
+    return account && new AccountNode(this.context, account);
   }
 
   @Filtered(() => UserNode, 'The global user; null for an unattached account.', OR_NULL)
   async user(): Promise<UserNode | null> {
     if (this.wiki) return (await this.account())?.user ?? null;
-    const user = await this.view.user(this.name);
-    return user && new UserNode(this.view, user);
+    const user = await this.context.user(this.name);
+    return user && new UserNode(this.context, user);
   }
 }
 
@@ -110,10 +110,13 @@ const FARM_WIDE = { cost: 10_000 };
 
 @Type('Review', 'Questions about the whole farm, each a fixed number of statements however many wikis there are.')
 class ReviewNode {
-  constructor(private readonly view: View) {}
+  constructor(private readonly context: RequestContext) {}
 
-  private holdings(concern: Concern, args: NarrowingArgs): Promise<Connection<HoldingNode>> {
-    return connection(holdings(this.view, concern, args, args), (row) => new HoldingNode(this.view, row));
+  private reviewedMemberships(concern: Concern, args: ReviewArgs): Promise<Connection<HoldingNode>> {
+    return connection(
+      reviewedMemberships(this.context, concern, args, args),
+      (row) => new HoldingNode(this.context, row),
+    );
   }
 
   @Filtered(
@@ -122,10 +125,10 @@ class ReviewNode {
     FARM_WIDE,
   )
   wikisWithout(@Args(() => WithoutArgs) args: WithoutArgs): Promise<Connection<WikiNode>> {
-    const { view } = this;
+    const { context } = this;
     return connection(
-      wikisWithout(view, args.group, activeSince(args.activeWithin, view.now), args.closed ?? undefined, args),
-      (wiki) => new WikiNode(view, wiki),
+      wikisWithout(context, args.group, activeSince(args.activeWithin, context.now), args.closed ?? undefined, args),
+      (wiki) => new WikiNode(context, wiki),
     );
   }
 
@@ -135,12 +138,15 @@ class ReviewNode {
     FARM_WIDE,
   )
   inactive(@Args(() => InactiveArgs) args: InactiveArgs): Promise<Connection<HoldingNode>> {
-    return this.holdings({ kind: 'inactive', since: fromNow('for', args.for, this.view.now, -1) }, args);
+    return this.reviewedMemberships({ kind: 'inactive', since: fromNow('for', args.for, this.context.now, -1) }, args);
   }
 
   @Filtered(() => HoldingConnection, 'Memberships that expire soon, the soonest first.', FARM_WIDE)
   expiring(@Args(() => ExpiringArgs) args: ExpiringArgs): Promise<Connection<HoldingNode>> {
-    return this.holdings({ kind: 'expiring', before: fromNow('within', args.within, this.view.now, 1) }, args);
+    return this.reviewedMemberships(
+      { kind: 'expiring', before: fromNow('within', args.within, this.context.now, 1) },
+      args,
+    );
   }
 
   @Filtered(
@@ -148,24 +154,24 @@ class ReviewNode {
     "Members who do not meet their group's `requires`. Attestations are judged only for those who manage them.",
     FARM_WIDE,
   )
-  unqualified(@Args(() => NarrowingArgs) args: NarrowingArgs): Promise<Connection<HoldingNode>> {
-    return this.holdings(unqualifiedConcern(this.view), args);
+  unqualified(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<HoldingNode>> {
+    return this.reviewedMemberships(unqualifiedConcern(this.context), args);
   }
 
   @Filtered(() => HoldingConnection, 'Memberships whose holder is blocked on that wiki, or locked.', FARM_WIDE)
-  blockedOrLocked(@Args(() => NarrowingArgs) args: NarrowingArgs): Promise<Connection<HoldingNode>> {
-    return this.holdings(restrainedConcern(this.view), args);
+  blockedOrLocked(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<HoldingNode>> {
+    return this.reviewedMemberships(blockedOrLockedConcern(this.context), args);
   }
 
   @Filtered(() => HoldingConnection, 'Memberships still in place that their holders gave themselves.', FARM_WIDE)
   selfGrants(@Args(() => SelfGrantArgs) args: SelfGrantArgs): Promise<Connection<HoldingNode>> {
-    return this.holdings({ kind: 'selfGranted', authority: args.authority ?? undefined }, args);
+    return this.reviewedMemberships({ kind: 'selfGranted', authority: args.authority ?? undefined }, args);
   }
 
   @Filtered(() => GroupCountConnection, 'Members by wiki and assigned group. Empty groups are left out.', FARM_WIDE)
-  counts(@Args(() => NarrowingArgs) args: NarrowingArgs): Promise<Connection<GroupCountType>> {
-    return connection(groupCounts(this.view, args, args), ({ wiki, groupName, count }) => ({
-      wiki: wikiNode(this.view, wiki),
+  counts(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<GroupCountType>> {
+    return connection(groupCounts(this.context, args, args), ({ wiki, groupName, count }) => ({
+      wiki: wikiNode(this.context, wiki),
       group: groupName,
       count,
     }));
@@ -175,7 +181,7 @@ class ReviewNode {
 @Resolver()
 export class ReviewResolver {
   @OpenQuery(() => ReviewNode, 'What needs attention across the farm.')
-  review(@Ctx() { view }: Context): ReviewNode {
-    return new ReviewNode(view);
+  review(@Ctx() { context }: GraphqlContext): ReviewNode {
+    return new ReviewNode(context);
   }
 }

@@ -1,5 +1,4 @@
 import { Resolver, Root } from 'type-graphql';
-import { deprecatedRights } from '../../queries/deprecated-rights';
 import { InputError, quote } from '../../policy/input-error';
 import {
   BLOCKED_COLUMN,
@@ -11,10 +10,11 @@ import {
   type CellState,
   type GiveTakeRow,
 } from '../../policy/tables';
+import { deprecatedRights } from '../../queries/deprecated-rights';
 import { AddsFiltered, AddsOpen, Given, Open, OR_NULL, Type } from '../decorators';
 import { CellStateEnum } from '../types/enums';
 import { RightNode } from '../types/right';
-import { EmpoweredType } from '../types/values';
+import { AuthorizedGroupType } from '../types/values';
 import { WikiNode } from '../types/wiki';
 
 @Type('PermissionCell', 'How one column stands to one right.')
@@ -38,7 +38,7 @@ class PermissionTableType {
 }
 
 @Type('GiveTakeRow', 'What the members of one group can give and take on a wiki.')
-class GiveTakeRowType extends EmpoweredType {
+class GiveTakeRowType extends AuthorizedGroupType {
   @Open(() => [String], 'To anyone.') give!: string[];
   @Open(() => [String], 'From anyone.') take!: string[];
   @Open(() => [String], 'Only to themselves.') giveSelf!: string[];
@@ -59,7 +59,7 @@ export class TablesResolver {
 
   @AddsFiltered(() => [RightNode], 'The rights that are in no group, or only in empty ones.', { cost: 300 })
   async deprecatedRights(@Root() on: WikiNode): Promise<RightNode[]> {
-    return (await deprecatedRights(on.view, on.wiki)).map((name) => new RightNode(on, name));
+    return (await deprecatedRights(on.context, on.wiki)).map((name) => new RightNode(on, name));
   }
 
   @AddsOpen(() => PermissionTableType, 'Every right against every group, and against a block.', { cost: 2000 })

@@ -1,14 +1,14 @@
 import { Int } from 'type-graphql';
 import type { Account } from '../../farm/account';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { byGroup } from '../../policy/change-plan';
 import type { Instant, Membership } from '../../policy/model';
 import { isTemporaryName } from '../../policy/names';
 import type { Changeable } from '../../policy/policy';
-import { progress, type Progress } from '../../policy/promotion';
+import { progress, type PromotionProgress } from '../../policy/promotion';
 import { allRateLimits, batchSize, type RateLimit } from '../../policy/rates';
 import { localOptions, type GroupOption } from '../../queries/group-options';
-import { intervalsOf, standingAt, tenuresOf } from '../../queries/history';
+import { intervalsOf, permissionsAt, tenuresOf } from '../../queries/history';
 import { Confidential, Filtered, Given, Open, OR_NULL, Type } from '../decorators';
 import { DateTime } from '../scalars';
 import { ONLY_GROUP, PERFORMER } from './arguments';
@@ -23,7 +23,7 @@ import { WikiNode } from './wiki';
 @Type('Account', 'One name on one wiki.')
 export class AccountNode {
   constructor(
-    private readonly view: View,
+    private readonly context: RequestContext,
     private readonly account: Account,
   ) {}
 
@@ -34,38 +34,38 @@ export class AccountNode {
 
   @Open(() => WikiNode, 'The wiki that it is on.')
   get wiki(): WikiNode {
-    return new WikiNode(this.view, this.account.wiki);
+    return new WikiNode(this.context, this.account.wiki);
   }
 
   @Filtered(() => UserNode, 'Null where the account is not attached to a global user.', OR_NULL)
   get user(): UserNode | null {
     const { user } = this.account;
-    return user && this.view.access.seesUser(user) ? new UserNode(this.view, user) : null;
+    return user && this.context.access.seesUser(user) ? new UserNode(this.context, user) : null;
   }
 
   @Open(() => [MembershipType], 'Assigned and not expired.', FEW)
   get memberships(): Membership[] {
-    return this.account.standing.memberships.toSorted(byGroup);
+    return this.account.permissions.memberships.toSorted(byGroup);
   }
 
   @Open(() => [String], 'Local groups, assigned and automatic, `*` and `user` included.')
   get effectiveGroups(): string[] {
-    return this.account.standing.groups;
+    return this.account.permissions.groups;
   }
 
   @Open(() => [String], 'From local and global groups.', { cost: 5 })
   get rights(): string[] {
-    return this.account.standing.rights;
+    return this.account.permissions.rights;
   }
 
   @Open(() => ChangeableType, 'What this account may change on its own wiki, blocks aside.')
   get changeableGroups(): Changeable {
-    return this.account.standing.changeable;
+    return this.account.permissions.changeable;
   }
 
   @Open(() => [GlobalGroupNode], "Those of its user's global groups that count on this wiki.", FEW)
   get globalGroups(): GlobalGroupNode[] {
-    return this.account.standing.globalGroups.map((group) => new GlobalGroupNode(this.view, group));
+    return this.account.permissions.globalGroups.map((group) => new GlobalGroupNode(this.context, group));
   }
 
   @Open(() => Boolean, 'It was made for a visitor who edited, and can hold no group.')
@@ -103,12 +103,14 @@ export class AccountNode {
     size: 1,
   })
   async blocks(): Promise<BlockNode[]> {
-    return (await this.view.blocksOn(this.account)).map((block) => new BlockNode(this.view, this.account.wiki, block));
+    return (await this.context.blocksOn(this.account)).map(
+      (block) => new BlockNode(this.context, this.account.wiki, block),
+    );
   }
 
   private get readsAttestations(): boolean {
     const { wiki, user, record } = this.account;
-    return this.view.access.readsAttestationsOf(wiki, { user, account: record });
+    return this.context.access.readsAttestationsOf(wiki, { user, account: record });
   }
 
   @Confidential(
@@ -121,20 +123,20 @@ export class AccountNode {
   }
 
   @Filtered(() => [ProgressType], 'The edits and days left until each automatic group.', FEW)
-  async progress(): Promise<Progress[]> {
-    const { wiki, record, standing } = this.account;
-    const former = (await intervalsOf(this.view, wiki, record)).map(({ group }) => group);
-    return progress(standing, former, this.readsAttestations);
+  async progress(): Promise<PromotionProgress[]> {
+    const { wiki, record, permissions } = this.account;
+    const former = (await intervalsOf(this.context, wiki, record)).map(({ group }) => group);
+    return progress(permissions, former, this.readsAttestations);
   }
 
   @Open(() => [RateLimitType], 'How often it may do each limited thing.', { size: 5 })
   get rateLimits(): RateLimit[] {
-    return allRateLimits(this.account.standing);
+    return allRateLimits(this.account.permissions);
   }
 
   @Open(() => Int, "How many records the wiki's API gives it in one request.")
   get apiBatchSize(): number {
-    return batchSize(this.account.standing);
+    return batchSize(this.account.permissions);
   }
 
   @Open(() => PastAccountType, 'The account at a past instant; null before it was registered.', {
@@ -142,9 +144,9 @@ export class AccountNode {
     cost: 5,
   })
   async at(@Given('instant', () => DateTime, 'When.') instant: Instant): Promise<PastAccountType | null> {
-    const past = await standingAt(this.view, this.account, instant);
+    const past = await permissionsAt(this.context, this.account, instant);
     if (!past) return null;
-    const { memberships, groups, rights, user } = past.standing;
+    const { memberships, groups, rights, user } = past.permissions;
     return {
       memberships: memberships.toSorted(byGroup),
       globalMemberships: user?.memberships ?? [],
@@ -156,8 +158,8 @@ export class AccountNode {
 
   @Open(() => [TenureNode], 'Its stretches in groups on this wiki, the earliest first.', { size: 5 })
   async tenures(@Given('group', () => String, ONLY_GROUP, OR_NULL) group?: string | null): Promise<TenureNode[]> {
-    return (await tenuresOf(this.view, this.account.wiki, this.account.record, group)).map(
-      (tenure) => new TenureNode(this.view, tenure),
+    return (await tenuresOf(this.context, this.account.wiki, this.account.record, group)).map(
+      (tenure) => new TenureNode(this.context, tenure),
     );
   }
 
@@ -168,7 +170,7 @@ export class AccountNode {
   groupOptions(
     @Given('performer', () => String, PERFORMER, OR_NULL) performer?: string | null,
   ): Promise<GroupOption[]> {
-    return localOptions(this.view, this.account, performer);
+    return localOptions(this.context, this.account, performer);
   }
 }
 

@@ -1,5 +1,5 @@
 import { Int } from 'type-graphql';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import type { BlockRecord } from '../../store/blocks';
@@ -29,10 +29,10 @@ export class BlockNode {
   @Open(() => Boolean, 'It stops e-mail to other users.') preventEmail: boolean;
   @Open(() => Boolean, 'Addresses that the account uses get blocked too.') autoblock: boolean;
 
-  constructor(view: View, wiki: Wiki, block: BlockRecord) {
+  constructor(context: RequestContext, wiki: Wiki, block: BlockRecord) {
     this.user = block.user;
     this.address = block.address;
-    this.by = !block.byHidden || view.access.seesHidden(wiki) ? block.by : null;
+    this.by = !block.byHidden || context.access.seesHidden(wiki) ? block.by : null;
     this.reason = block.reason;
     this.startedAt = block.startedAt;
     this.expiresAt = block.expiresAt;

@@ -1,6 +1,6 @@
 import { ArgsType, Int } from 'type-graphql';
-import type { CountedPage, Page } from '../../queries/paging';
 import type { Reason } from '../../policy/reasons';
+import type { CountedPage, ResultPage } from '../../queries/paging';
 import { Open, OR_NULL, Takes, Type } from '../decorators';
 import { FEW, ReasonType } from './values';
 
@@ -19,10 +19,10 @@ class PageInfoType {
 /** One page, as every connection type reads it. */
 export class Connection<Node> {
   readonly nodes: Node[];
-  readonly pageInfo: Page<unknown>['pageInfo'];
+  readonly pageInfo: ResultPage<unknown>['pageInfo'];
   readonly caveats: Reason[];
 
-  constructor(private readonly page: Page<Node> | CountedPage<Node>) {
+  constructor(private readonly page: ResultPage<Node> | CountedPage<Node>) {
     this.nodes = page.nodes;
     this.pageInfo = page.pageInfo;
     this.caveats = page.caveats ?? [];
@@ -38,7 +38,7 @@ export class Connection<Node> {
 }
 
 export async function connection<Item, Node>(
-  pending: Page<Item> | Promise<Page<Item>>,
+  pending: ResultPage<Item> | Promise<ResultPage<Item>>,
   node: (item: Item) => Node,
 ): Promise<Connection<Node>> {
   const page = await pending;

@@ -1,8 +1,8 @@
-import type { Action } from '../../policy/page';
+import type { ActivityEvent } from '../../changes/report-activity';
 import type { Authority } from '../../policy/model';
+import type { Action } from '../../policy/page';
 import type { CellState } from '../../policy/tables';
 import type { LogKind } from '../../store/log';
-import type { ActivityEvent } from '../../changes/report-activity';
 import { enumOf } from '../decorators';
 
 export const ActionEnum = enumOf<Action>('Action', 'Something that a user might do.', {

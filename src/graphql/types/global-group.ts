@@ -1,10 +1,10 @@
 import { Args, ArgsType, ID, Int } from 'type-graphql';
-import { filtered, globalListing, userPage } from '../../queries/members';
-import { pageInMemory } from '../../queries/paging';
-import { countsOverTime, needPast } from '../../queries/history';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import type { GlobalGroup } from '../../policy/farm';
 import type { Instant, WikiSet } from '../../policy/model';
+import { countsOverTime, requirePast } from '../../queries/history';
+import { filtered, globalListing, userPage } from '../../queries/members';
+import { pageInMemory } from '../../queries/paging';
 import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
 import { DateTime } from '../scalars';
 import { NameFilterArgs, PAST_INSTANT, SeriesArgs } from './arguments';
@@ -25,7 +25,7 @@ export class WikiSetNode {
   @Open(() => WikiSetTypeEnum, 'Whether the list is of those inside or those outside.') type: WikiSet['type'];
   @Filtered(() => [ID], 'The listed wikis.') wikis: string[];
 
-  constructor({ access }: View, { name, type, wikis }: WikiSet) {
+  constructor({ access }: RequestContext, { name, type, wikis }: WikiSet) {
     this.name = name;
     this.type = type;
     this.wikis = wikis.filter((id) => access.wiki(id));
@@ -40,7 +40,7 @@ export class GlobalGroupNode {
   @Open(() => [String], 'The rights that it grants.', { cost: 5 }) rights: string[];
 
   constructor(
-    private readonly view: View,
+    private readonly context: RequestContext,
     private readonly group: GlobalGroup,
   ) {
     this.name = group.name;
@@ -51,46 +51,50 @@ export class GlobalGroupNode {
 
   @Open(() => WikiSetNode, 'Null if it is not limited.', OR_NULL)
   get wikiSet(): WikiSetNode | null {
-    return this.group.wikiSet && new WikiSetNode(this.view, this.group.wikiSet);
+    return this.group.wikiSet && new WikiSetNode(this.context, this.group.wikiSet);
   }
 
   @Filtered(() => Boolean, 'Whether its rights count on a wiki.')
   appliesTo(@Given('wiki', () => ID, "The wiki's id.") id: string): boolean {
-    const wiki = this.view.access.wiki(id);
+    const wiki = this.context.access.wiki(id);
     return wiki !== null && this.group.appliesTo(wiki);
   }
 
   @Filtered(() => WikiConnection, 'The wikis where its rights count.', { cost: 20 })
   wikis(@Args(() => PageArgs) page: PageArgs): Promise<Connection<WikiNode>> {
-    const wikis = this.view.access.wikis().filter((wiki) => this.group.appliesTo(wiki));
+    const wikis = this.context.access.wikis().filter((wiki) => this.group.appliesTo(wiki));
     return connection(
       pageInMemory(wikis, page, ({ id }) => id),
-      (wiki) => new WikiNode(this.view, wiki),
+      (wiki) => new WikiNode(this.context, wiki),
     );
   }
 
   @Filtered(() => UserConnection, 'Its members by name.', { cost: 10 })
   members(@Args(() => GlobalMembersArgs) args: GlobalMembersArgs): Promise<Connection<UserNode>> {
-    const { view } = this;
-    const listing = globalListing(view, this.name, typeof args.at === 'number' ? needPast(view, args.at) : undefined);
+    const { context } = this;
+    const listing = globalListing(
+      context,
+      this.name,
+      typeof args.at === 'number' ? requirePast(context, args.at) : undefined,
+    );
     return connection(
-      userPage(view, filtered(listing, { prefix: args.prefix ?? undefined }), args),
-      (user) => new UserNode(view, user),
+      userPage(context, filtered(listing, { prefix: args.prefix ?? undefined }), args),
+      (user) => new UserNode(context, user),
     );
   }
 
   @Filtered(() => Int, 'How many members it has.', { cost: 10 })
   memberCount(): Promise<number> {
-    return this.view.loaders.counts.load(globalListing(this.view, this.name));
+    return this.context.loaders.counts.load(globalListing(this.context, this.name));
   }
 
   @Filtered(() => [CountAtType], 'Its size over time.', { cost: 10 })
   memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> {
     return countsOverTime(
-      this.view,
-      (at) => globalListing(this.view, this.name, at),
+      this.context,
+      (at) => globalListing(this.context, this.name, at),
       from,
-      to ?? this.view.now,
+      to ?? this.context.now,
       points,
     );
   }

@@ -1,19 +1,19 @@
 import { Args, ArgsType, Int } from 'type-graphql';
-import { changers, type Changer } from '../../queries/holders';
-import { accountPage, filtered, groupListing, pastListing } from '../../queries/members';
-import { countsOverTime, needPast } from '../../queries/history';
-import type { View } from '../../farm/request-context';
-import { empowered } from '../../policy/authority';
+import type { RequestContext } from '../../farm/request-context';
+import { authorizedGroups } from '../../policy/authority';
 import { describe } from '../../policy/conditions';
 import type { Authority, Instant } from '../../policy/model';
 import type { Changeable, Group } from '../../policy/policy';
+import { countsOverTime, requirePast } from '../../queries/history';
+import { changers, type Changer } from '../../queries/holders';
+import { accountPage, filtered, groupListing, pastListing } from '../../queries/members';
 import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
 import { AccountFilterArgs, ACTIVE_WITHIN, PAST_INSTANT, SeriesArgs } from './arguments';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
 import { AuthorityEnum, DirectionEnum } from './enums';
-import { ChangeableType, CountAtType, EmpoweredType } from './values';
+import { AuthorizedGroupType, ChangeableType, CountAtType } from './values';
 import { listFilter, WikiNode } from './wiki';
 
 @ArgsType()
@@ -31,8 +31,8 @@ class ChangerNode {
   @Open(() => AccountNode, 'The account that gives them the authority.') account: AccountNode;
   @Open(() => AuthorityEnum, 'Which authority that is.') authority: Authority;
 
-  constructor(view: View, { account, authority }: Changer) {
-    this.account = new AccountNode(view, account);
+  constructor(context: RequestContext, { account, authority }: Changer) {
+    this.account = new AccountNode(context, account);
     this.authority = authority;
   }
 }
@@ -91,14 +91,14 @@ export class GroupNode {
 
   @Filtered(() => AccountConnection, 'Its members by name, assigned and automatic.', { cost: 10 })
   members(@Args(() => MembersArgs) args: MembersArgs): Promise<Connection<AccountNode>> {
-    const { view, wiki } = this.wiki;
+    const { context, wiki } = this.wiki;
     const listing =
       typeof args.at === 'number'
-        ? pastListing(view, wiki, this.name, needPast(view, args.at))
-        : groupListing(view, wiki, this.name);
+        ? pastListing(context, wiki, this.name, requirePast(context, args.at))
+        : groupListing(context, wiki, this.name);
     return connection(
-      accountPage(view, wiki, filtered(listing, listFilter(view, args)), args),
-      (account) => new AccountNode(view, account),
+      accountPage(context, wiki, filtered(listing, listFilter(context, args)), args),
+      (account) => new AccountNode(context, account),
     );
   }
 
@@ -106,10 +106,10 @@ export class GroupNode {
   memberCount(
     @Given('activeWithin', () => String, ACTIVE_WITHIN, OR_NULL) activeWithin?: string | null,
   ): Promise<number> {
-    const { view, wiki } = this.wiki;
-    return view.loaders.counts.load({
-      ...groupListing(view, wiki, this.name),
-      activeSince: activeSince(activeWithin, view.now),
+    const { context, wiki } = this.wiki;
+    return context.loaders.counts.load({
+      ...groupListing(context, wiki, this.name),
+      activeSince: activeSince(activeWithin, context.now),
     });
   }
 
@@ -120,22 +120,25 @@ export class GroupNode {
   )
   memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> | null {
     if (this.implicit) return null;
-    const { view, wiki } = this.wiki;
-    return countsOverTime(view, (at) => pastListing(view, wiki, this.name, at), from, to ?? view.now, points);
+    const { context, wiki } = this.wiki;
+    return countsOverTime(context, (at) => pastListing(context, wiki, this.name, at), from, to ?? context.now, points);
   }
 
-  @Open(() => [EmpoweredType], 'The groups whose members could give or take it.', { size: 5 })
+  @Open(() => [AuthorizedGroupType], 'The groups whose members could give or take it.', { size: 5 })
   changedBy(
     @Given('change', () => DirectionEnum, 'Giving the group, or taking it.') change: 'add' | 'remove',
-  ): EmpoweredType[] {
-    return empowered(this.wiki.wiki, change, this.name);
+  ): AuthorizedGroupType[] {
+    return authorizedGroups(this.wiki.wiki, change, this.name);
   }
 
   @Filtered(() => ChangerConnection, 'The people who could give it to, or take it from, someone else now.', {
     cost: 100,
   })
   changers(@Args(() => ChangersArgs) args: ChangersArgs): Promise<Connection<ChangerNode>> {
-    const { view, wiki } = this.wiki;
-    return connection(changers(view, wiki, this.name, args.change, args), (changer) => new ChangerNode(view, changer));
+    const { context, wiki } = this.wiki;
+    return connection(
+      changers(context, wiki, this.name, args.change, args),
+      (changer) => new ChangerNode(context, changer),
+    );
   }
 }

@@ -1,8 +1,8 @@
 import { Int } from 'type-graphql';
-import type { Tenure } from '../../queries/history';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { endOf } from '../../policy/history';
 import { DAY, type Instant } from '../../policy/model';
+import type { Tenure } from '../../queries/history';
 import { Open, OR_NULL, Type } from '../decorators';
 import { DateTime } from '../scalars';
 import { FEW, MembershipType, ReasonType } from './values';
@@ -17,14 +17,14 @@ export class TenureNode {
   @Open(() => DateTime, 'The last expiry that it had.', OR_NULL) expiresAt: Instant | null;
   @Open(() => Int, 'Its length in whole days so far; null if its start is unknown.', OR_NULL) days: number | null;
 
-  constructor(view: View, tenure: Tenure) {
+  constructor(context: RequestContext, tenure: Tenure) {
     const end = endOf(tenure);
     this.group = tenure.group;
-    this.wiki = tenure.wiki && new WikiNode(view, tenure.wiki);
+    this.wiki = tenure.wiki && new WikiNode(context, tenure.wiki);
     this.startedAt = tenure.startedAt;
-    this.endedAt = end !== null && end <= view.now ? end : null;
+    this.endedAt = end !== null && end <= context.now ? end : null;
     this.expiresAt = tenure.expiresAt;
-    this.days = tenure.startedAt === null ? null : Math.floor(((this.endedAt ?? view.now) - tenure.startedAt) / DAY);
+    this.days = tenure.startedAt === null ? null : Math.floor(((this.endedAt ?? context.now) - tenure.startedAt) / DAY);
   }
 }
 

@@ -1,19 +1,19 @@
 import { ID, InputType, Int } from 'type-graphql';
-import { cursorOf, type LogQuestion } from '../../queries/log';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { stepsBetween } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import type { Authority, Instant } from '../../policy/model';
+import { cursorOf, type LogRequest } from '../../queries/log';
 import type { LogKind, LogRecord } from '../../store/log';
 import { Filtered, Open, OR_NULL, Takes, Type } from '../decorators';
 import { DateTime, Json } from '../scalars';
 import { connectionType } from './connections';
 import { AuthorityEnum, LogKindEnum } from './enums';
 import { FEW, MembershipType } from './values';
-import { WikiNode, wikiNode } from './wiki';
+import { wikiNode, WikiNode } from './wiki';
 
 @InputType('LogFilter', { description: 'Which log entries. An entry must match every field that is given.' })
-export class LogFilterInput implements LogQuestion {
+export class LogFilterInput implements LogRequest {
   @Takes(() => ID, 'About this wiki, or logged on it.', OR_NULL) wiki?: string | null;
   @Takes(() => [LogKindEnum], 'Of one of these kinds.', OR_NULL) kinds?: LogKind[] | null;
   @Takes(() => String, 'Made by this user, under their present name.', OR_NULL) performer?: string | null;
@@ -44,15 +44,15 @@ export class LogEntryNode {
   @Open(() => Json, "The facts that belong to its kind, such as a block's terms or a rename's old name.")
   details: unknown;
 
-  constructor(view: View, entry: LogRecord) {
+  constructor(context: RequestContext, entry: LogRecord) {
     const { before, after, ...facts } = entry.details;
     const steps = stepsBetween(before ?? [], after ?? []);
     this.sequence = entry.id;
     this.cursor = cursorOf(entry);
     this.at = entry.at;
     this.kind = entry.kind;
-    this.wiki = wikiNode(view, entry.wiki);
-    this.loggedOn = wikiNode(view, entry.loggedOn);
+    this.wiki = wikiNode(context, entry.wiki);
+    this.loggedOn = wikiNode(context, entry.loggedOn);
     this.authority = entry.authority;
     this.performer = entry.performer;
     this.target = entry.target ?? entry.subject;

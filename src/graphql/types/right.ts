@@ -1,10 +1,10 @@
 import { Args, ID } from 'type-graphql';
-import { holders, type Holder } from '../../queries/holders';
-import { unknownRightCaveats } from '../../queries/unknown-names';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { escalationPaths, type EscalationPath } from '../../policy/escalation';
 import type { Authority } from '../../policy/model';
 import type { Reason } from '../../policy/reasons';
+import { holders, type Holder } from '../../queries/holders';
+import { unknownRightCaveats } from '../../queries/unknown-names';
 import { Filtered, Open, OR_NULL, Type } from '../decorators';
 import { AccountNode } from './account';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
@@ -20,9 +20,9 @@ class HolderNode {
   @Open(() => AccountNode, 'Null for a global user who has no account there yet.', OR_NULL) account: AccountNode | null;
   @Open(() => [ReasonType], 'The local and global groups that give it.', FEW) sources: ReasonType[];
 
-  constructor(view: View, { name, account, sources }: Holder) {
+  constructor(context: RequestContext, { name, account, sources }: Holder) {
     this.name = name;
-    this.account = account && new AccountNode(view, account);
+    this.account = account && new AccountNode(context, account);
     this.sources = sources;
   }
 }
@@ -68,7 +68,7 @@ export class RightNode {
 
   @Filtered(() => [ReasonType], 'Says so if no wiki has a right of this name, and gives the nearest.', { size: 1 })
   get caveats(): Reason[] {
-    return unknownRightCaveats(this.on.view, this.name, this.on.wiki);
+    return unknownRightCaveats(this.on.context, this.name, this.on.wiki);
   }
 
   @Open(() => [GroupNode], 'The local groups that grant it.', FEW)
@@ -83,16 +83,16 @@ export class RightNode {
 
   @Open(() => [GlobalGroupNode], 'The global groups that grant it here.', FEW)
   get globalGroups(): GlobalGroupNode[] {
-    const { view, wiki } = this.on;
-    return view.farm.globalGroupsGranting(this.name, wiki).map((group) => new GlobalGroupNode(view, group));
+    const { context, wiki } = this.on;
+    return context.farm.globalGroupsGranting(this.name, wiki).map((group) => new GlobalGroupNode(context, group));
   }
 
   @Filtered(() => HolderConnection, 'Everyone whom `check` would allow it, through local or global groups.', {
     cost: 100,
   })
   holders(@Args(() => PageArgs) page: PageArgs): Promise<Connection<HolderNode>> {
-    const { view, wiki } = this.on;
-    return connection(holders(view, wiki, this.name, page), (holder) => new HolderNode(view, holder));
+    const { context, wiki } = this.on;
+    return connection(holders(context, wiki, this.name, page), (holder) => new HolderNode(context, holder));
   }
 
   @Open(

@@ -1,11 +1,11 @@
 import { Args, ArgsType, ID } from 'type-graphql';
-import { globalOptions, type GroupOption } from '../../queries/group-options';
-import { intervalsOf, needPast, userTenures } from '../../queries/history';
-import { attachedAccounts, userAccounts, wikisWithRight } from '../../queries/user-accounts';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import { byGroup } from '../../policy/change-plan';
 import { heldAt } from '../../policy/history';
 import { inForce, type Instant, type Membership } from '../../policy/model';
+import { globalOptions, type GroupOption } from '../../queries/group-options';
+import { intervalsOf, requirePast, userTenures } from '../../queries/history';
+import { attachedAccounts, userAccounts, wikisWithRight } from '../../queries/user-accounts';
 import type { UserRecord } from '../../store/people';
 import { Confidential, Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
 import { DateTime } from '../scalars';
@@ -30,7 +30,7 @@ class RightArgs extends PageArgs {
 @Type('User', 'One person across the farm.')
 export class UserNode {
   constructor(
-    private readonly view: View,
+    private readonly context: RequestContext,
     private readonly user: UserRecord,
   ) {}
 
@@ -50,7 +50,7 @@ export class UserNode {
   }
 
   private get held(): Membership[] {
-    return this.user.memberships.filter((membership) => inForce(membership, this.view.now)).sort(byGroup);
+    return this.user.memberships.filter((membership) => inForce(membership, this.context.now)).sort(byGroup);
   }
 
   @Open(() => [MembershipType], 'Their global groups that have not expired.', FEW)
@@ -58,35 +58,35 @@ export class UserNode {
     @Given('at', () => DateTime, 'At this past instant, instead of now.', OR_NULL) at?: Instant | null,
   ): Promise<Membership[]> {
     return typeof at === 'number'
-      ? heldAt(await intervalsOf(this.view, null, this.user), needPast(this.view, at)).sort(byGroup)
+      ? heldAt(await intervalsOf(this.context, null, this.user), requirePast(this.context, at)).sort(byGroup)
       : this.held;
   }
 
   @Open(() => [GlobalGroupNode], 'The same groups, with their rights and wikis.', FEW)
   get globalGroups(): GlobalGroupNode[] {
     return this.held
-      .flatMap(({ group }) => this.view.farm.globalGroups.get(group) ?? [])
-      .map((group) => new GlobalGroupNode(this.view, group));
+      .flatMap(({ group }) => this.context.farm.globalGroups.get(group) ?? [])
+      .map((group) => new GlobalGroupNode(this.context, group));
   }
 
   @Filtered(() => AccountConnection, 'Attached accounts only, by wiki.', { cost: 20 })
   accounts(@Args(() => UserAccountsArgs) args: UserAccountsArgs): Promise<Connection<AccountNode>> {
     return connection(
-      userAccounts(this.view, this.user, args, args.withGroups),
-      (account) => new AccountNode(this.view, account),
+      userAccounts(this.context, this.user, args, args.withGroups),
+      (account) => new AccountNode(this.context, account),
     );
   }
 
   @Filtered(() => AccountNode, 'Their attached account on one wiki.', OR_NULL)
   async account(@Given('wiki', () => ID, "The wiki's id.") id: string): Promise<AccountNode | null> {
-    const wiki = this.view.access.wiki(id);
-    const account = wiki && (await this.view.account(wiki, this.name));
-    return account?.user ? new AccountNode(this.view, account) : null;
+    const wiki = this.context.access.wiki(id);
+    const account = wiki && (await this.context.account(wiki, this.name));
+    return account?.user ? new AccountNode(this.context, account) : null;
   }
 
   @Filtered(() => DateTime, 'Their last known edit or logged action on any wiki.', { nullable: true, cost: 100 })
   async lastActiveAt(): Promise<Instant | null> {
-    const { found } = await attachedAccounts(this.view, this.user);
+    const { found } = await attachedAccounts(this.context, this.user);
     return Math.max(0, ...found.flatMap(({ record }) => [record.lastEditAt ?? 0, record.lastActionAt ?? 0])) || null;
   }
 
@@ -96,14 +96,17 @@ export class UserNode {
     { cost: 5000 },
   )
   wikisWithRight(@Args(() => RightArgs) args: RightArgs): Promise<Connection<WikiNode>> {
-    return connection(wikisWithRight(this.view, this.user, args.right, args), (wiki) => new WikiNode(this.view, wiki));
+    return connection(
+      wikisWithRight(this.context, this.user, args.right, args),
+      (wiki) => new WikiNode(this.context, wiki),
+    );
   }
 
   @Filtered(() => [TenureNode], 'Their stretches in global groups and on every wiki, the earliest first.', {
     cost: 100,
   })
   async tenures(@Given('group', () => String, ONLY_GROUP, OR_NULL) group?: string | null): Promise<TenureNode[]> {
-    return (await userTenures(this.view, this.user, group)).map((tenure) => new TenureNode(this.view, tenure));
+    return (await userTenures(this.context, this.user, group)).map((tenure) => new TenureNode(this.context, tenure));
   }
 
   @Confidential(
@@ -112,7 +115,7 @@ export class UserNode {
     OR_NULL,
   )
   get attestations(): string[] | null {
-    return this.view.access.readsAttestationsOf(null, { user: this.user }) ? this.user.attestations : null;
+    return this.context.access.readsAttestationsOf(null, { user: this.user }) ? this.user.attestations : null;
   }
 
   @Filtered(() => [GroupOptionType], 'For each global group, whether the caller could change it for this user.', {
@@ -121,7 +124,7 @@ export class UserNode {
   groupOptions(
     @Given('performer', () => String, PERFORMER, OR_NULL) performer?: string | null,
   ): Promise<GroupOption[]> {
-    return globalOptions(this.view, this.user, performer);
+    return globalOptions(this.context, this.user, performer);
   }
 }
 

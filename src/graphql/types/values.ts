@@ -19,7 +19,7 @@ export class ChangeableType {
 }
 
 @Type('EmpoweredGroup', 'A group whose members could make a change.')
-export class EmpoweredType {
+export class AuthorizedGroupType {
   @Open(() => String, "The group's name.") group!: string;
   @Open(() => ID, 'The wiki where it is held; null for a global group.', OR_NULL) wiki!: string | null;
   @Open(() => AuthorityEnum, 'The authority that it gives.') authority!: Authority;
@@ -31,8 +31,11 @@ export class ReasonType {
   @Open(() => String, 'The same, for people. Its wording may change.') message!: string;
   @Open(() => String, 'The right concerned.', OR_NULL) right?: string;
   @Open(() => String, 'The group concerned.', OR_NULL) group?: string;
-  @Open(() => [EmpoweredType], 'In a refusal, the groups that could make the change.', { nullable: true, size: 3 })
-  whoCan?: EmpoweredType[];
+  @Open(() => [AuthorizedGroupType], 'In a refusal, the groups that could make the change.', {
+    nullable: true,
+    size: 3,
+  })
+  whoCan?: AuthorizedGroupType[];
 }
 
 @Type('RateLimit', 'How often something may be done. The wiki does the counting.')

@@ -1,16 +1,16 @@
 import { Args, ArgsType, ID, Int } from 'type-graphql';
-import { blockPage } from '../../queries/blocks';
-import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
-import { policyChangedAt } from '../../queries/history';
-import type { View } from '../../farm/request-context';
+import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
 import type { Instant, Visibility } from '../../policy/model';
+import { blockPage } from '../../queries/blocks';
+import { policyChangedAt } from '../../queries/history';
+import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
 import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
-import { BlockConnection, BlockNode } from './block';
 import { AccountFilterArgs } from './arguments';
+import { BlockConnection, BlockNode } from './block';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
 import { VisibilityEnum } from './enums';
 import { GlobalGroupNode } from './global-group';
@@ -36,7 +36,7 @@ class WikiAccountsArgs extends AccountFilterArgs {
 @Type('Wiki', 'One wiki of the farm.')
 export class WikiNode {
   constructor(
-    readonly view: View,
+    readonly context: RequestContext,
     readonly wiki: Wiki,
   ) {}
 
@@ -62,7 +62,7 @@ export class WikiNode {
 
   @Open(() => Boolean, 'It is the wiki from which stewards act.')
   get central(): boolean {
-    return this.wiki === this.view.farm.central;
+    return this.wiki === this.context.farm.central;
   }
 
   @Open(() => Boolean, 'A real MediaWiki keeps its groups, rather than the gateway.')
@@ -77,9 +77,9 @@ export class WikiNode {
       syncedAt = null,
       reconciledAt = null,
       error = null,
-    } = (await this.view.loaders.syncStates).get(this.id) ?? {};
+    } = (await this.context.loaders.syncStates).get(this.id) ?? {};
     const generator = this.wiki.document.reported?.generator ?? null;
-    const { cacheSeconds } = this.view.gateway.remote.settings;
+    const { cacheSeconds } = this.context.gateway.remote.settings;
     return { lastSyncedAt: syncedAt, lastReconciledAt: reconciledAt, lastError: error, generator, cacheSeconds };
   }
 
@@ -90,7 +90,7 @@ export class WikiNode {
 
   @Open(() => DateTime, 'Since when its policy has been what it is now. Answers about the past use this policy.')
   get policyChangedAt(): Instant {
-    return policyChangedAt(this.view, this.wiki);
+    return policyChangedAt(this.context, this.wiki);
   }
 
   @Open(() => DateTime, 'How far back its memberships are known; null before the first sync.', OR_NULL)
@@ -116,34 +116,37 @@ export class WikiNode {
 
   @Open(() => [GlobalGroupNode], 'The global groups whose rights count here.')
   get globalGroups(): GlobalGroupNode[] {
-    return this.view.farm.globalGroupsOn(this.wiki).map((group) => new GlobalGroupNode(this.view, group));
+    return this.context.farm.globalGroupsOn(this.wiki).map((group) => new GlobalGroupNode(this.context, group));
   }
 
   @Filtered(() => AccountConnection, 'Its accounts by name, as on Special:ListUsers.', { cost: 10 })
   accounts(@Args(() => WikiAccountsArgs) args: WikiAccountsArgs): Promise<Connection<AccountNode>> {
-    const { view, wiki } = this;
+    const { context, wiki } = this;
     const group = args.group ?? '*';
     if (group !== 'temp' && !wiki.policy.groups.has(group))
       throw new InputError(`${wiki.id} has no group ${quote(group)}.`);
-    const listing = filtered(groupListing(view, wiki, group), {
-      ...listFilter(view, args),
+    const listing = filtered(groupListing(context, wiki, group), {
+      ...listFilter(context, args),
       temporaryAccount: args.temporaryAccount ?? undefined,
     });
-    return connection(accountPage(view, wiki, listing, args), (account) => new AccountNode(view, account));
+    return connection(accountPage(context, wiki, listing, args), (account) => new AccountNode(context, account));
   }
 
   @Filtered(() => BlockConnection, 'Its blocks in force, the newest first, without autoblocks.', { cost: 10 })
   blocks(@Args(() => PageArgs) page: PageArgs): Promise<Connection<BlockNode>> {
-    return connection(blockPage(this.view, this.wiki, page), (block) => new BlockNode(this.view, this.wiki, block));
+    return connection(
+      blockPage(this.context, this.wiki, page),
+      (block) => new BlockNode(this.context, this.wiki, block),
+    );
   }
 }
 
-export function wikiNode(view: View, id: string): WikiNode | null {
-  const wiki = view.access.wiki(id);
-  return wiki && new WikiNode(view, wiki);
+export function wikiNode(context: RequestContext, id: string): WikiNode | null {
+  const wiki = context.access.wiki(id);
+  return wiki && new WikiNode(context, wiki);
 }
 
-export function listFilter({ now }: View, { prefix, expiring, activeWithin }: AccountFilterArgs): ListFilter {
+export function listFilter({ now }: RequestContext, { prefix, expiring, activeWithin }: AccountFilterArgs): ListFilter {
   return { prefix: prefix ?? undefined, expiring: expiring || undefined, activeSince: activeSince(activeWithin, now) };
 }
 
