@@ -13,7 +13,7 @@ import { quote } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { NAMESPACE } from '../policy/page';
 import { refuse } from '../policy/reasons';
-import type { ChangeOptions } from './change';
+import type { ChangeOptions } from './request';
 
 export interface UnblockRequest extends ChangeOptions {
   wiki: string;

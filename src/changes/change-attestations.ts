@@ -8,7 +8,11 @@ import { refuse } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import { storedList } from '../store/people';
 import { updateAccount, updateUser } from '../store/people-writes';
-import { done, personIdsOf, runChange, unchanged, type ChangeOptions, type Outcome } from './change';
+import { requireRight } from './guards';
+import { personIdsOf } from './managed-backend';
+import { done, unchanged, type Outcome } from './outcome';
+import type { ChangeOptions } from './request';
+import { runManaged } from './run';
 
 export interface AttestationChange extends ChangeOptions {
   user: string;
@@ -21,16 +25,16 @@ export interface AttestationChange extends ChangeOptions {
 const MOST_ATTESTATIONS = 100;
 
 export function changeAttestations(context: RequestContext, request: AttestationChange): Promise<Outcome> {
-  return runChange(context, request, async (change) => {
-    const { access, farm } = change.context;
+  return runManaged(context, request, async (backend) => {
+    const { access, farm } = backend.context;
     const wiki =
       typeof request.wiki === 'string'
-        ? change.managedWiki(request.wiki, 'The gateway keeps no attestations for it.')
+        ? backend.managedWiki(request.wiki, 'The gateway keeps no attestations for it.')
         : null;
-    let authorityWiki = wiki ?? change.central('your own records');
+    let authorityWiki = wiki ?? backend.centralWiki('your own records');
     if (!access.caller.operator && wiki?.centralLogin && farm.central && access.managesAttestations(null))
       authorityWiki = farm.central;
-    const by = access.caller.operator ? null : await change.requireRight(authorityWiki, ATTESTATION_RIGHT);
+    const by = access.caller.operator ? null : await requireRight(backend, authorityWiki, ATTESTATION_RIGHT);
 
     const bad = request.add.find((name) => !attestationName.safeParse(name).success || request.remove.includes(name));
     if (bad !== undefined)
@@ -38,8 +42,8 @@ export function changeAttestations(context: RequestContext, request: Attestation
         'INVALID_INPUT',
         `${quote(bad)} is both added and removed, or is not up to 64 letters, digits and hyphens.`,
       );
-    const account = wiki && (await change.account(wiki, request.user));
-    const subject = account?.record ?? (await change.user(request.user));
+    const account = wiki && (await backend.account(wiki, request.user));
+    const subject = account?.record ?? (await backend.user(request.user));
     const attestations = sortedUnique([...subject.attestations, ...request.add]).filter(
       (name) => !request.remove.includes(name),
     );
@@ -53,9 +57,9 @@ export function changeAttestations(context: RequestContext, request: Attestation
     if (own && added.length > 0)
       refuse('NOT_PERMITTED', 'Nobody attests for themselves. Ask someone else who manages attestations.');
 
-    await (account ? updateAccount : updateUser)(change.tx, subject.id, { attestations: storedList(attestations) });
+    await (account ? updateAccount : updateUser)(backend.tx, subject.id, { attestations: storedList(attestations) });
     const target = account ? personIdsOf(account) : { accountId: null, userId: subject.id };
-    await change.log(by, { kind: 'ATTESTATION', wiki: wiki?.id ?? GLOBAL, target, details: { added, removed } });
+    await backend.log(by, { kind: 'ATTESTATION', wiki: wiki?.id ?? GLOBAL, target, details: { added, removed } });
     return done();
   });
 }

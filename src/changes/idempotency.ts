@@ -3,7 +3,8 @@ import type { Instant } from '../policy/model';
 import { refuse, type Reason } from '../policy/reasons';
 import { findIdempotencyRow, saveIdempotencyRow } from '../store/idempotency';
 import type { Transaction } from '../store/transaction';
-import type { GroupChange, GroupOutcome } from './change-groups';
+import type { GroupOutcome } from './outcome';
+import type { GroupChange } from './request';
 
 export interface BulkPlan {
   changes: GroupChange[];

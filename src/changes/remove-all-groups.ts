@@ -2,12 +2,10 @@ import { unavailable, unknownUser } from '../farm/not-found';
 import { inForce, type Membership } from '../policy/model';
 import { Refusal, refuseIfAny, type Reason } from '../policy/reasons';
 import { attachedWikis } from '../queries/user-accounts';
-import type { Requester } from './change';
-import type { GroupChange } from './change-groups';
-import { runBulk, type BulkOptions, type BulkOutcome } from './change-groups-in-bulk';
-import { freshUser } from './connected/global-user';
+import { runBulk, type BulkOptions, type BulkOutcome } from './bulk';
 import type { WikiSession } from './connected/wiki-session';
 import type { BulkPlan } from './idempotency';
+import type { GroupChange, Requester } from './request';
 
 type Request = BulkOptions & { user: string };
 
@@ -16,7 +14,7 @@ async function planRemoval(session: WikiSession, { user: typed, skipRefused }: R
   const { context } = session;
   const { central, centralAuthWiki } = context.farm;
   refuseIfAny(context.access.writeDenials(null));
-  const user = centralAuthWiki ? await freshUser(session, centralAuthWiki, typed) : await context.typedUser(typed);
+  const user = centralAuthWiki ? await session.user(centralAuthWiki, typed) : await context.typedUser(typed);
   if (!user) throw new Refusal([unknownUser(typed, null)]);
 
   const { found, caveats } = await attachedWikis(context, user);

@@ -4,33 +4,37 @@ import { refuse } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import { findAccountStubs } from '../store/people';
 import { renameUser } from '../store/people-writes';
-import { done, runChange, unchanged, type ChangeOptions, type Outcome } from './change';
-import { choosableName, NAME_TAKEN, requireFreeName } from './create';
+import { requireRight } from './guards';
+import { userIdsOf } from './managed-backend';
+import { done, unchanged, type Outcome } from './outcome';
+import { choosableName, NAME_TAKEN, requireFreeName } from './registration';
+import type { ChangeOptions } from './request';
+import { runManaged } from './run';
 
 /** Renames a user and their attached accounts. Memberships, blocks, tokens and the log refer to them by id, and follow. */
 export function rename(
   context: RequestContext,
   request: ChangeOptions & { user: string; newName: string },
 ): Promise<Outcome> {
-  return runChange(context, request, async (change) => {
-    const by = await change.requireRight(change.central('Special:GlobalRenameUser'), 'centralauth-rename');
-    const user = await change.user(request.user);
+  return runManaged(context, request, async (backend) => {
+    const by = await requireRight(backend, backend.centralWiki('Special:GlobalRenameUser'), 'centralauth-rename');
+    const user = await backend.user(request.user);
     if (isTemporaryName(user.name)) refuse('TEMPORARY_ACCOUNT', 'A temporary account cannot be renamed.');
     const to = choosableName(request.newName);
     if (to === user.name) return unchanged('The user already has that name.');
-    await requireFreeName(change, to);
+    await requireFreeName(backend, to);
 
-    const [accounts = [], namesakes = []] = await findAccountStubs(change.tx, [user.name, to]);
+    const [accounts = [], namesakes = []] = await findAccountStubs(backend.tx, [user.name, to]);
     for (const { wiki } of accounts.filter(({ userId }) => userId === user.id)) {
       if (namesakes.some((other) => other.wiki === wiki)) refuse('NAME_TAKEN', NAME_TAKEN);
-      if (change.context.farm.wikis.get(wiki)?.connected)
+      if (backend.context.farm.wikis.get(wiki)?.connected)
         refuse('MANAGED_ON_WIKI', 'The user has an account on a connected wiki. Use Special:RenameUser there.');
     }
-    await renameUser(change.tx, user, to);
-    await change.log(by, {
+    await renameUser(backend.tx, user, to);
+    await backend.log(by, {
       kind: 'RENAME',
       wiki: GLOBAL,
-      target: { accountId: null, userId: user.id },
+      target: userIdsOf(user),
       details: { from: user.name, to },
     });
     return done();

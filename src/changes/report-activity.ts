@@ -9,8 +9,10 @@ import { intervalsOf } from '../queries/history';
 import { applySteps } from '../store/memberships';
 import { findAccount, findUser } from '../store/people';
 import { updateAccount } from '../store/people-writes';
-import { done, personIdsOf, runChange, type Change, type Outcome } from './change';
-import { registerAccount, registerUser, validName } from './create';
+import { personIdsOf, type ManagedBackend } from './managed-backend';
+import { done, type Outcome } from './outcome';
+import { registerAccount, registerUser, validName } from './registration';
+import { runManaged } from './run';
 
 export const ACTIVITY_KINDS = ['REGISTRATION', 'EDIT', 'ACTION', 'EMAIL_CONFIRMED', 'EMAIL_REMOVED'] as const;
 
@@ -31,18 +33,18 @@ export interface Promotion {
 /** How far a wiki's clock may be ahead of ours. */
 const CLOCK_TOLERANCE_MS = 60_000;
 
-async function register(change: Change, wiki: Wiki, typed: string, at: Instant): Promise<Reason[]> {
+async function register(backend: ManagedBackend, wiki: Wiki, typed: string, at: Instant): Promise<Reason[]> {
   const name = validName(typed);
-  if (await findAccount(change.tx, wiki.id, name)) return [reason('ALREADY_SO', `${name} is already registered.`)];
+  if (await findAccount(backend.tx, wiki.id, name)) return [reason('ALREADY_SO', `${name} is already registered.`)];
   const user = wiki.centralLogin
-    ? ((await findUser(change.tx, name)) ?? (await registerUser(change, null, name)))
+    ? ((await findUser(backend.tx, name)) ?? (await registerUser(backend, null, name)))
     : null;
-  await registerAccount(change, null, wiki, name, user, at);
+  await registerAccount(backend, null, wiki, name, user, at);
   return [];
 }
 
-async function edit(change: Change, wiki: Wiki, event: ActivityEvent, at: Instant): Promise<Promotion[]> {
-  const account = await change.account(wiki, event.user);
+async function edit(backend: ManagedBackend, wiki: Wiki, event: ActivityEvent, at: Instant): Promise<Promotion[]> {
+  const account = await backend.account(wiki, event.user);
   const { record } = account;
   if ((event.editCount ?? 0) < 0) refuse('INVALID_INPUT', 'An edit count cannot be negative.');
   const counted = {
@@ -50,16 +52,16 @@ async function edit(change: Change, wiki: Wiki, event: ActivityEvent, at: Instan
     firstEditAt: record.firstEditAt ?? at,
     lastEditAt: Math.max(record.lastEditAt ?? 0, at),
   };
-  await updateAccount(change.tx, record.id, counted);
+  await updateAccount(backend.tx, record.id, counted);
 
-  const permissions = new EffectivePermissions(wiki, { ...record, ...counted }, change.tx.now, event.viaTor);
-  const former = (await intervalsOf(change.context, wiki, record)).map(({ group }) => group);
+  const permissions = new EffectivePermissions(wiki, { ...record, ...counted }, backend.tx.now, event.viaTor);
+  const former = (await intervalsOf(backend.context, wiki, record)).map(({ group }) => group);
   const groups = promotionsDue(permissions, former);
   if (groups.length === 0) return [];
   const before = permissions.memberships;
   const after = [...before, ...groups.map((group) => ({ group, expiresAt: null }))];
-  await applySteps(change.tx, record, stepsBetween(before, after), null);
-  await change.log(null, {
+  await applySteps(backend.tx, record, stepsBetween(before, after), null);
+  await backend.log(null, {
     kind: 'AUTOPROMOTION',
     wiki: wiki.id,
     authority: 'AUTOMATIC',
@@ -74,28 +76,28 @@ export async function reportActivity(
   context: RequestContext,
   request: { wiki: string; events: ActivityEvent[]; dryRun: boolean },
 ): Promise<Outcome & { promotions: Promotion[] }> {
-  const outcome = await runChange(context, { reason: '', dryRun: request.dryRun }, async (change) => {
-    const wiki = change.managedWiki(request.wiki, 'Sync reads its activity.');
-    change.requireOperator(wiki);
+  const outcome = await runManaged(context, { reason: '', dryRun: request.dryRun }, async (backend) => {
+    const wiki = backend.managedWiki(request.wiki, 'Sync reads its activity.');
+
     const warnings: Reason[] = [];
     const promotions: Promotion[] = [];
     for (const event of request.events) {
       const { kind, user } = event;
-      if ((event.at ?? 0) > change.tx.now + CLOCK_TOLERANCE_MS)
+      if ((event.at ?? 0) > backend.tx.now + CLOCK_TOLERANCE_MS)
         refuse('INVALID_INPUT', 'An event cannot be in the future.');
-      const at = Math.min(event.at ?? Infinity, change.tx.now);
-      if (kind === 'REGISTRATION') warnings.push(...(await register(change, wiki, user, at)));
-      else if (kind === 'EDIT') promotions.push(...(await edit(change, wiki, event, at)));
+      const at = Math.min(event.at ?? Infinity, backend.tx.now);
+      if (kind === 'REGISTRATION') warnings.push(...(await register(backend, wiki, user, at)));
+      else if (kind === 'EDIT') promotions.push(...(await edit(backend, wiki, event, at)));
       else {
-        const { id, lastActionAt } = (await change.account(wiki, user)).record;
+        const { id, lastActionAt } = (await backend.account(wiki, user)).record;
         const emailConfirmed = Number(kind === 'EMAIL_CONFIRMED');
         await updateAccount(
-          change.tx,
+          backend.tx,
           id,
           kind === 'ACTION' ? { lastActionAt: Math.max(lastActionAt ?? 0, at) } : { emailConfirmed },
         );
       }
-      change.context = change.context.withNewLoaders();
+      backend.context = backend.context.withNewLoaders();
     }
     return { ...done(warnings.length < request.events.length, warnings), promotions };
   });

@@ -7,7 +7,7 @@ import { note } from './terminal';
 /** Opens the database that the environment names, for the length of one command. */
 export async function withGateway<T>(work: (gateway: Gateway, settings: Settings) => Promise<T>): Promise<T> {
   const settings = readSettings(process.env);
-  const gateway = await Gateway.open(settings.databaseUrl, settings.remote);
+  const gateway = await Gateway.open(settings.databaseUrl, settings.wikiClients);
   try {
     return await work(gateway, settings);
   } finally {
@@ -15,8 +15,8 @@ export async function withGateway<T>(work: (gateway: Gateway, settings: Settings
   }
 }
 
-export function askForContact({ remote }: Settings): void {
-  if (remote.contact === null)
+export function askForContact({ wikiClients }: Settings): void {
+  if (wikiClients.contact === null)
     note(
       'Set WIKIRIGHTS_CONTACT to your e-mail address or page: wikis ask for it in the User-Agent, and may refuse requests without it.',
     );

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { WikiClients, type WikiClientSettings } from '../mediawiki/clients';
 import { Farm } from '../policy/farm';
 import { InputError } from '../policy/input-error';
 import { inForce } from '../policy/model';
@@ -8,8 +9,8 @@ import { Store } from '../store/store';
 import type { FarmRevision, Transaction } from '../store/transaction';
 import { Access } from './access';
 import { ANONYMOUS, loadCaller, OPERATOR, sha256, type Caller } from './caller';
+import { VERSION } from './package';
 import { RequestContext, type GatewayServices } from './request-context';
-import { WikiClients, type WikiClientSettings } from './wiki-clients';
 
 export interface LoadedFarm {
   farm: Farm;
@@ -30,15 +31,15 @@ export class Gateway implements GatewayServices {
 
   private constructor(
     readonly store: Store,
-    readonly remote: WikiClients,
+    readonly wikiClients: WikiClients,
   ) {}
 
-  static async open(databaseUrl: string, remote: WikiClientSettings): Promise<Gateway> {
-    return new Gateway(await Store.open(databaseUrl), new WikiClients(remote));
+  static async open(databaseUrl: string, wikiClients: WikiClientSettings): Promise<Gateway> {
+    return new Gateway(await Store.open(databaseUrl), new WikiClients(wikiClients, VERSION));
   }
 
   async close(): Promise<void> {
-    this.remote.transport.close();
+    this.wikiClients.close();
     await this.store.close();
   }
 

@@ -1,5 +1,4 @@
-import type { RemoteAccount } from '../mediawiki/accounts';
-import type { RemoteBlock } from '../mediawiki/blocks';
+import type { RemoteAccount, RemoteBlock } from '../mediawiki/model';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { sortedUnique, type Instant, type Observation } from '../policy/model';

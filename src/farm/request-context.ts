@@ -1,3 +1,4 @@
+import type { WikiClients } from '../mediawiki/clients';
 import type { AddressRange } from '../policy/address';
 import type { Farm, Wiki } from '../policy/farm';
 import { inForce, type Instant } from '../policy/model';
@@ -12,13 +13,12 @@ import type { Access } from './access';
 import { Account } from './account';
 import type { Caller } from './caller';
 import { Loaders } from './loaders';
-import type { WikiClients } from './wiki-clients';
 import { WikiLookups } from './wiki-lookups';
 
 /** What a request needs of the gateway that serves it. */
 export interface GatewayServices {
   readonly store: Store;
-  readonly remote: WikiClients;
+  readonly wikiClients: WikiClients;
   head(): Promise<FarmRevision>;
   contextForHash(hash: string | null): Promise<RequestContext>;
   contextWithin(tx: Transaction, caller: Caller): Promise<RequestContext>;
@@ -65,7 +65,7 @@ export class RequestContext {
   get lookups(): WikiLookups {
     return this.loaders.once(
       'lookups',
-      () => new WikiLookups(this.gateway.remote, this.farm, this.loaders, this.head.revision, this.now),
+      () => new WikiLookups(this.gateway.wikiClients, this.farm, this.loaders, this.head.revision, this.now),
     );
   }
 

@@ -1,10 +1,8 @@
 import PQueue from 'p-queue';
-import { lookUpAccounts, type RemoteAccount } from '../mediawiki/accounts';
-import { readBlocksCovering, readBlocksOn, type RemoteBlock } from '../mediawiki/blocks';
-import { lookUpUser, type RemoteUser } from '../mediawiki/central';
-import { WikiError } from '../mediawiki/errors';
-import type { Api } from '../mediawiki/replies';
-import { REQUESTS_PER_WIKI } from '../mediawiki/transport';
+import type { WikiClients } from '../mediawiki/clients';
+import { WikiError, withWikiName } from '../mediawiki/errors';
+import type { RemoteAccount, RemoteBlock, RemoteUser } from '../mediawiki/model';
+import { REQUESTS_PER_WIKI, type WikiSource } from '../mediawiki/source';
 import type { AddressRange } from '../policy/address';
 import type { Farm, Wiki } from '../policy/farm';
 import { inForce, type Instant } from '../policy/model';
@@ -13,7 +11,6 @@ import type { UserRecord } from '../store/people';
 import { Account } from './account';
 import { loader, type Loader, type Loaders } from './loaders';
 import { observedBlock, observedRecord, unstoredUser } from './observed';
-import { withWikiName, type WikiClients } from './wiki-clients';
 
 interface Key {
   wiki: Wiki;
@@ -34,51 +31,60 @@ export class WikiLookups {
   private readonly deadline: number;
 
   constructor(
-    private readonly remote: WikiClients,
+    private readonly wikiClients: WikiClients,
     private readonly farm: Farm,
     private readonly loaders: Loaders,
     private readonly revision: number,
     private readonly now: Instant,
   ) {
-    this.deadline = Date.now() + remote.settings.timeoutMs * TIMEOUTS_PER_REQUEST;
-    this.remoteAccounts = this.cached('account', async (api, names) => {
-      const found = await lookUpAccounts(api, names);
+    this.deadline = Date.now() + wikiClients.settings.timeoutMs * TIMEOUTS_PER_REQUEST;
+    this.remoteAccounts = this.cached('account', async (source, names) => {
+      const found = await source.accounts(names);
       return names.map((name) => found.get(name) ?? null);
     });
-    this.accountBlocks = this.cached('blocks', async (api, names, wiki) => {
-      const blocks = await readBlocksOn(api, names);
+    this.accountBlocks = this.cached('blocks', async (source, names, wiki) => {
+      const blocks = await source.blocksOn(names);
       return names.map((name) => blocks.filter(({ user }) => user === name).map((block) => observedBlock(wiki, block)));
     });
     const singly =
-      <T>(ask: (api: Api, name: string) => Promise<T>) =>
-      (api: Api, names: string[]): Promise<T[]> =>
-        new PQueue({ concurrency: REQUESTS_PER_WIKI }).addAll(names.map((name) => () => ask(api, name)));
-    this.remoteUsers = this.cached('user', singly(lookUpUser));
-    this.coveringBlocks = this.cached('address', singly(readBlocksCovering));
+      <T>(ask: (source: WikiSource, name: string) => Promise<T>) =>
+      (source: WikiSource, names: string[]): Promise<T[]> =>
+        new PQueue({ concurrency: REQUESTS_PER_WIKI }).addAll(names.map((name) => () => ask(source, name)));
+    this.remoteUsers = this.cached(
+      'user',
+      singly((source, name) => source.globalUser(name)),
+    );
+    this.coveringBlocks = this.cached(
+      'address',
+      singly((source, address) => source.blocksCovering(address)),
+    );
   }
 
   /** A loader that asks each wiki for what the cache lacks. A wiki that fails, fails only its own keys. */
-  private cached<T>(kind: string, ask: (api: Api, names: string[], wiki: Wiki) => Promise<T[]>): Loader<Key, T> {
-    const { remote } = this;
+  private cached<T>(
+    kind: string,
+    ask: (source: WikiSource, names: string[], wiki: Wiki) => Promise<T[]>,
+  ): Loader<Key, T> {
+    const { wikiClients } = this;
     const cacheKey = (key: Key): string => `${kind}\n${this.revision}\n${keyText(key)}`;
     return loader(async (keys: readonly Key[]) => {
       const answers = new Map<Key, T | Error>();
       const missing = new Map<Wiki, Key[]>();
       for (const key of keys) {
-        const hit = remote.cache.get(cacheKey(key));
+        const hit = wikiClients.cache.get(cacheKey(key));
         if (hit) answers.set(key, hit.value as T);
         else (missing.get(key.wiki) ?? missing.set(key.wiki, []).get(key.wiki))?.push(key);
       }
       await Promise.all(
         [...missing].map(async ([wiki, own]) => {
           const values = await ask(
-            remote.failFastReader(wiki.document, this.deadline),
+            wikiClients.failFastReader(wiki.document, this.deadline),
             own.map(({ name }) => name),
             wiki,
           ).catch((error: unknown) => withWikiName(wiki.id, error) as Error);
           own.forEach((key, index) => {
             answers.set(key, values instanceof Error ? values : (values[index] as T));
-            if (!(values instanceof Error)) remote.cache.set(cacheKey(key), { value: values[index] });
+            if (!(values instanceof Error)) wikiClients.cache.set(cacheKey(key), { value: values[index] });
           });
         }),
       );

@@ -1,4 +1,4 @@
-import type { Requester } from '../changes/change';
+import type { Requester } from '../changes/request';
 import type { RevisionPoller } from '../farm/revision-poller';
 
 export interface GraphqlContext extends Requester {

@@ -1,7 +1,6 @@
 import 'reflect-metadata';
 import { lexicographicSortSchema, type GraphQLSchema } from 'graphql';
 import { buildSchemaSync, type PubSub } from 'type-graphql';
-import type { GraphqlContext } from './context';
 import { CheckResolver } from './resolvers/checks';
 import { DefinitionResolver } from './resolvers/definitions';
 import { FarmResolver } from './resolvers/farm';
@@ -51,12 +50,6 @@ function build(): GraphQLSchema {
   ] as const;
   for (const [type, description] of roots) if (type) type.description = description;
 
-  // Mutations run in turn, and each must see what the one before it did.
-  for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
-    const { resolve } = field;
-    field.resolve = async (root, args, graphqlContext: GraphqlContext, info) =>
-      resolve?.(root, args, { ...graphqlContext, context: await graphqlContext.context.refreshed() }, info);
-  }
   return schema;
 }
 

@@ -23,7 +23,7 @@ export interface Holder {
   sources: Reason[];
 }
 
-export interface Changer {
+export interface AuthorizedPerson {
   account: Account;
   authority: Authority;
 }
@@ -93,7 +93,7 @@ export async function asPerformer(context: RequestContext, account: Account | nu
     : null;
 }
 
-function localChangers(context: RequestContext, wiki: Wiki, groups: readonly string[]): Listing[] {
+function localAuthorityListings(context: RequestContext, wiki: Wiki, groups: readonly string[]): Listing[] {
   return [...wiki.policy.groups.values()]
     .filter(
       (own) =>
@@ -110,11 +110,11 @@ export function changers(
   group: string,
   change: 'add' | 'remove',
   request: PageRequest,
-): Promise<ResultPage<Changer>> {
+): Promise<ResultPage<AuthorizedPerson>> {
   const source = interwikiSource(wiki);
   const central = source && context.access.canRead(source) ? source : null;
   const listings = [
-    ...localChangers(context, wiki, [group]),
+    ...localAuthorityListings(context, wiki, [group]),
     ...context.farm.globalGroupsGranting('userrights', wiki).map(({ name }) => globalListing(context, name)),
     ...(central ? candidates(context, central, 'userrights-interwiki') : []),
   ];
@@ -130,7 +130,7 @@ export function changers(
       ({ code }) => code === 'REQUIREMENT_NOT_MET',
     );
 
-  return scanSkippingUnavailable(context, listings, request, async (name): Promise<Changer | null> => {
+  return scanSkippingUnavailable(context, listings, request, async (name): Promise<AuthorizedPerson | null> => {
     const [here, there] = await Promise.all([context.account(wiki, name), central && context.account(central, name)]);
     const [localPerformer, centralPerformer] = await Promise.all([
       asPerformer(context, here),
@@ -153,7 +153,7 @@ export async function localAuthorityWarnings(
     if (!local || sitewideBlock(local.blocks, context.now)) return null;
     return decideLocalChange({ local, central: null }, target.permissions, request).authority ? true : null;
   };
-  const listings = localChangers(context, context.farm.wikis.get(wiki.id) ?? wiki, [
+  const listings = localAuthorityListings(context, context.farm.wikis.get(wiki.id) ?? wiki, [
     ...request.add.map(({ group }) => group),
     ...request.remove,
   ]);

@@ -34,11 +34,7 @@ export class Metrics {
         },
       });
     total('wikirights_sql_statements_total', 'SQL statements sent.', () => gateway.store.counter.statements);
-    total(
-      'wikirights_wiki_requests_total',
-      'Requests sent to connected wikis.',
-      () => gateway.remote.transport.requests,
-    );
+    total('wikirights_wiki_requests_total', 'Requests sent to connected wikis.', () => gateway.wikiClients.requests);
     new Gauge({
       name: 'wikirights_sockets',
       help: 'Open WebSockets.',

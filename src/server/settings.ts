@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import { BOT_PASSWORD_PREFIX, type WikiClientSettings } from '../farm/wiki-clients';
+import { BOT_PASSWORD_PREFIX, type WikiClientSettings } from '../mediawiki/clients';
 import { Credential } from '../mediawiki/credential';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
@@ -13,7 +13,7 @@ export interface Settings {
   corsOrigins: string[];
   trustedProxies: string[];
   logLevel: string;
-  remote: WikiClientSettings;
+  wikiClients: WikiClientSettings;
   /** With an interval of 0, this gateway leaves syncing to others. */
   syncing: FollowSettings;
 }
@@ -86,7 +86,7 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
     corsOrigins: data.WIKIRIGHTS_CORS_ORIGINS,
     trustedProxies: data.WIKIRIGHTS_TRUSTED_PROXIES,
     logLevel: data.WIKIRIGHTS_LOG_LEVEL,
-    remote: {
+    wikiClients: {
       contact: data.WIKIRIGHTS_CONTACT ?? null,
       botPasswords,
       timeoutMs: data.WIKIRIGHTS_WIKI_TIMEOUT_MS,

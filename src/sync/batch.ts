@@ -1,8 +1,5 @@
-import { lookUpAccounts, type Activity, type RemoteAccount } from '../mediawiki/accounts';
-import { readBlocksOn, type RemoteBlock } from '../mediawiki/blocks';
-import { lookUpUser, type RemoteUser } from '../mediawiki/central';
-import type { RemoteLogEntry } from '../mediawiki/logs';
-import type { Api } from '../mediawiki/replies';
+import type { Activity, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser } from '../mediawiki/model';
+import type { WikiSource } from '../mediawiki/source';
 import { looksLikeAddress } from '../policy/address';
 import type { Farm, Wiki } from '../policy/farm';
 import type { Instant, WikiSet } from '../policy/model';
@@ -33,46 +30,33 @@ export function byRemoteId(farm: Farm): Map<string, Wiki> {
   return new Map(farm.connected.map((wiki) => [wiki.document.reported?.wikiId ?? wiki.id, wiki]));
 }
 
-/** The name and the wiki's own id, for the target of an interwiki change. */
-export function interwikiTarget({ fact, target }: RemoteLogEntry): [name: string, wikiId: string] | null {
-  const [, name, wikiId] = (fact?.type === 'groups' && /^(.+)@([\w -]+)$/.exec(target ?? '')) || [];
-  // A title shows an underscore as a space.
-  return name && wikiId ? [name, wikiId.replaceAll(' ', '_')] : null;
-}
-
 /** The local accounts that log entries name. */
 export function namesIn(log: readonly RemoteLogEntry[]): string[] {
   return log
     .flatMap((entry) => {
       const { fact, performer, target } = entry;
       if (!fact || fact.type === 'definition') return [];
-      return [
-        performer,
-        fact.type === 'rename' ? fact.to : isGlobalEntry(entry) || interwikiTarget(entry) ? null : target,
-      ];
+      return [performer, fact.type === 'rename' ? fact.to : isGlobalEntry(entry) || entry.targetWiki ? null : target];
     })
     .filter((name): name is string => !!name && !looksLikeAddress(name));
 }
 
 /** Reads the named accounts, and those that the log names, with their blocks. */
 export async function fetchAccounts(
-  api: Api,
+  source: WikiSource,
   names: Iterable<string>,
   log: RemoteLogEntry[],
   fetchedAt: Instant,
 ): Promise<SyncBatch> {
   const wanted = [...new Set([...names, ...namesIn(log)])].sort();
-  const found = await lookUpAccounts(api, wanted);
-  const blocks = await readBlocksOn(
-    api,
-    [...found.values()].filter(({ blocked }) => blocked).map(({ name }) => name),
-  );
+  const found = await source.accounts(wanted);
+  const blocks = await source.blocksOn([...found.values()].filter(({ blocked }) => blocked).map(({ name }) => name));
   const accounts = new Map(wanted.map((name) => [name, found.get(name) ?? null]));
   return { fetchedAt, accounts, blocks, log, activity: new Map(), users: new Map() };
 }
 
-export async function fetchUsers(api: Api, names: Iterable<string>): Promise<SyncBatch['users']> {
+export async function fetchUsers(source: WikiSource, names: Iterable<string>): Promise<SyncBatch['users']> {
   const users: SyncBatch['users'] = new Map();
-  for (const name of new Set(names)) users.set(name, await lookUpUser(api, name));
+  for (const name of new Set(names)) users.set(name, await source.globalUser(name));
   return users;
 }

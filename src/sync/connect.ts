@@ -1,9 +1,9 @@
 import { OPERATOR } from '../farm/caller';
 import { configure, withSettings } from '../farm/configure';
 import type { Gateway } from '../farm/gateway';
-import { botPasswordVariable, withWikiName, type Endpoint } from '../farm/wiki-clients';
-import { WikiError } from '../mediawiki/errors';
-import { readSite, type Site } from '../mediawiki/site';
+import { botPasswordVariable, type Endpoint } from '../mediawiki/clients';
+import { WikiError, withWikiName } from '../mediawiki/errors';
+import type { Site } from '../mediawiki/model';
 import { apiAddress, wikiId } from '../policy/config-format';
 import { InputError } from '../policy/input-error';
 import type { Visibility } from '../policy/model';
@@ -34,9 +34,9 @@ export function markPrivate(gateway: Gateway, id: string): Promise<void> {
 
 async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   try {
-    return await readSite(gateway.remote.reader(endpoint, 'write'));
+    return await gateway.wikiClients.reader(endpoint, 'write').site();
   } catch (error) {
-    if (!(error instanceof WikiError) || error.apiCode !== 'readapidenied') throw withWikiName(endpoint.id, error);
+    if (!(error instanceof WikiError) || error.fault !== 'private') throw withWikiName(endpoint.id, error);
     if (endpoint.visibility === 'private') throw needsBotPassword(endpoint.id);
     return { ...(await probe(gateway, { ...endpoint, visibility: 'private' })), isPrivate: true };
   }
@@ -51,7 +51,7 @@ export async function connect(
 ): Promise<Site> {
   const id = parseValue(wikiId, typedId, 'ID');
   const api = parseValue(apiAddress, typedApi, 'API_URL');
-  const site = await probe(gateway, { id, api, visibility: options.visibility ?? 'public' });
+  const site = await probe(gateway, { id, api, visibility: options.visibility ?? 'public', reported: null });
   await gateway.store.write(async (tx) => {
     const context = await gateway.contextWithin(tx, OPERATOR);
     const existing = context.farm.wikis.get(id)?.document;

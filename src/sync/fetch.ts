@@ -1,10 +1,6 @@
 import PQueue from 'p-queue';
-import { listGroupHolders, readActivity, readRecentActivity, type Activity } from '../mediawiki/accounts';
-import { readGlobalGroups, readGlobalMembers, readWikiSets } from '../mediawiki/central';
-import { readLog, readLogAt, type RemoteLogEntry } from '../mediawiki/logs';
-import type { Api } from '../mediawiki/replies';
-import { readClock, readSite, type Site } from '../mediawiki/site';
-import { REQUESTS_PER_WIKI } from '../mediawiki/transport';
+import type { Activity, RemoteLogEntry, Site } from '../mediawiki/model';
+import { REQUESTS_PER_WIKI, type LogName, type WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import { DAY, type Instant } from '../policy/model';
 import { copiedBlockTimes, knownSourceIds } from '../store/log';
@@ -15,7 +11,7 @@ import { OVERLAP_MS } from './store-batch';
 
 export interface SyncContext {
   db: Db;
-  api: Api;
+  source: WikiSource;
   wiki: Wiki;
   /** How far the logs had been read; null before the first sync. */
   readUpTo: Instant | null;
@@ -32,11 +28,15 @@ export interface FetchResult {
 
 /** Wikis keep recent changes for longer than this. After a longer gap, each holder's activity is asked anew. */
 const RECENT_CHANGES_KEPT = 7 * DAY;
-const CENTRAL_LOGS = ['gblrights', 'globalauth'];
+const CENTRAL_LOGS: LogName[] = ['globalGroups', 'locks'];
 
-async function readLogs(api: Api, types: readonly string[], since: Instant | null): Promise<RemoteLogEntry[]> {
+async function readLogs(
+  source: WikiSource,
+  names: readonly LogName[],
+  since: Instant | null,
+): Promise<RemoteLogEntry[]> {
   let all: RemoteLogEntry[] = [];
-  for (const type of types) all = all.concat(await readLog(api, type, since));
+  for (const name of names) all = all.concat(await source.log(name, since));
   return all;
 }
 
@@ -52,12 +52,11 @@ async function storedOf({ db, wiki }: SyncContext, names: Iterable<string>): Pro
 async function recentChanges(
   sync: SyncContext,
   since: Instant,
-  logTypes: readonly string[],
 ): Promise<{ log: RemoteLogEntry[]; activity: Map<string, Activity> }> {
-  const { api, db, wiki } = sync;
-  const renames = wiki === wiki.farm.centralAuthWiki ? ['renameuser', 'gblrename'] : ['renameuser'];
-  const log = await readLogs(api, ['block', ...renames.filter((type) => logTypes.includes(type))], since);
-  const seen = await readRecentActivity(api, since);
+  const { source, db, wiki } = sync;
+  const renames: LogName[] = wiki === wiki.farm.centralAuthWiki ? ['renames', 'globalRenames'] : ['renames'];
+  const log = await readLogs(source, ['blocks', ...renames], since);
+  const seen = await source.activitySince(since);
   const subject = ({ fact, target }: RemoteLogEntry): string => (fact?.type === 'rename' ? fact.from : (target ?? ''));
   const stored = await storedOf(sync, [...log.map(subject), ...seen.keys()]);
   const users = await findUsers(db, log.map(subject));
@@ -79,20 +78,20 @@ async function addActivity(sync: SyncContext, batch: SyncBatch, ofAll: boolean):
   const queue = new PQueue({ concurrency: REQUESTS_PER_WIKI });
   const ask = unknown.map((account, index) => async () => {
     sync.onStep(`activity ${index + 1}/${unknown.length}`);
-    batch.activity.set(account.name, { ...(await readActivity(sync.api, account)), complete: true });
+    batch.activity.set(account.name, { ...(await sync.source.lastActivity(account)), complete: true });
   });
   await queue.addAll(ask).finally(() => (queue.clear(), queue.onIdle()));
 }
 
-async function readDefinitions(api: Api): Promise<NonNullable<SyncBatch['definitions']>> {
-  return { groups: await readGlobalGroups(api), sets: await readWikiSets(api) };
+async function readDefinitions(source: WikiSource): Promise<NonNullable<SyncBatch['definitions']>> {
+  return { groups: await source.globalGroups(), sets: await source.wikiSets() };
 }
 
 /** CentralAuth's logs, with each target under the name that later renames have given them. */
-async function readCentralLogs(api: Api, logTypes: readonly string[]): Promise<RemoteLogEntry[]> {
-  const log = await readLogs(api, CENTRAL_LOGS, null);
+async function readCentralLogs(source: WikiSource): Promise<RemoteLogEntry[]> {
+  const log = await readLogs(source, CENTRAL_LOGS, null);
   const renames = new Map<string | null, { at: Instant; to: string }[]>();
-  for (const { at, fact } of logTypes.includes('gblrename') ? await readLog(api, 'gblrename', null) : []) {
+  for (const { at, fact } of await source.log('globalRenames', null)) {
     if (fact?.type === 'rename') renames.set(fact.from, [...(renames.get(fact.from) ?? []), { at, to: fact.to }]);
   }
   const present = (name: string | null, since: Instant): string | null => {
@@ -104,19 +103,19 @@ async function readCentralLogs(api: Api, logTypes: readonly string[]): Promise<R
 
 /** Whom to read again for rights entries that do not say what changed: their targets, or everyone if even that is hidden. */
 async function unexplained(
-  { api, db, wiki }: SyncContext,
+  { source, db, wiki }: SyncContext,
   rights: readonly RemoteLogEntry[],
   readUpTo: Instant,
 ): Promise<string[]> {
   const silent = rights.filter(({ fact }) => !fact);
   if (!silent.some(({ target, at }) => target === null && at >= readUpTo))
     return silent.flatMap(({ target }) => target ?? []);
-  return [...(await listGroupHolders(api, wiki.policy.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
+  return [...(await source.holders(wiki.policy.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
 }
 
 /** Members come from their lists. For anyone else who was ever locked, the last log entry tells. */
 async function allUsers(
-  { api, db }: SyncContext,
+  { source, db }: SyncContext,
   groups: string[],
   log: readonly RemoteLogEntry[],
 ): Promise<SyncBatch['users']> {
@@ -125,36 +124,36 @@ async function allUsers(
     if (name && (fact?.type === 'lock' || fact?.type === 'unlock'))
       users.set(name, { name, groups: [], locked: fact.type === 'lock', fromLog: true });
   }
-  const members = await readGlobalMembers(api, groups);
+  const members = await source.globalMembers(groups);
   const gone = (await globalMemberNames(db)).filter((name) => !members.has(name));
-  return new Map([...users, ...members, ...(await fetchUsers(api, gone))]);
+  return new Map([...users, ...members, ...(await fetchUsers(source, gone))]);
 }
 
 /** Everything. The clock and the logs are read first, so that the next sync catches what changes meanwhile. */
 export async function fetchAll(sync: SyncContext): Promise<FetchResult> {
-  const { api, db, wiki, readUpTo, fetchedAt } = sync;
+  const { source, db, wiki, readUpTo, fetchedAt } = sync;
   sync.onStep('policy');
-  const site = await readSite(api);
+  const site = await source.site();
   const isCentral = site.reported.centralAuth && wiki === wiki.farm.central;
   sync.onStep('logs');
-  const rights = await readLog(api, 'rights', null);
-  const log = isCentral ? rights.concat(await readCentralLogs(api, site.reported.logTypes)) : rights;
+  const rights = await source.log('groups', null);
+  const log = isCentral ? rights.concat(await readCentralLogs(source)) : rights;
   const continuous = readUpTo !== null && readUpTo > site.now - RECENT_CHANGES_KEPT;
-  const recent = continuous ? await recentChanges(sync, readUpTo - OVERLAP_MS, site.reported.logTypes) : null;
+  const recent = continuous ? await recentChanges(sync, readUpTo - OVERLAP_MS) : null;
   sync.onStep('group holders');
-  const names = [...(await listGroupHolders(api, site.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
+  const names = [...(await source.holders(site.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
   sync.onStep('accounts');
-  const batch = await fetchAccounts(api, names, log.concat(recent?.log ?? []), fetchedAt);
+  const batch = await fetchAccounts(source, names, log.concat(recent?.log ?? []), fetchedAt);
   batch.whole = true;
   batch.activity = recent?.activity ?? batch.activity;
   for (const at of await copiedBlockTimes(db, wiki.id)) {
-    const hidden = (await readLogAt(api, 'block', at)).filter((entry) => Object.values(entry.hidden).includes(true));
+    const hidden = (await source.logAt('blocks', at)).filter((entry) => Object.values(entry.hidden).includes(true));
     batch.log.push(...hidden.map((entry) => ({ ...entry, fact: null })));
   }
   await addActivity(sync, batch, !continuous);
   if (isCentral) {
     sync.onStep('global groups');
-    batch.definitions = await readDefinitions(api);
+    batch.definitions = await readDefinitions(source);
     batch.users = await allUsers(sync, [...batch.definitions.groups.keys()], log);
   }
   return { batch, site, readUpTo: site.now };
@@ -162,14 +161,14 @@ export async function fetchAll(sync: SyncContext): Promise<FetchResult> {
 
 /** Only what the logs and the recent changes point to. */
 export async function fetchChanges(sync: SyncContext, readUpTo: Instant): Promise<FetchResult> {
-  const { api, db, wiki, fetchedAt } = sync;
+  const { source, db, wiki, fetchedAt } = sync;
   const isCentral = wiki === wiki.farm.centralAuthWiki;
   const since = readUpTo - OVERLAP_MS;
   sync.onStep('logs');
-  const now = await readClock(api);
-  const recent = await recentChanges(sync, since, wiki.document.reported?.logTypes ?? []);
-  const rights = await readLog(api, 'rights', since);
-  const read = [...rights, ...(await readLogs(api, isCentral ? CENTRAL_LOGS : [], since)), ...recent.log];
+  const now = await source.clock();
+  const recent = await recentChanges(sync, since);
+  const rights = await source.log('groups', since);
+  const read = [...rights, ...(await readLogs(source, isCentral ? CENTRAL_LOGS : [], since)), ...recent.log];
   const known = await knownSourceIds(
     db,
     wiki.id,
@@ -178,7 +177,7 @@ export async function fetchChanges(sync: SyncContext, readUpTo: Instant): Promis
   const log = read.filter(({ id, fact }) => fact && !known.has(id));
 
   const batch = await fetchAccounts(
-    api,
+    source,
     [
       ...recent.activity.keys(),
       ...(await storedAccountNames(db, wiki.id, 'stale')),
@@ -190,9 +189,9 @@ export async function fetchChanges(sync: SyncContext, readUpTo: Instant): Promis
   batch.activity = recent.activity;
   await addActivity(sync, batch, false);
   if (isCentral) {
-    batch.definitions = await readDefinitions(api);
+    batch.definitions = await readDefinitions(source);
     batch.users = await fetchUsers(
-      api,
+      source,
       log.flatMap((entry) => (isGlobalEntry(entry) && entry.target) || []),
     );
   }

@@ -42,7 +42,7 @@ export class Follower {
   /** Abandons the syncs under way. Their journals let the next one resume. */
   async stop(): Promise<void> {
     this.queue.clear();
-    this.gateway.remote.transport.close();
+    this.gateway.wikiClients.close();
     await this.queue.onIdle();
   }
 }

@@ -1,5 +1,5 @@
 import { sha256 } from '../farm/caller';
-import type { Api, Parameters } from '../mediawiki/replies';
+import type { ReplyJournal } from '../mediawiki/source';
 import type { Instant } from '../policy/model';
 import type { SyncPageRow } from '../store/entities';
 import type { Store } from '../store/store';
@@ -9,36 +9,33 @@ import { addJournalPages, clearJournal, findJournalPage, journalStart } from '..
 const RESUME_WITHIN_MS = 6 * 3_600_000;
 
 /** Keeps each reply of a full sync until that is stored, so that an interrupted one goes on where it stopped. */
-export class Journal implements Api {
-  readonly authenticated: boolean;
+export class Journal implements ReplyJournal {
   private pending: SyncPageRow[] = [];
 
   private constructor(
     private readonly store: Store,
     private readonly wiki: string,
-    private readonly api: Api,
+
     /** When the oldest reply was fetched. */
     readonly startedAt: Instant,
     readonly resuming: boolean,
-  ) {
-    this.authenticated = api.authenticated;
-  }
+  ) {}
 
-  static async open(store: Store, wiki: string, api: Api): Promise<Journal> {
+  static async open(store: Store, wiki: string): Promise<Journal> {
     const start = await journalStart(store.db, wiki);
-    if (start !== null && start > Date.now() - RESUME_WITHIN_MS) return new Journal(store, wiki, api, start, true);
+    if (start !== null && start > Date.now() - RESUME_WITHIN_MS) return new Journal(store, wiki, start, true);
     if (start !== null) await store.writeWithoutRevision((tx) => clearJournal(tx, wiki));
-    return new Journal(store, wiki, api, Date.now(), false);
+    return new Journal(store, wiki, Date.now(), false);
   }
 
-  async query(parameters: Parameters): Promise<unknown> {
-    const requestHash = sha256(JSON.stringify(parameters));
+  async replayOrFetch(key: string, fetch: () => Promise<unknown>): Promise<unknown> {
+    const requestHash = sha256(key);
     const kept = this.resuming ? await findJournalPage(this.store.db, this.wiki, requestHash) : null;
     if (kept !== null) return JSON.parse(kept);
     // Asking for more shows that the replies before were understood. One that was not must never be replayed.
     await this.flush();
     const fetchedAt = Date.now();
-    const reply = await this.api.query(parameters);
+    const reply = await fetch();
     this.pending.push({ wiki: this.wiki, requestHash, reply: JSON.stringify(reply), fetchedAt });
     return reply;
   }

@@ -19,8 +19,8 @@ export function storeBatches({ gateway }: RequestContext, batches: readonly [Wik
 
 /** Stores an account that holds no group, so that a token can refer to it and sync keeps it current. */
 export async function storeAccountOnDemand(context: RequestContext, wiki: Wiki, name: string): Promise<number> {
-  const api = context.gateway.remote.reader(wiki.document, 'write');
-  await storeBatches(context, [[wiki, await fetchAccounts(api, [name], [], Date.now())]]);
+  const source = context.gateway.wikiClients.reader(wiki.document, 'write');
+  await storeBatches(context, [[wiki, await fetchAccounts(source, [name], [], Date.now())]]);
   const account = await findAccount(context.db, wiki.id, name);
   if (!account) throw new Error('An adopted account was not stored.');
   return account.id;
@@ -29,9 +29,9 @@ export async function storeAccountOnDemand(context: RequestContext, wiki: Wiki, 
 export async function storeUserOnDemand(context: RequestContext, name: string): Promise<number> {
   const wiki = context.farm.centralAuthWiki;
   if (wiki) {
-    const api = context.gateway.remote.reader(wiki.document, 'write');
-    const batch = await fetchAccounts(api, [], [], Date.now());
-    await storeBatches(context, [[wiki, { ...batch, users: await fetchUsers(api, [name]) }]]);
+    const source = context.gateway.wikiClients.reader(wiki.document, 'write');
+    const batch = await fetchAccounts(source, [], [], Date.now());
+    await storeBatches(context, [[wiki, { ...batch, users: await fetchUsers(source, [name]) }]]);
   }
   const user = (await context.gateway.store.write((tx) => ensureUsers(tx, [name]))).get(name);
   if (!user) throw new Error('An adopted user was not stored.');

@@ -1,4 +1,4 @@
-import type { LogFact, RemoteLogEntry } from '../mediawiki/logs';
+import type { LogFact, RemoteLogEntry } from '../mediawiki/model';
 import { looksLikeAddress, parseRange } from '../policy/address';
 import type { Wiki } from '../policy/farm';
 import type { Authority } from '../policy/model';
@@ -6,7 +6,7 @@ import { GLOBAL } from '../store/entities';
 import { appendLog, redactLogEntry, type LogKind, type NewLogEntry, type PersonIds } from '../store/log';
 import type { AccountRecord } from '../store/people';
 import type { Transaction } from '../store/transaction';
-import { byRemoteId, interwikiTarget, isGlobalEntry } from './batch';
+import { byRemoteId, isGlobalEntry } from './batch';
 import { ensureAccounts, ensureUsers } from './store-people';
 
 const KINDS: Record<Exclude<LogFact['type'], 'definition'>, [LogKind, Authority]> = {
@@ -57,8 +57,8 @@ export async function storeLog(
     const { type, ...details } = fact;
     const [kind, authority] = KINDS[type];
     const at = Math.min(entry.at, tx.now);
-    const foreign = interwikiTarget(entry);
-    const name = foreign?.[0] ?? (fact.type === 'rename' ? fact.to : title);
+    const foreign = entry.targetWiki;
+    const name = fact.type === 'rename' ? fact.to : title;
     const selfGrant =
       (type === 'groups' || type === 'globalGroups') && entry.performer === name ? { selfGrant: true } : {};
     const performer = type === 'autopromotion' ? null : personIds(locals.get(entry.performer ?? ''));
@@ -79,7 +79,7 @@ export async function storeLog(
     } else if (looksLikeAddress(name)) {
       entries.push({ ...common, wiki: wiki.id, subject: parseRange(name).range?.text ?? name });
     } else {
-      const home = foreign ? wikis.get(foreign[1]) : wiki;
+      const home = foreign ? wikis.get(foreign) : wiki;
       const account = foreign ? home && (await ensureAccounts(tx, home, [name])).get(name) : locals.get(name);
       if (!home || !account) continue;
       entries.push({

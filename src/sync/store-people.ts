@@ -1,5 +1,5 @@
 import { isAttached, observationOf } from '../farm/observed';
-import type { RemoteLogEntry } from '../mediawiki/logs';
+import type { RemoteLogEntry } from '../mediawiki/model';
 import { sameTerms } from '../policy/block-terms';
 import type { Wiki } from '../policy/farm';
 import { addBlocks, endBlocks, findAccountBlocks, type NewBlock } from '../store/blocks';

@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { OPERATOR } from '../farm/caller';
 import type { Gateway } from '../farm/gateway';
 import type { RequestContext } from '../farm/request-context';
-import { withWikiName } from '../farm/wiki-clients';
-import { WikiError } from '../mediawiki/errors';
+import { WikiError, withWikiName } from '../mediawiki/errors';
 import { Farm, type FarmConfig, type Wiki } from '../policy/farm';
 import { InputError } from '../policy/input-error';
 import { sortedUnique } from '../policy/model';
@@ -84,13 +83,13 @@ async function syncUnderLease(
 ): Promise<SyncResult> {
   const { gateway } = context;
   const { store } = gateway;
-  const reader = gateway.remote.reader(wiki.document, 'sync');
+  const reader = gateway.wikiClients.reader(wiki.document, 'sync');
   const full = isFullDue(context, wiki, state, options.reconcileAfterMs);
-  const journal = full ? await Journal.open(store, wiki.id, reader) : null;
+  const journal = full ? await Journal.open(store, wiki.id) : null;
   const fetchedAt = journal?.startedAt ?? Date.now();
   const sync = {
     db: store.db,
-    api: journal ?? reader,
+    source: journal ? reader.withJournal(journal) : reader,
     wiki,
     readUpTo: state.readUpTo,
     fetchedAt,
@@ -166,7 +165,7 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     try {
       return await syncUnderLease(context, wiki, state, owner, options);
     } catch (error) {
-      if (!(error instanceof WikiError) || error.apiCode !== 'readapidenied') throw error;
+      if (!(error instanceof WikiError) || error.fault !== 'private') throw error;
       if (wiki.document.visibility === 'private') throw needsBotPassword(id);
       await markPrivate(gateway, id);
       return attempt();
@@ -178,7 +177,7 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     const error = withWikiName(id, thrown);
     const isExpected = error instanceof WikiError || error instanceof InputError || error instanceof StoreError;
     const message = isExpected ? error.message : `${id}: the sync failed; see the gateway's log.`;
-    if (!gateway.remote.transport.signal.aborted) await update({ error: message });
+    if (!gateway.wikiClients.closed) await update({ error: message });
     if (!isExpected) throw error;
     return { status: 'failed', error: message };
   } finally {

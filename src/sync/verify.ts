@@ -1,6 +1,5 @@
 import { observedRecord } from '../farm/observed';
 import type { RequestContext } from '../farm/request-context';
-import { lookUpAccounts } from '../mediawiki/accounts';
 import { difference } from '../policy/difference';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
@@ -21,11 +20,11 @@ export async function verifyWiki(
   context: RequestContext,
   wiki: Wiki,
 ): Promise<{ accounts: number; discrepancies: Discrepancy[] }> {
-  const api = context.gateway.remote.reader(wiki.document, 'sync');
+  const source = context.gateway.wikiClients.reader(wiki.document, 'sync');
   const discrepancies: Discrepancy[] = [];
   let accounts = 0;
   for (const names of chunks(await storedAccountNames(context.db, wiki.id, 'all'), 1000)) {
-    const remotes = await lookUpAccounts(api, names);
+    const remotes = await source.accounts(names);
     for (const stored of await findAccounts(
       context.db,
       names.map((name) => ({ wiki: wiki.id, name })),

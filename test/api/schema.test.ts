@@ -38,7 +38,9 @@ test('every type, field, argument and enum value has a description', () => {
 
 test('every field and mutation states its access rule', () => {
   const allowed = ({ name }) =>
-    name === 'Mutation' ? ['authority', 'operator'] : ['open', 'filtered', 'confidential'];
+    name === 'Mutation'
+      ? ['signedIn', 'signedInOrCredential', 'operator']
+      : ['open', 'filtered', 'confidential', 'operator'];
   expect(
     fields.filter(({ type, field }) => !allowed(type).includes(field.extensions.access)).map(({ id }) => id),
   ).toEqual([]);

@@ -129,6 +129,11 @@ test('a lock goes through CentralAuth', async () => {
   ]).toEqual([true, ['LOCKED']]);
 });
 
+test('a steward cannot lock themselves through CentralAuth either', async () => {
+  const { refusals } = await acting('Steward').change('lockUser', { user: 'Steward' });
+  expect([refusals, writes()]).toMatchObject([[{ message: expect.stringContaining('lock yourself') }], []]);
+});
+
 test('what the API cannot change is refused, with where to do it', async () => {
   const message = async (field, input) =>
     (await farm.operator.change(field, input)).refusals.map((refusal) => `${refusal.code} ${refusal.message}`).join();

@@ -1,7 +1,7 @@
 import { MediaWiki } from '../../scripts/mediawiki.cjs';
-import { Client } from '../../src/mediawiki/client';
+import { Client } from '../../src/mediawiki/api/client';
+import { Transport } from '../../src/mediawiki/api/transport';
 import { Credential } from '../../src/mediawiki/credential';
-import { Transport } from '../../src/mediawiki/transport';
 import { apiClient, basic, codes, groupsOf, names } from '../support/api';
 import { inDays } from '../support/farm';
 import { cli, fileWith, serve, succeed } from '../support/processes';

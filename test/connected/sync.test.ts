@@ -1,5 +1,5 @@
-import { readLog } from '../../src/mediawiki/logs';
-import { translateCondition } from '../../src/mediawiki/site';
+import { readLog } from '../../src/mediawiki/api/logs';
+import { translateCondition } from '../../src/mediawiki/api/site';
 import { apiClient, codes, groupsOf, names } from '../support/api';
 import { populatedStandIn, secondsFromNow, startConnected } from '../support/connected';
 import { inDays } from '../support/farm';

@@ -1,40 +1,24 @@
 import { Account } from '../../farm/account';
 import { unknownUser, unknownWiki } from '../../farm/not-found';
-import { observedBlock, observedRecord } from '../../farm/observed';
+import { observedBlock, observedRecord, unstoredUser } from '../../farm/observed';
 import type { RequestContext } from '../../farm/request-context';
-import { withWikiName } from '../../farm/wiki-clients';
-import { lookUpAccounts } from '../../mediawiki/accounts';
-import { readBlocksOn } from '../../mediawiki/blocks';
-import type { Client } from '../../mediawiki/client';
 import type { Credential } from '../../mediawiki/credential';
-import { WikiError } from '../../mediawiki/errors';
-import type { Api } from '../../mediawiki/replies';
-import { readSite } from '../../mediawiki/site';
-import { readSession, type Session } from '../../mediawiki/writes';
+import { WikiError, withWikiName } from '../../mediawiki/errors';
+import type { Session } from '../../mediawiki/model';
+import type { WikiSource, WikiWriter } from '../../mediawiki/source';
 import { Farm, type Wiki } from '../../policy/farm';
+import { inForce } from '../../policy/model';
 import { parseName } from '../../policy/names';
-import { reason, Refusal, refuse, refuseIfAny, type Reason } from '../../policy/reasons';
-import { findAccount, findUser } from '../../store/people';
-import { markAccountStale, markUserStale } from '../../store/people-writes';
-import type { SyncBatch } from '../../sync/batch';
-import { storeBatches } from '../../sync/refresh';
-import {
-  checkReason,
-  checkRequest,
-  done,
-  refused,
-  type ActingAccount,
-  type ChangeOptions,
-  type Outcome,
-  type Requester,
-} from '../change';
+import { Refusal, refuse, refuseIfAny } from '../../policy/reasons';
+import { findAccount, findUser, type UserRecord } from '../../store/people';
+import type { ActingAccount } from '../backend';
+import { requireSignedIn } from '../guards';
+import type { Requester } from '../request';
+import type { Sent } from './report';
 
 export interface Login extends Session {
-  client: Client;
+  writer: WikiWriter;
 }
-
-/** How sending went. Whatever it says, the state is read back. */
-export type Sent = { error: WikiError | null; claimed?: string[] };
 
 /** One request's dealings with connected wikis, as the caller. Nothing here is read from a cache. */
 export class WikiSession {
@@ -48,20 +32,6 @@ export class WikiSession {
     this.credential = credential;
   }
 
-  /** Turns refusals and the wiki's faults into an outcome. */
-  async run<T extends Outcome>(options: ChangeOptions, work: () => Promise<T>): Promise<T | Outcome> {
-    try {
-      checkReason(options);
-      return await work();
-    } catch (error) {
-      return refused(
-        error instanceof WikiError && error.fault === 'credential'
-          ? new Refusal([reason('CREDENTIAL_REJECTED', error.message)])
-          : error,
-      );
-    }
-  }
-
   /** Who the caller seems to be, before any wiki has been shown the credential. */
   get claimedName(): string | null {
     const { user, account } = this.context.access.caller;
@@ -70,7 +40,7 @@ export class WikiSession {
   }
 
   /** Checks that the caller may send a change to the wiki; null for a global one. */
-  admit(wiki: Wiki | null): void {
+  requireCredential(wiki: Wiki | null): void {
     refuseIfAny(this.context.access.writeDenials(wiki));
     if (!this.credential) {
       refuse(
@@ -80,8 +50,8 @@ export class WikiSession {
     }
   }
 
-  /** The target wiki. A private one admits to existing only for a caller who can read it, or can log in to it. */
-  async enter(id: string): Promise<Wiki> {
+  /** The target wiki. A private one looks absent unless the caller can read it, or can log in to it. */
+  async open(id: string): Promise<Wiki> {
     const wiki = this.context.farm.wikis.get(id);
     if (wiki && !this.context.access.canRead(wiki)) {
       const open = this.credential && this.context.access.writeDenials(wiki).length === 0;
@@ -89,21 +59,21 @@ export class WikiSession {
       if (!login?.rights.includes('read')) return this.unknown(id);
     }
     if (!wiki) return this.unknown(id);
-    this.admit(wiki);
+    this.requireCredential(wiki);
     return wiki;
   }
 
   /** The same answer as a change on a wiki that does not exist gets. */
   private unknown(id: string): never {
-    checkRequest(this.context);
+    requireSignedIn(this.context);
     throw new Refusal([unknownWiki(id)]);
   }
 
   /** The wiki with the groups that it has at this moment. */
-  async withFreshPolicy(wiki: Wiki): Promise<Wiki> {
+  async withCurrentPolicy(wiki: Wiki): Promise<Wiki> {
     let fresh = this.wikis.get(wiki.id);
     if (!fresh) {
-      const { reported } = await readSite(this.reader(wiki));
+      const { reported } = await this.source(wiki).site();
       const draft = wiki.farm.draft();
       draft.wikis.set(wiki.id, {
         ...wiki.document,
@@ -114,18 +84,18 @@ export class WikiSession {
     return fresh;
   }
 
-  reader(wiki: Wiki): Api {
-    return this.context.gateway.remote.reader(wiki.document, 'write');
+  source(wiki: Wiki): WikiSource {
+    return this.context.gateway.wikiClients.reader(wiki.document, 'write');
   }
 
   /** The only place where the caller's credential leaves the gateway. */
   logIn(wiki: Wiki): Promise<Login> {
     const attempt = async (credential: Credential): Promise<Login> => {
-      const client = this.context.gateway.remote.asCaller(wiki.document, credential);
-      return {
-        ...(await readSession(client).catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error))),
-        client,
-      };
+      const writer = this.context.gateway.wikiClients.writer(wiki.document, credential);
+      const session = await writer
+        .session()
+        .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
+      return { ...session, writer };
     };
     const login =
       this.logins.get(wiki.id) ?? attempt(this.credential ?? refuse('CREDENTIAL_NEEDED', 'No credential was sent.'));
@@ -135,7 +105,7 @@ export class WikiSession {
 
   async account(wiki: Wiki, name: string): Promise<Account | null> {
     const { db } = this.context;
-    const remote = (await lookUpAccounts(this.reader(wiki), [name])).get(name);
+    const remote = (await this.source(wiki).accounts([name])).get(name);
     if (!remote || remote.hidden) return null;
     const now = Date.now();
     return new Account(
@@ -146,24 +116,36 @@ export class WikiSession {
     );
   }
 
-  async target(wiki: Wiki, typed: string): Promise<Account> {
+  /** The global user as CentralAuth has them now, with expiries from the latest entry of its log. */
+  async user(central: Wiki, typed: string): Promise<UserRecord> {
+    const source = this.source(central);
     const { name } = parseName(typed);
-    const account = name === undefined ? null : await this.account(wiki, name);
-    if (!account) throw new Refusal([unknownUser(typed, wiki)]);
-    return account;
+    const remote = name === undefined ? null : await source.globalUser(name);
+    if (!remote) throw new Refusal([unknownUser(typed, null)]);
+    const stored = (await findUser(this.context.db, remote.name)) ?? unstoredUser(remote.name);
+    const log = await source.logAbout('globalGroups', remote.name);
+    const { fact } = log.findLast((entry) => entry.fact?.type === 'globalGroups') ?? {};
+    const logged = (fact?.type === 'globalGroups' && fact.after) || [];
+    const known = [...logged, ...stored.memberships].filter((held) => inForce(held, Date.now()));
+    const memberships = remote.groups.map((group) => ({
+      group,
+      expiresAt: known.find((held) => held.group === group)?.expiresAt ?? null,
+    }));
+    return { ...stored, locked: remote.locked, memberships };
   }
 
-  async performer(wiki: Wiki, name: string): Promise<ActingAccount | null> {
+  async actingAccount(wiki: Wiki, name: string): Promise<ActingAccount | null> {
     const account = await this.account(wiki, name);
     if (!account) return null;
-    const blocks = account.reportedBlocked ? await readBlocksOn(this.reader(wiki), [name]) : [];
+    const blocks = account.reportedBlocked ? await this.source(wiki).blocksOn([name]) : [];
     return { account, permissions: account.permissions, blocks: blocks.map((block) => observedBlock(wiki, block)) };
   }
 
   /** Sends once. A change that may have been made is never sent again. */
-  async send(wiki: Wiki, write: () => Promise<string[] | void>): Promise<Sent> {
+  async send(wiki: Wiki, write: (writer: WikiWriter) => Promise<string[] | void>): Promise<Sent> {
+    const { writer } = await this.logIn(wiki);
     try {
-      return { error: null, claimed: (await write()) ?? [] };
+      return { error: null, claimed: (await write(writer)) ?? [] };
     } catch (thrown) {
       const error = withWikiName(wiki.id, thrown);
       if (
@@ -174,50 +156,4 @@ export class WikiSession {
       throw error;
     }
   }
-
-  /** Reads what the wiki now says and stores it. If that fails, nothing stored about `name` is trusted until it is read. */
-  async readBack<T extends { batches: [Wiki, SyncBatch][] }>(
-    wiki: Wiki | null,
-    name: string,
-    read: () => Promise<T>,
-  ): Promise<T> {
-    const result = await read().catch(async (error: unknown) => {
-      if (!(error instanceof WikiError)) throw error;
-      await this.context.gateway.store.write((tx) =>
-        wiki ? markAccountStale(tx, wiki.id, name) : markUserStale(tx, name),
-      );
-      return refuse(
-        'OUTCOME_UNKNOWN',
-        `The change was sent, but could not be read back. Look before you try again. ${error.message}`,
-      );
-    });
-    await storeBatches(this.context, result.batches);
-    return result;
-  }
-}
-
-export function requireGrants(login: Login, ...rights: string[]): void {
-  const lacking = rights.find((right) => !login.rights.includes(right));
-  if (lacking)
-    refuse(
-      'CREDENTIAL_TOO_NARROW',
-      `You hold ${lacking}, but this credential's grants leave it out. Use one with a grant that includes it.`,
-    );
-}
-
-/** Why a change that was sent is not there. */
-export function notApplied(wiki: Wiki, { error, claimed }: Sent, what: string, group?: string): Reason {
-  if (claimed?.includes(group ?? ''))
-    return reason('OUTCOME_UNKNOWN', `${wiki.id} reported ${what} as made, but does not show it yet.`, { group });
-  if (!error) return reason('WIKI_REFUSED', `${wiki.id} dropped ${what} without saying why.`, { group });
-  if (error.fault === 'refused') return reason('WIKI_REFUSED', error.message, { group });
-  return reason(
-    'OUTCOME_UNKNOWN',
-    `${error.message} When read back, ${what} had not been made; the wiki may still be at it.`,
-    { group },
-  );
-}
-
-export function previewed(): Outcome {
-  return { ...done(), changed: false };
 }

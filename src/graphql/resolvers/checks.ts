@@ -1,64 +1,111 @@
-import { Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
+import { Arg, Ctx, Field, ID, InputType, Int, Query, Resolver } from 'type-graphql';
 import type { Decision } from '../../policy/decisions';
 import type { Action } from '../../policy/page';
 import { check, type CheckRequest } from '../../queries/check';
+import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
-import { FilteredQuery, Given, OR_NULL, Takes } from '../decorators';
 import { ActionEnum } from '../types/enums';
 import { DecisionType } from '../types/values';
 
-const NO = { defaultValue: false };
-
 @InputType('PageInput', { description: 'The gateway stores no pages: the caller describes the one in question.' })
 class PageInput {
-  @Takes(() => Int, 'Its namespace. An upload is always in 6.', { defaultValue: 0 }) namespace!: number;
-  @Takes(() => String, 'Its title. A namespace prefix counts if `namespace` is 0, or the one that it names.', OR_NULL)
+  @Field(() => Int, { defaultValue: 0, description: 'Its namespace. An upload is always in 6.' })
+  namespace!: number;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'Its title. A namespace prefix counts if `namespace` is 0, or the one that it names.',
+  })
   title?: string | null;
-  @Takes(() => Boolean, 'False for a page that would be created.', { defaultValue: true }) exists!: boolean;
-  @Takes(() => String, 'The level of its edit protection, such as `sysop`.', OR_NULL) editProtection?: string | null;
-  @Takes(() => String, 'The level of its move protection.', OR_NULL) moveProtection?: string | null;
-  @Takes(() => String, 'The level at which a missing page is protected from creation.', OR_NULL) createProtection?:
-    string | null;
-  @Takes(() => String, 'The level at which a file is protected from uploads.', OR_NULL) uploadProtection?:
-    string | null;
-  @Takes(() => Boolean, 'Its own protection cascades to the pages that it includes.', NO) cascading!: boolean;
-  @Takes(() => String, 'The level of a cascading protection that reaches it from another page.', OR_NULL)
+
+  @Field(() => Boolean, { defaultValue: true, description: 'False for a page that would be created.' })
+  exists!: boolean;
+
+  @Field(() => String, { nullable: true, description: 'The level of its edit protection, such as `sysop`.' })
+  editProtection?: string | null;
+
+  @Field(() => String, { nullable: true, description: 'The level of its move protection.' })
+  moveProtection?: string | null;
+
+  @Field(() => String, { nullable: true, description: 'The level at which a missing page is protected from creation.' })
+  createProtection?: string | null;
+
+  @Field(() => String, { nullable: true, description: 'The level at which a file is protected from uploads.' })
+  uploadProtection?: string | null;
+
+  @Field(() => Boolean, {
+    defaultValue: false,
+    description: 'Its own protection cascades to the pages that it includes.',
+  })
+  cascading!: boolean;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'The level of a cascading protection that reaches it from another page.',
+  })
   cascadeProtection?: string | null;
-  @Takes(() => Boolean, 'It is under pending changes.', NO) pendingChanges!: boolean;
-  @Takes(() => Int, 'How many revisions it has.', OR_NULL) revisions?: number | null;
-  @Takes(() => Boolean, "The user uploaded the file's present version.", NO) ownUpload!: boolean;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'It is under pending changes.' })
+  pendingChanges!: boolean;
+
+  @Field(() => Int, { nullable: true, description: 'How many revisions it has.' })
+  revisions?: number | null;
+
+  @Field(() => Boolean, { defaultValue: false, description: "The user uploaded the file's present version." })
+  ownUpload!: boolean;
 }
 
 @InputType('CheckInput', {
   description: 'Give `right` (is it held?) or `action` (may it be done, blocks and protection counted?).',
 })
 class CheckInput implements CheckRequest {
-  @Takes(() => ID, "The wiki's id.") wiki!: string;
-  @Takes(() => String, 'Null for a visitor who is not logged in.', OR_NULL) user?: string | null;
-  @Takes(() => String, 'The address that they come from. Without it, blocks on addresses are not counted.', OR_NULL)
+  @Field(() => ID, { description: "The wiki's id." })
+  wiki!: string;
+
+  @Field(() => String, { nullable: true, description: 'Null for a visitor who is not logged in.' })
+  user?: string | null;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'The address that they come from. Without it, blocks on addresses are not counted.',
+  })
   ip?: string | null;
-  @Takes(() => String, 'A right, such as `delete`.', OR_NULL) right?: string | null;
-  @Takes(() => ActionEnum, 'An action.', OR_NULL) action?: Action | null;
-  @Takes(() => PageInput, 'The page acted on; an unprotected article if left out.', OR_NULL) page?: PageInput | null;
-  @Takes(() => Boolean, 'They come through Tor.', NO) viaTor!: boolean;
-  @Takes(() => Boolean, 'The edit adds links to other sites.', NO) addsExternalLinks!: boolean;
-  @Takes(() => String, 'For PROTECT, the level to be set.', OR_NULL) protectionLevel?: string | null;
+
+  @Field(() => String, { nullable: true, description: 'A right, such as `delete`.' })
+  right?: string | null;
+
+  @Field(() => ActionEnum, { nullable: true, description: 'An action.' })
+  action?: Action | null;
+
+  @Field(() => PageInput, { nullable: true, description: 'The page acted on; an unprotected article if left out.' })
+  page?: PageInput | null;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'They come through Tor.' })
+  viaTor!: boolean;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'The edit adds links to other sites.' })
+  addsExternalLinks!: boolean;
+
+  @Field(() => String, { nullable: true, description: 'For PROTECT, the level to be set.' })
+  protectionLevel?: string | null;
 }
 
 @Resolver()
 export class CheckResolver {
-  @FilteredQuery(() => DecisionType, 'Whether someone holds a right or may do something, and why.')
+  @AccessRule('filtered')
+  @Query(() => DecisionType, { description: 'Whether someone holds a right or may do something, and why.' })
   check(
     @Ctx() { context }: GraphqlContext,
-    @Given('input', () => CheckInput, 'The question.') input: CheckInput,
+    @Arg('input', () => CheckInput, { description: 'The question.' }) input: CheckInput,
   ): Promise<Decision> {
     return check(context, input);
   }
 
-  @FilteredQuery(() => [DecisionType], 'In the order asked.')
+  @AccessRule('filtered')
+  @Query(() => [DecisionType], { description: 'In the order asked.' })
   checks(
     @Ctx() { context }: GraphqlContext,
-    @Given('inputs', () => [CheckInput], 'The questions.') inputs: CheckInput[],
+    @Arg('inputs', () => [CheckInput], { description: 'The questions.' }) inputs: CheckInput[],
   ): Promise<Decision>[] {
     return inputs.map((input) => check(context, input));
   }

@@ -1,10 +1,23 @@
-import { Args, ArgsType, Ctx, ID, InputType, Int, Resolver } from 'type-graphql';
+import {
+  Arg,
+  Args,
+  ArgsType,
+  Ctx,
+  Extensions,
+  Field,
+  ID,
+  InputType,
+  Int,
+  ObjectType,
+  Query,
+  Resolver,
+} from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { PolicyDocument, Visibility } from '../../policy/model';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
+import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
-import { ConfidentialQuery, FilteredQuery, Given, Open, OpenQuery, OR_NULL, Takes, Type } from '../decorators';
 import { Json } from '../scalars';
 import { AccountNode } from '../types/account';
 import { NameFilterArgs } from '../types/arguments';
@@ -18,32 +31,62 @@ const TYPED_NAME = 'As typed: `some_name` finds "Some name".';
 
 @InputType('AccountKey', { description: 'One name on one wiki.' })
 class AccountKeyInput {
-  @Takes(() => ID, "The wiki's id.") wiki!: string;
-  @Takes(() => String, TYPED_NAME) name!: string;
+  @Field(() => ID, { description: "The wiki's id." })
+  wiki!: string;
+
+  @Field(() => String, { description: TYPED_NAME })
+  name!: string;
 }
 
 @ArgsType()
 class WikisArgs extends PageArgs {
-  @Takes(() => String, 'Only wikis whose id or address holds this text.', OR_NULL) search?: string | null;
-  @Takes(() => VisibilityEnum, 'Only wikis of this visibility.', OR_NULL) visibility?: Visibility | null;
-  @Takes(() => String, 'Only wikis under the policy of this name.', OR_NULL) policy?: string | null;
+  @Field(() => String, { nullable: true, description: 'Only wikis whose id or address holds this text.' })
+  search?: string | null;
+
+  @Field(() => VisibilityEnum, { nullable: true, description: 'Only wikis of this visibility.' })
+  visibility?: Visibility | null;
+
+  @Field(() => String, { nullable: true, description: 'Only wikis under the policy of this name.' })
+  policy?: string | null;
 }
 
 @ArgsType()
 class GlobalUsersArgs extends NameFilterArgs {
-  @Takes(() => String, 'Only members of this global group.', OR_NULL) group?: string | null;
-  @Takes(() => Boolean, 'Only locked users, or only unlocked ones.', OR_NULL) locked?: boolean | null;
+  @Field(() => String, { nullable: true, description: 'Only members of this global group.' })
+  group?: string | null;
+
+  @Field(() => Boolean, { nullable: true, description: 'Only locked users, or only unlocked ones.' })
+  locked?: boolean | null;
 }
 
-@Type('Caller', 'What the token that came with the request stands for.')
+@ObjectType('Caller', { simpleResolvers: true, description: 'What the token that came with the request stands for.' })
 class CallerType {
-  @Open(() => String, "Its user's or account's name; null for the operator and for no token.", OR_NULL) name!:
-    string | null;
-  @Open(() => ID, 'For a token of the form `Name@wiki`, that wiki.', OR_NULL) wiki!: string | null;
-  @Open(() => Boolean, "It is the operator's.") operator!: boolean;
-  @Open(() => Boolean, 'It can change nothing. True with no token.') readOnly!: boolean;
-  @Open(() => [ID], 'The wikis that it is limited to; null if it is not.', OR_NULL) wikis!: string[] | null;
-  @Open(() => Int, 'The longest list or batch that it may ask for.') batchLimit!: number;
+  @AccessRule('open')
+  @Field(() => String, {
+    nullable: true,
+    description: "Its user's or account's name; null for the operator and for no token.",
+  })
+  name!: string | null;
+
+  @AccessRule('open')
+  @Field(() => ID, { nullable: true, description: 'For a token of the form `Name@wiki`, that wiki.' })
+  wiki!: string | null;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: "It is the operator's." })
+  operator!: boolean;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'It can change nothing. True with no token.' })
+  readOnly!: boolean;
+
+  @AccessRule('open')
+  @Field(() => [ID], { nullable: true, description: 'The wikis that it is limited to; null if it is not.' })
+  wikis!: string[] | null;
+
+  @AccessRule('open')
+  @Field(() => Int, { description: 'The longest list or batch that it may ask for.' })
+  batchLimit!: number;
 }
 
 export async function userNode(context: RequestContext, name: string): Promise<UserNode | null> {
@@ -59,25 +102,32 @@ export async function accountNode(context: RequestContext, id: string, name: str
 
 @Resolver()
 export class FarmResolver {
-  @FilteredQuery(() => UserNode, 'The user whose token came with the request.', OR_NULL)
+  @AccessRule('filtered')
+  @Query(() => UserNode, { nullable: true, description: 'The user whose token came with the request.' })
   viewer(@Ctx() { context }: GraphqlContext): UserNode | null {
     const { user } = context.access.caller;
     return user && context.access.seesUser(user) ? new UserNode(context, user) : null;
   }
 
-  @OpenQuery(() => CallerType, 'What the token that came with the request stands for.')
+  @AccessRule('open')
+  @Query(() => CallerType, { description: 'What the token that came with the request stands for.' })
   caller(@Ctx() { context: { access } }: GraphqlContext): CallerType {
     const { user, account, operator, token } = access.caller;
     const scope = { readOnly: token?.readOnly ?? true, wikis: token?.wikis ?? null, batchLimit: access.batchLimit };
     return { name: (user ?? account)?.name ?? null, wiki: account?.wiki ?? null, operator, ...scope };
   }
 
-  @FilteredQuery(() => WikiNode, 'One wiki; null if there is none that the caller can read.', OR_NULL)
-  wiki(@Ctx() { context }: GraphqlContext, @Given('id', () => ID, "The wiki's id.") id: string): WikiNode | null {
+  @AccessRule('filtered')
+  @Query(() => WikiNode, { nullable: true, description: 'One wiki; null if there is none that the caller can read.' })
+  wiki(
+    @Ctx() { context }: GraphqlContext,
+    @Arg('id', () => ID, { description: "The wiki's id." }) id: string,
+  ): WikiNode | null {
     return wikiNode(context, id);
   }
 
-  @FilteredQuery(() => WikiConnection, 'The wikis that the caller can read.')
+  @AccessRule('filtered')
+  @Query(() => WikiConnection, { description: 'The wikis that the caller can read.' })
   wikis(@Ctx() { context }: GraphqlContext, @Args(() => WikisArgs) args: WikisArgs): Promise<Connection<WikiNode>> {
     const search = args.search?.toLowerCase();
     const wikis = context.access
@@ -93,28 +143,33 @@ export class FarmResolver {
     );
   }
 
-  @FilteredQuery(() => WikiNode, 'The wiki from which stewards act.', OR_NULL)
+  @AccessRule('filtered')
+  @Query(() => WikiNode, { nullable: true, description: 'The wiki from which stewards act.' })
   centralWiki(@Ctx() { context }: GraphqlContext): WikiNode | null {
     return wikiNode(context, context.farm.central?.id ?? '');
   }
 
-  @FilteredQuery(() => UserNode, 'One global user.', OR_NULL)
+  @AccessRule('filtered')
+  @Query(() => UserNode, { nullable: true, description: 'One global user.' })
   user(
     @Ctx() { context }: GraphqlContext,
-    @Given('name', () => String, TYPED_NAME) name: string,
+    @Arg('name', () => String, { description: TYPED_NAME }) name: string,
   ): Promise<UserNode | null> {
     return userNode(context, name);
   }
 
-  @FilteredQuery(() => [UserNode], 'In the order asked; null where there is none.', { nullable: 'items' })
+  @AccessRule('filtered')
+  @Query(() => [UserNode], { nullable: 'items', description: 'In the order asked; null where there is none.' })
   users(
     @Ctx() { context }: GraphqlContext,
-    @Given('names', () => [String], TYPED_NAME) names: string[],
+    @Arg('names', () => [String], { description: TYPED_NAME }) names: string[],
   ): Promise<UserNode | null>[] {
     return names.map((name) => userNode(context, name));
   }
 
-  @FilteredQuery(() => UserConnection, 'Global users by name, as on Special:GlobalUsers.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Query(() => UserConnection, { description: 'Global users by name, as on Special:GlobalUsers.' })
   globalUsers(
     @Ctx() { context }: GraphqlContext,
     @Args(() => GlobalUsersArgs) args: GlobalUsersArgs,
@@ -126,53 +181,58 @@ export class FarmResolver {
     return connection(userPage(context, listing, args), (user) => new UserNode(context, user));
   }
 
-  @FilteredQuery(() => AccountNode, 'One account.', OR_NULL)
+  @AccessRule('filtered')
+  @Query(() => AccountNode, { nullable: true, description: 'One account.' })
   account(
     @Ctx() { context }: GraphqlContext,
-    @Given('wiki', () => ID, "The wiki's id.") wiki: string,
-    @Given('name', () => String, TYPED_NAME) name: string,
+    @Arg('wiki', () => ID, { description: "The wiki's id." }) wiki: string,
+    @Arg('name', () => String, { description: TYPED_NAME }) name: string,
   ): Promise<AccountNode | null> {
     return accountNode(context, wiki, name);
   }
 
-  @FilteredQuery(() => [AccountNode], 'In the order asked; null where there is none.', { nullable: 'items' })
+  @AccessRule('filtered')
+  @Query(() => [AccountNode], { nullable: 'items', description: 'In the order asked; null where there is none.' })
   accounts(
     @Ctx() { context }: GraphqlContext,
-    @Given('keys', () => [AccountKeyInput], 'The accounts wanted.') keys: AccountKeyInput[],
+    @Arg('keys', () => [AccountKeyInput], { description: 'The accounts wanted.' }) keys: AccountKeyInput[],
   ): Promise<AccountNode | null>[] {
     return keys.map(({ wiki, name }) => accountNode(context, wiki, name));
   }
 
-  @OpenQuery(() => [GlobalGroupNode], 'The global groups by name, as on Special:GlobalGroupPermissions.')
+  @AccessRule('open')
+  @Query(() => [GlobalGroupNode], { description: 'The global groups by name, as on Special:GlobalGroupPermissions.' })
   globalGroups(@Ctx() { context }: GraphqlContext): GlobalGroupNode[] {
     return [...context.farm.globalGroups.values()].map((group) => new GlobalGroupNode(context, group));
   }
 
-  @OpenQuery(() => GlobalGroupNode, 'One global group.', OR_NULL)
+  @AccessRule('open')
+  @Query(() => GlobalGroupNode, { nullable: true, description: 'One global group.' })
   globalGroup(
     @Ctx() { context }: GraphqlContext,
-    @Given('name', () => String, "The group's name.") name: string,
+    @Arg('name', () => String, { description: "The group's name." }) name: string,
   ): GlobalGroupNode | null {
     const group = context.farm.globalGroups.get(name);
     return group ? new GlobalGroupNode(context, group) : null;
   }
 
-  @OpenQuery(() => [WikiSetNode], 'The wiki sets by name.')
+  @AccessRule('open')
+  @Query(() => [WikiSetNode], { description: 'The wiki sets by name.' })
   wikiSets(@Ctx() { context }: GraphqlContext): WikiSetNode[] {
     return [...context.farm.config.wikiSets.values()]
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .map((set) => new WikiSetNode(context, set));
   }
 
-  @ConfidentialQuery(
-    () => Json,
-    'A policy as it was stated, to edit for `definePolicy`. Null except to the operator.',
-    OR_NULL,
-  )
+  @AccessRule('operator')
+  @Query(() => Json, {
+    nullable: true,
+    description: 'A policy as it was stated, to edit for `definePolicy`. Null except to the operator.',
+  })
   policy(
     @Ctx() { context }: GraphqlContext,
-    @Given('name', () => String, "The policy's name.") name: string,
+    @Arg('name', () => String, { description: "The policy's name." }) name: string,
   ): PolicyDocument | null {
-    return (context.access.runsFarm && context.farm.config.policies.get(name)) || null;
+    return context.farm.config.policies.get(name) ?? null;
   }
 }

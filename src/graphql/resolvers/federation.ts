@@ -1,10 +1,10 @@
 import { printSchema, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql';
-import { createUnionType, Ctx, Info, Resolver } from 'type-graphql';
+import { Arg, createUnionType, Ctx, Extensions, Field, Info, ObjectType, Query, Resolver } from 'type-graphql';
 import { z } from 'zod';
 import type { RequestContext } from '../../farm/request-context';
 import { InputError } from '../../policy/input-error';
+import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
-import { FilteredQuery, Given, Open, OpenQuery, Type } from '../decorators';
 import { anyValue } from '../scalars';
 import { AccountNode } from '../types/account';
 import { UserNode } from '../types/user';
@@ -48,22 +48,30 @@ async function entity(context: RequestContext, value: unknown): Promise<object |
   return key.__typename === 'User' ? userNode(context, key.name) : accountNode(context, key.wiki.id, key.name);
 }
 
-@Type('_Service', 'This subgraph, for composition.')
+@ObjectType('_Service', { simpleResolvers: true, description: 'This subgraph, for composition.' })
 class ServiceType {
-  @Open(() => String, 'Its schema, with the federation directives.', { cost: 20_000 }) sdl!: string;
+  @AccessRule('open')
+  @Extensions({ cost: 20_000 })
+  @Field(() => String, { description: 'Its schema, with the federation directives.' })
+  sdl!: string;
 }
 
 @Resolver()
 export class FederationResolver {
-  @OpenQuery(() => ServiceType, 'For Apollo Federation.')
+  @AccessRule('open')
+  @Query(() => ServiceType, { description: 'For Apollo Federation.' })
   _service(@Info() { schema }: GraphQLResolveInfo): ServiceType {
     return { sdl: subgraphSdl(schema) };
   }
 
-  @FilteredQuery(() => [Entity], 'For Apollo Federation: entities by key, read in one batch.', { nullable: 'items' })
+  @AccessRule('filtered')
+  @Query(() => [Entity], {
+    nullable: 'items',
+    description: 'For Apollo Federation: entities by key, read in one batch.',
+  })
   _entities(
     @Ctx() { context }: GraphqlContext,
-    @Given('representations', () => [AnyKey], 'Their keys.') representations: unknown[],
+    @Arg('representations', () => [AnyKey], { description: 'Their keys.' }) representations: unknown[],
   ): Promise<object | null>[] {
     return representations.map((value) => entity(context, value));
   }

@@ -1,14 +1,15 @@
-import { Ctx, ID, InputType, Resolver } from 'type-graphql';
-import { changeGroups, type GroupOutcome } from '../../changes/change-groups';
-import { changeGroupsInBulk, type BulkOutcome } from '../../changes/change-groups-in-bulk';
+import { Arg, Ctx, Extensions, Field, ID, InputType, Mutation, Resolver } from 'type-graphql';
+import type { BulkOutcome } from '../../changes/bulk';
+import { changeGroups } from '../../changes/change-groups';
+import { changeGroupsInBulk } from '../../changes/change-groups-in-bulk';
+import type { GroupOutcome } from '../../changes/outcome';
 import { removeAllGroups } from '../../changes/remove-all-groups';
 import type { Authority } from '../../policy/model';
+import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
-import { AuthorityMutation, Given, OR_NULL, Takes } from '../decorators';
 import { AuthorityEnum } from '../types/enums';
 import { BulkPayload, ChangeGroupsPayload, ChangeInput } from '../types/outcomes';
 
-const NONE = { defaultValue: [] };
 const TO_ADD = 'The groups to give, or to give another expiry.';
 const TO_REMOVE = 'The groups to take.';
 const TARGET = "The target's name.";
@@ -17,95 +18,125 @@ const VIA =
 
 @InputType('GrantInput', { description: 'A group to give.' })
 class GrantInput {
-  @Takes(() => String, "The group's name.") group!: string;
-  @Takes(() => String, 'A date, a duration such as `3 months`, or `infinite`. Null means infinite.', OR_NULL) expiry?:
-    string | null;
+  @Field(() => String, { description: "The group's name." })
+  group!: string;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'A date, a duration such as `3 months`, or `infinite`. Null means infinite.',
+  })
+  expiry?: string | null;
 }
 
 @InputType('ChangeGlobalGroupsInput', { description: "A change of one user's global groups." })
 class ChangeGlobalGroupsInput extends ChangeInput {
-  @Takes(() => String, TARGET) user!: string;
-  @Takes(() => [GrantInput], TO_ADD, NONE) add!: GrantInput[];
-  @Takes(() => [String], TO_REMOVE, NONE) remove!: string[];
+  @Field(() => String, { description: TARGET })
+  user!: string;
+
+  @Field(() => [GrantInput], { defaultValue: [], description: TO_ADD })
+  add!: GrantInput[];
+
+  @Field(() => [String], { defaultValue: [], description: TO_REMOVE })
+  remove!: string[];
 }
 
 @InputType('ChangeGroupsInput', { description: "A change of one account's groups." })
 class ChangeGroupsInput extends ChangeGlobalGroupsInput {
-  @Takes(() => ID, "The target's wiki.") wiki!: string;
-  @Takes(() => AuthorityEnum, VIA, OR_NULL) via?: Authority | null;
+  @Field(() => ID, { description: "The target's wiki." })
+  wiki!: string;
+
+  @Field(() => AuthorityEnum, { nullable: true, description: VIA })
+  via?: Authority | null;
 }
 
 @InputType('BulkChange', { description: 'One item of a bulk change.' })
 class BulkChangeInput {
-  @Takes(() => ID, "The target's wiki; null for global groups.", OR_NULL) wiki?: string | null;
-  @Takes(() => String, TARGET) user!: string;
-  @Takes(() => [GrantInput], TO_ADD, NONE) add!: GrantInput[];
-  @Takes(() => [String], TO_REMOVE, NONE) remove!: string[];
+  @Field(() => ID, { nullable: true, description: "The target's wiki; null for global groups." })
+  wiki?: string | null;
+
+  @Field(() => String, { description: TARGET })
+  user!: string;
+
+  @Field(() => [GrantInput], { defaultValue: [], description: TO_ADD })
+  add!: GrantInput[];
+
+  @Field(() => [String], { defaultValue: [], description: TO_REMOVE })
+  remove!: string[];
 }
 
 @InputType({ description: 'What every bulk change takes.' })
 abstract class BulkInput extends ChangeInput {
-  @Takes(
-    () => String,
-    'Any text of your own. For 7 days, the same request with the same key is answered rather than made again.',
-    OR_NULL,
-  )
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'Any text of your own. For 7 days, the same request with the same key is answered rather than made again.',
+  })
   idempotencyKey?: string | null;
-  @Takes(() => Boolean, 'Make the items that are allowed even if others are refused.', { defaultValue: false })
+
+  @Field(() => Boolean, {
+    defaultValue: false,
+    description: 'Make the items that are allowed even if others are refused.',
+  })
   skipRefused!: boolean;
 }
 
 @InputType('ChangeGroupsInBulkInput', { description: 'Many changes of groups.' })
 class ChangeGroupsInBulkInput extends BulkInput {
-  @Takes(() => [BulkChangeInput], 'Decided in order: each sees what those before it did.') changes!: BulkChangeInput[];
+  @Field(() => [BulkChangeInput], { description: 'Decided in order: each sees what those before it did.' })
+  changes!: BulkChangeInput[];
 }
 
 @InputType('RemoveAllGroupsInput', { description: 'Whose groups to remove everywhere.' })
 class RemoveAllGroupsInput extends BulkInput {
-  @Takes(() => String, TARGET) user!: string;
+  @Field(() => String, { description: TARGET })
+  user!: string;
 }
 
 @Resolver()
 export class GroupChangeResolver {
-  @AuthorityMutation(() => ChangeGroupsPayload, "Changes an account's groups, under its wiki's rules or a steward's.")
+  @AccessRule('signedInOrCredential')
+  @Mutation(() => ChangeGroupsPayload, {
+    description: "Changes an account's groups, under its wiki's rules or a steward's.",
+  })
   changeGroups(
     @Ctx() requester: GraphqlContext,
-    @Given('input', () => ChangeGroupsInput, 'The change.') input: ChangeGroupsInput,
+    @Arg('input', () => ChangeGroupsInput, { description: 'The change.' }) input: ChangeGroupsInput,
   ): Promise<GroupOutcome> {
     return changeGroups(requester, input);
   }
 
-  @AuthorityMutation(
-    () => ChangeGroupsPayload,
-    "Changes a user's global groups. Needs `globalgroupmembership` on the central wiki.",
-  )
+  @AccessRule('signedInOrCredential')
+  @Mutation(() => ChangeGroupsPayload, {
+    description: "Changes a user's global groups. Needs `globalgroupmembership` on the central wiki.",
+  })
   changeGlobalGroups(
     @Ctx() requester: GraphqlContext,
-    @Given('input', () => ChangeGlobalGroupsInput, 'The change.') input: ChangeGlobalGroupsInput,
+    @Arg('input', () => ChangeGlobalGroupsInput, { description: 'The change.' }) input: ChangeGlobalGroupsInput,
   ): Promise<GroupOutcome> {
     return changeGroups(requester, input);
   }
 
-  @AuthorityMutation(
-    () => BulkPayload,
-    'Changes the groups of many users on many wikis. All are checked first; those on managed wikis are made together.',
-    { cost: 50_000 },
-  )
+  @AccessRule('signedIn')
+  @Extensions({ cost: 50_000 })
+  @Mutation(() => BulkPayload, {
+    description:
+      'Changes the groups of many users on many wikis. All are checked first; those on managed wikis are made together.',
+  })
   changeGroupsInBulk(
     @Ctx() requester: GraphqlContext,
-    @Given('input', () => ChangeGroupsInBulkInput, 'The changes.') input: ChangeGroupsInBulkInput,
+    @Arg('input', () => ChangeGroupsInBulkInput, { description: 'The changes.' }) input: ChangeGroupsInBulkInput,
   ): Promise<BulkOutcome> {
     return changeGroupsInBulk(requester, input);
   }
 
-  @AuthorityMutation(
-    () => BulkPayload,
-    'Takes every local and global group from a user, as for a compromised account.',
-    { cost: 50_000 },
-  )
+  @AccessRule('signedIn')
+  @Extensions({ cost: 50_000 })
+  @Mutation(() => BulkPayload, {
+    description: 'Takes every local and global group from a user, as for a compromised account.',
+  })
   removeAllGroups(
     @Ctx() requester: GraphqlContext,
-    @Given('input', () => RemoveAllGroupsInput, 'Whose.') input: RemoveAllGroupsInput,
+    @Arg('input', () => RemoveAllGroupsInput, { description: 'Whose.' }) input: RemoveAllGroupsInput,
   ): Promise<BulkOutcome> {
     return removeAllGroups(requester, input);
   }

@@ -3,42 +3,53 @@ import {
   ArgsType,
   Ctx,
   Extensions,
+  Field,
+  Query,
   Resolver,
   Root,
   Subscription,
   type SubscribeResolverData,
 } from 'type-graphql';
 import { logHead, logPage, streamLog, type LogEvent } from '../../queries/log';
+import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
-import { FilteredQuery, OpenQuery, OR_NULL, Takes } from '../decorators';
 import { connection, PageArgs, type Connection } from '../types/connections';
 import { LogConnection, LogEntryNode, LogFilterInput } from '../types/log';
 
 @ArgsType()
 class LogArgs extends PageArgs {
-  @Takes(() => LogFilterInput, 'Which entries.', OR_NULL) filter?: LogFilterInput | null;
+  @Field(() => LogFilterInput, { nullable: true, description: 'Which entries.' })
+  filter?: LogFilterInput | null;
 }
 
 @ArgsType()
 class StreamArgs {
-  @Takes(() => LogFilterInput, 'Which entries.', OR_NULL) filter?: LogFilterInput | null;
-  @Takes(() => String, 'The `cursor` of the last entry received, or `logCursor`. Without it, from now.', OR_NULL)
+  @Field(() => LogFilterInput, { nullable: true, description: 'Which entries.' })
+  filter?: LogFilterInput | null;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'The `cursor` of the last entry received, or `logCursor`. Without it, from now.',
+  })
   after?: string | null;
 }
 
 @Resolver()
 export class LogResolver {
-  @FilteredQuery(() => LogConnection, 'The log of changes, the newest first.', { cost: 5000 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 5000 })
+  @Query(() => LogConnection, { description: 'The log of changes, the newest first.' })
   log(@Ctx() { context }: GraphqlContext, @Args(() => LogArgs) args: LogArgs): Promise<Connection<LogEntryNode>> {
     return connection(logPage(context, args.filter, args), (entry) => new LogEntryNode(context, entry));
   }
 
-  @OpenQuery(() => String, 'The cursor from which `logEvents` gives all that is logged from now on.')
+  @AccessRule('open')
+  @Query(() => String, { description: 'The cursor from which `logEvents` gives all that is logged from now on.' })
   logCursor(@Ctx() { context }: GraphqlContext): Promise<string> {
     return logHead(context);
   }
 
-  @Extensions({ access: 'filtered' })
+  @AccessRule('filtered')
   @Subscription(() => LogEntryNode, {
     description: 'Log entries as they are stored, on any gateway, with no gap and no repeat. Expiries are among them.',
     subscribe: ({ args, context: { context, poller } }: SubscribeResolverData<unknown, StreamArgs, GraphqlContext>) =>

@@ -1,4 +1,4 @@
-import { Args, ArgsType, Ctx, ID, Int, Resolver } from 'type-graphql';
+import { Args, ArgsType, Ctx, Extensions, Field, ID, Int, ObjectType, Query, Resolver } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Authority, Instant } from '../../policy/model';
 import {
@@ -11,8 +11,8 @@ import {
 } from '../../queries/review';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
 import type { Concern } from '../../store/review';
+import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
-import { Filtered, Open, OpenQuery, OR_NULL, Takes, Type } from '../decorators';
 import { activeSince, DateTime, fromNow } from '../scalars';
 import { AccountNode } from '../types/account';
 import { connection, connectionType, PageArgs, type Connection } from '../types/connections';
@@ -22,50 +22,76 @@ import { WikiConnection, wikiNode, WikiNode } from '../types/wiki';
 
 @ArgsType()
 class ReviewArgs extends PageArgs implements ReviewFilter {
-  @Takes(() => [String], 'Only these groups.', OR_NULL) groups?: string[] | null;
-  @Takes(() => [ID], 'Only local groups on these wikis.', OR_NULL) wikis?: string[] | null;
-  @Takes(() => Boolean, 'Only global groups, or only local ones.', OR_NULL) global?: boolean | null;
+  @Field(() => [String], { nullable: true, description: 'Only these groups.' })
+  groups?: string[] | null;
+
+  @Field(() => [ID], { nullable: true, description: 'Only local groups on these wikis.' })
+  wikis?: string[] | null;
+
+  @Field(() => Boolean, { nullable: true, description: 'Only global groups, or only local ones.' })
+  global?: boolean | null;
 }
 
 @ArgsType()
 class InactiveArgs extends ReviewArgs {
-  @Takes(() => String, 'A duration such as `2 years`, or a date.') for!: string;
+  @Field(() => String, { description: 'A duration such as `2 years`, or a date.' })
+  for!: string;
 }
 
 @ArgsType()
 class ExpiringArgs extends ReviewArgs {
-  @Takes(() => String, 'A duration such as `2 weeks`, or a date.') within!: string;
+  @Field(() => String, { description: 'A duration such as `2 weeks`, or a date.' })
+  within!: string;
 }
 
 @ArgsType()
 class SelfGrantArgs extends ReviewArgs {
-  @Takes(
-    () => AuthorityEnum,
-    "Only those made by this authority; INTERWIKI for stewards' grants on other wikis.",
-    OR_NULL,
-  )
+  @Field(() => AuthorityEnum, {
+    nullable: true,
+    description: "Only those made by this authority; INTERWIKI for stewards' grants on other wikis.",
+  })
   authority?: Authority | null;
 }
 
 @ArgsType()
 class WithoutArgs extends PageArgs {
-  @Takes(() => String, "The group's name.") group!: string;
-  @Takes(
-    () => String,
-    'Count only members with an edit or a logged action within this time, such as `6 months`.',
-    OR_NULL,
-  )
+  @Field(() => String, { description: "The group's name." })
+  group!: string;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'Count only members with an edit or a logged action within this time, such as `6 months`.',
+  })
   activeWithin?: string | null;
-  @Takes(() => Boolean, 'Only closed wikis, or only open ones.', OR_NULL) closed?: boolean | null;
+
+  @Field(() => Boolean, { nullable: true, description: 'Only closed wikis, or only open ones.' })
+  closed?: boolean | null;
 }
 
-@Type('Holding', 'One current membership, local or global.')
-class HoldingNode {
-  @Open(() => String, "The holder's name.") name: string;
-  @Open(() => String, "The group's name.") group: string;
-  @Open(() => WikiNode, 'Null for a global group.', OR_NULL) wiki: WikiNode | null;
-  @Open(() => DateTime, 'When it was given, or given this expiry; null if unknown.', OR_NULL) startedAt: Instant | null;
-  @Open(() => DateTime, 'When it stops counting; null for never.', OR_NULL) expiresAt: Instant | null;
+@ObjectType('Holding', {
+  simpleResolvers: true,
+  description: 'A membership that is in force, local or global, with its holder and its wiki.',
+})
+class CurrentMembershipNode {
+  @AccessRule('open')
+  @Field(() => String, { description: "The holder's name." })
+  name: string;
+
+  @AccessRule('open')
+  @Field(() => String, { description: "The group's name." })
+  group: string;
+
+  @AccessRule('open')
+  @Field(() => WikiNode, { nullable: true, description: 'Null for a global group.' })
+  wiki: WikiNode | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'When it was given, or given this expiry; null if unknown.' })
+  startedAt: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'When it stops counting; null for never.' })
+  expiresAt: Instant | null;
 
   constructor(
     private readonly context: RequestContext,
@@ -78,13 +104,15 @@ class HoldingNode {
     this.expiresAt = row.expiresAt;
   }
 
-  @Filtered(() => AccountNode, 'The account that holds a local group.', OR_NULL)
+  @AccessRule('filtered')
+  @Field(() => AccountNode, { nullable: true, description: 'The account that holds a local group.' })
   async account(): Promise<AccountNode | null> {
     const account = this.wiki && (await this.context.account(this.wiki.wiki, this.name));
     return account && new AccountNode(this.context, account);
   }
 
-  @Filtered(() => UserNode, 'The global user; null for an unattached account.', OR_NULL)
+  @AccessRule('filtered')
+  @Field(() => UserNode, { nullable: true, description: 'The global user; null for an unattached account.' })
   async user(): Promise<UserNode | null> {
     if (this.wiki) return (await this.account())?.user ?? null;
     const user = await this.context.user(this.name);
@@ -92,38 +120,55 @@ class HoldingNode {
   }
 }
 
-@Type('GroupCount', 'The size of one assigned group.')
+@ObjectType('GroupCount', { simpleResolvers: true, description: 'The size of one assigned group.' })
 class GroupCountType {
-  @Open(() => WikiNode, 'Null for a global group.', OR_NULL) wiki!: WikiNode | null;
-  @Open(() => String, "The group's name.") group!: string;
-  @Open(() => Int, 'Its members.') count!: number;
+  @AccessRule('open')
+  @Field(() => WikiNode, { nullable: true, description: 'Null for a global group.' })
+  wiki!: WikiNode | null;
+
+  @AccessRule('open')
+  @Field(() => String, { description: "The group's name." })
+  group!: string;
+
+  @AccessRule('open')
+  @Field(() => Int, { description: 'Its members.' })
+  count!: number;
 }
 
-const HoldingConnection = connectionType('Holding', () => HoldingNode, 'A page of memberships.', true);
+const CurrentMembershipConnection = connectionType(
+  'Holding',
+  () => CurrentMembershipNode,
+  'A page of memberships.',
+  true,
+);
 const GroupCountConnection = connectionType(
   'GroupCount',
   () => GroupCountType,
   'A page of group sizes, by wiki and group.',
   false,
 );
-const FARM_WIDE = { cost: 10_000 };
+const FARM_WIDE_COST = 10_000;
 
-@Type('Review', 'Questions about the whole farm, each a fixed number of statements however many wikis there are.')
+@ObjectType('Review', {
+  simpleResolvers: true,
+  description: 'Questions about the whole farm, each a fixed number of statements however many wikis there are.',
+})
 class ReviewNode {
   constructor(private readonly context: RequestContext) {}
 
-  private reviewedMemberships(concern: Concern, args: ReviewArgs): Promise<Connection<HoldingNode>> {
+  private reviewedMemberships(concern: Concern, args: ReviewArgs): Promise<Connection<CurrentMembershipNode>> {
     return connection(
       reviewedMemberships(this.context, concern, args, args),
-      (row) => new HoldingNode(this.context, row),
+      (row) => new CurrentMembershipNode(this.context, row),
     );
   }
 
-  @Filtered(
-    () => WikiConnection,
-    'Wikis where a group has no member, or no active one: where stewards must step in. Members who are locked, hidden or blocked sitewide do not count.',
-    FARM_WIDE,
-  )
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => WikiConnection, {
+    description:
+      'Wikis where a group has no member, or no active one: where stewards must step in. Members who are locked, hidden or blocked sitewide do not count.',
+  })
   wikisWithout(@Args(() => WithoutArgs) args: WithoutArgs): Promise<Connection<WikiNode>> {
     const { context } = this;
     return connection(
@@ -132,43 +177,57 @@ class ReviewNode {
     );
   }
 
-  @Filtered(
-    () => HoldingConnection,
-    'Memberships whose holder has no known edit or logged action for a time: on that wiki, or on any for a global group.',
-    FARM_WIDE,
-  )
-  inactive(@Args(() => InactiveArgs) args: InactiveArgs): Promise<Connection<HoldingNode>> {
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => CurrentMembershipConnection, {
+    description:
+      'Memberships whose holder has no known edit or logged action for a time: on that wiki, or on any for a global group.',
+  })
+  inactive(@Args(() => InactiveArgs) args: InactiveArgs): Promise<Connection<CurrentMembershipNode>> {
     return this.reviewedMemberships({ kind: 'inactive', since: fromNow('for', args.for, this.context.now, -1) }, args);
   }
 
-  @Filtered(() => HoldingConnection, 'Memberships that expire soon, the soonest first.', FARM_WIDE)
-  expiring(@Args(() => ExpiringArgs) args: ExpiringArgs): Promise<Connection<HoldingNode>> {
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => CurrentMembershipConnection, { description: 'Memberships that expire soon, the soonest first.' })
+  expiring(@Args(() => ExpiringArgs) args: ExpiringArgs): Promise<Connection<CurrentMembershipNode>> {
     return this.reviewedMemberships(
       { kind: 'expiring', before: fromNow('within', args.within, this.context.now, 1) },
       args,
     );
   }
 
-  @Filtered(
-    () => HoldingConnection,
-    "Members who do not meet their group's `requires`. Attestations are judged only for those who manage them.",
-    FARM_WIDE,
-  )
-  unqualified(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<HoldingNode>> {
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => CurrentMembershipConnection, {
+    description:
+      "Members who do not meet their group's `requires`. Attestations are judged only for those who manage them.",
+  })
+  unqualified(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<CurrentMembershipNode>> {
     return this.reviewedMemberships(unqualifiedConcern(this.context), args);
   }
 
-  @Filtered(() => HoldingConnection, 'Memberships whose holder is blocked on that wiki, or locked.', FARM_WIDE)
-  blockedOrLocked(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<HoldingNode>> {
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => CurrentMembershipConnection, {
+    description: 'Memberships whose holder is blocked on that wiki, or locked.',
+  })
+  blockedOrLocked(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<CurrentMembershipNode>> {
     return this.reviewedMemberships(blockedOrLockedConcern(this.context), args);
   }
 
-  @Filtered(() => HoldingConnection, 'Memberships still in place that their holders gave themselves.', FARM_WIDE)
-  selfGrants(@Args(() => SelfGrantArgs) args: SelfGrantArgs): Promise<Connection<HoldingNode>> {
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => CurrentMembershipConnection, {
+    description: 'Memberships still in place that their holders gave themselves.',
+  })
+  selfGrants(@Args(() => SelfGrantArgs) args: SelfGrantArgs): Promise<Connection<CurrentMembershipNode>> {
     return this.reviewedMemberships({ kind: 'selfGranted', authority: args.authority ?? undefined }, args);
   }
 
-  @Filtered(() => GroupCountConnection, 'Members by wiki and assigned group. Empty groups are left out.', FARM_WIDE)
+  @AccessRule('filtered')
+  @Extensions({ cost: FARM_WIDE_COST })
+  @Field(() => GroupCountConnection, { description: 'Members by wiki and assigned group. Empty groups are left out.' })
   counts(@Args(() => ReviewArgs) args: ReviewArgs): Promise<Connection<GroupCountType>> {
     return connection(groupCounts(this.context, args, args), ({ wiki, groupName, count }) => ({
       wiki: wikiNode(this.context, wiki),
@@ -180,7 +239,8 @@ class ReviewNode {
 
 @Resolver()
 export class ReviewResolver {
-  @OpenQuery(() => ReviewNode, 'What needs attention across the farm.')
+  @AccessRule('open')
+  @Query(() => ReviewNode, { description: 'What needs attention across the farm.' })
   review(@Ctx() { context }: GraphqlContext): ReviewNode {
     return new ReviewNode(context);
   }

@@ -1,4 +1,4 @@
-import { Resolver, Root } from 'type-graphql';
+import { Arg, Extensions, Field, FieldResolver, ObjectType, Resolver, Root } from 'type-graphql';
 import { InputError, quote } from '../../policy/input-error';
 import {
   BLOCKED_COLUMN,
@@ -11,61 +11,109 @@ import {
   type GiveTakeRow,
 } from '../../policy/tables';
 import { deprecatedRights } from '../../queries/deprecated-rights';
-import { AddsFiltered, AddsOpen, Given, Open, OR_NULL, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { CellStateEnum } from '../types/enums';
 import { RightNode } from '../types/right';
 import { AuthorizedGroupType } from '../types/values';
 import { WikiNode } from '../types/wiki';
 
-@Type('PermissionCell', 'How one column stands to one right.')
+@ObjectType('PermissionCell', { simpleResolvers: true, description: 'How one column stands to one right.' })
 class CellType {
-  @Open(() => String, "The column's name.") column!: string;
-  @Open(() => CellStateEnum, 'How it stands.') state!: CellState;
-  @Open(() => String, 'Where the right comes from, or what it depends on.', OR_NULL) note!: string | null;
+  @AccessRule('open')
+  @Field(() => String, { description: "The column's name." })
+  column!: string;
+
+  @AccessRule('open')
+  @Field(() => CellStateEnum, { description: 'How it stands.' })
+  state!: CellState;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Where the right comes from, or what it depends on.' })
+  note!: string | null;
 }
 
-@Type('PermissionRow', 'One right, across the columns.')
+@ObjectType('PermissionRow', { simpleResolvers: true, description: 'One right, across the columns.' })
 class RowType {
-  @Open(() => RightNode, 'The right.') right!: RightNode;
-  @Open(() => [CellType], 'In the order of the columns.', { size: 25 }) cells!: Cell[];
+  @AccessRule('open')
+  @Field(() => RightNode, { description: 'The right.' })
+  right!: RightNode;
+
+  @AccessRule('open')
+  @Extensions({ size: 25 })
+  @Field(() => [CellType], { description: 'In the order of the columns.' })
+  cells!: Cell[];
 }
 
-@Type('PermissionTable', 'Every right against every group.')
+@ObjectType('PermissionTable', { simpleResolvers: true, description: 'Every right against every group.' })
 class PermissionTableType {
-  @Open(() => [String], 'Group names, and `(blocked)` for a registered account under a sitewide block.')
+  @AccessRule('open')
+  @Field(() => [String], {
+    description: 'Group names, and `(blocked)` for a registered account under a sitewide block.',
+  })
   columns!: string[];
-  @Open(() => [RowType], 'By right.', { size: 100 }) rows!: RowType[];
+
+  @AccessRule('open')
+  @Extensions({ size: 100 })
+  @Field(() => [RowType], { description: 'By right.' })
+  rows!: RowType[];
 }
 
-@Type('GiveTakeRow', 'What the members of one group can give and take on a wiki.')
+@ObjectType('GiveTakeRow', {
+  simpleResolvers: true,
+  description: 'What the members of one group can give and take on a wiki.',
+})
 class GiveTakeRowType extends AuthorizedGroupType {
-  @Open(() => [String], 'To anyone.') give!: string[];
-  @Open(() => [String], 'From anyone.') take!: string[];
-  @Open(() => [String], 'Only to themselves.') giveSelf!: string[];
-  @Open(() => [String], 'Only from themselves.') takeSelf!: string[];
+  @AccessRule('open')
+  @Field(() => [String], { description: 'To anyone.' })
+  give!: string[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'From anyone.' })
+  take!: string[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'Only to themselves.' })
+  giveSelf!: string[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'Only from themselves.' })
+  takeSelf!: string[];
 }
 
 @Resolver(() => WikiNode)
 export class TablesResolver {
-  @AddsOpen(() => [RightNode], 'Every right that its policy or a global group names.', { size: 100 })
+  @AccessRule('open')
+  @Extensions({ size: 100 })
+  @FieldResolver(() => [RightNode], { description: 'Every right that its policy or a global group names.' })
   rights(@Root() on: WikiNode): RightNode[] {
     return rightsOn(on.wiki).map((name) => new RightNode(on, name));
   }
 
-  @AddsOpen(() => RightNode, 'One right. An unknown one has no groups and no holders, and says so in `caveats`.')
-  right(@Root() on: WikiNode, @Given('name', () => String, "The right's name.") name: string): RightNode {
+  @AccessRule('open')
+  @FieldResolver(() => RightNode, {
+    description: 'One right. An unknown one has no groups and no holders, and says so in `caveats`.',
+  })
+  right(
+    @Root() on: WikiNode,
+    @Arg('name', () => String, { description: "The right's name." }) name: string,
+  ): RightNode {
     return new RightNode(on, name);
   }
 
-  @AddsFiltered(() => [RightNode], 'The rights that are in no group, or only in empty ones.', { cost: 300 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 300 })
+  @FieldResolver(() => [RightNode], { description: 'The rights that are in no group, or only in empty ones.' })
   async deprecatedRights(@Root() on: WikiNode): Promise<RightNode[]> {
     return (await deprecatedRights(on.context, on.wiki)).map((name) => new RightNode(on, name));
   }
 
-  @AddsOpen(() => PermissionTableType, 'Every right against every group, and against a block.', { cost: 2000 })
+  @AccessRule('open')
+  @Extensions({ cost: 2000 })
+  @FieldResolver(() => PermissionTableType, { description: 'Every right against every group, and against a block.' })
   permissionTable(
     @Root() on: WikiNode,
-    @Given('columns', () => [String], 'The columns wanted; all if left out.', OR_NULL) asked?: string[] | null,
+    @Arg('columns', () => [String], { nullable: true, description: 'The columns wanted; all if left out.' })
+    asked?: string[] | null,
   ): PermissionTableType {
     const { policy } = on.wiki;
     const columns = asked ? [...new Set(asked)] : tableColumns(policy);
@@ -77,9 +125,10 @@ export class TablesResolver {
     };
   }
 
-  @AddsOpen(() => [GiveTakeRowType], 'Which groups can give and take which, locally and from the central wiki.', {
-    cost: 200,
-    size: 8,
+  @AccessRule('open')
+  @Extensions({ cost: 200, size: 8 })
+  @FieldResolver(() => [GiveTakeRowType], {
+    description: 'Which groups can give and take which, locally and from the central wiki.',
   })
   giveTakeTable(@Root() { wiki }: WikiNode): GiveTakeRow[] {
     return giveTakeTable(wiki);

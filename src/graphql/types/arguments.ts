@@ -1,6 +1,5 @@
-import { ArgsType, Int } from 'type-graphql';
+import { ArgsType, Field, Int } from 'type-graphql';
 import type { Instant } from '../../policy/model';
-import { OR_NULL, Takes } from '../decorators';
 import { DateTime } from '../scalars';
 import { PageArgs } from './connections';
 
@@ -12,18 +11,27 @@ export const PERFORMER = 'Ask for this user instead of the caller.';
 
 @ArgsType()
 export class NameFilterArgs extends PageArgs {
-  @Takes(() => String, 'Only names that begin so.', OR_NULL) prefix?: string | null;
+  @Field(() => String, { nullable: true, description: 'Only names that begin so.' })
+  prefix?: string | null;
 }
 
 @ArgsType()
 export class AccountFilterArgs extends NameFilterArgs {
-  @Takes(() => Boolean, 'Only those whose membership is temporary.', { defaultValue: false }) expiring!: boolean;
-  @Takes(() => String, ACTIVE_WITHIN, OR_NULL) activeWithin?: string | null;
+  @Field(() => Boolean, { defaultValue: false, description: 'Only those whose membership is temporary.' })
+  expiring!: boolean;
+
+  @Field(() => String, { nullable: true, description: ACTIVE_WITHIN })
+  activeWithin?: string | null;
 }
 
 @ArgsType()
 export class SeriesArgs {
-  @Takes(() => DateTime, 'The first instant.') from!: Instant;
-  @Takes(() => DateTime, 'The last instant; now if left out.', OR_NULL) to?: Instant | null;
-  @Takes(() => Int, 'How many instants, evenly spaced.', { defaultValue: 12 }) points!: number;
+  @Field(() => DateTime, { description: 'The first instant.' })
+  from!: Instant;
+
+  @Field(() => DateTime, { nullable: true, description: 'The last instant; now if left out.' })
+  to?: Instant | null;
+
+  @Field(() => Int, { defaultValue: 12, description: 'How many instants, evenly spaced.' })
+  points!: number;
 }

@@ -1,19 +1,27 @@
-import { ArgsType, Int } from 'type-graphql';
+import { ArgsType, Extensions, Field, Int, ObjectType } from 'type-graphql';
 import type { Reason } from '../../policy/reasons';
 import type { CountedPage, ResultPage } from '../../queries/paging';
-import { Open, OR_NULL, Takes, Type } from '../decorators';
-import { FEW, ReasonType } from './values';
+import { AccessRule } from '../access-rule';
+import { ReasonType } from './values';
 
 @ArgsType()
 export class PageArgs {
-  @Takes(() => Int, 'How many at most: up to 500, or 5,000 with `apihighlimits`.', { defaultValue: 50 }) first!: number;
-  @Takes(() => String, 'The `endCursor` of the page before.', OR_NULL) after?: string | null;
+  @Field(() => Int, { defaultValue: 50, description: 'How many at most: up to 500, or 5,000 with `apihighlimits`.' })
+  first!: number;
+
+  @Field(() => String, { nullable: true, description: 'The `endCursor` of the page before.' })
+  after?: string | null;
 }
 
-@Type('PageInfo', 'Where a page ends.')
+@ObjectType('PageInfo', { simpleResolvers: true, description: 'Where a page ends.' })
 class PageInfoType {
-  @Open(() => Boolean, 'Ask again with `after`. A page can be short and still have a next.') hasNextPage!: boolean;
-  @Open(() => String, 'Null for an empty last page.', OR_NULL) endCursor!: string | null;
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'Ask again with `after`. A page can be short and still have a next.' })
+  hasNextPage!: boolean;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Null for an empty last page.' })
+  endCursor!: string | null;
 }
 
 /** One page, as every connection type reads it. */
@@ -52,15 +60,36 @@ export function connectionType(
   description: string,
   counted: boolean,
 ): new () => object {
-  @Type(`${name}Connection`, description)
+  @ObjectType(`${name}Connection`, { simpleResolvers: true, description })
   class ConnectionType {
-    @Open(() => [node()], 'The items of this page.', { size: 1 }) nodes!: unknown[];
-    @Open(() => PageInfoType, 'Where it ends.') pageInfo!: PageInfoType;
-    @Open(() => Boolean, 'False if `caveats` has anything to say.') complete!: boolean;
-    @Open(() => [ReasonType], 'Why the list may lack something, or which name in the question is unknown.', FEW)
+    @AccessRule('open')
+    @Extensions({ size: 1 })
+    @Field(() => [node()], { description: 'The items of this page.' })
+    nodes!: unknown[];
+
+    @AccessRule('open')
+    @Field(() => PageInfoType, { description: 'Where it ends.' })
+    pageInfo!: PageInfoType;
+
+    @AccessRule('open')
+    @Field(() => Boolean, { description: 'False if `caveats` has anything to say.' })
+    complete!: boolean;
+
+    @AccessRule('open')
+    @Extensions({ size: 3 })
+    @Field(() => [ReasonType], {
+      description: 'Why the list may lack something, or which name in the question is unknown.',
+    })
     caveats!: ReasonType[];
   }
-  if (counted)
-    Open(() => Int, 'How many there are on all pages.', { cost: 10 })(ConnectionType.prototype, 'totalCount');
-  return ConnectionType;
+  if (!counted) return ConnectionType;
+
+  @ObjectType(`${name}Connection`, { simpleResolvers: true, description })
+  class CountedConnectionType extends ConnectionType {
+    @AccessRule('open')
+    @Extensions({ cost: 10 })
+    @Field(() => Int, { description: 'How many there are on all pages.' })
+    totalCount!: number;
+  }
+  return CountedConnectionType;
 }

@@ -1,9 +1,9 @@
+import { registerEnumType } from 'type-graphql';
 import type { ActivityEvent } from '../../changes/report-activity';
 import type { Authority } from '../../policy/model';
 import type { Action } from '../../policy/page';
 import type { CellState } from '../../policy/tables';
 import type { LogKind } from '../../store/log';
-import { enumOf } from '../decorators';
 
 export const ActionEnum = enumOf<Action>('Action', 'Something that a user might do.', {
   READ: 'Read a page.',
@@ -99,3 +99,18 @@ export const LogKindEnum = enumOf<LogKind>('LogKind', 'What a log entry records.
   POLICY: 'A policy was added or replaced. Only for the operator.',
   IMPORT: 'Files were imported. Only for the operator.',
 });
+
+/** An enum whose values are their own names, unless `value` says otherwise. */
+function enumOf<Name extends string>(
+  name: string,
+  description: string,
+  meanings: Record<Name, string>,
+  value: (name: string) => string = String,
+): Record<string, string> {
+  const values = Object.fromEntries(Object.keys(meanings).map((key) => [key, value(key)]));
+  const valuesConfig = Object.fromEntries(
+    Object.entries<string>(meanings).map(([key, meaning]) => [key, { description: meaning }]),
+  );
+  registerEnumType(values, { name, description, valuesConfig });
+  return values;
+}

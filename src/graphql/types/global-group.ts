@@ -1,11 +1,11 @@
-import { Args, ArgsType, ID, Int } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { GlobalGroup } from '../../policy/farm';
 import type { Instant, WikiSet } from '../../policy/model';
 import { countsOverTime, requirePast } from '../../queries/history';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
-import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { NameFilterArgs, PAST_INSTANT, SeriesArgs } from './arguments';
 import { connection, PageArgs, type Connection } from './connections';
@@ -16,14 +16,23 @@ import { WikiConnection, WikiNode } from './wiki';
 
 @ArgsType()
 class GlobalMembersArgs extends NameFilterArgs {
-  @Takes(() => DateTime, PAST_INSTANT, OR_NULL) at?: Instant | null;
+  @Field(() => DateTime, { nullable: true, description: PAST_INSTANT })
+  at?: Instant | null;
 }
 
-@Type('WikiSet', 'The wikis to which a global group is limited.')
+@ObjectType('WikiSet', { simpleResolvers: true, description: 'The wikis to which a global group is limited.' })
 export class WikiSetNode {
-  @Open(() => String, 'Its name.') name: string;
-  @Open(() => WikiSetTypeEnum, 'Whether the list is of those inside or those outside.') type: WikiSet['type'];
-  @Filtered(() => [ID], 'The listed wikis.') wikis: string[];
+  @AccessRule('open')
+  @Field(() => String, { description: 'Its name.' })
+  name: string;
+
+  @AccessRule('open')
+  @Field(() => WikiSetTypeEnum, { description: 'Whether the list is of those inside or those outside.' })
+  type: WikiSet['type'];
+
+  @AccessRule('filtered')
+  @Field(() => [ID], { description: 'The listed wikis.' })
+  wikis: string[];
 
   constructor({ access }: RequestContext, { name, type, wikis }: WikiSet) {
     this.name = name;
@@ -32,12 +41,27 @@ export class WikiSetNode {
   }
 }
 
-@Type('GlobalGroup', 'A group whose rights count on every public wiki, or on those of its wiki set.')
+@ObjectType('GlobalGroup', {
+  simpleResolvers: true,
+  description: 'A group whose rights count on every public wiki, or on those of its wiki set.',
+})
 export class GlobalGroupNode {
-  @Open(() => String, 'Its name in the software.') name: string;
-  @Open(() => String, 'Its name for people.', OR_NULL) label: string | null;
-  @Open(() => String, 'What it is for.', OR_NULL) description: string | null;
-  @Open(() => [String], 'The rights that it grants.', { cost: 5 }) rights: string[];
+  @AccessRule('open')
+  @Field(() => String, { description: 'Its name in the software.' })
+  name: string;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its name for people.' })
+  label: string | null;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'What it is for.' })
+  description: string | null;
+
+  @AccessRule('open')
+  @Extensions({ cost: 5 })
+  @Field(() => [String], { description: 'The rights that it grants.' })
+  rights: string[];
 
   constructor(
     private readonly context: RequestContext,
@@ -49,18 +73,22 @@ export class GlobalGroupNode {
     this.rights = group.rights;
   }
 
-  @Open(() => WikiSetNode, 'Null if it is not limited.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => WikiSetNode, { nullable: true, description: 'Null if it is not limited.' })
   get wikiSet(): WikiSetNode | null {
     return this.group.wikiSet && new WikiSetNode(this.context, this.group.wikiSet);
   }
 
-  @Filtered(() => Boolean, 'Whether its rights count on a wiki.')
-  appliesTo(@Given('wiki', () => ID, "The wiki's id.") id: string): boolean {
+  @AccessRule('filtered')
+  @Field(() => Boolean, { description: 'Whether its rights count on a wiki.' })
+  appliesTo(@Arg('wiki', () => ID, { description: "The wiki's id." }) id: string): boolean {
     const wiki = this.context.access.wiki(id);
     return wiki !== null && this.group.appliesTo(wiki);
   }
 
-  @Filtered(() => WikiConnection, 'The wikis where its rights count.', { cost: 20 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 20 })
+  @Field(() => WikiConnection, { description: 'The wikis where its rights count.' })
   wikis(@Args(() => PageArgs) page: PageArgs): Promise<Connection<WikiNode>> {
     const wikis = this.context.access.wikis().filter((wiki) => this.group.appliesTo(wiki));
     return connection(
@@ -69,7 +97,9 @@ export class GlobalGroupNode {
     );
   }
 
-  @Filtered(() => UserConnection, 'Its members by name.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => UserConnection, { description: 'Its members by name.' })
   members(@Args(() => GlobalMembersArgs) args: GlobalMembersArgs): Promise<Connection<UserNode>> {
     const { context } = this;
     const listing = globalListing(
@@ -83,12 +113,16 @@ export class GlobalGroupNode {
     );
   }
 
-  @Filtered(() => Int, 'How many members it has.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => Int, { description: 'How many members it has.' })
   memberCount(): Promise<number> {
     return this.context.loaders.counts.load(globalListing(this.context, this.name));
   }
 
-  @Filtered(() => [CountAtType], 'Its size over time.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => [CountAtType], { description: 'Its size over time.' })
   memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> {
     return countsOverTime(
       this.context,

@@ -1,13 +1,13 @@
-import { Args, ArgsType, Int } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { authorizedGroups } from '../../policy/authority';
 import { describe } from '../../policy/conditions';
 import type { Authority, Instant } from '../../policy/model';
 import type { Changeable, Group } from '../../policy/policy';
 import { countsOverTime, requirePast } from '../../queries/history';
-import { changers, type Changer } from '../../queries/holders';
+import { changers, type AuthorizedPerson } from '../../queries/holders';
 import { accountPage, filtered, groupListing, pastListing } from '../../queries/members';
-import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
 import { AccountFilterArgs, ACTIVE_WITHIN, PAST_INSTANT, SeriesArgs } from './arguments';
@@ -18,42 +18,76 @@ import { listFilter, WikiNode } from './wiki';
 
 @ArgsType()
 class MembersArgs extends AccountFilterArgs {
-  @Takes(() => DateTime, PAST_INSTANT, OR_NULL) at?: Instant | null;
+  @Field(() => DateTime, { nullable: true, description: PAST_INSTANT })
+  at?: Instant | null;
 }
 
 @ArgsType()
 class ChangersArgs extends PageArgs {
-  @Takes(() => DirectionEnum, 'Giving the group, or taking it.') change!: 'add' | 'remove';
+  @Field(() => DirectionEnum, { description: 'Giving the group, or taking it.' })
+  change!: 'add' | 'remove';
 }
 
-@Type('Changer', 'Someone who could make a group change.')
-class ChangerNode {
-  @Open(() => AccountNode, 'The account that gives them the authority.') account: AccountNode;
-  @Open(() => AuthorityEnum, 'Which authority that is.') authority: Authority;
+@ObjectType('Changer', {
+  simpleResolvers: true,
+  description: 'A person who has the authority to give or take a group. It is not a record of who did.',
+})
+class AuthorizedPersonNode {
+  @AccessRule('open')
+  @Field(() => AccountNode, { description: 'The account that gives them the authority.' })
+  account: AccountNode;
 
-  constructor(context: RequestContext, { account, authority }: Changer) {
+  @AccessRule('open')
+  @Field(() => AuthorityEnum, { description: 'Which authority that is.' })
+  authority: Authority;
+
+  constructor(context: RequestContext, { account, authority }: AuthorizedPerson) {
     this.account = new AccountNode(context, account);
     this.authority = authority;
   }
 }
 
-const ChangerConnection = connectionType(
+const AuthorizedPersonConnection = connectionType(
   'Changer',
-  () => ChangerNode,
+  () => AuthorizedPersonNode,
   'A page of those who could make a change, by name.',
   false,
 );
 
-@Type('Group', 'A group on one wiki.')
+@ObjectType('Group', { simpleResolvers: true, description: 'A group on one wiki.' })
 export class GroupNode {
-  @Open(() => String, 'Its name in the software, such as `sysop`.') name: string;
-  @Open(() => WikiNode, 'The wiki that it is on.') wiki: WikiNode;
-  @Open(() => String, 'Its name for people.', OR_NULL) label: string | null;
-  @Open(() => String, 'What it is for.', OR_NULL) description: string | null;
-  @Open(() => [String], 'The rights that it grants, inherited ones included.', { cost: 5 }) rights: string[];
-  @Open(() => [String], 'The rights that it takes away, whatever other local groups grant.') revokes: string[];
-  @Open(() => String, 'The group whose rights and revocations it has too.', OR_NULL) inherits: string | null;
-  @Open(() => Boolean, 'It is never assigned: its members are found by rule.') implicit: boolean;
+  @AccessRule('open')
+  @Field(() => String, { description: 'Its name in the software, such as `sysop`.' })
+  name: string;
+
+  @AccessRule('open')
+  @Field(() => WikiNode, { description: 'The wiki that it is on.' })
+  wiki: WikiNode;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its name for people.' })
+  label: string | null;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'What it is for.' })
+  description: string | null;
+
+  @AccessRule('open')
+  @Extensions({ cost: 5 })
+  @Field(() => [String], { description: 'The rights that it grants, inherited ones included.' })
+  rights: string[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'The rights that it takes away, whatever other local groups grant.' })
+  revokes: string[];
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'The group whose rights and revocations it has too.' })
+  inherits: string | null;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'It is never assigned: its members are found by rule.' })
+  implicit: boolean;
 
   constructor(
     wiki: WikiNode,
@@ -69,27 +103,33 @@ export class GroupNode {
     this.implicit = group.implicit;
   }
 
-  @Open(() => String, 'When an account is in it automatically, in words.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'When an account is in it automatically, in words.' })
   get autopromote(): string | null {
     return this.group.autopromote && describe(this.group.autopromote);
   }
 
-  @Open(() => String, 'When an edit earns it, once, in words.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'When an edit earns it, once, in words.' })
   get autopromoteOnce(): string | null {
     return this.group.autopromoteOnce && describe(this.group.autopromoteOnce);
   }
 
-  @Open(() => String, 'What someone must meet to be given it, in words.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'What someone must meet to be given it, in words.' })
   get requires(): string | null {
     return this.group.requires && describe(this.group.requires);
   }
 
-  @Open(() => ChangeableType, 'The groups that it lets its members give and take.')
+  @AccessRule('open')
+  @Field(() => ChangeableType, { description: 'The groups that it lets its members give and take.' })
   get changeableGroups(): Changeable {
     return this.wiki.wiki.policy.changeable([this.name], this.rights.includes('userrights'));
   }
 
-  @Filtered(() => AccountConnection, 'Its members by name, assigned and automatic.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => AccountConnection, { description: 'Its members by name, assigned and automatic.' })
   members(@Args(() => MembersArgs) args: MembersArgs): Promise<Connection<AccountNode>> {
     const { context, wiki } = this.wiki;
     const listing =
@@ -102,9 +142,11 @@ export class GroupNode {
     );
   }
 
-  @Filtered(() => Int, 'How many members it has. `members.caveats` says when that is not all.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => Int, { description: 'How many members it has. `members.caveats` says when that is not all.' })
   memberCount(
-    @Given('activeWithin', () => String, ACTIVE_WITHIN, OR_NULL) activeWithin?: string | null,
+    @Arg('activeWithin', () => String, { nullable: true, description: ACTIVE_WITHIN }) activeWithin?: string | null,
   ): Promise<number> {
     const { context, wiki } = this.wiki;
     return context.loaders.counts.load({
@@ -113,32 +155,39 @@ export class GroupNode {
     });
   }
 
-  @Filtered(
-    () => [CountAtType],
-    'Its size over time, back to `Wiki.historySince`. Null for an implicit group, which has no history.',
-    { nullable: true, cost: 10 },
-  )
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => [CountAtType], {
+    nullable: true,
+    description: 'Its size over time, back to `Wiki.historySince`. Null for an implicit group, which has no history.',
+  })
   memberCounts(@Args(() => SeriesArgs) { from, to, points }: SeriesArgs): Promise<CountAtType[]> | null {
     if (this.implicit) return null;
     const { context, wiki } = this.wiki;
     return countsOverTime(context, (at) => pastListing(context, wiki, this.name, at), from, to ?? context.now, points);
   }
 
-  @Open(() => [AuthorizedGroupType], 'The groups whose members could give or take it.', { size: 5 })
+  @AccessRule('open')
+  @Extensions({ size: 5 })
+  @Field(() => [AuthorizedGroupType], {
+    description: 'The groups whose members may give or take it. For who has done so, see `Query.log`.',
+  })
   changedBy(
-    @Given('change', () => DirectionEnum, 'Giving the group, or taking it.') change: 'add' | 'remove',
+    @Arg('change', () => DirectionEnum, { description: 'Giving the group, or taking it.' }) change: 'add' | 'remove',
   ): AuthorizedGroupType[] {
     return authorizedGroups(this.wiki.wiki, change, this.name);
   }
 
-  @Filtered(() => ChangerConnection, 'The people who could give it to, or take it from, someone else now.', {
-    cost: 100,
+  @AccessRule('filtered')
+  @Extensions({ cost: 100 })
+  @Field(() => AuthorizedPersonConnection, {
+    description: 'The people who could give it to, or take it from, someone else now.',
   })
-  changers(@Args(() => ChangersArgs) args: ChangersArgs): Promise<Connection<ChangerNode>> {
+  changers(@Args(() => ChangersArgs) args: ChangersArgs): Promise<Connection<AuthorizedPersonNode>> {
     const { context, wiki } = this.wiki;
     return connection(
       changers(context, wiki, this.name, args.change, args),
-      (changer) => new ChangerNode(context, changer),
+      (changer) => new AuthorizedPersonNode(context, changer),
     );
   }
 }

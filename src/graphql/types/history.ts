@@ -1,21 +1,38 @@
-import { Int } from 'type-graphql';
+import { Extensions, Field, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { endOf } from '../../policy/history';
 import { DAY, type Instant } from '../../policy/model';
 import type { Tenure } from '../../queries/history';
-import { Open, OR_NULL, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
-import { FEW, MembershipType, ReasonType } from './values';
+import { MembershipType, ReasonType } from './values';
 import { WikiNode } from './wiki';
 
-@Type('Tenure', 'An unbroken stretch in a group.')
+@ObjectType('Tenure', { simpleResolvers: true, description: 'An unbroken stretch in a group.' })
 export class TenureNode {
-  @Open(() => String, "The group's name.") group: string;
-  @Open(() => WikiNode, 'Null for a global group.', OR_NULL) wiki: WikiNode | null;
-  @Open(() => DateTime, 'Null if it began before the known history.', OR_NULL) startedAt: Instant | null;
-  @Open(() => DateTime, 'When it was removed or expired; null while it lasts.', OR_NULL) endedAt: Instant | null;
-  @Open(() => DateTime, 'The last expiry that it had.', OR_NULL) expiresAt: Instant | null;
-  @Open(() => Int, 'Its length in whole days so far; null if its start is unknown.', OR_NULL) days: number | null;
+  @AccessRule('open')
+  @Field(() => String, { description: "The group's name." })
+  group: string;
+
+  @AccessRule('open')
+  @Field(() => WikiNode, { nullable: true, description: 'Null for a global group.' })
+  wiki: WikiNode | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'Null if it began before the known history.' })
+  startedAt: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'When it was removed or expired; null while it lasts.' })
+  endedAt: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'The last expiry that it had.' })
+  expiresAt: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => Int, { nullable: true, description: 'Its length in whole days so far; null if its start is unknown.' })
+  days: number | null;
 
   constructor(context: RequestContext, tenure: Tenure) {
     const end = endOf(tenure);
@@ -28,12 +45,30 @@ export class TenureNode {
   }
 }
 
-@Type('PastAccount', 'An account as it stood at a past instant.')
+@ObjectType('PastAccount', { simpleResolvers: true, description: 'An account as it stood at a past instant.' })
 export class PastAccountType {
-  @Open(() => [MembershipType], 'Assigned and not expired then.', FEW) memberships!: MembershipType[];
-  @Open(() => [MembershipType], "Its user's global memberships then.", FEW) globalMemberships!: MembershipType[];
-  @Open(() => [String], 'Local groups, assigned and automatic.') effectiveGroups!: string[];
-  @Open(() => [String], "What those groups give under today's policy.") rights!: string[];
-  @Open(() => [ReasonType], 'Which policy the answer uses, and whether the history reaches back that far.', FEW)
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [MembershipType], { description: 'Assigned and not expired then.' })
+  memberships!: MembershipType[];
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [MembershipType], { description: "Its user's global memberships then." })
+  globalMemberships!: MembershipType[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'Local groups, assigned and automatic.' })
+  effectiveGroups!: string[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: "What those groups give under today's policy." })
+  rights!: string[];
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [ReasonType], {
+    description: 'Which policy the answer uses, and whether the history reaches back that far.',
+  })
   caveats!: ReasonType[];
 }

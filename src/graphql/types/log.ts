@@ -1,47 +1,108 @@
-import { ID, InputType, Int } from 'type-graphql';
+import { Extensions, Field, ID, InputType, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { stepsBetween } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import type { Authority, Instant } from '../../policy/model';
 import { cursorOf, type LogRequest } from '../../queries/log';
 import type { LogKind, LogRecord } from '../../store/log';
-import { Filtered, Open, OR_NULL, Takes, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { DateTime, Json } from '../scalars';
 import { connectionType } from './connections';
 import { AuthorityEnum, LogKindEnum } from './enums';
-import { FEW, MembershipType } from './values';
+import { MembershipType } from './values';
 import { wikiNode, WikiNode } from './wiki';
 
 @InputType('LogFilter', { description: 'Which log entries. An entry must match every field that is given.' })
 export class LogFilterInput implements LogRequest {
-  @Takes(() => ID, 'About this wiki, or logged on it.', OR_NULL) wiki?: string | null;
-  @Takes(() => [LogKindEnum], 'Of one of these kinds.', OR_NULL) kinds?: LogKind[] | null;
-  @Takes(() => String, 'Made by this user, under their present name.', OR_NULL) performer?: string | null;
-  @Takes(() => String, 'About this user, under their present name, or this address or range.', OR_NULL) target?:
-    string | null;
-  @Takes(() => String, 'Changing this group.', OR_NULL) group?: string | null;
-  @Takes(() => DateTime, 'At or after this instant.', OR_NULL) since?: Instant | null;
-  @Takes(() => DateTime, 'At or before this instant.', OR_NULL) until?: Instant | null;
+  @Field(() => ID, { nullable: true, description: 'About this wiki, or logged on it.' })
+  wiki?: string | null;
+
+  @Field(() => [LogKindEnum], { nullable: true, description: 'Of one of these kinds.' })
+  kinds?: LogKind[] | null;
+
+  @Field(() => String, { nullable: true, description: 'Made by this user, under their present name.' })
+  performer?: string | null;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'About this user, under their present name, or this address or range.',
+  })
+  target?: string | null;
+
+  @Field(() => String, { nullable: true, description: 'Changing this group.' })
+  group?: string | null;
+
+  @Field(() => DateTime, { nullable: true, description: 'At or after this instant.' })
+  since?: Instant | null;
+
+  @Field(() => DateTime, { nullable: true, description: 'At or before this instant.' })
+  until?: Instant | null;
 }
 
-@Type('LogEntry', 'One change.')
+@ObjectType('LogEntry', { simpleResolvers: true, description: 'One change.' })
 export class LogEntryNode {
-  @Open(() => Int, 'Its place in the order in which changes were stored.') sequence: number;
-  @Open(() => String, 'Where to resume `logEvents` after it.') cursor: string;
-  @Open(() => DateTime, 'When it happened.') at: Instant;
-  @Open(() => LogKindEnum, 'What happened.') kind: LogKind;
-  @Filtered(() => WikiNode, 'The wiki that it is about; null for the whole farm.', OR_NULL) wiki: WikiNode | null;
-  @Filtered(() => WikiNode, "The wiki whose log has it: the central one, for a steward's change.", OR_NULL)
+  @AccessRule('open')
+  @Field(() => Int, { description: 'Its place in the order in which changes were stored.' })
+  sequence: number;
+
+  @AccessRule('open')
+  @Field(() => String, { description: 'Where to resume `logEvents` after it.' })
+  cursor: string;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { description: 'When it happened.' })
+  at: Instant;
+
+  @AccessRule('open')
+  @Field(() => LogKindEnum, { description: 'What happened.' })
+  kind: LogKind;
+
+  @AccessRule('filtered')
+  @Field(() => WikiNode, { nullable: true, description: 'The wiki that it is about; null for the whole farm.' })
+  wiki: WikiNode | null;
+
+  @AccessRule('filtered')
+  @Field(() => WikiNode, {
+    nullable: true,
+    description: "The wiki whose log has it: the central one, for a steward's change.",
+  })
   loggedOn: WikiNode | null;
-  @Open(() => AuthorityEnum, 'By which authority; null if unknown.', OR_NULL) authority: Authority | null;
-  @Filtered(() => String, "The performer's present name; null if there is none, or it is hidden.", OR_NULL) performer:
-    string | null;
-  @Open(() => String, "The target's present name, or the address, global group, wiki set or policy.", OR_NULL) target:
-    string | null;
-  @Open(() => String, "Why, in the performer's words.") reason: string;
-  @Open(() => [MembershipType], 'The groups that were given, or given another expiry.', FEW) added: MembershipType[];
-  @Open(() => [String], 'The groups that were taken, or that expired.') removed: string[];
-  @Open(() => Json, "The facts that belong to its kind, such as a block's terms or a rename's old name.")
+
+  @AccessRule('open')
+  @Field(() => AuthorityEnum, { nullable: true, description: 'By which authority; null if unknown.' })
+  authority: Authority | null;
+
+  @AccessRule('filtered')
+  @Field(() => String, {
+    nullable: true,
+    description: "The performer's present name; null if there is none, or it is hidden.",
+  })
+  performer: string | null;
+
+  @AccessRule('open')
+  @Field(() => String, {
+    nullable: true,
+    description: "The target's present name, or the address, global group, wiki set or policy.",
+  })
+  target: string | null;
+
+  @AccessRule('open')
+  @Field(() => String, { description: "Why, in the performer's words." })
+  reason: string;
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [MembershipType], { description: 'The groups that were given, or given another expiry.' })
+  added: MembershipType[];
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'The groups that were taken, or that expired.' })
+  removed: string[];
+
+  @AccessRule('open')
+  @Field(() => Json, {
+    description: "The facts that belong to its kind, such as a block's terms or a rename's old name.",
+  })
   details: unknown;
 
   constructor(context: RequestContext, entry: LogRecord) {

@@ -1,24 +1,33 @@
-import { Args, ID } from 'type-graphql';
+import { Args, Extensions, Field, ID, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { escalationPaths, type EscalationPath } from '../../policy/escalation';
 import type { Authority } from '../../policy/model';
 import type { Reason } from '../../policy/reasons';
 import { holders, type Holder } from '../../queries/holders';
 import { unknownRightCaveats } from '../../queries/unknown-names';
-import { Filtered, Open, OR_NULL, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { AccountNode } from './account';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
 import { AuthorityEnum, EscalationActionEnum } from './enums';
 import { GlobalGroupNode } from './global-group';
 import { GroupNode } from './group';
-import { FEW, ReasonType } from './values';
+import { ReasonType } from './values';
 import type { WikiNode } from './wiki';
 
-@Type('Holder', 'Someone who holds a right on a wiki.')
+@ObjectType('Holder', { simpleResolvers: true, description: 'Someone who holds a right on a wiki.' })
 class HolderNode {
-  @Open(() => String, 'Their name.') name: string;
-  @Open(() => AccountNode, 'Null for a global user who has no account there yet.', OR_NULL) account: AccountNode | null;
-  @Open(() => [ReasonType], 'The local and global groups that give it.', FEW) sources: ReasonType[];
+  @AccessRule('open')
+  @Field(() => String, { description: 'Their name.' })
+  name: string;
+
+  @AccessRule('open')
+  @Field(() => AccountNode, { nullable: true, description: 'Null for a global user who has no account there yet.' })
+  account: AccountNode | null;
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [ReasonType], { description: 'The local and global groups that give it.' })
+  sources: ReasonType[];
 
   constructor(context: RequestContext, { name, account, sources }: Holder) {
     this.name = name;
@@ -34,27 +43,64 @@ const HolderConnection = connectionType(
   false,
 );
 
-@Type('EscalationStep', 'One change that a person makes to their own groups.')
+@ObjectType('EscalationStep', {
+  simpleResolvers: true,
+  description: 'One change that a person makes to their own groups.',
+})
 class EscalationStepType {
-  @Open(() => EscalationActionEnum, 'What they do.') action!: string;
-  @Open(() => String, 'To which group.') group!: string;
-  @Open(() => ID, 'On which wiki; null for a global group.', OR_NULL) wiki!: string | null;
-  @Open(() => AuthorityEnum, 'By which authority.') authority!: Authority;
-  @Open(() => Boolean, 'The group has a `requires` condition, which the path takes as met.') conditional!: boolean;
+  @AccessRule('open')
+  @Field(() => EscalationActionEnum, { description: 'What they do.' })
+  action!: string;
+
+  @AccessRule('open')
+  @Field(() => String, { description: 'To which group.' })
+  group!: string;
+
+  @AccessRule('open')
+  @Field(() => ID, { nullable: true, description: 'On which wiki; null for a global group.' })
+  wiki!: string | null;
+
+  @AccessRule('open')
+  @Field(() => AuthorityEnum, { description: 'By which authority.' })
+  authority!: Authority;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'The group has a `requires` condition, which the path takes as met.' })
+  conditional!: boolean;
 }
 
-@Type('EscalationPath', "How a group's members could come to hold a right with nobody's help.")
+@ObjectType('EscalationPath', {
+  simpleResolvers: true,
+  description: "How a group's members could come to hold a right with nobody's help.",
+})
 class EscalationPathType {
-  @Open(() => String, 'The group that they start in.') group!: string;
-  @Open(() => ID, 'Its wiki; null for a global group.', OR_NULL) wiki!: string | null;
-  @Open(() => [EscalationStepType], 'Empty if the group already has the right.', FEW) steps!: EscalationStepType[];
+  @AccessRule('open')
+  @Field(() => String, { description: 'The group that they start in.' })
+  group!: string;
+
+  @AccessRule('open')
+  @Field(() => ID, { nullable: true, description: 'Its wiki; null for a global group.' })
+  wiki!: string | null;
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [EscalationStepType], { description: 'Empty if the group already has the right.' })
+  steps!: EscalationStepType[];
 }
 
-@Type('Right', 'A right on one wiki.')
+@ObjectType('Right', { simpleResolvers: true, description: 'A right on one wiki.' })
 export class RightNode {
-  @Open(() => String, 'Its name, such as `delete`.') name: string;
-  @Open(() => String, 'Its name for people.', OR_NULL) label: string | null;
-  @Open(() => String, 'What it allows.', OR_NULL) description: string | null;
+  @AccessRule('open')
+  @Field(() => String, { description: 'Its name, such as `delete`.' })
+  name: string;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its name for people.' })
+  label: string | null;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'What it allows.' })
+  description: string | null;
 
   constructor(
     private readonly on: WikiNode,
@@ -66,40 +112,50 @@ export class RightNode {
     this.description = described?.description ?? null;
   }
 
-  @Filtered(() => [ReasonType], 'Says so if no wiki has a right of this name, and gives the nearest.', { size: 1 })
+  @AccessRule('filtered')
+  @Extensions({ size: 1 })
+  @Field(() => [ReasonType], { description: 'Says so if no wiki has a right of this name, and gives the nearest.' })
   get caveats(): Reason[] {
     return unknownRightCaveats(this.on.context, this.name, this.on.wiki);
   }
 
-  @Open(() => [GroupNode], 'The local groups that grant it.', FEW)
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [GroupNode], { description: 'The local groups that grant it.' })
   get groups(): GroupNode[] {
     return this.on.wiki.policy.granting(this.name).map((group) => new GroupNode(this.on, group));
   }
 
-  @Open(() => [GroupNode], 'The local groups that revoke it.', { size: 1 })
+  @AccessRule('open')
+  @Extensions({ size: 1 })
+  @Field(() => [GroupNode], { description: 'The local groups that revoke it.' })
   get revokedBy(): GroupNode[] {
     return this.on.wiki.policy.revoking(this.name).map((group) => new GroupNode(this.on, group));
   }
 
-  @Open(() => [GlobalGroupNode], 'The global groups that grant it here.', FEW)
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [GlobalGroupNode], { description: 'The global groups that grant it here.' })
   get globalGroups(): GlobalGroupNode[] {
     const { context, wiki } = this.on;
     return context.farm.globalGroupsGranting(this.name, wiki).map((group) => new GlobalGroupNode(context, group));
   }
 
-  @Filtered(() => HolderConnection, 'Everyone whom `check` would allow it, through local or global groups.', {
-    cost: 100,
+  @AccessRule('filtered')
+  @Extensions({ cost: 100 })
+  @Field(() => HolderConnection, {
+    description: 'Everyone whom `check` would allow it, through local or global groups.',
   })
   holders(@Args(() => PageArgs) page: PageArgs): Promise<Connection<HolderNode>> {
     const { context, wiki } = this.on;
     return connection(holders(context, wiki, this.name, page), (holder) => new HolderNode(context, holder));
   }
 
-  @Open(
-    () => [EscalationPathType],
-    'The groups that have it or can reach it through a chain of grants, the nearest first.',
-    { cost: 10_000, size: 10 },
-  )
+  @AccessRule('open')
+  @Extensions({ cost: 10_000, size: 10 })
+  @Field(() => [EscalationPathType], {
+    description: 'The groups that have it or can reach it through a chain of grants, the nearest first.',
+  })
   get escalationPaths(): EscalationPath[] {
     return escalationPaths(this.on.wiki, this.name);
   }

@@ -1,4 +1,4 @@
-import { Args, ArgsType, ID, Int } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
@@ -6,7 +6,7 @@ import type { Instant, Visibility } from '../../policy/model';
 import { blockPage } from '../../queries/blocks';
 import { policyChangedAt } from '../../queries/history';
 import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
-import { Filtered, Given, Open, OR_NULL, Takes, Type } from '../decorators';
+import { AccessRule } from '../access-rule';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
 import { AccountFilterArgs } from './arguments';
@@ -16,61 +16,83 @@ import { VisibilityEnum } from './enums';
 import { GlobalGroupNode } from './global-group';
 import { GroupNode } from './group';
 
-@Type('SyncState', 'How current the copy of a connected wiki is.')
+@ObjectType('SyncState', { simpleResolvers: true, description: 'How current the copy of a connected wiki is.' })
 class SyncStateType {
-  @Open(() => DateTime, 'When its logs were last read; null before the first sync.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'When its logs were last read; null before the first sync.' })
   lastSyncedAt!: Instant | null;
-  @Open(() => DateTime, 'When everything was last read.', OR_NULL) lastReconciledAt!: Instant | null;
-  @Open(() => String, 'Why the last try failed; null if it did not.', OR_NULL) lastError!: string | null;
-  @Open(() => String, 'The software that it reports.', OR_NULL) generator!: string | null;
-  @Open(() => Int, 'For how long an account or address that was looked up on demand is remembered.')
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'When everything was last read.' })
+  lastReconciledAt!: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Why the last try failed; null if it did not.' })
+  lastError!: string | null;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'The software that it reports.' })
+  generator!: string | null;
+
+  @AccessRule('open')
+  @Field(() => Int, { description: 'For how long an account or address that was looked up on demand is remembered.' })
   cacheSeconds!: number;
 }
 
 @ArgsType()
 class WikiAccountsArgs extends AccountFilterArgs {
-  @Takes(() => String, 'Only members of this group, assigned or automatic.', OR_NULL) group?: string | null;
-  @Takes(() => Boolean, 'Only temporary accounts, or only named ones.', OR_NULL) temporaryAccount?: boolean | null;
+  @Field(() => String, { nullable: true, description: 'Only members of this group, assigned or automatic.' })
+  group?: string | null;
+
+  @Field(() => Boolean, { nullable: true, description: 'Only temporary accounts, or only named ones.' })
+  temporaryAccount?: boolean | null;
 }
 
-@Type('Wiki', 'One wiki of the farm.')
+@ObjectType('Wiki', { simpleResolvers: true, description: 'One wiki of the farm.' })
 export class WikiNode {
   constructor(
     readonly context: RequestContext,
     readonly wiki: Wiki,
   ) {}
 
-  @Open(() => ID, 'Its name in the farm, such as `enwiki`.')
+  @AccessRule('open')
+  @Field(() => ID, { description: 'Its name in the farm, such as `enwiki`.' })
   get id(): string {
     return this.wiki.id;
   }
 
-  @Open(() => String, 'Its address, for people.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its address, for people.' })
   get url(): string | null {
     return this.wiki.document.url;
   }
 
-  @Open(() => VisibilityEnum, 'Who can read it.')
+  @AccessRule('open')
+  @Field(() => VisibilityEnum, { description: 'Who can read it.' })
   get visibility(): Visibility {
     return this.wiki.document.visibility;
   }
 
-  @Open(() => Boolean, 'A label only: its policy decides what can still be done there.')
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'A label only: its policy decides what can still be done there.' })
   get closed(): boolean {
     return this.wiki.document.closed;
   }
 
-  @Open(() => Boolean, 'It is the wiki from which stewards act.')
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'It is the wiki from which stewards act.' })
   get central(): boolean {
     return this.wiki === this.context.farm.central;
   }
 
-  @Open(() => Boolean, 'A real MediaWiki keeps its groups, rather than the gateway.')
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'A real MediaWiki keeps its groups, rather than the gateway.' })
   get connected(): boolean {
     return this.wiki.connected;
   }
 
-  @Open(() => SyncStateType, 'Null for a managed wiki.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => SyncStateType, { nullable: true, description: 'Null for a managed wiki.' })
   async sync(): Promise<SyncStateType | null> {
     if (!this.wiki.connected) return null;
     const {
@@ -79,47 +101,67 @@ export class WikiNode {
       error = null,
     } = (await this.context.loaders.syncStates).get(this.id) ?? {};
     const generator = this.wiki.document.reported?.generator ?? null;
-    const { cacheSeconds } = this.context.gateway.remote.settings;
+    const { cacheSeconds } = this.context.gateway.wikiClients.settings;
     return { lastSyncedAt: syncedAt, lastReconciledAt: reconciledAt, lastError: error, generator, cacheSeconds };
   }
 
-  @Open(() => String, "Its policy's name. For a connected wiki, that of the settings which its API hides.", OR_NULL)
+  @AccessRule('open')
+  @Field(() => String, {
+    nullable: true,
+    description: "Its policy's name. For a connected wiki, that of the settings which its API hides.",
+  })
   get policyName(): string | null {
     return this.wiki.document.policy;
   }
 
-  @Open(() => DateTime, 'Since when its policy has been what it is now. Answers about the past use this policy.')
+  @AccessRule('open')
+  @Field(() => DateTime, {
+    description: 'Since when its policy has been what it is now. Answers about the past use this policy.',
+  })
   get policyChangedAt(): Instant {
     return policyChangedAt(this.context, this.wiki);
   }
 
-  @Open(() => DateTime, 'How far back its memberships are known; null before the first sync.', OR_NULL)
+  @AccessRule('open')
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'How far back its memberships are known; null before the first sync.',
+  })
   get historySince(): Instant | null {
     return this.wiki.document.historySince;
   }
 
-  @Open(() => [String], 'The levels at which its pages can be protected.')
+  @AccessRule('open')
+  @Field(() => [String], { description: 'The levels at which its pages can be protected.' })
   get protectionLevels(): string[] {
     return this.wiki.policy.protectionLevels;
   }
 
-  @Open(() => [GroupNode], 'Its groups by name, as on Special:ListGroupRights.', { size: 25 })
+  @AccessRule('open')
+  @Extensions({ size: 25 })
+  @Field(() => [GroupNode], { description: 'Its groups by name, as on Special:ListGroupRights.' })
   get groups(): GroupNode[] {
     return [...this.wiki.policy.groups.values()].map((group) => new GroupNode(this, group));
   }
 
-  @Open(() => GroupNode, 'One group; null if the wiki has none of that name.', OR_NULL)
-  group(@Given('name', () => String, "The group's name, such as `sysop`.") name: string): GroupNode | null {
+  @AccessRule('open')
+  @Field(() => GroupNode, { nullable: true, description: 'One group; null if the wiki has none of that name.' })
+  group(
+    @Arg('name', () => String, { description: "The group's name, such as `sysop`." }) name: string,
+  ): GroupNode | null {
     const group = this.wiki.policy.groups.get(name);
     return group ? new GroupNode(this, group) : null;
   }
 
-  @Open(() => [GlobalGroupNode], 'The global groups whose rights count here.')
+  @AccessRule('open')
+  @Field(() => [GlobalGroupNode], { description: 'The global groups whose rights count here.' })
   get globalGroups(): GlobalGroupNode[] {
     return this.context.farm.globalGroupsOn(this.wiki).map((group) => new GlobalGroupNode(this.context, group));
   }
 
-  @Filtered(() => AccountConnection, 'Its accounts by name, as on Special:ListUsers.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => AccountConnection, { description: 'Its accounts by name, as on Special:ListUsers.' })
   accounts(@Args(() => WikiAccountsArgs) args: WikiAccountsArgs): Promise<Connection<AccountNode>> {
     const { context, wiki } = this;
     const group = args.group ?? '*';
@@ -132,7 +174,9 @@ export class WikiNode {
     return connection(accountPage(context, wiki, listing, args), (account) => new AccountNode(context, account));
   }
 
-  @Filtered(() => BlockConnection, 'Its blocks in force, the newest first, without autoblocks.', { cost: 10 })
+  @AccessRule('filtered')
+  @Extensions({ cost: 10 })
+  @Field(() => BlockConnection, { description: 'Its blocks in force, the newest first, without autoblocks.' })
   blocks(@Args(() => PageArgs) page: PageArgs): Promise<Connection<BlockNode>> {
     return connection(
       blockPage(this.context, this.wiki, page),

@@ -1,20 +1,15 @@
 import { z } from 'zod';
-import type { Step } from '../policy/change-plan';
-import { formatInstant } from '../policy/dates';
-import type { Block, Instant } from '../policy/model';
-import type { Changeable } from '../policy/policy';
-import { splitPageKey } from '../policy/titles';
+import type { BlockTerms } from '../../policy/block-terms';
+import type { Step } from '../../policy/change-plan';
+import { formatInstant } from '../../policy/dates';
+import type { Block, Instant } from '../../policy/model';
+import { splitPageKey } from '../../policy/titles';
+import { WikiError } from '../errors';
+import type { Session } from '../model';
+import type { WikiWriter } from '../source';
 import type { Client } from './client';
-import { WikiError } from './errors';
 import { names, parseReply, text, type Parameters } from './replies';
-import { readNamespaceNames } from './site';
-
-/** Whose session this is, and what its grants leave it. */
-export interface Session {
-  name: string;
-  rights: string[];
-  changeable: Changeable;
-}
+import { readNamespaceNames, takesGlobalExpiry } from './site';
 
 const sessionReply = z.object({
   query: z.object({
@@ -27,7 +22,7 @@ const sessionReply = z.object({
   }),
 });
 
-export async function readSession(client: Client): Promise<Session> {
+async function readSession(client: Client): Promise<Session> {
   const reply = await client.query({ action: 'query', meta: 'userinfo', uiprop: 'rights|changeablegroups' });
   const { id, name, rights, changeablegroups: groups } = parseReply(sessionReply, reply).query.userinfo;
   if (id === 0) throw new WikiError('credential', 'it does not accept the credential');
@@ -59,7 +54,7 @@ function when(set: boolean): string | undefined {
 const changeReply = z.object({ added: names, removed: names });
 
 /** Returns the groups that the wiki says it changed. What it drops, it leaves out in silence: read the state back. */
-export async function sendGroupChange(
+async function sendGroupChange(
   client: Client,
   scope: 'local' | 'global',
   user: string,
@@ -98,36 +93,49 @@ async function restrictions(client: Client, partial: Block['partial']): Promise<
   };
 }
 
-export async function sendBlock(
-  client: Client,
-  target: string,
-  block: Omit<Block, 'address' | 'automatic'> & { autoblock: boolean },
-  replace: boolean,
-  reason: string,
-): Promise<void> {
-  const parameters = {
-    action: 'block',
-    user: target,
-    expiry: expiryText(block.expiresAt),
-    anononly: when(block.anonOnly),
-    nocreate: when(block.preventAccountCreation),
-    noemail: when(block.preventEmail),
-    autoblock: when(block.autoblock),
-    allowusertalk: when(block.allowOwnTalk),
-    reblock: when(replace),
-    reason,
-  };
-  await client.write({ ...parameters, ...(await restrictions(client, block.partial)) }, 'csrf');
-}
+/** A wiki, changed through its Action API with the client's credential. */
+export class ApiWriter implements WikiWriter {
+  constructor(private readonly client: Client) {}
 
-/** By id, because a newer wiki can hold several blocks on one target. */
-export async function sendUnblock(client: Client, blockId: number, reason: string): Promise<void> {
-  await client.write({ action: 'unblock', id: String(blockId), reason }, 'csrf');
-}
+  session(): Promise<Session> {
+    return readSession(this.client);
+  }
 
-export async function sendLock(client: Client, user: string, locked: boolean, reason: string): Promise<void> {
-  await client.write(
-    { action: 'setglobalaccountstatus', user, locked: locked ? 'lock' : 'unlock', reason },
-    'setglobalaccountstatus',
-  );
+  changeGroups(user: string, steps: readonly Step[], reason: string, targetWiki?: string): Promise<string[]> {
+    return sendGroupChange(this.client, 'local', targetWiki ? `${user}@${targetWiki}` : user, steps, reason);
+  }
+
+  changeGlobalGroups(user: string, steps: readonly Step[], reason: string): Promise<string[]> {
+    return sendGroupChange(this.client, 'global', user, steps, reason);
+  }
+
+  takesGlobalExpiry(): Promise<boolean> {
+    return takesGlobalExpiry(this.client);
+  }
+
+  async block(target: string, terms: BlockTerms, replace: boolean, reason: string): Promise<void> {
+    const parameters = {
+      action: 'block',
+      user: target,
+      expiry: expiryText(terms.expiresAt),
+      anononly: when(terms.anonOnly),
+      nocreate: when(terms.preventAccountCreation),
+      noemail: when(terms.preventEmail),
+      autoblock: when(terms.autoblock),
+      allowusertalk: when(terms.allowOwnTalk),
+      reblock: when(replace),
+      reason,
+    };
+    await this.client.write({ ...parameters, ...(await restrictions(this.client, terms.partial)) }, 'csrf');
+  }
+
+  /** By id, because a newer wiki can hold several blocks on one target. */
+  async unblock(blockId: number, reason: string): Promise<void> {
+    await this.client.write({ action: 'unblock', id: String(blockId), reason }, 'csrf');
+  }
+
+  async setLocked(user: string, locked: boolean, reason: string): Promise<void> {
+    const action = 'setglobalaccountstatus';
+    await this.client.write({ action, user, locked: locked ? 'lock' : 'unlock', reason }, action);
+  }
 }

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CookieJar } from 'tough-cookie';
 import { z } from 'zod';
-import type { Credential } from './credential';
-import { WikiError } from './errors';
+import type { Credential } from '../credential';
+import { WikiError } from '../errors';
 import { parseReply, type Api, type Parameters } from './replies';
 import type { Exchange, Transport } from './transport';
 
@@ -177,6 +177,6 @@ export class Client implements Api {
     if (code === 'readonly') throw retryable('it is read-only for now', true);
     if (code.startsWith('internal_api_error')) throw retryable(`it had an internal error (${code})`, false);
     if (code.startsWith('mwoauth-')) throw new WikiError('credential', `it does not accept the OAuth token (${code})`);
-    throw new WikiError('refused', `${info.slice(0, 300)} (${code})`, code);
+    throw new WikiError(code === 'readapidenied' ? 'private' : 'refused', `${info.slice(0, 300)} (${code})`, code);
   }
 }

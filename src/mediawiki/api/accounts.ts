@@ -1,21 +1,8 @@
 import { z } from 'zod';
-import { formatInstant } from '../policy/dates';
-import { sortedUnique, type Instant, type Membership } from '../policy/model';
+import { formatInstant } from '../../policy/dates';
+import { sortedUnique, type Instant } from '../../policy/model';
+import type { Activity, RemoteAccount } from '../model';
 import { expiry, flag, inBatches, instant, list, listAll, listPage, names, text, type Api } from './replies';
-
-/** An account as `list=users` gives it. */
-export interface RemoteAccount {
-  name: string;
-  hidden: boolean;
-  /** To a CentralAuth user. */
-  attached: boolean;
-  blocked: boolean;
-  editCount: number;
-  registeredAt: Instant | null;
-  memberships: Membership[];
-  automatic: string[];
-  rights: string[];
-}
 
 const absent = z.union([
   z.object({ missing: z.literal(true) }),
@@ -77,13 +64,6 @@ export async function listGroupHolders(api: Api, groups: readonly string[]): Pro
     listAll(api, { list: 'allusers', augroup, aulimit: 'max' }, z.object({ name: text })),
   );
   return rows.map(({ name }) => name);
-}
-
-export interface Activity {
-  lastEditAt: Instant | null;
-  lastActionAt: Instant | null;
-  /** It was asked of the account's whole past, not only of the recent changes. */
-  complete?: boolean;
 }
 
 /** The API has no batch for this: it costs up to two requests an account. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { parseInstant } from '../policy/dates';
-import { meansForever } from '../policy/expiry';
-import { WikiError } from './errors';
+import { parseInstant } from '../../policy/dates';
+import { meansForever } from '../../policy/expiry';
+import { WikiError } from '../errors';
 
 export type Parameters = Record<string, string | undefined>;
 

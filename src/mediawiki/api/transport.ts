@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import PQueue from 'p-queue';
-import { WikiError } from './errors';
+import { WikiError } from '../errors';
+import { REQUESTS_PER_WIKI } from '../source';
 
 export const MOST_REPLY_BYTES = 8 * 1024 * 1024;
 export const REQUESTS_PER_HOST = 6;
-/** Below the host's limit, so that one slow wiki cannot take every place on a shared host. */
-export const REQUESTS_PER_WIKI = 2;
+
 const LONGEST_PAUSE_MS = 600_000;
 
 export interface Exchange {

@@ -1,17 +1,8 @@
 import { z } from 'zod';
-import { parseRange } from '../policy/address';
-import type { Block, Instant } from '../policy/model';
-import { pageKey } from '../policy/titles';
+import { parseRange } from '../../policy/address';
+import { pageKey } from '../../policy/titles';
+import type { RemoteBlock } from '../model';
 import { expiry, flag, inBatches, instant, list, listAll, names, text, withoutNamespace, type Api } from './replies';
-
-export interface RemoteBlock extends Block {
-  id: number;
-  user: string | null;
-  by: string | null;
-  autoblock: boolean;
-  reason: string;
-  startedAt: Instant;
-}
 
 const restrictions = z.preprocess(
   (value) => (Array.isArray(value) ? {} : value),

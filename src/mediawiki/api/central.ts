@@ -1,17 +1,7 @@
 import { z } from 'zod';
-import { sortedUnique, type WikiSet } from '../policy/model';
+import { sortedUnique, type WikiSet } from '../../policy/model';
+import type { RemoteUser } from '../model';
 import { flag, list, listAll, listPage, names, parseReply, text, type Api } from './replies';
-
-/** A CentralAuth user. The API gives no expiries: those come from the log. */
-export interface RemoteUser {
-  name: string;
-  locked: boolean;
-  groups: string[];
-  /** The wikis' own ids for where accounts are attached, if that was asked. */
-  wikis?: string[];
-  /** Known only from the log, which does not say whether they are hidden. */
-  fromLog?: true;
-}
 
 export async function readGlobalGroups(api: Api): Promise<Map<string, string[]>> {
   const groups = await listAll(

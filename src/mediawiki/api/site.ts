@@ -1,17 +1,7 @@
 import { z } from 'zod';
-import type { Reported } from '../policy/farm';
-import { sortedUnique, type Condition, type GroupDocument, type Instant } from '../policy/model';
+import { sortedUnique, type Condition, type GroupDocument, type Instant } from '../../policy/model';
+import type { Site } from '../model';
 import { instant, list, map, names, parseReply, text, type Api } from './replies';
-
-export interface Site {
-  reported: Reported;
-  url: string | null;
-  /** Visitors cannot read it. */
-  isPrivate: boolean;
-  assignable: string[];
-  /** The wiki's own clock. */
-  now: Instant;
-}
 
 const changeList = names.default([]);
 const siteReply = z.object({

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { formatInstant } from '../policy/dates';
-import type { Instant, Membership } from '../policy/model';
+import { formatInstant } from '../../policy/dates';
+import type { Instant, Membership } from '../../policy/model';
+import type { LogFact, RemoteLogEntry } from '../model';
 import {
   expiry,
   flag,
@@ -14,26 +15,6 @@ import {
   withoutNamespace,
   type Api,
 } from './replies';
-
-/** What a log entry says, where we can use it. */
-export type LogFact =
-  | { type: 'groups' | 'autopromotion' | 'globalGroups'; before?: Membership[]; after?: Membership[] }
-  | { type: 'block'; expiresAt: Instant | null }
-  | { type: 'unblock' | 'lock' | 'unlock' }
-  | { type: 'rename'; from: string; to: string }
-  | { type: 'definition'; group: string; wikiSet: string | null }
-  | { type: 'definition'; renamed: 'group' | 'set'; from: string; to: string };
-
-export interface RemoteLogEntry {
-  id: number;
-  at: Instant;
-  performer: string | null;
-  /** As the title has it: `Name`, or `Name@wiki` for an interwiki change. */
-  target: string | null;
-  reason: string;
-  hidden: { action: boolean; user: boolean; comment: boolean };
-  fact: LogFact | null;
-}
 
 const row = z.object({
   logid: z.number(),
@@ -128,15 +109,20 @@ function remoteEntry(entry: Row): RemoteLogEntry {
   const title = hidden.action ? undefined : entry.title;
   // Newer wikis also log an interwiki change on its target, by `central>Name`. The central wiki's entry stands for both.
   const copy = entry.type === 'rights' && !!entry.user?.includes('>');
+  const fact = title === undefined || copy ? null : factOf(entry);
+  const named = title === undefined ? null : withoutNamespace(title);
+  const suffixed = fact?.type === 'groups' || entry.type === 'globalauth';
+  const [, name = named, suffix] = (suffixed && /^(.+)@([\w -]+)$/.exec(named ?? '')) || [];
   return {
     id: entry.logid,
     at: entry.timestamp,
     performer: hidden.user || entry.user?.includes('>') ? null : (entry.user ?? null),
-    target:
-      title === undefined ? null : withoutNamespace(title).replace(entry.type === 'globalauth' ? /@global$/ : /^$/, ''),
+    target: name,
+    // A title shows an underscore as a space.
+    targetWiki: fact?.type === 'groups' && suffix ? suffix.replaceAll(' ', '_') : null,
     reason: hidden.comment ? '' : (entry.comment ?? ''),
     hidden,
-    fact: title === undefined || copy ? null : factOf(entry),
+    fact,
   };
 }
 

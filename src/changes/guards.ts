@@ -1,0 +1,46 @@
+import type { RequestContext } from '../farm/request-context';
+import { grantDenials, rightDenials } from '../policy/authority';
+import type { Wiki } from '../policy/farm';
+import { Refusal, refuse, refuseIfAny } from '../policy/reasons';
+import type { ActingAccount, ChangeBackend } from './backend';
+import type { ChangeOptions } from './request';
+
+/** As in MediaWiki. */
+const MOST_REASON_CHARACTERS = 500;
+
+export function checkReason({ reason: text }: ChangeOptions): void {
+  if ([...text].length > MOST_REASON_CHARACTERS)
+    refuse('INVALID_INPUT', `A reason has at most ${MOST_REASON_CHARACTERS} characters.`);
+  if (/\p{Cs}/u.test(text)) refuse('INVALID_INPUT', 'The reason is not valid Unicode.');
+}
+
+/** Refuses a caller with no token, or a read-only one. It looks nothing up, so it tells nothing of the target. */
+export function requireSignedIn({ access }: RequestContext): void {
+  if (!access.caller.token && !access.caller.operator)
+    refuse('NOT_SIGNED_IN', 'A change needs a token. Send it as "Authorization: Bearer TOKEN".');
+  if (access.caller.token?.readOnly) refuseIfAny(access.writeDenials(null));
+}
+
+export function requireOperator(context: RequestContext): void {
+  requireSignedIn(context);
+  if (!context.access.caller.operator) refuse('OPERATOR_ONLY', "This needs the operator's token.");
+}
+
+export function requireGrants({ credentialRights }: ActingAccount, ...rights: string[]): void {
+  const lacking = credentialRights && rights.find((right) => !credentialRights.includes(right));
+  if (lacking)
+    refuse(
+      'CREDENTIAL_TOO_NARROW',
+      `You hold ${lacking}, but this credential's grants leave it out. Use one with a grant that includes it.`,
+    );
+}
+
+/** The caller's account on the wiki, if it holds the right and is neither locked nor blocked. */
+export async function requireRight(backend: ChangeBackend, wiki: Wiki, right: string): Promise<ActingAccount> {
+  const by = await backend.performer(wiki);
+  const denials = rightDenials(wiki, by, right);
+  if (!by || denials.length > 0) throw new Refusal(denials);
+  refuseIfAny(grantDenials(by));
+  requireGrants(by, right);
+  return by;
+}

@@ -1,0 +1,62 @@
+import 'reflect-metadata';
+import { getNamedType } from 'graphql';
+import { Extensions, UseMiddleware, type MiddlewareFn } from 'type-graphql';
+import { heldNow } from '../changes/change-groups';
+import { requireOperator, requireSignedIn } from '../changes/guards';
+import { refused } from '../changes/outcome';
+import type { GroupChange } from '../changes/request';
+import { goesThroughWiki } from '../changes/run';
+import type { RequestContext } from '../farm/request-context';
+import type { GraphqlContext } from './context';
+
+/**
+ * Who gets a field. Every field states one rule, and the schema test fails for a field without one.
+ *
+ * These are enforced here, before the resolver runs:
+ * - `operator`: the operator's token. Anyone else gets a refusal from a mutation, and null from a query.
+ * - `signedIn`: a mutation that needs a token that is not read-only.
+ * - `signedInOrCredential`: the same, unless the change goes to a connected wiki, which takes a credential instead.
+ *
+ * These say what the resolver does, and the privacy test checks it:
+ * - `open`: returns only facts about the object that it is on, to anyone who can see that object.
+ * - `filtered`: looks people or wikis up, and returns only those that `Access` lets the caller see.
+ * - `confidential`: returns null unless `Access` entitles the caller.
+ */
+export type Rule = 'operator' | 'signedIn' | 'signedInOrCredential' | 'open' | 'filtered' | 'confidential';
+
+type Guard = (context: RequestContext, input: { wiki?: string | null }) => void;
+
+const GUARDS: Partial<Record<Rule, Guard>> = {
+  operator: requireOperator,
+  signedIn: requireSignedIn,
+  signedInOrCredential: (context, { wiki }) => goesThroughWiki(context, wiki) || requireSignedIn(context),
+};
+
+/** What the payload types have beyond an Outcome. */
+const EMPTY_PAYLOAD = { authority: null, items: [], replayed: false, promotions: [] };
+
+function enforcing(guard: Guard): MiddlewareFn<GraphqlContext> {
+  return async ({ context: graphqlContext, args, info }, next) => {
+    if (info.parentType !== info.schema.getMutationType())
+      return graphqlContext.context.access.runsFarm ? next() : null;
+    // Mutations run in turn, and each must see what the one before it did, to the caller's token too.
+    const context = (graphqlContext.context = await graphqlContext.context.refreshed());
+    const input = args.input as GroupChange;
+    try {
+      guard(context, input);
+    } catch (error) {
+      // A refused change of groups still says what its target holds.
+      const changesGroups = getNamedType(info.returnType).name === 'ChangeGroupsPayload';
+      return { ...EMPTY_PAYLOAD, ...refused(error), memberships: changesGroups ? await heldNow(context, input) : [] };
+    }
+    return next();
+  };
+}
+
+export function AccessRule(rule: Rule): MethodDecorator & PropertyDecorator {
+  const guard = GUARDS[rule];
+  return (target: object, key: string | symbol, descriptor?: PropertyDescriptor): void => {
+    Extensions({ access: rule })(target, key);
+    if (guard) UseMiddleware(enforcing(guard))(target, key, descriptor as PropertyDescriptor);
+  };
+}
