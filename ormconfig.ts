@@ -2,4 +2,6 @@
 import { DataSource } from 'typeorm';
 import { dataSourceOptions, DEFAULT_DATABASE_URL, parseDatabaseUrl } from './src/store/database-url';
 
-export default new DataSource(dataSourceOptions(parseDatabaseUrl(process.env.DATABASE_URL ?? DEFAULT_DATABASE_URL)));
+const address = parseDatabaseUrl(process.env.DATABASE_URL ?? DEFAULT_DATABASE_URL);
+
+export default new DataSource({ ...dataSourceOptions(address), logger: 'advanced-console' });

@@ -6,6 +6,8 @@ import { ask, figure, inTurn, Load, table } from './measure.mjs';
 import { GATEWAY, MEDIAWIKI, VARIETY } from './requests.mjs';
 import { command, configure, startFloor, startGateway, startMediaWiki } from './servers.mjs';
 
+import { statements } from './statements.mjs';
+
 const BATCHES_COMPARED = 40;
 
 async function checkSameAnswers(mediawiki, gateways, floor, users) {
@@ -85,6 +87,7 @@ export async function compare(options, folder, { path, usersFile, accounts }) {
       }
     }
     table(['work', 'server', 'requests/s', 'p50 ms', 'p99 ms', 'peak MB', 'to MediaWiki', 'to the floor'], rows);
+    await statements({ SQLite: `sqlite:${path}`, MariaDB: url });
   } finally {
     for (const stop of stops.reverse()) await stop();
   }

@@ -72,7 +72,7 @@ async function report(
   };
 }
 
-/** Checks every item, then makes those on managed wikis in one transaction with the receipt. */
+/** Checks every item, then makes those on managed wikis in one transaction with the idempotency record. */
 async function begin(
   session: WikiSession,
   options: BulkOptions,
@@ -113,7 +113,7 @@ async function begin(
   return [result.progress, result.replayed];
 }
 
-/** Makes the changes on connected wikis one by one, noting each in the receipt. */
+/** Makes the changes on connected wikis one by one, saving the progress after each. */
 async function finish(
   session: WikiSession,
   options: BulkOptions,

@@ -12,7 +12,7 @@ export interface BulkPlan {
   unplanned: Reason[];
 }
 
-/** What a receipt keeps of a bulk change. A null outcome is a change on a connected wiki that is still to be made. */
+/** What is saved of a bulk change. A null outcome is a change on a connected wiki that is still to be made. */
 export interface BulkProgress extends BulkPlan {
   at: Instant;
   outcomes: (GroupOutcome | null)[];

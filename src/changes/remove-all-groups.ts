@@ -9,7 +9,7 @@ import type { GroupChange, Requester } from './request';
 
 type Request = BulkOptions & { user: string };
 
-/** Connected wikis are asked afresh: an intruder may have given themselves a group since the last sync. */
+/** Connected wikis are read again: an intruder may have given themselves a group since the last sync. */
 async function planRemoval(session: WikiSession, { user: typed, skipRefused }: Request): Promise<BulkPlan> {
   const { context } = session;
   const { central, centralAuthWiki } = context.farm;

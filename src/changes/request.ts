@@ -10,7 +10,7 @@ export interface GroupChange extends ChangeRequest {
   via?: Authority | null;
 }
 
-/** Who asks for a change: their token, through the view, and their own credential for a connected wiki. */
+/** Who asks for a change: their token, in the context, and their own credential for a connected wiki. */
 export interface Requester {
   context: RequestContext;
   credential: Credential | null;

@@ -15,7 +15,7 @@ interface Options {
   dryRun?: boolean;
 }
 
-/** Anything smaller is done before a bar could be read. */
+/** A smaller import is too quick for a progress bar. */
 const BAR_FROM_BYTES = 4 * MEGABYTE;
 
 function listed({ count, first }: Sample, noun: string, verb: string): string[] {

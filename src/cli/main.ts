@@ -31,7 +31,7 @@ for (const command of [
 ])
   command(program);
 
-// Whoever was reading has had enough, as with `| head`.
+// The reader has closed the pipe, as `| head` does.
 process.stdout.on('error', () => process.exit(1));
 
 program.parseAsync().catch((error: unknown) => {

@@ -13,7 +13,7 @@ export const ATTESTATION_RIGHT = 'manageattestations';
 
 /**
  * The one place that decides what a caller may see, and where their token may write.
- * Whatever they may not see is answered as if it did not exist. A null wiki stands for the farm as a whole.
+ * What they may not see is answered as if it did not exist. A null wiki stands for the farm as a whole.
  */
 export class Access {
   private readonly permissionsByWiki = new Map<Wiki, EffectivePermissions | null>();
@@ -128,7 +128,7 @@ export class Access {
     });
   }
 
-  /** What in the token itself forbids a change there. Whether its holder has the authority is the rules' to say. */
+  /** Why the token itself forbids a change there. The rules decide whether its holder has the authority. */
   writeDenials(wiki: Wiki | null): Reason[] {
     if (this.caller.token?.readOnly) return [reason('TOKEN_TOO_NARROW', 'This token is read-only.')];
     return this.tokenCovers(wiki)

@@ -31,7 +31,7 @@ export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('hex');
 }
 
-/** Null if the token is unknown or revoked. Its expiry is left to whoever knows the time. */
+/** Null if the token is unknown or revoked. The caller checks its expiry. */
 export async function loadCaller(db: Db, hash: string): Promise<Caller | null> {
   const row = await findToken(db, hash);
   if (!row || row.revokedAt !== null) return null;

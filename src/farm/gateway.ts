@@ -20,7 +20,7 @@ export interface LoadedFarm {
 /** Counted in accounts, since one caller can have a thousand. */
 const CACHED_CALLER_ACCOUNTS = 50_000;
 
-/** One process's hold on the farm. All that it caches is keyed by a revision that each request checks first. */
+/** One process's connection to the farm. Its caches are keyed by a revision that each request checks first. */
 export class Gateway implements GatewayServices {
   private loaded: LoadedFarm | null = null;
   private loading: { revision: number; farm: Promise<LoadedFarm> } | null = null;

@@ -4,7 +4,7 @@ import { quote } from '../policy/input-error';
 import { parseName } from '../policy/names';
 import { reason, type Reason } from '../policy/reasons';
 
-// What is private or hidden gets the very same words as what does not exist.
+// What is private or hidden gets the same message as what does not exist.
 
 export function unknownWiki(id: string): Reason {
   return reason('UNKNOWN_WIKI', `There is no wiki ${quote(id)} that you can read.`);

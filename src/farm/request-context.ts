@@ -42,7 +42,7 @@ export class RequestContext {
     this.loaders = new Loaders(db, this.now, db === gateway.store.db ? gateway.store.shared : null);
   }
 
-  /** The same view, with nothing remembered: for after a write in the same transaction. */
+  /** The same context with empty loaders, for reading after a write in the same transaction. */
   withNewLoaders(): RequestContext {
     return new RequestContext(this.gateway, this.db, this.head, this.stored, this.access);
   }
@@ -52,7 +52,7 @@ export class RequestContext {
     return this.gateway.contextForHash(this.access.caller.token?.hash ?? null);
   }
 
-  /** Nothing has been written since this view was taken, and its token has not expired. */
+  /** Nothing has been written since this context was made, and its token has not expired. */
   async isCurrent(): Promise<boolean> {
     return this.isCurrentAt((await this.gateway.head()).revision);
   }

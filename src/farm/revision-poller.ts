@@ -4,14 +4,14 @@ import type { RequestContext } from './request-context';
 
 export const POLL_MS = 200;
 
-/** Wakes waiting streams when any gateway has written. However many wait, one statement a beat serves them all. */
+/** Wakes waiting streams when any gateway has written. One statement a poll serves them all. */
 export class RevisionPoller {
   private readonly waiting = new Map<() => void, RequestContext>();
   private polling = false;
 
   constructor(private readonly gateway: Gateway) {}
 
-  /** Resolves once the view no longer holds, or on the signal. */
+  /** Resolves once the context is out of date, or on the signal. */
   after(context: RequestContext, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return Promise.resolve();
     return new Promise((resolve) => {

@@ -92,7 +92,7 @@ export class WikiLookups {
     }, keyText);
   }
 
-  /** Sync keeps group holders current. Anyone else is asked about, and what is stored serves if the wiki is down. */
+  /** Group holders come from the store. Anyone else is looked up, with the stored record as a fallback if the wiki is down. */
   private loadAccounts(keys: readonly Key[]): Promise<(Account | null | Error)[]> {
     const { loaders, now } = this;
     const load = async (key: Key): Promise<Account | null> => {

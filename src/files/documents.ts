@@ -67,7 +67,7 @@ function depthOf(token: CST.Token | null | undefined, room: number): number {
 }
 
 export function parseYaml(text: string): unknown {
-  // The parser slows and overflows on very deep text, so that is caught by a glance first.
+  // The parser slows and overflows on very deep text, so a regular expression catches that first.
   const glaring = new RegExp(`(?:[[{]\\s*){${MOST_DEPTH + 1}}|(?:[-?] +){${MOST_DEPTH + 1}}`).exec(text);
   if (glaring) throw new InputError(`${lineAt(text, glaring.index)}: ${TOO_DEEP}`);
   try {

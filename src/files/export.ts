@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { InputError } from '../policy/input-error';
+import type { EntityClass } from '../store/columns';
 import { checkDumpRow, dumpRows, restoreRows, type DumpRow } from '../store/dump';
 import type { Store } from '../store/store';
-import { readRevision, type EntityClass } from '../store/transaction';
+import { readRevision } from '../store/transaction';
 import { parseJson } from './documents';
 import { FileError, readLines, readStart, type TextFile } from './text';
 

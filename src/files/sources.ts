@@ -153,7 +153,7 @@ async function linesSource(file: TextFile, name: string): Promise<ImportSource> 
         place: (path) => `line ${line}${path.length > 0 ? `: ${formatPath(path)}` : ''}`,
       }));
       file.onBytes?.((bytes / 2) * (batch.length / Math.max(1, spool.size)));
-      // SQLite never waits for anything, so timers and signals need a turn.
+      // SQLite's driver is synchronous, so yield to let timers and signals run.
       await nextTurn();
     }
   }
@@ -163,7 +163,7 @@ async function linesSource(file: TextFile, name: string): Promise<ImportSource> 
 const TABLE_ENDINGS = ['.csv', '.tsv', '.txt', '.wikitable'];
 const DOCUMENT_ENDINGS = ['.json', '.yaml', '.yml'];
 
-/** The ending tells the kind of file. With an unknown ending, its first character does. */
+/** The file's extension decides its format. With an unknown extension, its first character does. */
 export async function fileSource(file: SourceFile, name = file.path): Promise<ImportSource> {
   const ending = extname(file.path).toLowerCase();
   if (ending === '.jsonl' || ending === '.ndjson' || ending === '.json-lines')

@@ -5,7 +5,7 @@ import iconv from 'iconv-lite';
 import { InputError } from '../policy/input-error';
 
 export const MEGABYTE = 1024 * 1024;
-/** An export holds a policy or a receipt on one line. */
+/** An export holds a policy or an idempotency record on one line. */
 const MOST_LINE_CHARACTERS = 16 * MEGABYTE;
 
 /** A fault in a file: its name, the place in it, and the cause. */

@@ -36,7 +36,7 @@ const GUARDS: Partial<Record<Rule, Guard>> = {
 const EMPTY_PAYLOAD = { authority: null, items: [], replayed: false, promotions: [] };
 
 function enforcing(guard: Guard): MiddlewareFn<GraphqlContext> {
-  return async ({ context: graphqlContext, args, info }, next) => {
+  return async ({ context: graphqlContext, args, info }, next: () => Promise<unknown>) => {
     if (info.parentType !== info.schema.getMutationType())
       return graphqlContext.context.access.runsFarm ? next() : null;
     // Mutations run in turn, and each must see what the one before it did, to the caller's token too.

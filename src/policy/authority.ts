@@ -11,18 +11,18 @@ import { reason, type AuthorizedGroup, type Reason } from './reasons';
 export interface Performer {
   permissions: EffectivePermissions;
   blocks: readonly Block[];
-  /** A connected wiki's own word on what this session may change. */
+  /** What a connected wiki reports that this session may change. */
   changeable?: Changeable;
 }
 
-/** As in MediaWiki, an expiry is changed by adding the group again, so shortening needs both kinds of leave. */
+/** As in MediaWiki, an expiry is changed by adding the group again, so shortening needs permission both to add and to remove. */
 export function covers(changeable: Changeable, kind: StepKind, group: string, onSelf: boolean): boolean {
   const mayAdd = changeable.add.includes(group) || (onSelf && changeable.addSelf.includes(group));
   const mayRemove = changeable.remove.includes(group) || (onSelf && changeable.removeSelf.includes(group));
   return kind === 'remove' ? mayRemove : kind === 'shorten' ? mayAdd && mayRemove : mayAdd;
 }
 
-/** An unattached account is out of a lock's reach, so its authority ends at its own wiki. A connected wiki judges that itself. */
+/** A lock does not apply to an unattached account, so it has authority only on its own wiki. A connected wiki judges that itself. */
 export function actsBeyondItsWiki({ user, wiki }: EffectivePermissions): boolean {
   return user !== null || wiki.connected;
 }
@@ -31,7 +31,7 @@ export function noAttachedAccount(wiki: Wiki): Reason {
   return reason('NO_ATTACHED_ACCOUNT', `You have no attached account on ${wiki.id}.`);
 }
 
-/** What keeps this seat from changing any group. */
+/** Why this performer may not change any group. */
 export function grantDenials({ permissions, blocks }: Performer): Reason[] {
   const block = permissions.has('userrights') ? undefined : sitewideBlock(blocks, permissions.now);
   const blocked = block ? [reason('BLOCKED', `On ${permissions.wiki.id}: ${describeBlock(block).message}`)] : [];
@@ -44,7 +44,7 @@ export function interwikiSource(wiki: Wiki): Wiki | null {
   return central && central !== wiki && wiki.centralLogin && central.connected === wiki.connected ? central : null;
 }
 
-/** Each local and global group of a wiki, with the standing of a new account that is in that group alone. */
+/** Each local and global group of a wiki, with the permissions of a new account that is in that group alone. */
 export function soleMembers(wiki: Wiki): { group: string; wiki: string | null; permissions: EffectivePermissions }[] {
   const now = Number.MAX_SAFE_INTEGER;
   const only = (group: string): { memberships: { group: string; expiresAt: null }[] } => ({
@@ -108,7 +108,7 @@ export function describeAuthorized(groups: readonly AuthorizedGroup[]): string {
   return names.size === 0 ? 'No group can.' : `These can: ${[...names].join(', ')}.`;
 }
 
-/** What keeps the performer from using a right in a change. */
+/** Why the performer may not use a right in a change. */
 export function rightDenials(wiki: Wiki, performer: Performer | null, right: string): Reason[] {
   if (!performer) return [noAttachedAccount(wiki)];
   if (performer.permissions.has(right)) return lockDenials(performer.permissions);

@@ -9,7 +9,7 @@ export interface BlockingPerformer extends Performer {
 }
 
 /**
- * What keeps the performer from blocking or unblocking `target` (an account's name; null for an address).
+ * Why the performer may not block or unblock `target` (an account's name; null for an address).
  * Someone blocked sitewide may act only on whoever blocked them, or on themselves with `unblockself`.
  */
 export function blockingDenials(

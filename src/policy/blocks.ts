@@ -15,7 +15,7 @@ function listsPage({ wiki }: EffectivePermissions, keys: readonly string[], page
   });
 }
 
-/** Whether the block is about this performer at all. An anon-only one still stops an account from making more. */
+/** Whether the block applies to this performer at all. An anon-only one still stops an account from making more. */
 function reaches(block: Block, permissions: EffectivePermissions, { action }: Attempt): boolean {
   if (!inForce(block, permissions.now)) return false;
   if (block.address === null) return true;

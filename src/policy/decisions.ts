@@ -51,7 +51,7 @@ function lacking(permissions: EffectivePermissions, { anyOf, because }: Required
   return [reason(because.code, `${because.text}, which needs ${anyOf.join(' or ')}.`, { right }), ...revocations];
 }
 
-/** What stands in the way besides rights and blocks. */
+/** Denial reasons other than rights and blocks. */
 function otherDenials(permissions: EffectivePermissions, { action, page, protectionLevel }: Attempt): Reason[] {
   const { policy } = permissions.wiki;
   const found = lockDenials(permissions);
@@ -92,7 +92,7 @@ function conditions(permissions: EffectivePermissions, { action, page, addsExter
   return found;
 }
 
-/** May it be done? It may exactly when nothing stands in the way. */
+/** An action is allowed exactly when there is no reason to deny it. */
 export function decideAction(
   permissions: EffectivePermissions,
   attempt: Attempt,

@@ -37,7 +37,7 @@ function overlayGroup(base: GroupDocument | null | undefined, changes: GroupDocu
   return { ...group, rights };
 }
 
-/** `changes` laid over a flattened policy. A group's keys are replaced one by one. */
+/** A flattened policy with `changes` applied. A group's keys are replaced one by one. */
 export function overlay(base: PolicyDocument, changes: PolicyDocument): PolicyDocument {
   const groups = new Map(Object.entries(base.groups ?? {}));
   for (const [name, group] of Object.entries(changes.groups ?? {})) {
@@ -82,7 +82,7 @@ export function isImplicit(name: string, group: GroupDocument): boolean {
   return BUILT_IN_GROUPS.includes(name) || group.implicit === true;
 }
 
-/** The references in a flattened policy that lead nowhere. */
+/** The references in a flattened policy that name nothing. */
 export function* policyFaults(document: PolicyDocument, path: string[]): Generator<ConfigFault> {
   const groups = new Map(Object.entries(document.groups ?? {}));
   function* requireAssignable(name: string, place: ConfigFault['place']): Generator<ConfigFault> {

@@ -27,9 +27,9 @@ export class EffectivePermissions {
   readonly memberships: Membership[];
   readonly assigned: string[];
   readonly globalGroups: GlobalGroup[];
-  /** A connected wiki's last word on this account rests on groups that have changed since. */
+  /** The groups have changed since a connected wiki last reported this account's rights. */
   readonly outdated: boolean = false;
-  /** What the local groups come to, by the policy. */
+  /** The rights of the local groups, by the policy. */
   private readonly local: RightSet;
   private readonly total: RightSet;
 
@@ -70,7 +70,7 @@ export class EffectivePermissions {
     return groups;
   }
 
-  /** The wiki's word wins. Once that is outdated, only what both it and the policy give is left. */
+  /** The rights that the wiki reported decide. Once they are outdated, only those that the policy also gives are kept. */
   private asObserved(observation: Observation, explained: RightSet): RightSet {
     const visible = this.wiki.document.reported?.visibleRights;
     const unseen = visible ? explained.rights.filter((right) => !visible.includes(right)) : [];

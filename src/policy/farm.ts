@@ -147,7 +147,7 @@ export class Farm {
     };
   }
 
-  /** The references that lead nowhere. A broken `extends` is thrown, since nothing more can be checked. */
+  /** The references that name nothing. A broken `extends` is thrown, since nothing more can be checked. */
   *faults(): Generator<ConfigFault> {
     const { policies, wikis, wikiSets, globalGroups, centralWiki } = this.config;
     const usedBy = (connected: boolean): Set<string> =>

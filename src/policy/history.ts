@@ -1,7 +1,7 @@
 import { stepsBetween } from './change-plan';
 import { inForce, type Authority, type Instant, type Membership } from './model';
 
-/** A stretch of time in which a group was held with one expiry. */
+/** A period in which a group was held with one expiry. */
 export interface Interval extends Membership {
   /** Null where it began before the record does. */
   startedAt: Instant | null;

@@ -1,4 +1,4 @@
-/** Something that the caller or operator can mend. Its message is safe to show to them. */
+/** A mistake of the caller or the operator. Its message is safe to show to them. */
 export class InputError extends Error {
   constructor(
     message: string,

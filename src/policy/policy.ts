@@ -21,7 +21,7 @@ export interface Group extends Changeable {
   requires: Condition | null;
 }
 
-/** What one combination of groups comes to. Accounts with the same groups share one. */
+/** The rights of one combination of groups. Accounts with the same groups share one. */
 export class RightSet {
   readonly rights: string[];
   private readonly lookup: Set<string>;

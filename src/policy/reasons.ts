@@ -6,7 +6,7 @@ export const REASON_CODES = [
   'GRANTED_BY_GROUP',
   'GRANTED_BY_GLOBAL_GROUP',
   'REPORTED_BY_WIKI',
-  // What stands in the way of a right or an action
+  // Why a right or an action is denied
   'MISSING_RIGHT',
   'RIGHT_REVOKED',
   'PAGE_PROTECTED',

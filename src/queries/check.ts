@@ -81,7 +81,7 @@ export async function check(context: RequestContext, request: CheckRequest): Pro
     const permissions = viaTor
       ? new EffectivePermissions(wiki, subject.permissions.account, context.now, true)
       : subject.permissions;
-    // A hidden account is shut out, as a blocked one is, whoever asks.
+    // A hidden account is treated as blocked, whoever asks.
     const hidden = subject.account?.record.hidden && !!action && action !== 'READ';
     if (hidden) return denied({ code: 'BLOCKED', message: 'The account is hidden, which blocks it.' });
     if (!action) {

@@ -33,7 +33,7 @@ function options(
   });
 }
 
-/** The seat of a named performer, or else of the caller. */
+/** The named performer's account on a wiki, or else the caller's. */
 async function performerOn(
   context: RequestContext,
   wiki: Wiki | null,

@@ -5,7 +5,8 @@ import { parseRange } from '../policy/address';
 import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { parseName } from '../policy/names';
-import { followLog, lastLogId, listLog, type LogFilter, type LogKind, type LogRecord } from '../store/log';
+import { followLog, lastLogId, listLog, type LogFilter, type LogRecord } from '../store/log';
+import type { LogKind } from '../store/log-kinds';
 import { decodeCursor, encodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 

@@ -44,7 +44,7 @@ class Proposal {
   private constructor(given: unknown) {
     this.changes = parseValue(policyDocument, given, 'changes');
     if (this.changes.extends !== undefined)
-      throw new InputError("changes.extends: the changes are laid over the wiki's own policy; leave it out.");
+      throw new InputError("changes.extends: the changes apply to the wiki's own policy; leave it out.");
   }
 
   static of({ loaders }: RequestContext, given: unknown): Proposal {
@@ -68,7 +68,7 @@ class Proposal {
   }
 }
 
-/** What laying changes over a wiki's policy would do. Nothing is stored. */
+/** What a change to a wiki's policy would do. Nothing is stored. */
 export class Impact {
   readonly differences: Difference[];
   private readonly proposed: Wiki;

@@ -10,7 +10,7 @@ export interface Operation {
   variables?: unknown;
 }
 
-/** A parsed document takes some tens of times the room of its text. */
+/** A parsed document takes tens of times the memory of its text. */
 const CACHED_CHARACTERS = 500_000;
 
 /** Applies the limits on size and cost before any work starts, over HTTP and WebSocket alike. */

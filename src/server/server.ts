@@ -31,7 +31,7 @@ export interface Listening {
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
-/** Fastify's own refusals of a request, in our words where its own would leave the mend unsaid. */
+/** Fastify's own errors about a request, reworded where they do not say what to do. */
 function httpFailure({ statusCode = 500, message }: FastifyError): Failure | null {
   if (statusCode === 413)
     return {

@@ -14,7 +14,7 @@ export function tellPrimary(message: Message): void {
 export function metricsReader(registry: Registry): () => Promise<string> {
   const { worker } = cluster;
   if (!worker) return () => registry.metrics();
-  // Making one is what has a worker answer the primary.
+  // Constructing one registers the handler that answers the primary.
   new AggregatorRegistry();
   AggregatorRegistry.setRegistries(registry);
   const waiting = new Set<(text: string) => void>();
@@ -48,7 +48,7 @@ export async function runWorkers(
         .catch(() => '')
         .then((metrics) => worker.isConnected() && worker.send({ metrics }));
   });
-  // Room for the objects of large batches to die young.
+  // A larger young generation lets the objects of a large batch be collected cheaply.
   cluster.setupPrimary({ execArgv: ['--max-semi-space-size=32', ...process.execArgv] });
   const workers = Array.from({ length: count }, () => cluster.fork());
   const exits = workers.map((worker) => once(worker, 'exit'));

@@ -1,10 +1,11 @@
+import { In, IsNull } from 'typeorm';
 import { RANGE_BUCKET_LENGTH, type AddressRange } from '../policy/address';
 import { optionsOf, type BlockOptions } from '../policy/block-terms';
 import type { Block, Instant } from '../policy/model';
-import { BlockRow } from './entities';
+import { leftJoined, POSITION, select, table, type RowOf } from './columns';
+import { AccountRow, BlockRow } from './entities';
 import {
   and,
-  isIn,
   keyTable,
   limit,
   orderedJoin,
@@ -41,16 +42,23 @@ export interface NewBlock {
   parentId?: number;
 }
 
-type JoinedBlock = BlockRow & { user: string | null; blocker: string | null; byHidden: number | null };
-
-const COLUMNS = raw('b.*, t.name AS user, p.name AS blocker, p.hidden AS byHidden');
+const blocker = leftJoined(AccountRow, 'p');
+// Raw SQL: every check of an action runs these, for any number of accounts, addresses or wikis at once.
+const FIELDS = {
+  ...table(BlockRow, 'b'),
+  user: leftJoined(AccountRow, 't').name,
+  by: blocker.name,
+  byHidden: blocker.hidden,
+};
+const BLOCKS = select(FIELDS);
+const BLOCKS_BY_POSITION = select({ ...FIELDS, position: POSITION });
 const PEOPLE = raw('LEFT JOIN account t ON t.id = b.accountId LEFT JOIN account p ON p.id = b.byAccountId');
 
 function inForce(now: Instant): Sql {
   return sql`b.endedAt IS NULL AND ${unexpired('b', now)}`;
 }
 
-function blockRecord(row: JoinedBlock): BlockRecord {
+function blockRecord(row: RowOf<typeof BLOCKS>): BlockRecord {
   const { id, wiki, address, user, reason, startedAt, expiresAt } = row;
   const facts = {
     id,
@@ -60,7 +68,7 @@ function blockRecord(row: JoinedBlock): BlockRecord {
     reason,
     startedAt,
     expiresAt,
-    by: row.blocker,
+    by: row.by,
     byHidden: !!row.byHidden,
     automatic: row.parentId !== null,
   };
@@ -75,9 +83,11 @@ export async function findAccountBlocks(db: Db, accountIds: readonly number[], n
     { id: 'number' },
     [...new Set(accountIds)].map((id) => [id]),
   );
-  const rows = await db.all<JoinedBlock>(
-    sql`SELECT ${COLUMNS} FROM ${keys} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_account')} ${PEOPLE}
+  const rows = await db.all(
+    BLOCKS.with(
+      sql`FROM ${keys} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_account')} ${PEOPLE}
       WHERE b.accountId = k.id AND ${inForce(now)}`,
+    ),
   );
   return rowsByKey(accountIds, rows, (row) => row.accountId ?? 0).map((own) => own.map(blockRecord));
 }
@@ -90,7 +100,7 @@ export interface AddressKey {
 /** The blocks in force that cover each address or range. */
 export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now: Instant): Promise<BlockRecord[][]> {
   if (keys.length === 0) return [];
-  const table = keyTable(
+  const wanted = keyTable(
     db,
     { position: 'number', wiki: 'text', bucket: 'text', low: 'text', high: 'text' },
     keys.map(({ wiki, range }, position) => [
@@ -101,9 +111,11 @@ export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now
       range.end,
     ]),
   );
-  const rows = await db.all<JoinedBlock & { position: number }>(
-    sql`SELECT k.position, ${COLUMNS} FROM ${table} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_range')} ${PEOPLE}
+  const rows = await db.all(
+    BLOCKS_BY_POSITION.with(
+      sql`FROM ${wanted} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_range')} ${PEOPLE}
       WHERE b.wiki = k.wiki AND b.rangeStart BETWEEN k.bucket AND k.low AND b.rangeEnd >= k.high AND ${inForce(now)}`,
+    ),
   );
   return rowsByKey([...keys.keys()], rows, (row) => row.position).map((own) => own.map(blockRecord));
 }
@@ -123,20 +135,24 @@ export async function listBlocks(db: Db, pages: readonly BlockPage[], now: Insta
       !withHidden && raw('COALESCE(t.hidden, 0) = 0'),
       before !== null && sql`b.id < ${before}`,
     );
-    return sql`${COLUMNS} FROM block b ${useIndex(db, 'block_by_wiki')} ${PEOPLE}
-      WHERE b.wiki = ${wiki} AND b.parentId IS NULL AND ${where} ORDER BY b.id DESC ${limit(count)}`;
+    return BLOCKS.with(sql`FROM block b ${useIndex(db, 'block_by_wiki')} ${PEOPLE}
+      WHERE b.wiki = ${wiki} AND b.parentId IS NULL AND ${where} ORDER BY b.id DESC ${limit(count)}`);
   });
-  return (await selectEach<JoinedBlock>(db, selects)).map((rows) => rows.map(blockRecord).sort((a, b) => b.id - a.id));
+  return (await selectEach(db, selects)).map((rows) => rows.map(blockRecord).sort((a, b) => b.id - a.id));
 }
 
 /** Every block ever placed on exactly this target that was not lifted, autoblocks aside. */
 export async function findBlocksOn(db: Db, wiki: string, target: NewBlock['target']): Promise<BlockRecord[]> {
-  const [index, on] =
-    'accountId' in target
-      ? ['block_by_account', sql`b.accountId = ${target.accountId}`]
-      : ['block_by_range', sql`b.wiki = ${wiki} AND b.rangeStart = ${target.start} AND b.rangeEnd = ${target.end}`];
-  const statement = sql`SELECT ${COLUMNS} FROM block b ${useIndex(db, index)} ${PEOPLE} WHERE ${on} AND b.parentId IS NULL AND b.endedAt IS NULL`;
-  return (await db.all<JoinedBlock>(statement)).map(blockRecord);
+  const on = 'accountId' in target ? target : { wiki, rangeStart: target.start, rangeEnd: target.end };
+  // Autoblocks are dropped afterwards: given `parentId IS NULL`, SQLite would choose that column's index.
+  const rows = await db.orm((manager) =>
+    manager.find(BlockRow, { where: { ...on, endedAt: IsNull() }, relations: { account: true, blocker: true } }),
+  );
+  return rows
+    .filter(({ parentId }) => parentId === null)
+    .map(({ account, blocker: by, ...row }) =>
+      blockRecord({ ...row, user: account?.name ?? null, by: by?.name ?? null, byHidden: by?.hidden ?? null }),
+    );
 }
 
 export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): Promise<void> {
@@ -157,6 +173,6 @@ export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): P
 export async function endBlocks(tx: Transaction, blocks: readonly { id: number }[]): Promise<void> {
   const ids = blocks.map(({ id }) => id);
   for (const column of ids.length > 0 ? ['id', 'parentId'] : []) {
-    await tx.run(sql`UPDATE block SET endedAt = ${tx.now} WHERE ${isIn(column, ids)} AND endedAt IS NULL`);
+    await tx.manager.update(BlockRow, { [column]: In(ids), endedAt: IsNull() }, { endedAt: tx.now });
   }
 }

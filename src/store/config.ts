@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { IsNull, Not } from 'typeorm';
 import type { FarmConfig, Reported, WikiDocument } from '../policy/farm';
 import type { GlobalGroupDocument, Instant, PolicyDocument, WikiSet } from '../policy/model';
-import { FarmRow, GlobalGroupRow, PolicyRow, WikiRow, WikiSetRow } from './entities';
-import { isIn, raw, sql, type Db } from './sql';
-import type { EntityClass, Transaction } from './transaction';
+import type { EntityClass } from './columns';
+import { AccountRow, FarmRow, GlobalGroupRow, PolicyRow, WikiRow, WikiSetRow } from './entities';
+import { chunks, MOST_LIST_VALUES, type Db } from './sql';
+import type { Transaction } from './transaction';
 
 export interface StoredConfig {
   revision: number;
@@ -19,12 +21,13 @@ function wikiDocument({ id, url, policy, visibility, closed, api, reported, hist
 
 /** `db` must be a snapshot or a transaction, so that the tables agree with each other. */
 export async function readConfig(db: Db): Promise<StoredConfig> {
-  const table = <Row>(name: string): Promise<Row[]> => db.all<Row>(raw(`SELECT * FROM ${name}`));
+  const rowsOf = <Row extends object>(entity: EntityClass<Row>): Promise<Row[]> =>
+    db.orm((manager) => manager.find(entity));
   const documents = <T>(rows: { name: string; document: string }[]): Map<string, T> =>
     new Map(rows.map(({ name, document }) => [name, JSON.parse(document) as T]));
-  const [farm] = await table<FarmRow>('farm');
-  const policies = await table<PolicyRow>('policy');
-  const wikis = await table<WikiRow>('wiki');
+  const [farm] = await rowsOf(FarmRow);
+  const policies = await rowsOf(PolicyRow);
+  const wikis = await rowsOf(WikiRow);
   return {
     revision: farm?.configRevision ?? 0,
     config: {
@@ -32,8 +35,8 @@ export async function readConfig(db: Db): Promise<StoredConfig> {
       sharedNames: farm?.sharedNames === 1,
       policies: documents<PolicyDocument>(policies),
       wikis: new Map(wikis.map((row) => [row.id, wikiDocument(row)])),
-      wikiSets: documents<WikiSet>(await table('wiki_set')),
-      globalGroups: documents<GlobalGroupDocument>(await table('global_group')),
+      wikiSets: documents<WikiSet>(await rowsOf(WikiSetRow)),
+      globalGroups: documents<GlobalGroupDocument>(await rowsOf(GlobalGroupRow)),
     },
     policyChangedAt: new Map(policies.map((row) => [row.name, row.changedAt])),
     wikiChangedAt: new Map(wikis.map((row) => [row.id, row.changedAt])),
@@ -58,9 +61,7 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
   ): Promise<void> {
     const stale = [...old.keys()].filter((key) => !sameDocument(old.get(key), now.get(key)));
     const fresh = [...now].filter(([key]) => !old.has(key) || stale.includes(key));
-    const { tableName, primaryColumns } = tx.manager.dataSource.getMetadata(entity);
-    if (stale.length > 0)
-      await tx.run(sql`DELETE FROM ${raw(tableName)} WHERE ${isIn(primaryColumns[0]?.propertyName ?? '', stale)}`);
+    for (const keys of chunks(stale, MOST_LIST_VALUES)) await tx.manager.delete(entity, keys);
     await tx.insert(
       entity,
       fresh.map(([key, item]) => toRow(key, item)),
@@ -88,7 +89,7 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
   });
   // Whom a connected account belongs to has changed, and the next sync will find out how.
   if (before.sharedNames !== next.sharedNames)
-    await tx.run(raw('UPDATE account SET stale = 1 WHERE observation IS NOT NULL'));
+    await tx.manager.update(AccountRow, { observation: Not(IsNull()) }, { stale: 1 });
   if (changed) {
     const settings = { centralWiki: next.centralWiki, sharedNames: Number(next.sharedNames) };
     await tx.manager.update(FarmRow, 1, { ...settings, configRevision: tx.head.revision + 1 });

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
-import type { DataSourceOptions } from 'typeorm';
+import type { DataSourceOptions, Logger } from 'typeorm';
 import { InputError } from '../policy/input-error';
+import { StatementCounter } from './connection';
 import { ENTITIES } from './entities';
 import { MIGRATIONS } from './migrations';
 
@@ -53,11 +54,20 @@ export function parseDatabaseUrl(text: string): DatabaseAddress {
   };
 }
 
-/** The connection that migrates and writes. */
-export function dataSourceOptions(address: DatabaseAddress): DataSourceOptions {
-  const common = { entities: ENTITIES, migrations: MIGRATIONS, synchronize: false };
-  // SQLite's own waiting would stop the event loop, so the store waits instead.
-  if (address.dialect === 'sqlite') return { ...common, type: 'better-sqlite3', database: address.path, timeout: 0 };
+export const READ_STATEMENT_TIMEOUT_MS = 15_000;
+
+/** One data source migrates and writes. Another reads, and so never sees what is not committed. */
+export function dataSourceOptions(
+  address: DatabaseAddress,
+  purpose: 'write' | 'read' = 'write',
+  logger: Logger = new StatementCounter(),
+): DataSourceOptions {
+  const reads = purpose === 'read';
+  const common = { entities: ENTITIES, migrations: MIGRATIONS, synchronize: false, logger };
+  if (address.dialect === 'sqlite') {
+    // SQLite's own waiting for the write lock would stop the event loop, so the store waits instead.
+    return { ...common, type: 'better-sqlite3', database: address.path, readonly: reads, timeout: reads ? 5000 : 0 };
+  }
   const { host, port, user, password, database, ssl } = address;
   return {
     ...common,
@@ -70,11 +80,11 @@ export function dataSourceOptions(address: DatabaseAddress): DataSourceOptions {
     ssl,
     charset: 'utf8mb4_bin',
     bigNumberStrings: false,
-    poolSize: 2,
+    poolSize: reads ? 8 : 2,
     connectTimeout: CONNECT_TIMEOUT_MS,
     enableQueryTimeout: true,
-    maxQueryExecutionTime: WRITE_STATEMENT_TIMEOUT_MS,
-    logger: 'debug',
-    extra: { jsonStrings: true, maxPreparedStatements: 200 },
+    maxQueryExecutionTime: reads ? READ_STATEMENT_TIMEOUT_MS : WRITE_STATEMENT_TIMEOUT_MS,
+    trace: false,
+    extra: { jsonStrings: true, maxPreparedStatements: 200, queueLimit: 10_000 },
   };
 }

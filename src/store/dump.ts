@@ -1,8 +1,9 @@
-import type { DataSource } from 'typeorm';
+import { MoreThan, type DataSource } from 'typeorm';
 import { InputError, quote } from '../policy/input-error';
+import type { EntityClass } from './columns';
 import { ENTITIES, FarmRow, SyncPageRow } from './entities';
-import { limit, raw, sql, type Db, type Value } from './sql';
-import type { EntityClass, Transaction } from './transaction';
+import type { Db, Value } from './sql';
+import type { Transaction } from './transaction';
 
 export type DumpRow = Record<string, Value>;
 
@@ -15,14 +16,13 @@ export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ ta
   for (const entity of DUMPED) {
     const { tableName: table, primaryColumns } = source.getMetadata(entity);
     const key = primaryColumns[0]?.propertyName ?? '';
-    for (let last: Value | undefined = undefined; ;) {
-      const where = last === undefined ? raw('') : sql`WHERE ${raw(key)} > ${last}`;
-      const rows: DumpRow[] = await db.all(
-        sql`SELECT * FROM ${raw(table)} ${where} ORDER BY ${raw(key)} ${limit(PAGE_ROWS)}`,
-      );
+    for (let where = {}; ;) {
+      const rows = (await db.orm((manager) =>
+        manager.find(entity, { where, order: { [key]: 'ASC' }, take: PAGE_ROWS }),
+      )) as DumpRow[];
       if (rows.length === 0) break;
       yield { table, rows };
-      last = rows.at(-1)?.[key];
+      where = { [key]: MoreThan(rows.at(-1)?.[key]) };
     }
   }
 }

@@ -1,12 +1,16 @@
 import 'reflect-metadata';
-import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
 import type { Authority, Instant, Visibility } from '../policy/model';
+import type { LogKind } from './log-kinds';
 
 // Ids are handed out under the farm's write lock, so no table generates its own.
 // Flags are 0 or 1, instants are milliseconds, and `text` columns hold JSON unless they say otherwise.
 
 /** In a `wiki` column: the farm as a whole. */
 export const GLOBAL = '';
+
+/** Relations are for joins. The tables have no foreign keys, so that rows can be restored and replaced in any order. */
+const NO_CONSTRAINT = { createForeignKeyConstraints: false };
 
 /** The one row that every write locks and bumps. */
 @Entity('farm')
@@ -16,47 +20,52 @@ export class FarmRow {
   /** The revision at which wikis, policies, wiki sets or global groups last changed. */
   @Column('bigint') configRevision!: number;
   @Column('bigint') writtenAt!: Instant;
-  @Column('varchar', { nullable: true }) centralWiki!: string | null;
+  @Column('varchar', { length: 64, nullable: true }) centralWiki!: string | null;
   @Column('tinyint') sharedNames!: number;
 }
 
 @Entity('policy')
 export class PolicyRow {
-  @PrimaryColumn('varchar') name!: string;
+  @PrimaryColumn('varchar', { length: 255 }) name!: string;
   @Column('text') document!: string;
   @Column('bigint') changedAt!: Instant;
 }
 
 @Entity('wiki')
 export class WikiRow {
-  @PrimaryColumn('varchar') id!: string;
-  @Column('varchar', { nullable: true }) url!: string | null;
-  @Column('varchar', { nullable: true }) policy!: string | null;
-  @Column('varchar') visibility!: Visibility;
+  @PrimaryColumn('varchar', { length: 64 }) id!: string;
+  @Column('varchar', { length: 1000, nullable: true }) url!: string | null;
+  @Column('varchar', { length: 255, nullable: true }) policy!: string | null;
+  @Column('varchar', { length: 16 }) visibility!: Visibility;
   @Column('tinyint') closed!: number;
-  @Column('varchar', { nullable: true }) api!: string | null;
+  @Column('varchar', { length: 1000, nullable: true }) api!: string | null;
   @Column('text', { nullable: true }) reported!: string | null;
   @Column('bigint', { nullable: true }) historySince!: Instant | null;
   /** When the wiki took its policy, or reported another. */
   @Column('bigint') changedAt!: Instant;
+
+  @ManyToOne(() => PolicyRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'policy' })
+  policyRow?: PolicyRow | null;
 }
 
 @Entity('wiki_set')
 export class WikiSetRow {
-  @PrimaryColumn('varchar') name!: string;
+  @PrimaryColumn('varchar', { length: 255 }) name!: string;
   @Column('text') document!: string;
 }
 
 @Entity('global_group')
 export class GlobalGroupRow {
-  @PrimaryColumn('varchar') name!: string;
+  @PrimaryColumn('varchar', { length: 255 }) name!: string;
   @Column('text') document!: string;
 }
 
 @Entity('global_user')
+@Index('user_by_name', ['name'], { unique: true })
 export class UserRow {
   @PrimaryColumn('integer') id!: number;
-  @Column('varchar') name!: string;
+  @Column('varchar', { length: 255 }) name!: string;
   @Column('tinyint') locked!: number;
   @Column('tinyint') hidden!: number;
   @Column('text', { nullable: true }) attestations!: string | null;
@@ -69,10 +78,12 @@ export const HIDDEN_GLOBALLY = 2;
 
 /** An attached account always has its user's name, so the index on names also finds a user's accounts. */
 @Entity('account')
+@Index('account_by_name', ['name', 'wiki'], { unique: true })
+@Index('account_by_wiki', ['wiki', 'name', 'hidden', 'isTemporary'])
 export class AccountRow {
   @PrimaryColumn('integer') id!: number;
-  @Column('varchar') wiki!: string;
-  @Column('varchar') name!: string;
+  @Column('varchar', { length: 64 }) wiki!: string;
+  @Column('varchar', { length: 255 }) name!: string;
   @Column('integer', { nullable: true }) userId!: number | null;
   @Column('tinyint') isTemporary!: number;
   /** HIDDEN_LOCALLY and HIDDEN_GLOBALLY, as bits. */
@@ -89,33 +100,53 @@ export class AccountRow {
   @Column('text', { nullable: true }) automaticGroups!: string | null;
   /** Something has changed that the observation does not reflect, so the next sync asks again. */
   @Column('tinyint') stale!: number;
+
+  @ManyToOne(() => WikiRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'wiki' })
+  wikiRow?: WikiRow | null;
+
+  @ManyToOne(() => UserRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'userId' })
+  user?: UserRow | null;
 }
 
 /** One interval. `name` and `hidden` repeat the holder's, so that a page of members reads one index. */
 @Entity('membership')
+@Index('membership_by_holder', ['holderId', 'wiki', 'isOpen', 'groupName', 'expiresAt'])
+@Index('membership_by_group', ['wiki', 'groupName', 'isOpen', 'name', 'expiresAt', 'hidden'])
+@Index('membership_by_expiry', ['isOpen', 'expiresAt'])
 export class MembershipRow {
   @PrimaryColumn('integer') id!: number;
-  @Column('varchar') wiki!: string;
+  @Column('varchar', { length: 64 }) wiki!: string;
   /** An account's id, or a user's where `wiki` is GLOBAL. */
   @Column('integer') holderId!: number;
-  @Column('varchar') name!: string;
+  @Column('varchar', { length: 255 }) name!: string;
   @Column('tinyint') hidden!: number;
-  @Column('varchar') groupName!: string;
+  @Column('varchar', { length: 255 }) groupName!: string;
   @Column('tinyint') isOpen!: number;
   @Column('bigint', { nullable: true }) startedAt!: Instant | null;
   @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
   @Column('bigint', { nullable: true }) endedAt!: Instant | null;
-  @Column('varchar', { nullable: true }) selfGrant!: Authority | null;
+  @Column('varchar', { length: 16, nullable: true }) selfGrant!: Authority | null;
+
+  /** Join it on `wiki` too: a global membership's holder is a user. */
+  @ManyToOne(() => AccountRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'holderId' })
+  account?: AccountRow | null;
 }
 
 @Entity('block')
+@Index('block_by_account', ['accountId'])
+@Index('block_by_range', ['wiki', 'rangeStart', 'rangeEnd'])
+@Index('block_by_wiki', ['wiki', 'id'])
+@Index('block_by_parent', ['parentId'])
 export class BlockRow {
   @PrimaryColumn('integer') id!: number;
-  @Column('varchar') wiki!: string;
+  @Column('varchar', { length: 64 }) wiki!: string;
   @Column('integer', { nullable: true }) accountId!: number | null;
-  @Column('varchar', { nullable: true }) address!: string | null;
-  @Column('varchar', { nullable: true }) rangeStart!: string | null;
-  @Column('varchar', { nullable: true }) rangeEnd!: string | null;
+  @Column('varchar', { length: 64, nullable: true }) address!: string | null;
+  @Column('varchar', { length: 33, nullable: true }) rangeStart!: string | null;
+  @Column('varchar', { length: 33, nullable: true }) rangeEnd!: string | null;
   /** For an autoblock, the block that caused it. */
   @Column('integer', { nullable: true }) parentId!: number | null;
   @Column('integer', { nullable: true }) byAccountId!: number | null;
@@ -125,25 +156,48 @@ export class BlockRow {
   @Column('bigint', { nullable: true }) startedAt!: Instant | null;
   @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
   @Column('bigint', { nullable: true }) endedAt!: Instant | null;
+
+  @ManyToOne(() => WikiRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'wiki' })
+  wikiRow?: WikiRow | null;
+
+  @ManyToOne(() => AccountRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'accountId' })
+  account?: AccountRow | null;
+
+  @ManyToOne(() => BlockRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'parentId' })
+  parent?: BlockRow | null;
+
+  @ManyToOne(() => AccountRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'byAccountId' })
+  blocker?: AccountRow | null;
 }
 
 /** People are referred to by id, so that the log follows a rename and forgets a hidden name. */
 @Entity('log_entry')
+@Index('log_by_source', ['loggedOn', 'sourceId'], { unique: true })
+@Index('log_by_time', ['at'])
+@Index('log_by_wiki', ['wiki', 'at'])
+@Index('log_by_performer_account', ['performerAccountId'])
+@Index('log_by_performer_user', ['performerUserId'])
+@Index('log_by_target_account', ['targetAccountId'])
+@Index('log_by_target_user', ['targetUserId'])
 export class LogRow {
   /** Gapless, in the order of commit. */
   @PrimaryColumn('integer') id!: number;
   @Column('bigint') at!: Instant;
-  @Column('varchar') kind!: string;
-  @Column('varchar') wiki!: string;
-  @Column('varchar') loggedOn!: string;
-  @Column('varchar') audience!: string;
-  @Column('varchar', { nullable: true }) authority!: Authority | null;
+  @Column('varchar', { length: 32 }) kind!: LogKind;
+  @Column('varchar', { length: 64 }) wiki!: string;
+  @Column('varchar', { length: 64 }) loggedOn!: string;
+  @Column('varchar', { length: 16 }) audience!: string;
+  @Column('varchar', { length: 16, nullable: true }) authority!: Authority | null;
   @Column('integer', { nullable: true }) performerAccountId!: number | null;
   @Column('integer', { nullable: true }) performerUserId!: number | null;
   @Column('integer', { nullable: true }) targetAccountId!: number | null;
   @Column('integer', { nullable: true }) targetUserId!: number | null;
   /** A target that is not a person: an address, a global group, a wiki set or a policy. */
-  @Column('varchar', { nullable: true }) subject!: string | null;
+  @Column('varchar', { length: 255, nullable: true }) subject!: string | null;
   /** The groups touched, as `|a|b|`. */
   @Column('text') groupNames!: string;
   /** Plain text. */
@@ -151,36 +205,62 @@ export class LogRow {
   @Column('text') details!: string;
   /** The entry's id in a connected wiki's own log. */
   @Column('bigint', { nullable: true }) sourceId!: number | null;
+
+  @ManyToOne(() => AccountRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'performerAccountId' })
+  performerAccount?: AccountRow | null;
+
+  @ManyToOne(() => UserRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'performerUserId' })
+  performerUser?: UserRow | null;
+
+  @ManyToOne(() => AccountRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'targetAccountId' })
+  targetAccount?: AccountRow | null;
+
+  @ManyToOne(() => UserRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'targetUserId' })
+  targetUser?: UserRow | null;
 }
 
 /** With neither a user nor an account, a token is the operator's. */
 @Entity('token')
+@Index('token_by_hash', ['hash'], { unique: true })
 export class TokenRow {
   @PrimaryColumn('integer') id!: number;
-  @Column('varchar') hash!: string;
+  @Column('varchar', { length: 64 }) hash!: string;
   @Column('integer', { nullable: true }) userId!: number | null;
   @Column('integer', { nullable: true }) accountId!: number | null;
-  @Column('varchar') label!: string;
+  @Column('varchar', { length: 255 }) label!: string;
   @Column('tinyint') readOnly!: number;
   @Column('text', { nullable: true }) wikis!: string | null;
   @Column('bigint') createdAt!: Instant;
   @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
   @Column('bigint', { nullable: true }) revokedAt!: Instant | null;
+
+  @ManyToOne(() => UserRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'userId' })
+  user?: UserRow | null;
+
+  @ManyToOne(() => AccountRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'accountId' })
+  account?: AccountRow | null;
 }
 
 /** The outcome of a bulk change, kept for a retry. */
 @Entity('receipt')
+@Index('receipt_by_age', ['createdAt'])
 export class IdempotencyRow {
   /** A hash of the caller and their idempotency key. */
-  @PrimaryColumn('varchar') id!: string;
-  @Column('varchar') requestHash!: string;
+  @PrimaryColumn('varchar', { length: 64 }) id!: string;
+  @Column('varchar', { length: 64 }) requestHash!: string;
   @Column('text') outcome!: string;
   @Column('bigint') createdAt!: Instant;
 }
 
 @Entity('sync_state')
 export class SyncStateRow {
-  @PrimaryColumn('varchar') wiki!: string;
+  @PrimaryColumn('varchar', { length: 64 }) wiki!: string;
   @Column('bigint', { nullable: true }) syncedAt!: Instant | null;
   @Column('bigint', { nullable: true }) reconciledAt!: Instant | null;
   @Column('bigint', { nullable: true }) attemptedAt!: Instant | null;
@@ -188,15 +268,19 @@ export class SyncStateRow {
   @Column('text', { nullable: true }) error!: string | null;
   /** How far the wiki's logs have been read, by its own clock. */
   @Column('bigint', { nullable: true }) readUpTo!: Instant | null;
-  @Column('varchar', { nullable: true }) leaseOwner!: string | null;
+  @Column('varchar', { length: 64, nullable: true }) leaseOwner!: string | null;
   @Column('bigint', { nullable: true }) leaseUntil!: Instant | null;
+
+  @ManyToOne(() => WikiRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'wiki' })
+  wikiRow?: WikiRow | null;
 }
 
 /** A reply that an unfinished sync has received. */
 @Entity('sync_page')
 export class SyncPageRow {
-  @PrimaryColumn('varchar') wiki!: string;
-  @PrimaryColumn('varchar') requestHash!: string;
+  @PrimaryColumn('varchar', { length: 64 }) wiki!: string;
+  @PrimaryColumn('varchar', { length: 64 }) requestHash!: string;
   @Column('text') reply!: string;
   @Column('bigint') fetchedAt!: Instant;
 }

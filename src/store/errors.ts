@@ -19,7 +19,7 @@ const HINTS = new Map([
   ['SQLITE_FULL', ' The disk is full.'],
 ]);
 
-/** Drivers' errors are told by their fields: across module contexts they are no instances of Error. */
+/** Drivers' errors are recognised by their fields, because `instanceof Error` fails across module contexts. */
 interface DriverError {
   code?: unknown;
   fatal?: unknown;
@@ -39,7 +39,7 @@ export function storeError(thrown: unknown): StoreError {
   return new StoreError('DATABASE_FAILED', `The database refused a statement (${code}).`);
 }
 
-/** Whether TypeORM threw this for a failed statement. */
-export function isQueryFailure(thrown: unknown): boolean {
-  return typeof thrown === 'object' && thrown !== null && 'driverError' in thrown;
+/** TypeORM wraps the driver's error for a failed statement. Any other error is thrown on as it is. */
+export function rethrowAsStoreError(thrown: unknown): never {
+  throw typeof thrown === 'object' && thrown !== null && 'driverError' in thrown ? storeError(thrown) : thrown;
 }

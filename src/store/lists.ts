@@ -1,5 +1,6 @@
 import type { Condition, Instant } from '../policy/model';
 import { compareNames } from '../policy/names';
+import { COUNT, expression, POSITION, select } from './columns';
 import { activeSince, canAct, conditionSql, holds } from './condition-sql';
 import { GLOBAL } from './entities';
 import {
@@ -20,7 +21,9 @@ import {
   type Sql,
 } from './sql';
 
-/** How membership of a group is told. */
+// Raw SQL throughout: one statement answers a page or a count for each of a thousand wikis.
+
+/** How a group's members are found. */
 export type Selection =
   | { kind: 'everyone' }
   | { kind: 'assigned'; group: string; at?: Instant }
@@ -115,16 +118,18 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
     after ?? '',
   ]);
   const columns = { position: 'number', wiki: 'text', groupName: 'text', withHidden: 'number', after: 'text' } as const;
-  const rows = await db.all<{ position: number; name: string }>(
-    sql`SELECT k.position, n.value AS name FROM ${keyTable(db, columns, keys)} CROSS JOIN json_each((
+  const rows = await db.all(
+    select({ position: POSITION, name: expression<string>('n.value') }).with(
+      sql`FROM ${keyTable(db, columns, keys)} CROSS JOIN json_each((
       SELECT json_group_array(name) FROM (SELECT m.name FROM membership m ${useIndex(db, 'membership_by_group')}
         WHERE ${OF_GROUP} AND m.isOpen = 1 AND ${unexpired('m', now)} AND m.name > k.after
         ORDER BY m.name ${limit(pages[0]?.count ?? 0)}))) n`,
+    ),
   );
   return rowsByKey([...pages.keys()], rows, (row) => row.position);
 }
 
-/** Whether a page is a stretch of one index, with next to nothing to pass over. */
+/** Whether a page is one range of an index, with few rows to skip. */
 function isIndexRange({ selection, expiring, temporaryAccount, activeSince, locked, able }: Listing): boolean {
   const indexed = selection.kind === 'everyone' || (selection.kind === 'assigned' && selection.at === undefined);
   return indexed && !expiring && !temporaryAccount && !locked && !able && activeSince === undefined;
@@ -140,10 +145,11 @@ export async function listNames(db: Db, pages: readonly ListPage[], now: Instant
   const others = pages.filter((page) => !isKeyed(page));
   const selects = others.map(({ listing, after, count }) => {
     const { alias, body } = source(db, listing, now);
-    return sql`${alias}.name ${body} AND ${alias}.name > ${after ?? ''} ORDER BY ${alias}.name ${limit(count)}`;
+    const name = expression<string>(sql`${alias}.name`);
+    return select({ name }).with(sql`${body} AND ${name.sql} > ${after ?? ''} ORDER BY ${name.sql} ${limit(count)}`);
   });
   const reader = others.every(({ listing }) => isIndexRange(listing)) ? db : forLongRead(db);
-  const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach<{ name: string }>(reader, selects))];
+  const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach(reader, selects))];
   const byPage = new Map([...keyed, ...others].map((page, index) => [page, results[index] ?? []]));
   return pages.map((page) => [...new Set(byPage.get(page)?.map(({ name }) => name))].sort(compareNames));
 }
@@ -160,16 +166,17 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
     );
     if (keys.length === 0) continue;
     const when = past ? heldAt(raw('k.at')) : sql`m.isOpen = 1 AND ${unexpired('m', now)}`;
-    const rows = await (past ? forLongRead(db) : db).all<{ position: number; count: number }>(
-      sql`SELECT k.position, (SELECT COUNT(*) FROM membership m ${useIndex(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when}) AS count
-        FROM ${keyTable(db, GROUP_KEYS, keys)}`,
+    const members = expression<number>(
+      sql`(SELECT COUNT(*) FROM membership m ${useIndex(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when})`,
     );
+    const query = select({ position: POSITION, count: members }).with(sql`FROM ${keyTable(db, GROUP_KEYS, keys)}`);
+    const rows = await (past ? forLongRead(db) : db).all(query);
     for (const { position, count } of rows) counts[position] = count;
   }
 
   const others = indexed.filter(({ whole }) => !whole);
-  const selects = others.map(({ listing }) => sql`COUNT(*) AS count ${source(db, listing, now).body}`);
-  const results = await selectEach<{ count: number }>(forLongRead(db), selects);
+  const selects = others.map(({ listing }) => select({ count: COUNT }).with(source(db, listing, now).body));
+  const results = await selectEach(forLongRead(db), selects);
   others.forEach(({ position }, index) => (counts[position] = results[index]?.[0]?.count ?? 0));
   return counts;
 }
@@ -188,11 +195,13 @@ export async function wikisWithoutMembers(
     wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true)]),
   );
   const attends = and(canAct(db, raw('k.locksCount = 1'), now), since !== undefined && activeSince('a', since));
-  const rows = await (since === undefined ? db : forLongRead(db)).all<{ wiki: string }>(
-    sql`SELECT k.wiki FROM ${keys} WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}
+  const rows = await (since === undefined ? db : forLongRead(db)).all(
+    select({ wiki: expression<string>('k.wiki') }).with(
+      sql`FROM ${keys} WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}
       ${orderedJoin(db)} account a ON a.id = m.holderId
       WHERE m.wiki = k.wiki AND m.groupName = ${group} AND m.isOpen = 1 AND m.hidden = 0
         AND ${unexpired('m', now)} AND ${attends} LIMIT 1) IS NULL`,
+    ),
   );
   return rows.map(({ wiki }) => wiki);
 }

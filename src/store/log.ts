@@ -1,49 +1,27 @@
+import { In, IsNull, Not } from 'typeorm';
 import { stepsBetween } from '../policy/change-plan';
 import type { Authority, Instant, Membership } from '../policy/model';
-import { GLOBAL, LogRow } from './entities';
+import { expression, select, table, type EntityClass } from './columns';
+import { AccountRow, GLOBAL, LogRow, UserRow } from './entities';
+import { AUDIENCES, type LogKind } from './log-kinds';
 import type { HolderKey } from './memberships';
 import { chosen, visible, type Scope } from './scope';
-import { and, chunks, delimited, forLongRead, isIn, limit, or, raw, sql, type Db, type Sql } from './sql';
+import {
+  and,
+  chunks,
+  delimited,
+  forLongRead,
+  isIn,
+  limit,
+  MOST_LIST_VALUES,
+  or,
+  raw,
+  sql,
+  type Db,
+  type RawDb,
+  type Sql,
+} from './sql';
 import type { Transaction } from './transaction';
-
-export const LOG_KINDS = [
-  'GROUPS',
-  'GLOBAL_GROUPS',
-  'AUTOPROMOTION',
-  'EXPIRY',
-  'RECONCILIATION',
-  'BLOCK',
-  'UNBLOCK',
-  'AUTOBLOCK',
-  'LOCK',
-  'UNLOCK',
-  'HIDE',
-  'UNHIDE',
-  'NEW_USER',
-  'NEW_ACCOUNT',
-  'RENAME',
-  'ATTESTATION',
-  'GLOBAL_GROUP_DEFINITION',
-  'WIKI_SET',
-  'WIKI',
-  'POLICY',
-  'IMPORT',
-] as const;
-export type LogKind = (typeof LOG_KINDS)[number];
-
-/** Who, besides being able to read the wiki, may see an entry of a kind. */
-const AUDIENCES: Partial<Record<LogKind, string>> = {
-  HIDE: 'suppression',
-  UNHIDE: 'suppression',
-  ATTESTATION: 'attestation',
-  AUTOBLOCK: 'operator',
-  POLICY: 'operator',
-  IMPORT: 'operator',
-};
-
-export function isPublic(kind: LogKind): boolean {
-  return !(kind in AUDIENCES);
-}
 
 export interface LogDetails {
   /** All of the target's memberships around a change of groups. An expiry lists only the one that lapsed. */
@@ -123,17 +101,21 @@ const PERFORMER_HIDDEN = 'COALESCE(pa.hidden, 0) + COALESCE(pu.hidden, 0)';
 
 /** The ids behind a name. Finding them first lets both planners use the log's indexes. */
 async function named(db: Db, role: 'performer' | 'target', name: string): Promise<Sql> {
-  const rows = await db.all<{ id: number; isUser: number }>(
-    sql`SELECT id, 0 AS isUser FROM account WHERE name = ${name} UNION ALL SELECT id, 1 FROM global_user WHERE name = ${name}`,
-  );
-  const ids = (isUser: number): number[] => rows.filter((row) => row.isUser === isUser).map(({ id }) => id);
-  return or(
-    ...[0, 1].map((isUser) => ids(isUser).length > 0 && isIn(`l.${role}${isUser ? 'User' : 'Account'}Id`, ids(isUser))),
-  );
+  const idsIn = (entity: EntityClass<{ id: number; name: string }>): Promise<{ id: number }[]> =>
+    db.orm((manager) => manager.find(entity, { select: { id: true }, where: { name } }));
+  const among = (column: string, rows: { id: number }[]): Sql | false =>
+    rows.length > 0 &&
+    isIn(
+      `l.${role}${column}`,
+      rows.map(({ id }) => id),
+    );
+  return or(among('AccountId', await idsIn(AccountRow)), among('UserId', await idsIn(UserRow)));
 }
 
-async function select(
+/** Raw SQL: a page may sort a whole wiki's log, so on SQLite `reader` is the second thread, where TypeORM is not. */
+async function selectEntries(
   db: Db,
+  reader: RawDb,
   scope: Scope,
   filter: LogFilter,
   position: Sql | null,
@@ -163,13 +145,17 @@ async function select(
     filter.until !== undefined && sql`l.at <= ${filter.until}`,
     position,
   );
-  const rows = await db.all<Omit<LogRecord, 'details'> & { details: string }>(
-    sql`SELECT l.id, l.at, l.kind, l.wiki, l.loggedOn, l.authority, l.subject, l.reason, l.details,
-        CASE WHEN ${performerShown} THEN COALESCE(pa.name, pu.name) END AS performer, COALESCE(ta.name, tu.name) AS target
-      FROM log_entry l
+  const { id, at, kind, wiki, loggedOn, authority, subject, reason, details } = table(LogRow, 'l');
+  const entries = select({
+    ...{ id, at, kind, wiki, loggedOn, authority, subject, reason, details },
+    performer: expression<string | null>(sql`CASE WHEN ${performerShown} THEN COALESCE(pa.name, pu.name) END`),
+    target: expression<string | null>('COALESCE(ta.name, tu.name)'),
+  });
+  const rows = await reader.all(
+    entries.with(sql`FROM log_entry l
       LEFT JOIN account pa ON pa.id = l.performerAccountId LEFT JOIN global_user pu ON pu.id = l.performerUserId
       LEFT JOIN account ta ON ta.id = l.targetAccountId LEFT JOIN global_user tu ON tu.id = l.targetUserId
-      WHERE ${where} ORDER BY ${raw(order)} ${limit(count)}`,
+      WHERE ${where} ORDER BY ${raw(order)} ${limit(count)}`),
   );
   return rows.map((row) => ({ ...row, details: JSON.parse(row.details) as LogDetails }));
 }
@@ -183,38 +169,36 @@ export function listLog(
   count: number,
 ): Promise<LogRecord[]> {
   const earlier = before && sql`l.at <= ${before[0]} AND (l.at < ${before[0]} OR l.id < ${before[1]})`;
-  return select(forLongRead(db), scope, filter, earlier, 'l.at DESC, l.id DESC', count);
+  return selectEntries(db, forLongRead(db), scope, filter, earlier, 'l.at DESC, l.id DESC', count);
 }
 
 /** The entries with ids in (after, upTo], in the order in which they were committed. */
 export function followLog(db: Db, scope: Scope, filter: LogFilter, after: number, upTo: number): Promise<LogRecord[]> {
-  return select(db, scope, filter, sql`l.id > ${after} AND l.id <= ${upTo}`, 'l.id', upTo - after);
+  return selectEntries(db, db, scope, filter, sql`l.id > ${after} AND l.id <= ${upTo}`, 'l.id', upTo - after);
 }
 
 export async function lastLogId(db: Db): Promise<number> {
-  const [row] = await db.all<{ id: number | null }>(raw('SELECT MAX(id) AS id FROM log_entry'));
-  return row?.id ?? 0;
+  return (await db.orm((manager) => manager.maximum(LogRow, 'id'))) ?? 0;
 }
 
 /** Which of a connected wiki's log ids are already stored. */
 export async function knownSourceIds(db: Db, loggedOn: string, ids: readonly number[]): Promise<Set<number>> {
   const known = new Set<number>();
-  for (const batch of chunks(ids, 1000)) {
-    const statement = sql`SELECT sourceId FROM log_entry WHERE loggedOn = ${loggedOn} AND ${isIn('sourceId', batch)}`;
-    for (const { sourceId } of await db.all<{ sourceId: number }>(statement)) known.add(sourceId);
+  for (const chunk of chunks(ids, MOST_LIST_VALUES)) {
+    const where = { loggedOn, sourceId: In(chunk) };
+    const rows = await db.orm((manager) => manager.find(LogRow, { select: { sourceId: true }, where }));
+    for (const { sourceId } of rows) known.add(sourceId ?? 0);
   }
   return known;
 }
 
 /** The logged changes of one holder's groups, in time order. */
-export function groupChangesOf(db: Db, { wiki, id }: HolderKey): Promise<LogRow[]> {
-  const column = wiki === GLOBAL ? 'targetUserId' : 'targetAccountId';
-  const kinds: LogKind[] = ['GROUPS', 'GLOBAL_GROUPS', 'AUTOPROMOTION', 'RECONCILIATION'];
-  // The expression keeps the planner off the index on `wiki`.
-  const sameWiki = db.dialect === 'sqlite' ? sql`+wiki = ${wiki}` : sql`CONCAT(wiki) = ${wiki}`;
-  return db.all(
-    sql`SELECT * FROM log_entry WHERE ${raw(column)} = ${id} AND ${sameWiki} AND ${isIn('kind', kinds)} ORDER BY at, id`,
-  );
+export async function groupChangesOf(db: Db, { wiki, id }: HolderKey): Promise<LogRow[]> {
+  const kind = In<LogKind>(['GROUPS', 'GLOBAL_GROUPS', 'AUTOPROMOTION', 'RECONCILIATION']);
+  const where = wiki === GLOBAL ? { targetUserId: id, kind } : { targetAccountId: id, kind };
+  // Other wikis are dropped afterwards: given the wiki, a planner may choose that column's index.
+  const rows = await db.orm((manager) => manager.find(LogRow, { where, order: { at: 'ASC', id: 'ASC' } }));
+  return rows.filter((row) => row.wiki === wiki);
 }
 
 /** Withdraws what a connected wiki has since hidden of an entry. */
@@ -237,6 +221,7 @@ export async function redactLogEntry(
 
 /** When each of a connected wiki's block log entries that we have copied was made. */
 export async function copiedBlockTimes(db: Db, wiki: string): Promise<Instant[]> {
-  const statement = sql`SELECT DISTINCT at FROM log_entry WHERE loggedOn = ${wiki} AND sourceId IS NOT NULL AND kind IN ('BLOCK', 'UNBLOCK')`;
-  return (await db.all<{ at: Instant }>(statement)).map(({ at }) => at);
+  const where = { loggedOn: wiki, sourceId: Not(IsNull()), kind: In<LogKind>(['BLOCK', 'UNBLOCK']) };
+  const rows = await db.orm((manager) => manager.find(LogRow, { select: { at: true }, where }));
+  return [...new Set(rows.map(({ at }) => at))];
 }

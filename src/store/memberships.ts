@@ -1,8 +1,10 @@
+import { LessThanOrEqual } from 'typeorm';
 import type { Step } from '../policy/change-plan';
 import type { Interval } from '../policy/history';
 import type { Authority, Instant } from '../policy/model';
+import { expression, select, table } from './columns';
 import { MembershipRow } from './entities';
-import { chunks, isIn, keyTable, limit, orderedJoin, rowsByKey, sql, unexpired, useIndex, type Db } from './sql';
+import { chunks, keyTable, MOST_LIST_VALUES, orderedJoin, rowsByKey, sql, unexpired, useIndex, type Db } from './sql';
 import type { Transaction } from './transaction';
 
 /** An account, or a user where `wiki` is GLOBAL. */
@@ -68,20 +70,24 @@ export async function applySteps(
 }
 
 export async function replaceIntervals(tx: Transaction, holder: Holder, intervals: readonly Interval[]): Promise<void> {
-  await tx.run(sql`DELETE FROM membership WHERE holderId = ${holder.id} AND wiki = ${holder.wiki}`);
+  await tx.manager.delete(MembershipRow, { holderId: holder.id, wiki: holder.wiki });
   await addMemberships(
     tx,
     intervals.map((interval) => membershipRow(holder, interval)),
   );
 }
 
-/** Every interval of each holder, open or closed. */
+export const MEMBERSHIPS = select(table(MembershipRow, 'm'));
+
+/** Every interval of each holder, open or closed. Raw SQL: one statement serves any number of holders. */
 export async function findIntervals(db: Db, holders: readonly HolderKey[]): Promise<Interval[][]> {
   if (holders.length === 0) return [];
   const distinct = [...new Map(holders.map((holder) => [holderKey(holder), [holder.wiki, holder.id]])).values()];
-  const rows = await db.all<MembershipRow>(
-    sql`SELECT m.* FROM ${keyTable(db, { wiki: 'text', id: 'number' }, distinct)} ${orderedJoin(db)}
+  const rows = await db.all(
+    MEMBERSHIPS.with(
+      sql`FROM ${keyTable(db, { wiki: 'text', id: 'number' }, distinct)} ${orderedJoin(db)}
       membership m ${useIndex(db, 'membership_by_holder')} WHERE m.holderId = k.id AND m.wiki = k.wiki ORDER BY m.id`,
+    ),
   );
   return rowsByKey(holders.map(holderKey), rows, ({ wiki, holderId }) => holderKey({ wiki, id: holderId })).map((own) =>
     own.map(({ groupName, startedAt, expiresAt, endedAt, selfGrant }) => ({
@@ -97,23 +103,24 @@ export async function findIntervals(db: Db, holders: readonly HolderKey[]): Prom
 export type Lapsed = MembershipRow & { expiresAt: Instant; userId: number | null };
 
 /** Open intervals whose expiry has passed, the earliest first. */
-export function findLapsed(db: Db, now: Instant, most: number): Promise<Lapsed[]> {
-  return db.all(
-    sql`SELECT m.*, a.userId FROM membership m ${useIndex(db, 'membership_by_expiry')}
-      LEFT JOIN account a ON a.id = m.holderId AND a.wiki = m.wiki
-      WHERE m.isOpen = 1 AND m.expiresAt <= ${now} ORDER BY m.expiresAt ${limit(most)}`,
+export async function findLapsed(db: Db, now: Instant, most: number): Promise<Lapsed[]> {
+  const rows = await db.orm((manager) =>
+    manager
+      .createQueryBuilder(MembershipRow, 'm')
+      .useIndex('membership_by_expiry')
+      .leftJoinAndSelect('m.account', 'a', 'a.wiki = m.wiki')
+      .where({ isOpen: 1, expiresAt: LessThanOrEqual(now) })
+      .orderBy('m.expiresAt')
+      .limit(most)
+      .getMany(),
   );
+  return rows.map((row) => ({ ...row, expiresAt: row.expiresAt ?? now, userId: row.account?.userId ?? null }));
 }
 
 export async function closeLapsed(tx: Transaction, lapsed: readonly Lapsed[]): Promise<void> {
-  for (const batch of chunks(lapsed, 500)) {
-    await tx.run(
-      sql`UPDATE membership SET isOpen = 0, endedAt = expiresAt WHERE ${isIn(
-        'id',
-        batch.map(({ id }) => id),
-      )}`,
-    );
-  }
+  const ids = lapsed.map(({ id }) => id);
+  for (const chunk of chunks(ids, MOST_LIST_VALUES))
+    await tx.manager.update(MembershipRow, chunk, { isOpen: 0, endedAt: () => 'expiresAt' });
 }
 
 export interface GroupKey {
@@ -121,16 +128,18 @@ export interface GroupKey {
   group: string;
 }
 
-/** Those of the groups that have a member now, hidden or not. */
+/** Which of the groups have a member now, hidden or not. Raw SQL: one statement serves every wiki. */
 export function populatedGroups(db: Db, groups: readonly GroupKey[], now: Instant): Promise<GroupKey[]> {
-  const table = keyTable(
+  const keys = keyTable(
     db,
     { wiki: 'text', groupName: 'text' },
     groups.map(({ wiki, group }) => [wiki, group]),
   );
   return db.all(
-    sql`SELECT k.wiki, k.groupName AS \`group\` FROM ${table}
+    select({ wiki: expression<string>('k.wiki'), group: expression<string>('k.groupName') }).with(
+      sql`FROM ${keys}
       WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}
         WHERE m.wiki = k.wiki AND m.groupName = k.groupName AND m.isOpen = 1 AND ${unexpired('m', now)} LIMIT 1) = 1`,
+    ),
   );
 }

@@ -1,12 +1,13 @@
-import { createPool, type PoolConnection, type ResultSetHeader } from 'mysql2';
-import { MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
-import { CONNECT_TIMEOUT_MS, type MysqlAddress } from './database-url';
+import type { Pool, PoolConnection, ResultSetHeader } from 'mysql2';
+import { DataSource, type DataSourceOptions } from 'typeorm';
+import { asDb, MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
+import { READ_STATEMENT_TIMEOUT_MS } from './database-url';
 import { storeError, StoreError } from './errors';
-import { raw, type Sql, type Value } from './sql';
+import { raw, type Db, type Query, type Sql, type Value } from './sql';
 
 /** The client escapes values with backslashes, whatever mode the server was started in. */
 export const SESSION_SETTINGS = "SET SESSION sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = 1";
-const READ_TIMEOUT_MS = 15_000;
+
 const MOST_INSERT_CHARACTERS = 1_000_000;
 
 export class MysqlConnection implements DbConnection {
@@ -19,7 +20,7 @@ export class MysqlConnection implements DbConnection {
   ) {}
 
   private send<T>(text: string, values: Value[] | Value[][][], prepare: boolean): Promise<T> {
-    this.counter.statements++;
+    this.counter.logQuery(text);
     return new Promise((resolve, reject) => {
       const done = (error: unknown, result: unknown): void => {
         if (!error) return resolve(result as T);
@@ -33,7 +34,7 @@ export class MysqlConnection implements DbConnection {
     });
   }
 
-  all<Row>({ text, values }: Sql): Promise<Row[]> {
+  all<Row>({ text, values }: Query<Row>): Promise<Row[]> {
     return this.send(text, values, text.length <= MOST_CACHED_TEXT);
   }
 
@@ -54,57 +55,60 @@ export class MysqlConnection implements DbConnection {
   }
 }
 
-export function mysqlReaders(
-  { host, port, user, password, database, ssl }: MysqlAddress,
-  counter: StatementCounter,
-): Readers {
-  const pool = createPool({
-    host,
-    port,
-    user,
-    password,
-    database,
-    ssl,
-    charset: 'utf8mb4_bin',
-    connectionLimit: 8,
-    queueLimit: 10_000,
-    connectTimeout: CONNECT_TIMEOUT_MS,
-    maxPreparedStatements: 200,
-    jsonStrings: true,
-    trace: false,
-  });
-  // Queued ahead of the connection's first statement, which fails too if this does.
-  pool.on('connection', (connection) => connection.query(SESSION_SETTINGS, (error) => error && connection.destroy()));
+function noConnection(error: unknown): StoreError {
+  return (error as { code?: string }).code
+    ? storeError(error)
+    : new StoreError('DATABASE_UNAVAILABLE', 'No database connection is free.');
+}
 
-  async function borrow<T>(use: (connection: MysqlConnection) => Promise<T>): Promise<T> {
-    const connection = await new Promise<PoolConnection>((resolve, reject) => {
-      pool.getConnection((error, taken) => {
-        if (!error) resolve(taken);
-        else
-          reject(
-            error.code ? storeError(error) : new StoreError('DATABASE_UNAVAILABLE', 'No database connection is free.'),
-          );
-      });
-    });
+export async function mysqlReaders(options: DataSourceOptions, counter: StatementCounter): Promise<Readers> {
+  const source = await new DataSource(options).initialize();
+  const { pool } = source.driver as unknown as { pool: Pool };
+  const configured = new WeakSet<PoolConnection>();
+
+  function wrap(connection: PoolConnection): MysqlConnection {
+    // Queued ahead of the connection's first statement, which fails too if this does.
+    if (!configured.has(connection)) connection.query(SESSION_SETTINGS, (error) => error && connection.destroy());
+    configured.add(connection);
+    return new MysqlConnection(connection, counter, READ_STATEMENT_TIMEOUT_MS);
+  }
+
+  /** A prepared statement needs only a connection of the pool, and a query runner would cost more than it does. */
+  async function all<Row>(query: Query<Row>): Promise<Row[]> {
+    const connection = await new Promise<PoolConnection>((resolve, reject) =>
+      pool.getConnection((error, taken) => (error ? reject(noConnection(error)) : resolve(taken))),
+    );
     try {
-      return await use(new MysqlConnection(connection, counter, READ_TIMEOUT_MS));
+      return await wrap(connection).all(query);
     } finally {
       connection.release();
     }
   }
 
+  async function borrow<T>(use: (db: Db, connection: MysqlConnection) => Promise<T>): Promise<T> {
+    const runner = source.createQueryRunner();
+    try {
+      const connection = wrap(
+        (await runner.connect().catch((error) => Promise.reject(noConnection(error)))) as PoolConnection,
+      );
+      return await use(asDb(connection, runner.manager), connection);
+    } finally {
+      await runner.release();
+    }
+  }
+
   return {
-    db: { dialect: 'mysql', all: <Row>(statement: Sql) => borrow((connection) => connection.all<Row>(statement)) },
+    db: { dialect: 'mysql', all, orm: (work) => borrow((db) => db.orm(work)) },
     snapshot: (read) =>
-      borrow(async (connection) => {
+      borrow(async (db, connection) => {
         await connection.run(raw('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ'));
         await connection.run(raw('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY'));
         try {
-          return await read(connection);
+          return await read(db);
         } finally {
           await connection.run(raw('ROLLBACK'));
         }
       }),
-    close: () => new Promise((resolve) => pool.end(() => resolve())),
+    close: () => source.destroy().catch(() => undefined),
   };
 }

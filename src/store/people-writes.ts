@@ -1,8 +1,9 @@
 import type { Observation } from '../policy/model';
 import { isTemporaryName } from '../policy/names';
+import type { ColumnsOf } from './columns';
 import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
 import type { AccountRecord, UserRecord } from './people';
-import { delimited, sql } from './sql';
+import { delimited } from './sql';
 import type { Transaction } from './transaction';
 
 export function blankUser(name: string): Omit<UserRow, 'id'> {
@@ -47,7 +48,7 @@ export function addAccounts(tx: Transaction, rows: Omit<AccountRow, 'id'>[]): Pr
   return tx.add(AccountRow, rows);
 }
 
-export type AccountChanges = Partial<Omit<AccountRow, 'id' | 'wiki' | 'name' | 'hidden' | 'userId'>>;
+export type AccountChanges = Partial<Omit<ColumnsOf<AccountRow>, 'id' | 'wiki' | 'name' | 'hidden' | 'userId'>>;
 
 export async function updateAccount(tx: Transaction, id: number, changes: AccountChanges): Promise<void> {
   await tx.manager.update(AccountRow, id, changes);
@@ -108,8 +109,8 @@ export async function renameUser(tx: Transaction, user: Pick<UserRecord, 'id' | 
   await tx.manager.update(MembershipRow, { holderId: user.id, wiki: GLOBAL }, { name });
 }
 
-export async function hasAccounts(tx: Transaction, wiki: string): Promise<boolean> {
-  return (await tx.all(sql`SELECT id FROM account WHERE wiki = ${wiki} LIMIT 1`)).length > 0;
+export function hasAccounts(tx: Transaction, wiki: string): Promise<boolean> {
+  return tx.manager.existsBy(AccountRow, { wiki });
 }
 
 export async function markAccountsStale(tx: Transaction, user: Pick<UserRecord, 'id' | 'name'>): Promise<void> {

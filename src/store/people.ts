@@ -1,5 +1,6 @@
 import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
-import { HIDDEN_GLOBALLY, HIDDEN_LOCALLY, type AccountRow, type UserRow } from './entities';
+import { leftJoined, select, table, type RowOf } from './columns';
+import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
 import { isIn, keyTable, orderedJoin, raw, rowsByKey, sql, useIndex, type Db, type Sql } from './sql';
 
 /** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
@@ -31,21 +32,26 @@ export function accountKey({ wiki, name }: AccountKey): string {
   return `${wiki}\n${name}`;
 }
 
-type JoinedUser = UserRow & { globalGroup: string | null; globalExpiry: Instant | null };
-type JoinedAccount = AccountRow &
-  Pick<JoinedUser, 'globalGroup' | 'globalExpiry'> & {
-    locked: number | null;
-    userAttestations: string | null;
-    userObservedAt: Instant | null;
-    localGroup: string | null;
-    localExpiry: Instant | null;
-  };
+const a = table(AccountRow, 'a');
+const owner = leftJoined(UserRow, 'u');
+const local = leftJoined(MembershipRow, 'm');
+const global = leftJoined(MembershipRow, 'g');
+const GLOBAL_MEMBERSHIP = { globalGroup: global.groupName, globalExpiry: global.expiresAt };
+const { isTemporary: _isTemporary, automaticGroups: _automaticGroups, ...ACCOUNT_FACTS } = a;
 
-/** One statement gives an account with all that its standing rests on, so that no answer mixes two revisions. */
-const ACCOUNT_COLUMNS = raw(`a.id, a.wiki, a.name, a.userId, a.hidden, a.registeredAt, a.firstEditAt, a.lastEditAt,
-  a.lastActionAt, a.editCount, a.emailConfirmed, a.attestations, a.observation, a.stale,
-  u.locked, u.attestations AS userAttestations, u.observedAt AS userObservedAt,
-  m.groupName AS localGroup, m.expiresAt AS localExpiry, g.groupName AS globalGroup, g.expiresAt AS globalExpiry`);
+// Raw SQL: every look-up and check runs these, prepared once for any size of batch.
+// One statement gives an account with all that its permissions rest on, so that no answer mixes two revisions.
+const ACCOUNTS = select({
+  ...ACCOUNT_FACTS,
+  locked: owner.locked,
+  userAttestations: owner.attestations,
+  userObservedAt: owner.observedAt,
+  localGroup: local.groupName,
+  localExpiry: local.expiresAt,
+  ...GLOBAL_MEMBERSHIP,
+});
+const USERS = select({ ...table(UserRow, 'u'), ...GLOBAL_MEMBERSHIP });
+const STUBS = select({ id: a.id, wiki: a.wiki, name: a.name, userId: a.userId, hidden: a.hidden });
 
 function joinGlobalMemberships(db: Db): Sql {
   return sql`LEFT JOIN membership g ${useIndex(db, 'membership_by_holder')} ON g.holderId = u.id AND g.wiki = '' AND g.isOpen = 1`;
@@ -77,7 +83,7 @@ function userRecord(row: UserRow): UserRecord {
   };
 }
 
-function accountRecord(row: JoinedAccount): AccountRecord {
+function accountRecord(row: RowOf<typeof ACCOUNTS>): AccountRecord {
   const user =
     row.userId === null
       ? null
@@ -110,10 +116,12 @@ function accountRecord(row: JoinedAccount): AccountRecord {
 }
 
 async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRecord[]> {
-  const rows = await db.all<JoinedAccount>(
-    sql`SELECT ${ACCOUNT_COLUMNS} FROM ${from} LEFT JOIN global_user u ON u.id = a.userId ${joinGlobalMemberships(db)}
+  const rows = await db.all(
+    ACCOUNTS.with(
+      sql`FROM ${from} LEFT JOIN global_user u ON u.id = a.userId ${joinGlobalMemberships(db)}
       LEFT JOIN membership m ${useIndex(db, 'membership_by_holder')} ON m.holderId = a.id AND m.wiki = a.wiki AND m.isOpen = 1
       WHERE ${where}`,
+    ),
   );
   const accounts = new Map<number, AccountRecord>();
   for (const row of rows) {
@@ -164,7 +172,7 @@ export function findNamesakes(db: Db, name: string): Promise<AccountRecord[]> {
   return selectAccounts(db, sql`account a ${useIndex(db, 'account_by_name')}`, sql`a.name = ${name}`);
 }
 
-export type AccountStub = Pick<AccountRow, 'id' | 'wiki' | 'name' | 'userId' | 'hidden'>;
+export type AccountStub = RowOf<typeof STUBS>;
 
 function nameTable(db: Db, names: readonly string[]): Sql {
   return sql`${keyTable(
@@ -176,17 +184,16 @@ function nameTable(db: Db, names: readonly string[]): Sql {
 
 /** For each name, the wikis where it has an account. */
 export async function findAccountStubs(db: Db, names: readonly string[]): Promise<AccountStub[][]> {
-  const rows = await db.all<AccountStub>(
-    sql`SELECT a.id, a.wiki, a.name, a.userId, a.hidden FROM ${nameTable(db, [...new Set(names)])}
-      account a ${useIndex(db, 'account_by_name')} WHERE a.name = k.name`,
+  const rows = await db.all(
+    STUBS.with(
+      sql`FROM ${nameTable(db, [...new Set(names)])} account a ${useIndex(db, 'account_by_name')} WHERE a.name = k.name`,
+    ),
   );
   return rowsByKey(names, rows, (row) => row.name);
 }
 
 async function selectUsers(db: Db, from: Sql, where: Sql): Promise<UserRecord[]> {
-  const rows = await db.all<JoinedUser>(
-    sql`SELECT u.*, g.groupName AS globalGroup, g.expiresAt AS globalExpiry FROM ${from} ${joinGlobalMemberships(db)} WHERE ${where}`,
-  );
+  const rows = await db.all(USERS.with(sql`FROM ${from} ${joinGlobalMemberships(db)} WHERE ${where}`));
   const users = new Map<number, UserRecord>();
   for (const row of rows) {
     const user = users.get(row.id) ?? userRecord(row);
@@ -211,17 +218,15 @@ export function findUsersById(db: Db, ids: readonly number[]): Promise<UserRecor
   return selectUsers(db, raw('global_user u'), isIn('u.id', ids));
 }
 
-async function selectNames(db: Db, statement: Sql): Promise<string[]> {
-  return (await db.all<{ name: string }>(statement)).map(({ name }) => name);
-}
-
-export function storedAccountNames(db: Db, wiki: string, which: 'all' | 'stale'): Promise<string[]> {
-  return selectNames(
-    db,
-    sql`SELECT name FROM account WHERE wiki = ${wiki} AND stale >= ${Number(which === 'stale')} ORDER BY name`,
+export async function storedAccountNames(db: Db, wiki: string, which: 'all' | 'stale'): Promise<string[]> {
+  const where = { wiki, ...(which === 'stale' && { stale: 1 }) };
+  const rows = await db.orm((manager) =>
+    manager.find(AccountRow, { select: { name: true }, where, order: { name: 'ASC' } }),
   );
+  return rows.map(({ name }) => name);
 }
 
-export function globalMemberNames(db: Db): Promise<string[]> {
-  return selectNames(db, raw("SELECT DISTINCT name FROM membership WHERE wiki = '' AND isOpen = 1"));
+export async function globalMemberNames(db: Db): Promise<string[]> {
+  const rows = await db.orm((manager) => manager.findBy(MembershipRow, { wiki: GLOBAL, isOpen: 1 }));
+  return [...new Set(rows.map(({ name }) => name))];
 }

@@ -1,8 +1,12 @@
 import type { Authority, Condition, Instant } from '../policy/model';
+import { COUNT, select, table } from './columns';
 import { activeSince, conditionSql } from './condition-sql';
-import type { MembershipRow } from './entities';
+import { MembershipRow } from './entities';
+import { MEMBERSHIPS } from './memberships';
 import { visible, type Scope } from './scope';
 import { and, forLongRead, isIn, limit, or, raw, sql, unexpired, useIndex, type Db, type Sql } from './sql';
+
+// Raw SQL throughout: these read the whole farm, so on SQLite they run on the second thread, where TypeORM is not.
 
 export interface Requirement {
   wikis: string[];
@@ -23,7 +27,7 @@ export interface MembershipFilter {
   wikis?: string[];
 }
 
-/** The sort key of a holding: its expiry where that is the concern, then its wiki, name and group. */
+/** The sort key of a membership: its expiry in a list of expiring ones, then its wiki, name and group. */
 export type MembershipPosition = [expiresAt: number, wiki: string, name: string, group: string];
 
 function concernSql(db: Db, concern: Concern, now: Instant): Sql {
@@ -70,7 +74,7 @@ export function membershipPosition({ concern }: MembershipFilter, row: Membershi
   return [concern.kind === 'expiring' ? (row.expiresAt ?? 0) : 0, row.wiki, row.name, row.groupName];
 }
 
-/** Current memberships across the farm, local and global, that raise a concern. */
+/** Current memberships across the farm, local and global, that match a review's filter. */
 export function listMemberships(
   db: Db,
   scope: Scope,
@@ -86,14 +90,14 @@ export function listMemberships(
     after && rest && (byExpiry ? sql`(${order}) > (${after[0]}, ${rest})` : sql`(${order}) > (${rest})`),
   );
   return forLongRead(db).all(
-    sql`SELECT m.* ${reviewedMemberships(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`,
+    MEMBERSHIPS.with(
+      sql`${reviewedMemberships(db, scope, filter, now)} AND ${later} ORDER BY ${order} ${limit(count)}`,
+    ),
   );
 }
 
 export async function countMemberships(db: Db, scope: Scope, filter: MembershipFilter, now: Instant): Promise<number> {
-  const [row] = await forLongRead(db).all<{ count: number }>(
-    sql`SELECT COUNT(*) AS count ${reviewedMemberships(db, scope, filter, now)}`,
-  );
+  const [row] = await forLongRead(db).all(select({ count: COUNT }).with(reviewedMemberships(db, scope, filter, now)));
   return row?.count ?? 0;
 }
 
@@ -118,9 +122,12 @@ export function countByGroup(
     filter.wikis && isIn('m.wiki', filter.wikis),
     after && sql`m.wiki >= ${after[0]} AND (m.wiki > ${after[0]} OR m.groupName > ${after[1]})`,
   );
+  const { wiki, groupName } = table(MembershipRow, 'm');
   return forLongRead(db).all(
-    sql`SELECT m.wiki, m.groupName, COUNT(*) AS count FROM membership m ${useIndex(db, 'membership_by_group')}
+    select({ wiki, groupName, count: COUNT }).with(
+      sql`FROM membership m ${useIndex(db, 'membership_by_group')}
       WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}
       GROUP BY m.wiki, m.groupName ORDER BY m.wiki, m.groupName ${limit(count)}`,
+    ),
   );
 }

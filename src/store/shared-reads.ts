@@ -31,7 +31,7 @@ export class SharedReads {
   }
 
   accounts(keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
-    // A large batch gains nothing by company, and would make the others wait.
+    // A large batch gains nothing from being merged with others, and would delay them.
     return keys.length > 8 ? findAccounts(this.db, keys) : this.batches.load(keys);
   }
 }

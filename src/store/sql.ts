@@ -1,3 +1,5 @@
+import type { EntityManager } from 'typeorm';
+
 export type Value = string | number | null;
 export type Dialect = 'sqlite' | 'mysql';
 
@@ -9,16 +11,26 @@ export class Sql {
   ) {}
 }
 
+/** A SELECT, with the type of its rows. */
+export class Query<Row> extends Sql {
+  declare readonly row: Row;
+}
+
 /** A connection, or a pool of them. */
-export interface Db {
+export interface RawDb {
   readonly dialect: Dialect;
-  /** Another way to the same data, where `all` would hold up the whole process while a statement runs. */
-  readonly thread?: Db;
-  all<Row>(statement: Sql): Promise<Row[]>;
+  all<Row>(query: Query<Row>): Promise<Row[]>;
+}
+
+export interface Db extends RawDb {
+  /** On SQLite, a connection on a second thread, since `all` blocks the process while a statement runs. */
+  readonly thread?: RawDb;
+  /** Runs ordinary TypeORM calls on this connection. */
+  orm<T>(work: (manager: EntityManager) => Promise<T>): Promise<T>;
 }
 
 /** For a statement that may walk a whole wiki: other requests are answered meanwhile. */
-export function forLongRead(db: Db): Db {
+export function forLongRead(db: Db): RawDb {
   return db.thread ?? db;
 }
 
@@ -52,6 +64,9 @@ export function or(...clauses: Clause[]): Sql {
   const present = clauses.filter((clause) => clause instanceof Sql);
   return present.length === 0 ? raw('1 = 0') : sql`(${join(present, ' OR ')})`;
 }
+
+/** Keeps a list of parameters well within what either database binds. */
+export const MOST_LIST_VALUES = 500;
 
 export function isIn(column: string, values: readonly Value[]): Sql {
   return values.length === 0 ? raw('1 = 0') : sql`${raw(column)} IN (${join(values, ', ')})`;
@@ -105,18 +120,21 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
 
 /**
  * Runs many selects with the same columns as one statement, and returns the rows of each, in no certain order.
- * Each is given without its leading SELECT, and may have its own ORDER BY and LIMIT.
+ * Each may have its own ORDER BY and LIMIT.
  */
-export async function selectEach<Row>(db: Db, selects: readonly Sql[]): Promise<Row[][]> {
+export async function selectEach<Row>(db: RawDb, selects: readonly Query<Row>[]): Promise<Row[][]> {
   const results = selects.map((): Row[] => []);
   const widest = selects.reduce((most, select) => Math.max(most, select.values.length), 1);
   const wrap = (select: Sql): Sql => (db.dialect === 'sqlite' ? sql`SELECT * FROM (${select})` : sql`(${select})`);
-  const terms = selects.map((select, index) => wrap(sql`SELECT ${raw(String(index))} AS term, ${select}`));
+  const terms = selects.map(({ text, values }, index) =>
+    wrap(new Sql(text.replace('SELECT', `SELECT ${index} AS term,`), values)),
+  );
   const size = db.dialect === 'sqlite' ? Math.ceil(MOST_SQLITE_PARAMETERS / widest) : MOST_MYSQL_TERMS;
   for (const batch of chunks(terms, size)) {
     const nested = db.dialect === 'sqlite' && batch.length > MOST_SQLITE_TERMS;
     const parts = nested ? chunks(batch, MOST_SQLITE_TERMS).map((part) => wrap(join(part, ' UNION ALL '))) : batch;
-    for (const row of await db.all<Row & { term: number }>(join(parts, ' UNION ALL '))) results[row.term]?.push(row);
+    const { text, values } = join(parts, ' UNION ALL ');
+    for (const row of await db.all(new Query<Row & { term: number }>(text, values))) results[row.term]?.push(row);
   }
   return results;
 }

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import type { StatementCounter } from './connection';
 import { storeError } from './errors';
-import type { Db, Sql } from './sql';
+import type { Query, RawDb } from './sql';
 
 interface Reply {
   rows?: unknown[];
@@ -23,7 +23,7 @@ const PROGRAM = `
   });`;
 
 /** Reads a SQLite file on a thread of its own, one statement at a time. The thread starts on first use. */
-export class SqliteThread implements Db {
+export class SqliteThread implements RawDb {
   readonly dialect = 'sqlite';
   private worker: Worker | null = null;
   private readonly waiting: ((reply: Reply) => void)[] = [];
@@ -49,8 +49,8 @@ export class SqliteThread implements Db {
     return worker;
   }
 
-  async all<Row>({ text, values }: Sql): Promise<Row[]> {
-    this.counter.statements++;
+  async all<Row>({ text, values }: Query<Row>): Promise<Row[]> {
+    this.counter.logQuery(text);
     const worker = (this.worker ??= this.start());
     worker.ref();
     worker.postMessage({ text, values });

@@ -1,8 +1,9 @@
-import Database from 'better-sqlite3';
+import type Database from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
-import { MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
+import { DataSource, type DataSourceOptions } from 'typeorm';
+import { asDb, MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
 import { storeError } from './errors';
-import type { Sql, Value } from './sql';
+import type { Db, Query, Sql, Value } from './sql';
 import { SqliteThread } from './sqlite-thread';
 
 /** In KiB: what SQLite keeps of the file in memory. */
@@ -37,7 +38,7 @@ export class SqliteConnection implements DbConnection {
   ) {}
 
   private attempt<T>(text: string, run: (prepared: Prepared) => T): Promise<T> {
-    this.counter.statements++;
+    this.counter.logQuery(text);
     try {
       let prepared = this.prepared.get(text);
       if (!prepared) {
@@ -50,7 +51,7 @@ export class SqliteConnection implements DbConnection {
     }
   }
 
-  all<Row>({ text, values }: Sql): Promise<Row[]> {
+  all<Row>({ text, values }: Query<Row>): Promise<Row[]> {
     return this.attempt(text, ({ statement, columns, blank }) =>
       (statement.all(values) as Value[][]).map((cells) => {
         const row = { ...blank };
@@ -70,26 +71,29 @@ export class SqliteConnection implements DbConnection {
   }
 }
 
-/** TypeORM has one SQLite connection, where reads would see uncommitted rows. These read through their own. */
-export function sqliteReaders(path: string, counter: StatementCounter): Readers {
-  const open = (): SqliteConnection => new SqliteConnection(new Database(path, { readonly: true }), counter);
-  const shared = open();
-  shared.database.pragma(`cache_size = -${READ_CACHE}`);
-  const thread = new SqliteThread(path, counter);
+/** A data source has one SQLite connection, so readers have their own: the writer's would show uncommitted rows. */
+export async function sqliteReaders(options: DataSourceOptions, counter: StatementCounter): Promise<Readers> {
+  async function open(setUp: string): Promise<[Db, DataSource]> {
+    const source = await new DataSource(options).initialize();
+    const database = (await source.createQueryRunner().connect()) as Database.Database;
+    database.exec(setUp);
+    return [asDb(new SqliteConnection(database, counter), source.manager), source];
+  }
+  const [db, source] = await open(`PRAGMA cache_size = -${READ_CACHE}`);
+  const thread = new SqliteThread(String(options.database), counter);
   return {
-    db: { dialect: 'sqlite', thread, all: (statement) => shared.all(statement) },
+    db: { ...db, thread },
     async snapshot(read) {
-      const own = open();
+      const [own, ownSource] = await open('BEGIN').catch((error) => Promise.reject(storeError(error)));
       try {
-        own.database.exec('BEGIN');
         return await read(own);
       } finally {
-        own.database.close();
+        await ownSource.destroy();
       }
     },
     async close() {
       await thread.close();
-      shared.database.close();
+      await source.destroy();
     },
   };
 }

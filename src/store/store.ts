@@ -3,13 +3,14 @@ import type Database from 'better-sqlite3';
 import type { PoolConnection } from 'mysql2';
 import PQueue from 'p-queue';
 import { DataSource } from 'typeorm';
-import type { DbConnection, Readers, StatementCounter } from './connection';
+import { StatementCounter, type DbConnection, type Readers } from './connection';
 import { dataSourceOptions, parseDatabaseUrl, WRITE_STATEMENT_TIMEOUT_MS } from './database-url';
-import { isQueryFailure, storeError, StoreError } from './errors';
+import { FarmRow } from './entities';
+import { rethrowAsStoreError, storeError, StoreError } from './errors';
 import { migrate } from './migrate';
 import { MysqlConnection, mysqlReaders, SESSION_SETTINGS } from './mysql';
 import { SharedReads } from './shared-reads';
-import { raw, sql, type Db } from './sql';
+import { raw, type Db } from './sql';
 import { SqliteConnection, sqliteReaders } from './sqlite';
 import { readRevision, Transaction } from './transaction';
 
@@ -39,7 +40,7 @@ export class Store {
   private constructor(
     readonly source: DataSource,
     private readonly readers: Readers,
-    /** Counts every statement but those of TypeORM's entity manager. */
+
     readonly counter: StatementCounter,
   ) {
     this.db = readers.db;
@@ -49,22 +50,19 @@ export class Store {
 
   static async open(url: string): Promise<Store> {
     const address = parseDatabaseUrl(url);
-    const source = new DataSource(dataSourceOptions(address));
-    const counter = { statements: 0 };
+    const counter = new StatementCounter();
+    const source = new DataSource(dataSourceOptions(address, 'write', counter));
+    const openReaders = address.dialect === 'sqlite' ? sqliteReaders : mysqlReaders;
     try {
-      await whenFree(Date.now() + WRITE_WAIT_MS, async () => {
+      return await whenFree(Date.now() + WRITE_WAIT_MS, async () => {
         if (!source.isInitialized) await source.initialize();
         await migrate(source);
+        return new Store(source, await openReaders(dataSourceOptions(address, 'read', counter), counter), counter);
       });
     } catch (error) {
       if (source.isInitialized) await source.destroy();
       throw error;
     }
-    return new Store(
-      source,
-      address.dialect === 'sqlite' ? sqliteReaders(address.path, counter) : mysqlReaders(address, counter),
-      counter,
-    );
   }
 
   /** Locks and bumps the farm's revision, then runs `work`. Nothing is kept if it throws or discards. */
@@ -91,7 +89,7 @@ export class Store {
       try {
         connection = await whenFree(deadline, async () => this.begin(await runner.connect()));
         const tx = new Transaction(runner.manager, connection, await readRevision(connection));
-        if (bump) await tx.run(sql`UPDATE farm SET revision = revision + 1, writtenAt = ${tx.now} WHERE id = 1`);
+        if (bump) await tx.manager.update(FarmRow, 1, { revision: tx.head.revision + 1, writtenAt: tx.now });
         const result = await work(tx);
         await tx.run(raw(tx.discarded ? 'ROLLBACK' : 'COMMIT')).catch((error: StoreError) => {
           throw new StoreError(
@@ -103,7 +101,7 @@ export class Store {
       } catch (error) {
         // If this fails, the connection is gone, and the transaction with it.
         await connection?.run(raw('ROLLBACK')).catch(() => undefined);
-        throw isQueryFailure(error) ? storeError(error) : error;
+        return rethrowAsStoreError(error);
       } finally {
         await runner.release();
       }

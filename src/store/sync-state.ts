@@ -1,10 +1,10 @@
 import type { Instant } from '../policy/model';
 import { SyncPageRow, SyncStateRow } from './entities';
-import { raw, sql, type Db } from './sql';
+import type { Db } from './sql';
 import type { Transaction } from './transaction';
 
 export async function readSyncStates(db: Db): Promise<Map<string, SyncStateRow>> {
-  return new Map((await db.all<SyncStateRow>(raw('SELECT * FROM sync_state'))).map((row) => [row.wiki, row]));
+  return new Map((await db.orm((manager) => manager.find(SyncStateRow))).map((row) => [row.wiki, row]));
 }
 
 /** Takes or renews the right to sync a wiki. Returns null while another holds it. */
@@ -32,18 +32,12 @@ export async function updateUnderLease(
 }
 
 /** When the oldest kept reply of an unfinished sync was fetched. */
-export async function journalStart(db: Db, wiki: string): Promise<Instant | null> {
-  const [row] = await db.all<{ at: Instant | null }>(
-    sql`SELECT MIN(fetchedAt) AS at FROM sync_page WHERE wiki = ${wiki}`,
-  );
-  return row?.at ?? null;
+export function journalStart(db: Db, wiki: string): Promise<Instant | null> {
+  return db.orm((manager) => manager.minimum(SyncPageRow, 'fetchedAt', { wiki }));
 }
 
 export async function findJournalPage(db: Db, wiki: string, requestHash: string): Promise<string | null> {
-  const [row] = await db.all<{ reply: string }>(
-    sql`SELECT reply FROM sync_page WHERE wiki = ${wiki} AND requestHash = ${requestHash}`,
-  );
-  return row?.reply ?? null;
+  return (await db.orm((manager) => manager.findOneBy(SyncPageRow, { wiki, requestHash })))?.reply ?? null;
 }
 
 export async function addJournalPages(tx: Transaction, pages: SyncPageRow[]): Promise<void> {

@@ -1,10 +1,10 @@
 import { IsNull } from 'typeorm';
 import { TokenRow } from './entities';
-import { raw, sql, type Db } from './sql';
+import type { Db } from './sql';
 import type { Transaction } from './transaction';
 
-export async function findToken(db: Db, hash: string): Promise<TokenRow | null> {
-  return (await db.all<TokenRow>(sql`SELECT * FROM token WHERE hash = ${hash}`))[0] ?? null;
+export function findToken(db: Db, hash: string): Promise<TokenRow | null> {
+  return db.orm((manager) => manager.findOneBy(TokenRow, { hash }));
 }
 
 export function addTokens(tx: Transaction, rows: Omit<TokenRow, 'id'>[]): Promise<TokenRow[]> {
@@ -13,11 +13,15 @@ export function addTokens(tx: Transaction, rows: Omit<TokenRow, 'id'>[]): Promis
 
 export type ListedToken = TokenRow & { name: string | null; wiki: string | null };
 
-export function listTokens(db: Db): Promise<ListedToken[]> {
-  return db.all(
-    raw(`SELECT t.*, COALESCE(u.name, a.name) AS name, a.wiki FROM token t
-      LEFT JOIN global_user u ON u.id = t.userId LEFT JOIN account a ON a.id = t.accountId ORDER BY t.id`),
+export async function listTokens(db: Db): Promise<ListedToken[]> {
+  const tokens = await db.orm((manager) =>
+    manager.find(TokenRow, { relations: { user: true, account: true }, order: { id: 'ASC' } }),
   );
+  return tokens.map((token) => ({
+    ...token,
+    name: (token.user ?? token.account)?.name ?? null,
+    wiki: token.account?.wiki ?? null,
+  }));
 }
 
 /** Returns false if there is no such token. One that is already revoked keeps its date. */

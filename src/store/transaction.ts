@@ -1,21 +1,25 @@
 import type { EntityManager } from 'typeorm';
 import type { Instant } from '../policy/model';
+import { select, table, type EntityClass } from './columns';
 import type { DbConnection } from './connection';
-import { raw, sql, type Db, type Sql, type Value } from './sql';
+import { FarmRow } from './entities';
+import { raw, type Db, type Query, type RawDb, type Sql, type Value } from './sql';
 
-export type EntityClass<Row> = new () => Row;
-
-/** Where the farm stands. Every write moves `revision`. */
+/** The farm's revision. Every write moves `revision`. */
 export interface FarmRevision {
   revision: number;
   configRevision: number;
   writtenAt: Instant;
 }
 
-const HEAD = raw('SELECT revision, configRevision, writtenAt FROM farm WHERE id = 1');
+const { revision, configRevision, writtenAt } = table(FarmRow, 'f');
+// Raw SQL: every request runs it.
+const REVISION = select({ revision, configRevision, writtenAt }).with(raw('FROM farm f WHERE f.id = 1'));
+/** Above this, the query builder takes several times as long as the database, so rows go straight to the driver. */
+const MOST_BUILT_ROWS = 10;
 
-export async function readRevision(db: Db): Promise<FarmRevision> {
-  const [head] = await db.all<FarmRevision>(HEAD);
+export async function readRevision(db: RawDb): Promise<FarmRevision> {
+  const [head] = await db.all(REVISION);
   if (!head) throw new Error('The farm table has lost its row.');
   return head;
 }
@@ -38,8 +42,12 @@ export class Transaction implements Db {
     this.now = Math.max(Date.now(), head.writtenAt);
   }
 
-  all<Row>(statement: Sql): Promise<Row[]> {
-    return this.connection.all(statement);
+  all<Row>(query: Query<Row>): Promise<Row[]> {
+    return this.connection.all(query);
+  }
+
+  orm<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
+    return work(this.manager);
   }
 
   run(statement: Sql): Promise<number> {
@@ -51,12 +59,12 @@ export class Transaction implements Db {
     this.discarded = true;
   }
 
-  /** A source of new ids for a table. */
+  /** A source of new ids for a table. They are handed out under the write lock, so the log's have no gaps. */
   async ids(entity: EntityClass<{ id: number }>): Promise<() => number> {
     const { tableName } = this.manager.dataSource.getMetadata(entity);
     if (!this.lastIds.has(tableName)) {
-      const [row] = await this.all<{ id: number | null }>(sql`SELECT MAX(id) AS id FROM ${raw(tableName)}`);
-      if (!this.lastIds.has(tableName)) this.lastIds.set(tableName, row?.id ?? 0);
+      const last = await this.manager.maximum(entity, 'id');
+      if (!this.lastIds.has(tableName)) this.lastIds.set(tableName, last ?? 0);
     }
     return () => {
       const id = (this.lastIds.get(tableName) ?? 0) + 1;
@@ -65,9 +73,16 @@ export class Transaction implements Db {
     };
   }
 
-  /** Inserts any number of rows, without the cost of TypeORM's query builder. */
   async insert<Row extends object>(entity: EntityClass<Row>, rows: readonly Row[]): Promise<void> {
     if (rows.length === 0) return;
+    if (rows.length <= MOST_BUILT_ROWS) {
+      const builder = this.manager.createQueryBuilder().insert().into<object>(entity);
+      await builder
+        .values([...rows])
+        .updateEntity(false)
+        .execute();
+      return;
+    }
     const { tableName, columns } = this.manager.dataSource.getMetadata(entity);
     const names = columns.map((column) => column.propertyName);
     const values = rows.map((row) => names.map((name) => (row as Record<string, Value>)[name] ?? null));

@@ -10,7 +10,7 @@ export interface SyncBatch {
   fetchedAt: Instant;
   /** It is of the whole wiki. Most of it is then already stored, and is not written again. */
   whole?: true;
-  /** Null for a name that the wiki does not admit to: hidden, renamed, or never there. */
+  /** Null for a name that the wiki reports as missing: hidden, renamed, or never there. */
   accounts: Map<string, RemoteAccount | null>;
   blocks: RemoteBlock[];
   activity: Map<string, Activity>;

@@ -22,7 +22,7 @@ export function needsBotPassword(id: string): InputError {
   return new InputError(`${id} is private. Set ${botPasswordVariable(id)} to a bot password, as Name@bot:password.`);
 }
 
-/** A wiki that has closed its doors is closed here at once, whether or not we can still read it. */
+/** Marks a wiki private as soon as it refuses an anonymous read, whether or not we have a credential for it. */
 export function markPrivate(gateway: Gateway, id: string): Promise<void> {
   return gateway.store.write(async (tx) => {
     const { farm, stored } = await gateway.contextWithin(tx, OPERATOR);

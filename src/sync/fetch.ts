@@ -101,7 +101,7 @@ async function readCentralLogs(source: WikiSource): Promise<RemoteLogEntry[]> {
   return log.map((entry) => ({ ...entry, target: present(entry.target, entry.at) }));
 }
 
-/** Whom to read again for rights entries that do not say what changed: their targets, or everyone if even that is hidden. */
+/** The accounts to read again for rights entries that do not say what changed: their targets, or everyone if even that is hidden. */
 async function unexplained(
   { source, db, wiki }: SyncContext,
   rights: readonly RemoteLogEntry[],

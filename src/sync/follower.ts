@@ -9,7 +9,7 @@ export interface FollowSettings {
 
 export const WIKIS_AT_ONCE = 8;
 
-/** Keeps connected wikis synced while the gateway serves. A slow wiki holds one place, and delays no other. */
+/** Keeps connected wikis synced while the gateway serves. A slow wiki takes one slot of the queue, and delays no other. */
 export class Follower {
   private readonly queue = new PQueue({ concurrency: WIKIS_AT_ONCE });
   private readonly underWay = new Set<string>();

@@ -32,7 +32,7 @@ export class Journal implements ReplyJournal {
     const requestHash = sha256(key);
     const kept = this.resuming ? await findJournalPage(this.store.db, this.wiki, requestHash) : null;
     if (kept !== null) return JSON.parse(kept);
-    // Asking for more shows that the replies before were understood. One that was not must never be replayed.
+    // A reply is saved only when the next is asked for, which shows that it could be parsed.
     await this.flush();
     const fetchedAt = Date.now();
     const reply = await fetch();

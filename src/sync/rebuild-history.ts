@@ -6,13 +6,13 @@ import { appendLog, groupChangesOf, type LogDetails } from '../store/log';
 import { replaceIntervals, type Holder } from '../store/memberships';
 import type { Transaction } from '../store/transaction';
 
-/** What the wiki says is held. An undefined expiry is one that only the log can tell. */
+/** The memberships that the wiki reports. An undefined expiry is taken from the log. */
 export type Stated = { group: string; expiresAt: Instant | null | undefined }[];
 
 export interface Rebuild {
   holder: Holder;
   userId: number | null;
-  /** Null where only the log is new, and is to be believed. */
+  /** Null where the wiki was not asked, so the log alone decides. */
   stated: Stated | null;
   statedAt: Instant;
   /** What was stored; null on a wiki's first sync, where what has no log entry has no known start. */
@@ -40,7 +40,7 @@ async function loggedChanges(tx: Transaction, holder: Holder): Promise<RecordedC
 
 /**
  * Derives a connected holder's intervals from all their log entries, since those arrive out of order from two wikis.
- * Where the wiki's word differs from what the log leads to, the difference is logged as a reconciliation.
+ * Where the wiki's report differs from what the log leads to, the difference is logged as a reconciliation.
  * But just after a logged change it may come from a lagging replica: then the log stands, and false is returned.
  */
 export async function rebuildHistory(

@@ -54,7 +54,7 @@ export async function storeBatch(tx: Transaction, wiki: Wiki, batch: SyncBatch, 
     const changed = logged || stepsBetween(account.memberships, stated).length > 0;
     if (changed && !(await rebuild(account, stated, batch.fetchedAt))) toRecheck.push(account);
   }
-  // These are on other wikis. The log is believed unless their own wiki has spoken since, and it will be asked again.
+  // These accounts are on other wikis. The log decides unless their wiki was read after the entry. They are read again.
   for (const { account, at } of touched.accounts.values()) {
     const observedAt = account.observation?.at ?? 0;
     await rebuild(account, at > observedAt - OVERLAP_MS ? null : account.memberships, observedAt);

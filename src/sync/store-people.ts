@@ -96,7 +96,7 @@ export function hasNewerData(account: AccountRecord, { fetchedAt }: SyncBatch): 
   return (account.observation?.at ?? 0) > fetchedAt;
 }
 
-/** Stores all but the memberships of the harvested accounts, and returns them as they now stand. */
+/** Stores everything but the memberships of the batch's accounts, and returns the updated records. */
 export async function storeAccounts(
   tx: Transaction,
   wiki: Wiki,

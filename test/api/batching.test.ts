@@ -38,13 +38,10 @@ onEachDatabase('the number of SQL statements', (database) => {
         person(`U${index}`, { [`w${index % wikis}`]: held, [`w${(index + 1) % wikis}`]: [] }),
       ),
     });
-    // The server looks for lapsed memberships each second, whatever is asked.
-    const { db } = farm.gateway.store;
+    // Every connection tells the counter, SQLite's second thread too. The look for lapsed memberships runs each second.
     let count = 0;
-    for (const connection of [db, db.thread].filter(Boolean)) {
-      const all = connection.all.bind(connection);
-      connection.all = (statement) => ((count += /membership_by_expiry/.test(statement.text) ? 0 : 1), all(statement));
-    }
+    farm.gateway.store.counter.logQuery = (text) =>
+      (count += /expiresAt.? <= .*ORDER BY .?m.?\..?expiresAt.? ASC/.test(text) ? 0 : 1);
     return async (query, variables = undefined) => {
       await farm.operator.ask('{ __typename }');
       count = 0;

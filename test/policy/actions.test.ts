@@ -53,7 +53,7 @@ test.each([
     expect([missing, allowed(needed.filter((right) => right !== missing))]).toEqual([missing, false]);
 });
 
-test('a denial lists every obstacle', () => {
+test('a denial lists every reason', () => {
   const { reasons } = decide(
     permissionsOf(wikiWith([])),
     'DELETE',

@@ -77,7 +77,7 @@ test('an account that has never edited has no time since its first edit', () => 
   expect(permissionsOf(here, [], { firstEditAt: NOW - DAY }).groups).toContain('veteran');
 });
 
-test('inheritance goes one level, and carries rights and revocations but not leave to grant', () => {
+test('inheritance goes one level, and carries rights and revocations but not permission to grant', () => {
   expect(permissionsOf(here, ['confirmed']).has('move')).toBe(true);
   expect(permissionsOf(here, ['confirmed']).groups).not.toContain('settled');
   expect(permissionsOf(here, ['grandchild']).has('move')).toBe(false);

@@ -55,9 +55,9 @@ test('for any small policy, the paths are real, and as short as those that brute
       // Each step is put to the evaluator that real changes use.
       const toggle = (held, key) => {
         const [group, id] = key.split('@');
-        const seat = (where) => ({ permissions: on(held, where), blocks: [] });
+        const acting = (where) => ({ permissions: on(held, where), blocks: [] });
         const request = held.includes(key) ? { add: [], remove: [group] } : { add: [{ group }], remove: [] };
-        if (!decideLocalChange({ local: seat(id), central: seat('meta') }, on(held, id), request).authority)
+        if (!decideLocalChange({ local: acting(id), central: acting('meta') }, on(held, id), request).authority)
           return null;
         return held.includes(key) ? held.filter((other) => other !== key) : [...held, key].sort();
       };

@@ -37,7 +37,7 @@ const { here, meta, secret } = farmOf(
   },
 );
 
-const seat = (wiki, groups, facts = {}, blocks = []) =>
+const acting = (wiki, groups, facts = {}, blocks = []) =>
   groups && { permissions: permissionsOf(wiki, groups, { name: 'Performer', ...facts }), blocks };
 const request = ({ add = [], remove = [] }) => ({
   add: add.map((group) => (typeof group === 'string' ? { group } : group)),
@@ -50,7 +50,7 @@ function decide(
   target = {},
   wiki = here,
 ) {
-  const performer = { local: seat(wiki, local, facts, blocks), central: seat(meta, central, facts, blocks) };
+  const performer = { local: acting(wiki, local, facts, blocks), central: acting(meta, central, facts, blocks) };
   const verdict = decideLocalChange(performer, permissionsOf(wiki, held, target), request(change));
   return { ...verdict, result: verdict.authority ?? codes(verdict.refusals).join() };
 }
@@ -79,7 +79,7 @@ test('the self lists work only on oneself', () => {
   expect(decide({ local: ['sysop'] }, { add: ['flood'] }).result).toBe('NOT_PERMITTED');
 });
 
-test('prolonging needs leave to add; shortening needs leave to remove as well', () => {
+test('prolonging needs permission to add; shortening needs permission to remove as well', () => {
   const held = (group) => [{ group, expiresAt: NOW + 7 * DAY }];
   expect(decide(bureaucrat, { add: [{ group: 'bot', expiry: '1 month' }] }, held('bot')).result).toBe('LOCAL');
   expect(decide(bureaucrat, { add: [{ group: 'bot', expiry: '1 day' }] }, held('bot')).result).toBe('NOT_PERMITTED');
@@ -154,7 +154,7 @@ test.each([
 
 test('a global membership needs globalgroupmembership on the central wiki', () => {
   const change = (groups, add) =>
-    decideGlobalChange(meta, seat(meta, groups), { name: 'T', memberships: [] }, request({ add }), NOW);
+    decideGlobalChange(meta, acting(meta, groups), { name: 'T', memberships: [] }, request({ add }), NOW);
   expect(change(['steward'], ['staff']).authority).toBe('GLOBAL');
   expect(change(['owner'], ['staff']).refusals).toMatchObject([
     { code: 'NOT_PERMITTED', whoCan: [{ group: 'steward', wiki: 'meta' }] },
@@ -187,7 +187,7 @@ test('for any policy, changeable groups, the groups named in a refusal and the r
       fc.constantFrom('add', 'remove'),
       (policy, own, group, kind) => {
         const { here: wiki } = farmOf({ groups: { ...policy.groups, auto: null } }, { meta: {} });
-        const local = seat(wiki, [own]);
+        const local = acting(wiki, [own]);
         const { authority } = decideLocalChange(
           { local, central: null },
           permissionsOf(wiki, kind === 'add' ? [] : [group]),

@@ -1,10 +1,16 @@
-import { ENTITIES } from '../../src/store/entities';
 import { findUsers } from '../../src/store/people';
 import { addUsers, blankUser } from '../../src/store/people-writes';
 import { forLongRead, raw, sql } from '../../src/store/sql';
 import { Store } from '../../src/store/store';
 import { readRevision } from '../../src/store/transaction';
 import { atEnd, emptyDatabase, onEachDatabase, sleep } from '../support/services';
+
+async function tableNames(source) {
+  const statement =
+    source.options.type === 'mysql' ? 'SHOW TABLES' : "SELECT name FROM sqlite_master WHERE type = 'table'";
+  const names = (await source.query(statement)).map((row) => Object.values(row)[0]);
+  return names.filter((name) => name !== 'migrations' && name !== 'sqlite_sequence');
+}
 
 onEachDatabase('the store', (kind) => {
   async function open(url = null) {
@@ -14,21 +20,30 @@ onEachDatabase('the store', (kind) => {
   }
   const found = async (store, ...names) => (await findUsers(store.db, names)).map((user) => user?.name ?? null);
 
-  test('the migrations make the tables that the entities describe', async () => {
+  test('the migrations make the columns and indexes that the entities describe', async () => {
     const { source } = await open();
     const runner = source.createQueryRunner();
-    for (const entity of ENTITIES) {
-      const { tableName, columns } = source.getMetadata(entity);
-      const table = await runner.getTable(tableName);
-      const isText = ({ type }) => /text|char/.test(type);
-      const described = columns.map((column) => [
-        column.propertyName,
-        isText(column),
-        column.isPrimary || !column.isNullable,
-      ]);
-      expect(
-        table.columns.map((column) => [column.name, isText(column), column.isPrimary || !column.isNullable]),
-      ).toEqual(described);
+    // SQLite's driver has no MEDIUMTEXT, so the entities say `text` for both sizes.
+    const typeOf = ({ type, length }) =>
+      type === 'varchar' ? `varchar(${length})` : type.replace(/^medium|eger$/, '');
+    const tables = await runner.getTables(await tableNames(source));
+    expect(tables.map(({ name }) => name).sort()).toEqual(
+      source.entityMetadatas.map(({ tableName }) => tableName).sort(),
+    );
+    for (const { tableName, columns, indices } of source.entityMetadatas) {
+      const table = tables.find(({ name }) => name === tableName);
+      const described = (column) => [
+        column.databaseName ?? column.name,
+        typeOf(column),
+        column.isPrimary,
+        !column.isPrimary && column.isNullable,
+      ];
+      expect(table.columns.map(described)).toEqual(columns.map(described));
+      expect(table.indices.map(({ name, isUnique, columnNames }) => [name, isUnique, columnNames]).sort()).toEqual(
+        indices
+          .map(({ name, isUnique, columns: on }) => [name, isUnique, on.map(({ databaseName }) => databaseName)])
+          .sort(),
+      );
     }
     await runner.release();
   });

@@ -97,7 +97,7 @@ export class ConnectedBackend implements ChangeBackend {
     const { wiki } = account;
     const temporary = change.steps.find(({ expiresAt }) => expiresAt !== null);
     if (temporary && !(await (await this.session.logIn(wiki)).writer.takesGlobalExpiry())) {
-      const message = `The API of ${wiki.id} ignores an expiry, and would grant ${temporary.group} for good. Use Special:GlobalUserRights there.`;
+      const message = `The API of ${wiki.id} ignores an expiry, and would grant ${temporary.group} permanently. Use Special:GlobalUserRights there.`;
       throw new Refusal([reason('EXPIRY_NOT_SUPPORTED', message, { group: temporary.group })]);
     }
     if (this.options.dryRun) return outcomeOf(change);

@@ -17,7 +17,7 @@ export function notApplied(wiki: Wiki, { error, claimed }: Sent, what: string, g
   if (error.fault === 'refused') return reason('WIKI_REFUSED', error.message, { group });
   return reason(
     'OUTCOME_UNKNOWN',
-    `${error.message} When read back, ${what} had not been made; the wiki may still be at it.`,
+    `${error.message} When read back, ${what} had not been made; the wiki may still be making it.`,
     { group },
   );
 }

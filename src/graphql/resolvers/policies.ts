@@ -118,7 +118,7 @@ export class PoliciesResolver {
   })
   policyImpact(
     @Root() { context, wiki }: WikiNode,
-    @Arg('changes', () => Json, { description: 'Laid over the policy, as a policy that `extends` it would be.' })
+    @Arg('changes', () => Json, { description: 'Applied to the policy in the same way as a policy that `extends` it.' })
     changes: unknown,
   ): ImpactNode {
     return new ImpactNode(context, new Impact(context, wiki, changes));

@@ -189,7 +189,7 @@ export class AccountNode {
 
   @AccessRule('open')
   @Extensions({ size: 5 })
-  @Field(() => [TenureNode], { description: 'Its stretches in groups on this wiki, the earliest first.' })
+  @Field(() => [TenureNode], { description: 'Its periods in groups on this wiki, the earliest first.' })
   async tenures(
     @Arg('group', () => String, { nullable: true, description: ONLY_GROUP }) group?: string | null,
   ): Promise<TenureNode[]> {

@@ -3,7 +3,7 @@ import type { ActivityEvent } from '../../changes/report-activity';
 import type { Authority } from '../../policy/model';
 import type { Action } from '../../policy/page';
 import type { CellState } from '../../policy/tables';
-import type { LogKind } from '../../store/log';
+import type { LogKind } from '../../store/log-kinds';
 
 export const ActionEnum = enumOf<Action>('Action', 'Something that a user might do.', {
   READ: 'Read a page.',

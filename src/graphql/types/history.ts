@@ -8,7 +8,7 @@ import { DateTime } from '../scalars';
 import { MembershipType, ReasonType } from './values';
 import { WikiNode } from './wiki';
 
-@ObjectType('Tenure', { simpleResolvers: true, description: 'An unbroken stretch in a group.' })
+@ObjectType('Tenure', { simpleResolvers: true, description: 'An unbroken period in a group.' })
 export class TenureNode {
   @AccessRule('open')
   @Field(() => String, { description: "The group's name." })

@@ -119,7 +119,7 @@ export class UserNode {
 
   @AccessRule('filtered')
   @Extensions({ cost: 100 })
-  @Field(() => [TenureNode], { description: 'Their stretches in global groups and on every wiki, the earliest first.' })
+  @Field(() => [TenureNode], { description: 'Their periods in global groups and on every wiki, the earliest first.' })
   async tenures(
     @Arg('group', () => String, { nullable: true, description: ONLY_GROUP }) group?: string | null,
   ): Promise<TenureNode[]> {

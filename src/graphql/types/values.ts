@@ -108,12 +108,12 @@ export class RateLimitType {
 @ObjectType('Decision', { simpleResolvers: true, description: 'The answer to a check.' })
 export class DecisionType {
   @AccessRule('open')
-  @Field(() => Boolean, { description: 'True exactly when nothing stands in the way.' })
+  @Field(() => Boolean, { description: 'True exactly when there is no reason to deny it.' })
   allowed!: boolean;
 
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [ReasonType], { description: 'Never empty: what granted it, or every obstacle.' })
+  @Field(() => [ReasonType], { description: 'Never empty: what granted it, or every reason to deny it.' })
   reasons!: ReasonType[];
 
   @AccessRule('open')
