@@ -1,11 +1,25 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** Imports run one way: a layer may use only those of a lower rank. */
-const RANKS = { cli: 5, server: 4, graphql: 3, farm: 2, store: 1, mediawiki: 1, policy: 0 };
+const RANKS = {
+  cli: 7,
+  server: 6,
+  graphql: 5,
+  changes: 4,
+  queries: 3,
+  sync: 3,
+  files: 3,
+  farm: 2,
+  store: 1,
+  mediawiki: 1,
+  policy: 0,
+};
 const DATABASE = { regex: '^(typeorm|mysql2|better-sqlite3)($|/)', message: 'All SQL is in src/store.' };
+const PROTOCOL = { regex: '/mediawiki/api/', message: 'Reach a wiki through WikiSource or WikiWriter.' };
 const INPUT_OUTPUT = { regex: '^node:(?!crypto$)', message: 'The rules do no I/O.' };
 
 const layers = Object.entries(RANKS).map(([layer, rank]) => {
@@ -13,6 +27,7 @@ const layers = Object.entries(RANKS).map(([layer, rank]) => {
   const patterns = [
     ...above.map((other) => ({ regex: `^(\\.\\./)+${other}/`, message: `${layer} may not import ${other}.` })),
     ...(layer === 'store' ? [] : [DATABASE]),
+    ...(layer === 'mediawiki' ? [] : [PROTOCOL]),
     ...(layer === 'policy' ? [INPUT_OUTPUT] : []),
   ];
   return { files: [`src/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
@@ -33,6 +48,17 @@ export default defineConfig(
     },
   },
   ...layers,
+  {
+    // GraphQL's types refer to each other, as the schema does.
+    files: ['src/**/*.ts'],
+    ignores: ['src/graphql/types/**'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts'] })],
+    },
+    rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
+  },
   {
     files: ['src/policy/**'],
     rules: {

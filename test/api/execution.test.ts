@@ -4,7 +4,7 @@ import { farmSchema } from '../../src/graphql/schema';
 import { startSampleFarm } from '../support/farm';
 import { operations } from '../support/operations';
 import { SEEDED } from '../support/rules';
-import { onEachDatabase } from '../support/services';
+import { onEachDatabase, repetitions } from '../support/services';
 
 const schema = farmSchema();
 const CLIENT_MISTAKES = ['BAD_USER_INPUT', 'LIMIT_EXCEEDED', 'FORBIDDEN', 'UNAUTHENTICATED'];
@@ -59,8 +59,8 @@ describe('the same question gets the same answer', () => {
 
 onEachDatabase('generated operations', (database) => {
   test.each([
-    ['query', 500],
-    ['mutation', 200],
+    ['query', repetitions(1500, 300)],
+    ['mutation', repetitions(600, 150)],
   ])(
     'no valid %s is an internal error',
     async (kind, numRuns) => {
@@ -74,11 +74,11 @@ onEachDatabase('generated operations', (database) => {
           expect(errors.filter(({ extensions }) => !CLIENT_MISTAKES.includes(extensions.code))).toEqual([]);
           if (errors.length === 0) answered++;
         }),
-        { ...SEEDED, numRuns: numRuns * Number(process.env.TEST_REPEAT ?? 1) },
+        { ...SEEDED, numRuns },
       );
       expect(answered).toBeGreaterThan(numRuns / 3);
       expect(farm.logLines.filter((line) => line.includes('unexpected error'))).toEqual([]);
     },
-    900_000,
+    300_000,
   );
 });

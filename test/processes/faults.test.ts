@@ -4,7 +4,7 @@ import { connect, createServer } from 'node:net';
 import { apiClient, groupsOf } from '../support/api';
 import { person } from '../support/farm';
 import { fileWith, serve, succeed } from '../support/processes';
-import { atEnd, emptyDatabase, eventually, needing, onEachDatabase, sleep } from '../support/services';
+import { atEnd, emptyDatabase, eventually, needing, onEachDatabase, repetitions, sleep } from '../support/services';
 
 const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const CRATS = range(4, (index) => `Crat ${index}`);
@@ -113,11 +113,11 @@ onEachDatabase('real processes', (database) => {
     expect((await replayLog(apiClient(urls[0], operator))).length).toBeGreaterThan(5060);
   });
 
-  test('after 20 SIGKILLs in a stream of changes, each acknowledged one is there with its log entry, and none by half', async () => {
+  test('after repeated SIGKILLs in a stream of changes, each acknowledged one is there with its log entry, and none by half', async () => {
     const { env, owner, operator } = await farmOn(await emptyDatabase(database));
     const acknowledged = [];
     let serial = 0;
-    for (let kill = 0; kill < 20; kill++) {
+    for (let kill = 0; kill < repetitions(20, 3); kill++) {
       const server = await serve(env);
       const api = apiClient(server.url, owner);
       const flip = async (user) => {

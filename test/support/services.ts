@@ -13,6 +13,9 @@ export function needing(variables, title, body) {
   else describe.skip(`${title} [set ${missing.join(' and ')}]`, body);
 }
 
+/** How often to repeat something slow: in full in CI, and less elsewhere. */
+export const repetitions = (inCi, elsewhere) => (process.env.CI ? inCi : elsewhere);
+
 const cleanUps = [];
 afterAll(async () => {
   while (cleanUps.length > 0) await cleanUps.pop()();
