@@ -1,5 +1,8 @@
 import { availableParallelism } from 'node:os';
 
+// Otherwise graphql-js checks each value's type for a second copy of itself, which takes much of some suites' time.
+process.env.NODE_ENV = 'production';
+
 const swc = {
   jsc: {
     parser: { syntax: 'typescript', decorators: true },
