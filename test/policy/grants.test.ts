@@ -193,7 +193,7 @@ test('for any policy, changeable groups, the groups named in a refusal and the r
           permissionsOf(wiki, kind === 'add' ? [] : [group]),
           request({ [kind]: [group] }),
         );
-        expect(authority !== null).toBe(local.permissionsOf.changeable[kind].includes(group));
+        expect(authority !== null).toBe(local.permissions.changeable[kind].includes(group));
         expect(authority !== null).toBe(authorizedGroups(wiki, kind, group).some((who) => who.group === own));
       },
     ),
