@@ -10,6 +10,7 @@ WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
+COPY --from=build /app/php php
 COPY --from=build /app/presets presets
 RUN ln -s /app/dist/src/cli/main.js /usr/local/bin/wikirights && install -d -o node /data
 USER node

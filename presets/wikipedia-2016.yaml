@@ -123,6 +123,9 @@ policies:
       editsitejs: { label: "Edit site JavaScript", description: "Change the scripts that every reader runs." }
       editusercss: { label: "Edit others' CSS", description: "Change another user's style sheets." }
       edituserjs: { label: "Edit others' JavaScript", description: "Change another user's scripts." }
+      globalblock: { label: "Block globally", description: "Block an account or an address on every public wiki." }
+      globalblock-exempt: { label: "Bypass global blocks", description: "Edit from an address that is globally blocked." }
+      globalblock-whitelist: { label: "Turn global blocks off", description: "Let a globally blocked target edit one wiki." }
       globalgroupmembership: { label: "Change global memberships", description: "Add users to global groups and remove them." }
       globalgrouppermissions: { label: "Define global groups", description: "Set the rights of global groups, and their wiki sets." }
       hideuser: { label: "Hide users", description: "Remove a name from one wiki's lists and logs." }
@@ -315,7 +318,7 @@ globalGroups:
   steward:
     label: Stewards
     description: An administrator's tools on every public wiki, and the care of global users and groups.
-    rights: [abusefilter-revert, apihighlimits, autoconfirmed, autopatrol, autoreview, bigdelete, block, blockemail, browsearchive, centralauth-createlocal, centralauth-lock, centralauth-rename, centralauth-suppress, collectionsaveascommunitypage, delete, deletedhistory, deletedtext, deleterevision, editinterface, editprotected, editsemiprotected, editsitecss, editsitejs, editusercss, edituserjs, extendedconfirmed, globalgroupmembership, globalgrouppermissions, import, importupload, ipblock-exempt, manageattestations, markbotedits, massmessage, move, move-subpages, movefile, noratelimit, override-antispoof, patrol, protect, proxyunbannable, renameuser, reupload, review, rollback, skipcaptcha, suppressredirect, tboverride, templateeditor, undelete, unwatchedpages, upload]
+    rights: [abusefilter-revert, apihighlimits, autoconfirmed, autopatrol, autoreview, bigdelete, block, blockemail, browsearchive, centralauth-createlocal, centralauth-lock, centralauth-rename, centralauth-suppress, collectionsaveascommunitypage, delete, deletedhistory, deletedtext, deleterevision, editinterface, editprotected, editsemiprotected, editsitecss, editsitejs, editusercss, edituserjs, extendedconfirmed, globalblock, globalblock-exempt, globalblock-whitelist, globalgroupmembership, globalgrouppermissions, import, importupload, ipblock-exempt, manageattestations, markbotedits, massmessage, move, move-subpages, movefile, noratelimit, override-antispoof, patrol, protect, proxyunbannable, renameuser, reupload, review, rollback, skipcaptcha, suppressredirect, tboverride, templateeditor, undelete, unwatchedpages, upload]
   global-rollbacker:
     label: Global rollbackers
     description: They undo vandalism on every public wiki.

@@ -87,10 +87,13 @@ class MediaWiki {
     return { PATH: process.env.PATH, MW_CONFIG_FILE: this.config };
   }
 
-  async script(name, ...words) {
-    return (
-      await promisify(execFile)('php', [join(this.home, 'maintenance', `${name}.php`), ...words], { env: this.env })
-    ).stdout;
+  /** Runs a maintenance script, and returns what it printed. */
+  async run(path, ...words) {
+    return (await promisify(execFile)('php', [path, ...words], { env: this.env, cwd: this.home })).stdout;
+  }
+
+  script(name, ...words) {
+    return this.run(join(this.home, 'maintenance', `${name}.php`), ...words);
   }
 
   /** Writes accounts, as a farm file has them, straight into the wiki's tables. */

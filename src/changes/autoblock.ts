@@ -25,7 +25,7 @@ export function autoblock(
     const range =
       parseAddress(request.ip) ?? refuse('INVALID_INPUT', `${quote(request.ip)} is not an IPv4 or IPv6 address.`);
     const account = await backend.account(wiki, request.user);
-    const parent = (await backend.context.blocksOn(account)).find((each) => each.autoblock);
+    const parent = (await backend.context.blocks.onAccount(account)).find((each) => each.autoblock && !each.global);
     if (!parent) refuse('NOT_BLOCKED', 'The account has no block with autoblock set.');
     const expiresAt = Math.min(tx.now + AUTOBLOCK_DURATION, parent.expiresAt ?? Infinity);
     const options = { ...optionsOf(parent), anonOnly: false, autoblock: false, preventEmail: false };

@@ -27,7 +27,12 @@ export type BlockTarget = { wiki: Wiki; name: string } & (
   { account: Account; range: null } | { account: null; range: AddressRange }
 );
 
-export type ExistingBlock = BlockTerms & { id: number };
+/** A global user, or else an address or a range. */
+export type GlobalBlockTarget = { name: string } & (
+  { user: UserRecord; range: null } | { user: null; range: AddressRange }
+);
+
+export type ExistingBlock = BlockTerms & { id: number; exemptWikis?: string[] };
 
 /** A change of groups that the rules allow, and that changes something. */
 export type AllowedChange = ChangeDecision & { authority: Authority };
@@ -39,9 +44,11 @@ export type AllowedChange = ChangeDecision & { authority: Authority };
 export interface ChangeBackend {
   readonly context: RequestContext;
   readonly now: Instant;
+  /** Why the change is made, for the log. */
+  readonly reason: string;
 
-  /** The wiki to change, if the caller may send it a change as a person. */
-  openWiki(id: string): Promise<Wiki>;
+  /** The wiki to change, if the caller may send it a change as a person. With `interwiki`, a steward's authority will do. */
+  openWiki(id: string, interwiki?: boolean): Promise<Wiki>;
   /** The same for a change to the whole farm, which is made on the central wiki. */
   openCentralWiki(): Promise<Wiki>;
   /** Null if the caller has no account there. */
@@ -52,10 +59,24 @@ export interface ChangeBackend {
   account(wiki: Wiki, typed: string): Promise<Account>;
   user(typed: string): Promise<UserRecord>;
   blocksOn(target: BlockTarget): Promise<ExistingBlock[]>;
+  globalBlocksOn(target: GlobalBlockTarget): Promise<ExistingBlock[]>;
 
   applyGroups(by: ActingAccount, target: Account, change: AllowedChange): Promise<GroupOutcome>;
   applyGlobalGroups(by: ActingAccount, user: UserRecord, change: AllowedChange): Promise<GroupOutcome>;
-  applyBlock(by: ActingAccount, target: BlockTarget, terms: BlockTerms, replaced: ExistingBlock[]): Promise<Outcome>;
+  applyBlock(
+    by: ActingAccount,
+    target: BlockTarget,
+    terms: BlockTerms,
+    existing: ExistingBlock[],
+    replaced: ExistingBlock[],
+  ): Promise<Outcome>;
+  applyGlobalBlock(
+    by: ActingAccount,
+    target: GlobalBlockTarget,
+    terms: BlockTerms,
+    replaced: ExistingBlock[],
+  ): Promise<Outcome>;
+  applyGlobalUnblock(by: ActingAccount, target: GlobalBlockTarget, blocks: ExistingBlock[]): Promise<Outcome>;
   applyUnblock(by: ActingAccount, target: BlockTarget, blocks: ExistingBlock[]): Promise<Outcome>;
   applyLock(by: ActingAccount, user: UserRecord, locked: boolean): Promise<Outcome>;
 }

@@ -1,8 +1,15 @@
 import { blockingDenials } from '../policy/blocking';
 import type { Wiki } from '../policy/farm';
-import { Refusal, refuse } from '../policy/reasons';
+import { Refusal } from '../policy/reasons';
 import type { ActingAccount, BlockTarget, ChangeBackend, ExistingBlock } from './backend';
-import { blockTerms, needsPlacing, targetRange, type BlockRequest, type UnblockRequest } from './block-request';
+import {
+  blocksToReplace,
+  blockTerms,
+  requireBlocked,
+  targetRange,
+  type BlockRequest,
+  type UnblockRequest,
+} from './block-request';
 import { requireGrants } from './guards';
 import { unchanged, type Outcome } from './outcome';
 import type { Requester } from './request';
@@ -12,14 +19,15 @@ import { runChange } from './run';
 async function authorise(
   backend: ChangeBackend,
   request: UnblockRequest,
-  extraRights: string[],
+  page: 'Block' | 'Unblock',
+  extraRights: string[] = [],
 ): Promise<{ by: ActingAccount; target: BlockTarget; existing: ExistingBlock[] }> {
   const wiki = await backend.openWiki(request.wiki);
   const by = await backend.performer(wiki);
   const target = await blockTarget(backend, wiki, request.target);
   const denials = blockingDenials(wiki, by, target.account && target.name, extraRights);
   if (!by || denials.length > 0) throw new Refusal(denials);
-  requireGrants(by, 'block', ...extraRights);
+  requireGrants(by, ['block', ...extraRights], { name: `${page}/${target.name}` });
   return { by, target, existing: await backend.blocksOn(target) };
 }
 
@@ -32,18 +40,23 @@ async function blockTarget(backend: ChangeBackend, wiki: Wiki, typed: string): P
 
 export function block(requester: Requester, request: BlockRequest): Promise<Outcome> {
   return runChange(requester, request, async (backend) => {
-    const { by, target, existing } = await authorise(backend, request, request.preventEmail ? ['blockemail'] : []);
+    const { by, target, existing } = await authorise(
+      backend,
+      request,
+      'Block',
+      request.preventEmail ? ['blockemail'] : [],
+    );
     const terms = blockTerms(target.wiki, request, target.range !== null, backend.now);
-    if (!needsPlacing(existing, terms, request.replace)) return unchanged('The target already has this block.');
-    return backend.applyBlock(by, target, terms, existing);
+    const replaced = blocksToReplace(existing, terms, request);
+    if (!replaced) return unchanged('The target already has this block.');
+    return backend.applyBlock(by, target, terms, existing, replaced);
   });
 }
 
 export function unblock(requester: Requester, request: UnblockRequest): Promise<Outcome> {
   return runChange(requester, request, async (backend) => {
-    const { by, target, existing } = await authorise(backend, request, []);
-    if (existing.length === 0)
-      refuse('NOT_BLOCKED', 'There is no block on exactly this target. An address may be inside a blocked range.');
+    const { by, target, existing } = await authorise(backend, request, 'Unblock');
+    requireBlocked(existing);
     return backend.applyUnblock(by, target, existing);
   });
 }

@@ -31,7 +31,7 @@ export function changeAttestations(context: RequestContext, request: Attestation
       typeof request.wiki === 'string'
         ? backend.managedWiki(request.wiki, 'The gateway keeps no attestations for it.')
         : null;
-    let authorityWiki = wiki ?? backend.centralWiki('your own records');
+    let authorityWiki = wiki ?? backend.centralWiki();
     if (!access.caller.operator && wiki?.centralLogin && farm.central && access.managesAttestations(null))
       authorityWiki = farm.central;
     const by = access.caller.operator ? null : await requireRight(backend, authorityWiki, ATTESTATION_RIGHT);

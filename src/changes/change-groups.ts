@@ -7,12 +7,13 @@ import { decideGlobalChange, decideLocalChange } from '../policy/grants';
 import { inForce, type Instant, type Membership } from '../policy/model';
 import { Refusal, refuse } from '../policy/reasons';
 import { localAuthorityWarnings } from '../queries/holders';
-import type { ChangeBackend } from './backend';
+import type { ActingAccount, ChangeBackend } from './backend';
 import { requireGrants } from './guards';
 import { globalManagerWarnings, localManagerWarnings } from './last-manager';
 import { asGroupOutcome, outcomeOf, type GroupOutcome } from './outcome';
 import type { ChangeOptions, GroupChange, Requester } from './request';
 import { runChange } from './run';
+import { userRightsPage, type SpecialPage } from './special-pages';
 
 /** For an item of a bulk change, which may be taken up again after an interruption. */
 export interface Resumption {
@@ -39,7 +40,7 @@ async function changeLocal(
 ): Promise<GroupOutcome> {
   if (given.via && given.via !== 'LOCAL' && given.via !== 'INTERWIKI')
     refuse('INVALID_INPUT', `\`via\` is LOCAL or INTERWIKI. ${given.via} changes no local group.`);
-  const wiki = await backend.openWiki(id);
+  const wiki = await backend.openWiki(id, given.via !== 'LOCAL');
   const target = await backend.account(wiki, given.user);
   const request = resumed(given, target.permissions.memberships, resumption);
   const { local, central } = await backend.groupPerformers(target, request);
@@ -49,19 +50,22 @@ async function changeLocal(
   const decision = decideLocalChange({ local, central, readsAttestations }, target.permissions, request);
   const { authority } = decision;
   const by = authority === 'INTERWIKI' ? central : local;
+  const pageFor = (each: ActingAccount): SpecialPage =>
+    userRightsPage(target.record.name + (each === central ? `@${wiki.document.reported?.wikiId}` : ''), backend.reason);
   if (!authority || !by) {
     // A credential that lacks `userrights` is a better explanation than "none of your groups allows it".
     const narrowed = [local, central].find((each) => each?.permissions.has('userrights'));
     if (narrowed && decision.refusals.some(({ code }) => code === 'NOT_PERMITTED'))
-      requireGrants(narrowed, 'userrights');
+      requireGrants(narrowed, ['userrights'], pageFor(narrowed));
     throw new Refusal(decision.refusals);
   }
   if (decision.steps.length === 0) return outcomeOf(decision);
   if (authority === 'INTERWIKI') {
-    requireGrants(by, 'userrights-interwiki');
+    requireGrants(by, ['userrights-interwiki'], pageFor(by));
     decision.warnings.push(...(await localAuthorityWarnings(context, target, request)));
   }
-  decision.warnings.push(...(await localManagerWarnings(context, target.permissions, decision.after)));
+  if (context.access.wiki(id))
+    decision.warnings.push(...(await localManagerWarnings(context, target.permissions, decision.after)));
   return backend.applyGroups(by, target, { ...decision, authority });
 }
 
@@ -78,7 +82,7 @@ async function changeGlobal(
   const { authority } = decision;
   if (!authority || !by) throw new Refusal(decision.refusals);
   if (decision.steps.length === 0) return outcomeOf(decision);
-  requireGrants(by, 'globalgroupmembership');
+  requireGrants(by, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
   decision.warnings.push(...(await globalManagerWarnings(backend.context, central, user, decision.after)));
   return backend.applyGlobalGroups(by, user, { ...decision, authority });
 }

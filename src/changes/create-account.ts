@@ -16,7 +16,7 @@ export function createAccount(
   return runManaged(context, request, async (backend) => {
     const { caller } = backend.context.access;
     const { now } = backend.tx;
-    const wiki = backend.managedWiki(request.wiki, 'Use Special:CreateAccount there.');
+    const wiki = backend.managedWiki(request.wiki, { name: 'CreateAccount', fields: { wpName: request.name } });
     if (!wiki.centralLogin) {
       await registerAccount(backend, await creator(backend, wiki), wiki, choosableName(request.name), null, now);
       return done();

@@ -11,8 +11,9 @@ export function createUser(
   request: ChangeOptions & { name: string; wiki?: string | null },
 ): Promise<Outcome> {
   return runManaged(context, request, async (backend) => {
-    const central = backend.centralWiki('Special:CreateAccount');
-    const wiki = backend.managedWiki(request.wiki ?? central.id, 'Use Special:CreateAccount there.');
+    const page = { name: 'CreateAccount', fields: { wpName: request.name } };
+    const central = backend.centralWiki(page);
+    const wiki = backend.managedWiki(request.wiki ?? central.id, page);
     if (!wiki.centralLogin)
       refuse('INVALID_INPUT', `${wiki.id} is outside central login. Use createAccount for an account there.`);
     const by = await creator(backend, wiki);

@@ -9,14 +9,14 @@ import type { Outcome } from './outcome';
 import { asManager, reconfigure } from './reconfigure';
 import type { ChangeOptions } from './request';
 
-const GROUPS_PAGE = 'Special:GlobalGroupPermissions';
+const pageOfGroup = (name: string): string => `GlobalGroupPermissions/${name}`;
 
 /** What is left out keeps its value; a null wiki set means every wiki. */
 export function defineGlobalGroup(
   context: RequestContext,
   request: ChangeOptions & { name: string } & { [Key in keyof GlobalGroupDocument]?: GlobalGroupDocument[Key] | null },
 ): Promise<Outcome> {
-  return reconfigure(context, request, asManager(GROUPS_PAGE), (draft) => {
+  return reconfigure(context, request, asManager(pageOfGroup(request.name)), (draft) => {
     const name = parseValue(groupName, request.name, 'name');
     const before = draft.globalGroups.get(name);
     const kept = <T>(given: T | null | undefined, old: T | null | undefined): T | undefined =>
@@ -27,6 +27,7 @@ export function defineGlobalGroup(
         rights: sortedUnique(request.rights ?? before?.rights ?? []),
         label: kept(request.label, before?.label),
         description: kept(request.description, before?.description),
+        automatic: before?.automatic,
         wikiSet: kept(request.wikiSet, before?.wikiSet),
       },
       'input',
@@ -46,7 +47,7 @@ export function deleteGlobalGroup(
   request: ChangeOptions & { name: string },
 ): Promise<Outcome> {
   const { name } = request;
-  return reconfigure(context, request, asManager(GROUPS_PAGE), ({ globalGroups }) => {
+  return reconfigure(context, request, asManager(pageOfGroup(request.name)), ({ globalGroups }) => {
     const from = globalGroups.get(name) ?? refuse('UNKNOWN_GROUP', `There is no global group ${quote(name)}.`);
     globalGroups.delete(name);
     return { kind: 'GLOBAL_GROUP_DEFINITION', subject: name, groups: [name], details: { from, to: null } };

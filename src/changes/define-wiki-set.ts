@@ -10,7 +10,7 @@ import type { Outcome } from './outcome';
 import { asManager, reconfigure } from './reconfigure';
 import type { ChangeOptions } from './request';
 
-const SETS_PAGE = 'Special:WikiSets';
+const SETS_PAGE = 'WikiSets';
 
 /** The log is public, so it names only public wikis. */
 function publicPart({ context }: ManagedBackend, set: WikiSet | undefined): WikiSet | null {

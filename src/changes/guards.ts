@@ -1,9 +1,10 @@
 import type { RequestContext } from '../farm/request-context';
 import { grantDenials, rightDenials } from '../policy/authority';
 import type { Wiki } from '../policy/farm';
-import { Refusal, refuse, refuseIfAny } from '../policy/reasons';
+import { reason, Refusal, refuse, refuseIfAny } from '../policy/reasons';
 import type { ActingAccount, ChangeBackend } from './backend';
 import type { ChangeOptions } from './request';
+import { pointingTo, type SpecialPage } from './special-pages';
 
 /** As in MediaWiki. */
 const MOST_REASON_CHARACTERS = 500;
@@ -26,21 +27,31 @@ export function requireOperator(context: RequestContext): void {
   if (!context.access.caller.operator) refuse('OPERATOR_ONLY', "This needs the operator's token.");
 }
 
-export function requireGrants({ credentialRights }: ActingAccount, ...rights: string[]): void {
-  const lacking = credentialRights && rights.find((right) => !credentialRights.includes(right));
-  if (lacking)
-    refuse(
-      'CREDENTIAL_TOO_NARROW',
-      `You hold ${lacking}, but this credential's grants leave it out. Use one with a grant that includes it.`,
-    );
+/** `page` is where they can make the change without the credential. */
+export function requireGrants(
+  { credentialRights, account }: ActingAccount,
+  rights: readonly string[],
+  page?: SpecialPage,
+): void {
+  const right = credentialRights && rights.find((each) => !credentialRights.includes(each));
+  if (!right) return;
+  const refusal = reason('CREDENTIAL_TOO_NARROW', `You hold ${right}, but this credential's grants leave it out.`, {
+    right,
+  });
+  throw new Refusal([page ? pointingTo(refusal, account.wiki, page) : refusal]);
 }
 
 /** The caller's account on the wiki, if it holds the right and is neither locked nor blocked. */
-export async function requireRight(backend: ChangeBackend, wiki: Wiki, right: string): Promise<ActingAccount> {
+export async function requireRight(
+  backend: ChangeBackend,
+  wiki: Wiki,
+  right: string,
+  page?: SpecialPage,
+): Promise<ActingAccount> {
   const by = await backend.performer(wiki);
   const denials = rightDenials(wiki, by, right);
   if (!by || denials.length > 0) throw new Refusal(denials);
   refuseIfAny(grantDenials(by));
-  requireGrants(by, right);
+  requireGrants(by, [right], page);
   return by;
 }

@@ -7,11 +7,15 @@ import { personIdsOf, userIdsOf, type ManagedBackend } from './managed-backend';
 import { done, unchanged, type Outcome } from './outcome';
 import type { ChangeOptions } from './request';
 import { runManaged } from './run';
+import { centralAuthPage } from './special-pages';
 
 const NOT_ONESELF = 'You cannot hide yourself: a hidden account can do nothing.';
 
 async function onOneWiki(backend: ManagedBackend, wikiId: string, name: string, hidden: boolean): Promise<boolean> {
-  const wiki = backend.managedWiki(wikiId, 'Hide the name with Special:Block there.');
+  const wiki = backend.managedWiki(wikiId, {
+    name: `${hidden ? 'Block' : 'Unblock'}/${name}`,
+    fields: { wpHideUser: hidden ? '1' : undefined },
+  });
   const by = await requireRight(backend, wiki, 'hideuser');
   const account = await backend.account(wiki, name);
   if (account.record.hiddenLocally === hidden) return false;
@@ -22,7 +26,11 @@ async function onOneWiki(backend: ManagedBackend, wikiId: string, name: string, 
 }
 
 async function everywhere(backend: ManagedBackend, name: string, hidden: boolean): Promise<boolean> {
-  const by = await requireRight(backend, backend.centralWiki('Special:CentralAuth'), 'centralauth-suppress');
+  const by = await requireRight(
+    backend,
+    backend.centralWiki(centralAuthPage(name, backend.reason, { wpStatusHidden: hidden ? '2' : '0' })),
+    'centralauth-suppress',
+  );
   const user = await backend.user(name);
   if (user.hidden === hidden) return false;
   if (user.id === by.account.user?.id) refuse('NOT_PERMITTED', NOT_ONESELF);

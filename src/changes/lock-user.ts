@@ -3,6 +3,7 @@ import { requireRight } from './guards';
 import { unchanged, type Outcome } from './outcome';
 import type { ChangeOptions, Requester } from './request';
 import { runChange } from './run';
+import { centralAuthPage } from './special-pages';
 
 export function setLocked(
   requester: Requester,
@@ -10,7 +11,8 @@ export function setLocked(
   locked: boolean,
 ): Promise<Outcome> {
   return runChange(requester, request, async (backend) => {
-    const by = await requireRight(backend, await backend.openCentralWiki(), 'centralauth-lock');
+    const page = centralAuthPage(request.user, request.reason, { wpStatusLocked: String(Number(locked)) });
+    const by = await requireRight(backend, await backend.openCentralWiki(), 'centralauth-lock', page);
     const user = await backend.user(request.user);
     if (user.locked === locked) return unchanged(`The user is already ${locked ? 'locked' : 'unlocked'}.`);
     if (user.name === by.account.user?.name)

@@ -6,7 +6,7 @@ import type { BlockTerms } from '../policy/block-terms';
 import type { Wiki } from '../policy/farm';
 import { inForce, type Authority, type Instant } from '../policy/model';
 import { Refusal, refuse, refuseIfAny } from '../policy/reasons';
-import { addBlocks, endBlocks, findBlocksOn, type NewBlock } from '../store/blocks';
+import { addBlocks, endBlocks, findBlocksOn, type BlockRecord, type NewBlock } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
 import { appendLog, type NewLogEntry, type PersonIds } from '../store/log';
 import { isPublic } from '../store/log-kinds';
@@ -20,9 +20,11 @@ import type {
   BlockTarget,
   ChangeBackend,
   ExistingBlock,
+  GlobalBlockTarget,
   GroupPerformers,
 } from './backend';
 import { done, outcomeOf, type GroupOutcome, type Outcome } from './outcome';
+import { refuseWithPage, type SpecialPage } from './special-pages';
 
 export function personIdsOf({ record, user }: Account): PersonIds {
   return { accountId: record.id, userId: user?.id ?? null };
@@ -40,6 +42,17 @@ function loggedTarget({ wiki, account, range }: BlockTarget): Pick<NewLogEntry, 
   return { wiki: wiki.id, target: account && personIdsOf(account), subject: range?.text };
 }
 
+function storedGlobalTarget({ user, range }: GlobalBlockTarget): NewBlock['target'] {
+  return range ?? { userId: user.id };
+}
+
+export function loggedGlobalTarget({
+  user,
+  range,
+}: GlobalBlockTarget): Pick<NewLogEntry, 'wiki' | 'target' | 'subject'> {
+  return { wiki: GLOBAL, target: user && userIdsOf(user), subject: range?.text };
+}
+
 /** Changes what the gateway keeps, under the farm's write lock. The caller's authority is read after the lock is taken. */
 export class ManagedBackend implements ChangeBackend {
   readonly now: Instant;
@@ -52,17 +65,18 @@ export class ManagedBackend implements ChangeBackend {
     this.now = tx.now;
   }
 
-  /** A wiki that the gateway keeps, and that the token may write to. */
-  managedWiki(id: string, elsewhere = 'Make this change on the wiki itself.'): Wiki {
+  /** A wiki that the gateway keeps, and that the token may write to. `elsewhere` is what to do on a connected one. */
+  managedWiki(id: string, elsewhere: string | SpecialPage = 'Make this change on the wiki itself.'): Wiki {
     const wiki = this.context.access.wiki(id);
     if (!wiki) throw new Refusal([unknownWiki(id)]);
     refuseIfAny(this.context.access.writeDenials(wiki));
-    if (wiki.connected) refuse('MANAGED_ON_WIKI', `${wiki.id} is a connected wiki. ${elsewhere}`);
-    return wiki;
+    if (!wiki.connected) return wiki;
+    if (typeof elsewhere === 'string') refuse('MANAGED_ON_WIKI', `${wiki.id} is a connected wiki. ${elsewhere}`);
+    return refuseWithPage('MANAGED_ON_WIKI', `${wiki.id} is a connected wiki.`, wiki, elsewhere);
   }
 
   /** The central wiki, for a change to the whole farm. `page` is the special page that does it with CentralAuth. */
-  centralWiki(page: string): Wiki {
+  centralWiki(page: SpecialPage = { name: 'CentralAuth' }): Wiki {
     const { central, centralAuthWiki } = this.context.farm;
     refuseIfAny(this.context.access.writeDenials(null));
     if (!central)
@@ -71,7 +85,7 @@ export class ManagedBackend implements ChangeBackend {
         'The farm has no central wiki. The operator sets one with `centralWiki` in a farm file.',
       );
     if (centralAuthWiki)
-      refuse('MANAGED_ON_WIKI', `CentralAuth keeps this, and its API cannot change it. Use ${page} on ${central.id}.`);
+      refuseWithPage('MANAGED_ON_WIKI', 'CentralAuth keeps this, and the gateway cannot change it.', central, page);
     if (central.connected)
       refuse(
         'MANAGED_ON_WIKI',
@@ -94,7 +108,7 @@ export class ManagedBackend implements ChangeBackend {
   }
 
   openCentralWiki(): Promise<Wiki> {
-    return Promise.resolve(this.centralWiki('Special:CentralAuth'));
+    return Promise.resolve(this.centralWiki());
   }
 
   /** As this transaction has left the account so far. */
@@ -105,7 +119,7 @@ export class ManagedBackend implements ChangeBackend {
     const record = own && (await loaders.accounts.load(own));
     if (!record) return null;
     const account = new Account(wiki, record, now);
-    return { account, permissions: account.permissions, blocks: await this.context.blocksOn(account) };
+    return { account, permissions: account.permissions, blocks: await this.context.blocks.onAccount(account) };
   }
 
   async groupPerformers({ wiki }: Account): Promise<GroupPerformers> {
@@ -130,6 +144,45 @@ export class ManagedBackend implements ChangeBackend {
     return blocks.filter((block) => inForce(block, this.now));
   }
 
+  async globalBlocksOn(target: GlobalBlockTarget): Promise<BlockRecord[]> {
+    const blocks = await findBlocksOn(this.tx, GLOBAL, storedGlobalTarget(target));
+    return blocks.filter((block) => inForce(block, this.now));
+  }
+
+  private async placeBlock(
+    by: ActingAccount,
+    where: Pick<NewBlock, 'wiki' | 'target'>,
+    terms: BlockTerms,
+    replaced: ExistingBlock[],
+  ): Promise<void> {
+    await endBlocks(this.tx, replaced);
+    const placed = {
+      reason: this.reason,
+      startedAt: this.now,
+      expiresAt: terms.expiresAt,
+      byAccountId: by.account.record.id,
+    };
+    // A wiki's exemption outlasts a change of the global block.
+    await addBlocks(this.tx, [{ ...where, ...placed, options: terms, exemptWikis: replaced[0]?.exemptWikis }]);
+  }
+
+  async applyGlobalBlock(
+    by: ActingAccount,
+    target: GlobalBlockTarget,
+    terms: BlockTerms,
+    replaced: ExistingBlock[],
+  ): Promise<Outcome> {
+    await this.placeBlock(by, { wiki: GLOBAL, target: storedGlobalTarget(target) }, terms, replaced);
+    await this.log(by, { ...loggedGlobalTarget(target), kind: 'GLOBAL_BLOCK', details: { ...terms } });
+    return done();
+  }
+
+  async applyGlobalUnblock(by: ActingAccount, target: GlobalBlockTarget, blocks: ExistingBlock[]): Promise<Outcome> {
+    await endBlocks(this.tx, blocks);
+    await this.log(by, { ...loggedGlobalTarget(target), kind: 'GLOBAL_UNBLOCK' });
+    return done();
+  }
+
   async applyGroups(by: ActingAccount, target: Account, change: AllowedChange): Promise<GroupOutcome> {
     const { authority, steps, after } = change;
     const onSelf =
@@ -152,16 +205,10 @@ export class ManagedBackend implements ChangeBackend {
     by: ActingAccount,
     target: BlockTarget,
     terms: BlockTerms,
+    _existing: ExistingBlock[],
     replaced: ExistingBlock[],
   ): Promise<Outcome> {
-    await endBlocks(this.tx, replaced);
-    const placed = {
-      reason: this.reason,
-      startedAt: this.now,
-      expiresAt: terms.expiresAt,
-      byAccountId: by.account.record.id,
-    };
-    await addBlocks(this.tx, [{ ...placed, wiki: target.wiki.id, target: storedTarget(target), options: terms }]);
+    await this.placeBlock(by, { wiki: target.wiki.id, target: storedTarget(target) }, terms, replaced);
     await this.log(by, { ...loggedTarget(target), kind: 'BLOCK', details: { ...terms } });
     return done();
   }

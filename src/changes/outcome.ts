@@ -21,6 +21,7 @@ function reasonsFor(error: unknown): Reason[] {
   if (error instanceof Refusal) return error.reasons;
   if (error instanceof InputError && error.code === 'BAD_USER_INPUT') return [reason('INVALID_INPUT', error.message)];
   if (error instanceof WikiError && error.fault === 'credential') return [reason('CREDENTIAL_REJECTED', error.message)];
+  if (error instanceof WikiError && error.fault === 'throttled') return [reason('LOGIN_THROTTLED', error.message)];
   return [unavailable(error)];
 }
 

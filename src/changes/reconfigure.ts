@@ -33,7 +33,7 @@ export function reconfigure(
 
 export function asManager(page: string): (backend: ManagedBackend) => Promise<ActingAccount> | null {
   return (backend) => {
-    const central = backend.centralWiki(page);
+    const central = backend.centralWiki({ name: page });
     return backend.context.access.runsFarm ? null : requireRight(backend, central, MANAGING_RIGHT);
   };
 }

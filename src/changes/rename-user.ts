@@ -17,7 +17,12 @@ export function rename(
   request: ChangeOptions & { user: string; newName: string },
 ): Promise<Outcome> {
   return runManaged(context, request, async (backend) => {
-    const by = await requireRight(backend, backend.centralWiki('Special:GlobalRenameUser'), 'centralauth-rename');
+    const fields = { oldname: request.user, newname: request.newName, reason: request.reason };
+    const by = await requireRight(
+      backend,
+      backend.centralWiki({ name: 'GlobalRenameUser', fields }),
+      'centralauth-rename',
+    );
     const user = await backend.user(request.user);
     if (isTemporaryName(user.name)) refuse('TEMPORARY_ACCOUNT', 'A temporary account cannot be renamed.');
     const to = choosableName(request.newName);

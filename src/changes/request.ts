@@ -14,6 +14,8 @@ export interface GroupChange extends ChangeRequest {
 export interface Requester {
   context: RequestContext;
   credential: Credential | null;
+  /** Tells callers apart: by their token's holder, or else their address. */
+  callerKey: string;
 }
 
 export interface ChangeOptions {

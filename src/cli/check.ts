@@ -12,12 +12,19 @@ export function checkCommand(program: Command): void {
     .command('check')
     .description(`say whether a user holds a right, and why; exits with ${DENIED} if not`)
     .argument('<user>', 'a user name, or - for a visitor')
-    .argument('<right>', 'a right such as delete, or an action on an article such as EDIT')
+    .argument('<right>', 'a right such as delete, or an action such as EDIT')
     .requiredOption('--wiki <id>', 'the wiki')
     .option('--ip <address>', 'the address that they come from, for an action')
-    .action(async (user: string, asked: string, { wiki, ip }: { wiki: string; ip?: string }) => {
+    .option('--title <title>', 'the page, for an action; an unprotected article if left out')
+    .action(async (user: string, asked: string, { wiki, ip, title }: { wiki: string; ip?: string; title?: string }) => {
       const action = ACTIONS.find((name) => name === asked);
-      const question = { wiki, ip, user: user === '-' ? null : user, ...(action ? { action } : { right: asked }) };
+      const question = {
+        wiki,
+        ip,
+        title,
+        user: user === '-' ? null : user,
+        ...(action ? { action } : { right: asked }),
+      };
       const { allowed, reasons, conditions, caveats } = await withGateway(async (gateway) =>
         check(await gateway.operatorContext(), question),
       );

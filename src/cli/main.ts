@@ -6,6 +6,7 @@ import { connectCommand } from './connect';
 import { exportCommand } from './export';
 import { importCommand } from './import';
 import { serveCommand } from './serve';
+import { settingsScriptCommand } from './settings-script';
 import { syncCommand } from './sync';
 import { note, plain } from './terminal';
 import { tokenCommand } from './token';
@@ -28,6 +29,7 @@ for (const command of [
   connectCommand,
   syncCommand,
   verifyCommand,
+  settingsScriptCommand,
 ])
   command(program);
 

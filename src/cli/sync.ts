@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import PQueue from 'p-queue';
 import type { Gateway } from '../farm/gateway';
+import { describeSetAside } from '../farm/sync-status';
 import { formatInstant } from '../policy/dates';
 import { WIKIS_AT_ONCE } from '../sync/follower';
-import { LEASE_MS, syncWiki, type SyncOptions, type SyncResult } from '../sync/sync';
+import { LEASE_MS, syncWiki } from '../sync/sync';
+import type { SyncOptions, SyncResult } from '../sync/sync-wiki';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { askForContact, connectedWikis, withGateway } from './with-gateway';
 
@@ -53,6 +55,8 @@ export function syncCommand(program: Command): void {
               `${id}: ${result.full ? 'read in full' : 'up to date'}, ${counted(result.accounts, 'account')} read.`,
             );
           else note(result.status === 'failed' ? plain(result.error) : `${id}: another gateway is syncing it.`);
+          for (const item of result.status === 'synced' ? result.setAside : [])
+            note(plain(`${id}: set aside ${describeSetAside(item)}`));
           if (result.status !== 'synced') process.exitCode = 1;
           else if (result.resumedFrom)
             note(

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { unavailable } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
-import { verifyWiki } from '../sync/verify';
+import { verifyWiki, type Cause } from '../sync/verify';
 import { counted, note, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';
 
@@ -10,24 +10,37 @@ import { connectedWikis, withGateway } from './with-gateway';
 const DIFFERENT = 2;
 const NAMES_SHOWN = 5;
 
+const RUN_SCRIPT = 'Run the script that `wikirights settings-script` prints on the wiki, and import its output.';
+const CAUSES: Record<Cause, [cause: string, mend: string]> = {
+  automaticGroup: ['A rule for an automatic group is not known ($wgAutopromote).', RUN_SCRIPT],
+  revocation: ['A group revokes rights ($wgRevokePermissions).', RUN_SCRIPT],
+  inheritance: ["A group inherits another's rights ($wgGroupInheritsPermissions).", RUN_SCRIPT],
+  visitors: ['A hidden setting changes what visitors may do.', RUN_SCRIPT],
+  wikiSet: [
+    "A global group's wiki set is not known.",
+    'Name it in a farm file, as globalGroups.NAME.wikiSet, with null for none.',
+  ],
+  extension: [
+    'A hidden setting, or an extension, changes groups or rights.',
+    `${RUN_SCRIPT} What remains cannot be stated: checks follow the wiki, and lists say that they are incomplete.`,
+  ],
+};
+
 /** Returns whether the policy explains everything. */
 async function report(context: RequestContext, wiki: Wiki): Promise<boolean> {
-  const { accounts, discrepancies } = await verifyWiki(context, wiki);
-  const names = new Map<string, string[]>();
-  for (const { account, kind, unexplained, withheld } of discrepancies) {
-    const parts = [
-      unexplained.length > 0 && `also gives ${unexplained.join(', ')}`,
-      withheld.length > 0 && `withholds ${withheld.join(', ')}`,
-    ];
-    const text = `${kind}: the wiki ${parts.filter(Boolean).join(', and ')}`;
-    (names.get(text) ?? names.set(text, []).get(text))?.push(account);
+  const { accounts, findings } = await verifyWiki(context, wiki);
+  print(`${wiki.id}: ${counted(accounts, 'account')} compared, ${counted(findings.length, 'difference')}.`);
+  for (const [key, [cause, mend]] of Object.entries(CAUSES)) {
+    const own = findings.filter((finding) => finding.cause === key);
+    if (own.length === 0) continue;
+    print(`  ${cause}`);
+    for (const { text, accounts: who } of own) {
+      const more = who.length > NAMES_SHOWN ? ` and ${who.length - NAMES_SHOWN} more` : '';
+      print(plain(`    ${text}${who.length > 0 ? ` (${who.slice(0, NAMES_SHOWN).join(', ')}${more})` : ''}`));
+    }
+    print(`    To mend: ${mend}`);
   }
-  print(`${wiki.id}: ${counted(accounts, 'account')} compared, ${counted(names.size, 'difference')}.`);
-  for (const [text, who] of names) {
-    const more = who.length > NAMES_SHOWN ? ` and ${who.length - NAMES_SHOWN} more` : '';
-    print(plain(`  ${text} (${who.slice(0, NAMES_SHOWN).join(', ')}${more})`));
-  }
-  return names.size === 0;
+  return findings.length === 0;
 }
 
 export function verifyCommand(program: Command): void {

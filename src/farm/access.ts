@@ -1,3 +1,4 @@
+import { lockDenials } from '../policy/decisions';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Farm, Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
@@ -38,7 +39,7 @@ export class Access {
       const account = this.farm.wikis.get(wiki.id) === wiki ? this.accountOn(wiki) : null;
       this.permissionsByWiki.set(wiki, (permissions = account && new EffectivePermissions(wiki, account, this.now)));
     }
-    return permissions !== null && !permissions.user?.locked && permissions.has(right);
+    return permissions !== null && lockDenials(permissions).length === 0 && permissions.has(right);
   }
 
   private tokenCovers(wiki: Wiki | null): boolean {

@@ -1,6 +1,7 @@
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
+import type { Reason } from '../policy/reasons';
 import type { AccountRecord, UserRecord } from '../store/people';
 
 /** An account on its wiki, at the time of one request. */
@@ -13,6 +14,8 @@ export class Account {
     private readonly now: Instant,
     /** Set where the record comes from the wiki rather than the store: whether the wiki said that it is blocked. */
     readonly reportedBlocked?: boolean,
+    /** Why it may be out of date. */
+    readonly caveats: Reason[] = [],
   ) {}
 
   get permissions(): EffectivePermissions {

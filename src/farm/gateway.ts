@@ -11,6 +11,7 @@ import { Access } from './access';
 import { ANONYMOUS, loadCaller, OPERATOR, sha256, type Caller } from './caller';
 import { VERSION } from './package';
 import { RequestContext, type GatewayServices } from './request-context';
+import { RevisionCache } from './revision-cache';
 
 export interface LoadedFarm {
   farm: Farm;
@@ -22,6 +23,7 @@ const CACHED_CALLER_ACCOUNTS = 50_000;
 
 /** One process's connection to the farm. Its caches are keyed by a revision that each request checks first. */
 export class Gateway implements GatewayServices {
+  readonly revisionCache = new RevisionCache();
   private loaded: LoadedFarm | null = null;
   private loading: { revision: number; farm: Promise<LoadedFarm> } | null = null;
   private readonly callers = new LRUCache<string, { head: FarmRevision; caller: Caller }>({

@@ -4,6 +4,7 @@ import type { Instant } from '../policy/model';
 import {
   findAccountBlocks,
   findAddressBlocks,
+  findUserBlocks,
   listBlocks,
   type AddressKey,
   type BlockPage,
@@ -11,7 +12,7 @@ import {
 } from '../store/blocks';
 import type { SyncStateRow } from '../store/entities';
 import { countListings, listNames, type Listing, type ListPage } from '../store/lists';
-import { findIntervals, holderKey, type HolderKey } from '../store/memberships';
+import { findIntervals, haveUnknownStarts, holderKey, type GroupKey, type HolderKey } from '../store/memberships';
 import {
   accountKey,
   findAccounts,
@@ -73,6 +74,16 @@ export class Loaders {
     return this.once('accountBlocks', () =>
       loader((ids: readonly number[]) => findAccountBlocks(this.db, ids, this.now), String),
     );
+  }
+
+  get userBlocks(): Loader<number, BlockRecord[]> {
+    return this.once('userBlocks', () =>
+      loader((ids: readonly number[]) => findUserBlocks(this.db, ids, this.now), String),
+    );
+  }
+
+  get unknownStarts(): Loader<GroupKey & { at: Instant }, boolean> {
+    return this.once('unknownStarts', () => loader((keys) => haveUnknownStarts(this.db, keys)));
   }
 
   get addressBlocks(): Loader<AddressKey, BlockRecord[]> {

@@ -1,8 +1,9 @@
-import type { RemoteAccount, RemoteBlock } from '../mediawiki/model';
+import type { RemoteAccount, RemoteBlock, RemoteUser } from '../mediawiki/model';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
-import { sortedUnique, type Instant, type Observation } from '../policy/model';
+import { inForce, sortedUnique, type Instant, type Membership, type Observation } from '../policy/model';
 import type { BlockRecord } from '../store/blocks';
+import { GLOBAL } from '../store/entities';
 import { NOT_STORED, type AccountRecord, type UserRecord } from '../store/people';
 
 /** Whether an account on a connected wiki belongs to the global user of its name. */
@@ -11,7 +12,26 @@ export function isAttached({ centralLogin, document, farm }: Wiki, remote: Remot
 }
 
 export function unstoredUser(name: string): UserRecord {
-  return { id: NOT_STORED, name, locked: false, hidden: false, memberships: [], attestations: [], observedAt: null };
+  return {
+    id: NOT_STORED,
+    name,
+    locked: false,
+    hidden: false,
+    memberships: [],
+    attestations: [],
+    observedAt: null,
+    remoteId: null,
+  };
+}
+
+/** What CentralAuth has just said of a user, over what is stored of them. Most versions leave expiries to the log. */
+export function observedUser(remote: RemoteUser, stored: UserRecord | null, now: Instant): UserRecord {
+  const memberships = remote.groups.map((group): Membership => {
+    if (remote.expiries?.has(group)) return { group, expiresAt: remote.expiries.get(group) ?? null };
+    const known = stored?.memberships.find((held) => held.group === group && inForce(held, now));
+    return known ?? { group, expiresAt: null, expiryUnknown: true };
+  });
+  return { ...(stored ?? unstoredUser(remote.name)), memberships, hidden: false, locked: remote.locked };
 }
 
 export function observationOf(wiki: Wiki, remote: RemoteAccount, user: UserRecord | null, at: Instant): Observation {
@@ -34,7 +54,9 @@ export function observedRecord(
   at: Instant,
 ): AccountRecord {
   const { name, memberships, editCount, registeredAt } = remote;
-  const user = isAttached(wiki, remote) ? (storedUser ?? unstoredUser(name)) : null;
+  // The wiki gives the id only of a user who is not hidden.
+  const owner = storedUser && remote.centralId !== null ? { ...storedUser, hidden: false } : storedUser;
+  const user = isAttached(wiki, remote) ? (owner ?? unstoredUser(name)) : null;
   return {
     ...newAccount(name, user, at),
     id: stored?.id ?? NOT_STORED,
@@ -46,12 +68,16 @@ export function observedRecord(
     hiddenLocally: remote.hidden,
     hidden: remote.hidden || !!user?.hidden,
     stale: false,
+    remoteId: remote.id,
+    ownerHidden: remote.ownerHidden,
+    emailConfirmed: remote.emailable,
     lastEditAt: stored?.lastEditAt ?? null,
     lastActionAt: stored?.lastActionAt ?? null,
     observation: observationOf(wiki, remote, user, at),
   };
 }
 
-export function observedBlock(wiki: Wiki, block: RemoteBlock): BlockRecord {
-  return { ...block, wiki: wiki.id, byHidden: false };
+export function observedBlock(wiki: Wiki, block: RemoteBlock, exemptWikis: string[] = []): BlockRecord {
+  const global = block.global ?? false;
+  return { ...block, wiki: global ? GLOBAL : wiki.id, global, exemptWikis, byHidden: false };
 }

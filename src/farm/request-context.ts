@@ -1,24 +1,30 @@
 import type { WikiClients } from '../mediawiki/clients';
-import type { AddressRange } from '../policy/address';
 import type { Farm, Wiki } from '../policy/farm';
-import { inForce, type Instant } from '../policy/model';
+import { inForce, SECOND, type Instant } from '../policy/model';
 import { parseName } from '../policy/names';
-import type { BlockRecord } from '../store/blocks';
+import { hasGlobalBlocks } from '../store/blocks';
 import type { StoredConfig } from '../store/config';
+import type { SyncStateRow } from '../store/entities';
 import type { UserRecord } from '../store/people';
 import type { Db } from '../store/sql';
 import type { Store } from '../store/store';
+import { readSyncStates } from '../store/sync-state';
 import type { FarmRevision, Transaction } from '../store/transaction';
 import type { Access } from './access';
 import { Account } from './account';
+import { BlockLookups } from './block-lookups';
 import type { Caller } from './caller';
 import { Loaders } from './loaders';
+import { RemoteLoaders } from './remote-loaders';
+import type { RevisionCache } from './revision-cache';
+import { SyncStatus } from './sync-status';
 import { WikiLookups } from './wiki-lookups';
 
 /** What a request needs of the gateway that serves it. */
 export interface GatewayServices {
   readonly store: Store;
   readonly wikiClients: WikiClients;
+  readonly revisionCache: RevisionCache;
   head(): Promise<FarmRevision>;
   contextForHash(hash: string | null): Promise<RequestContext>;
   contextWithin(tx: Transaction, caller: Caller): Promise<RequestContext>;
@@ -63,9 +69,39 @@ export class RequestContext {
   }
 
   get lookups(): WikiLookups {
+    return this.loaders.once('lookups', () => {
+      const remote = new RemoteLoaders(this.gateway.wikiClients, this.head.revision);
+      return new WikiLookups(remote, this.farm, this.loaders, this.syncStatus, this.now);
+    });
+  }
+
+  private perRevision<T>(name: string, read: (db: Db) => Promise<T>): Promise<T> {
+    const { db, gateway, head } = this;
+    return this.loaders.once(`per revision ${name}`, () =>
+      db === gateway.store.db ? gateway.revisionCache.get(name, head, () => read(db)) : read(db),
+    );
+  }
+
+  get syncStatus(): Promise<SyncStatus> {
+    return this.loaders.once('syncStatus', async () => {
+      const states =
+        this.farm.connected.length > 0
+          ? await this.perRevision('syncStates', readSyncStates)
+          : new Map<string, SyncStateRow>();
+      return new SyncStatus(states, this.gateway.wikiClients.settings.confirmSeconds * SECOND, this.now);
+    });
+  }
+
+  get blocks(): BlockLookups {
     return this.loaders.once(
-      'lookups',
-      () => new WikiLookups(this.gateway.wikiClients, this.farm, this.loaders, this.head.revision, this.now),
+      'blocks',
+      () =>
+        new BlockLookups(
+          this.db,
+          this.loaders,
+          () => this.lookups.remote,
+          () => this.perRevision('globalBlocks', hasGlobalBlocks),
+        ),
     );
   }
 
@@ -105,16 +141,5 @@ export class RequestContext {
   async typedUser(typed: string): Promise<UserRecord | null> {
     const { name } = parseName(typed);
     return name === undefined ? null : this.user(name);
-  }
-
-  async blocksOn({ wiki, record, reportedBlocked }: Account): Promise<BlockRecord[]> {
-    if (reportedBlocked === undefined) return this.loaders.accountBlocks.load(record.id);
-    return reportedBlocked ? this.lookups.accountBlocks.load({ wiki, name: record.name }) : [];
-  }
-
-  blocksCovering(wiki: Wiki, range: AddressRange): Promise<BlockRecord[]> {
-    return wiki.connected
-      ? this.lookups.addressBlocks(wiki, range)
-      : this.loaders.addressBlocks.load({ wiki: wiki.id, range });
   }
 }

@@ -1,142 +1,117 @@
-import PQueue from 'p-queue';
-import type { WikiClients } from '../mediawiki/clients';
-import { WikiError, withWikiName } from '../mediawiki/errors';
-import type { RemoteAccount, RemoteBlock, RemoteUser } from '../mediawiki/model';
-import { REQUESTS_PER_WIKI, type WikiSource } from '../mediawiki/source';
-import type { AddressRange } from '../policy/address';
+import { unlessDown } from '../mediawiki/errors';
+import { stepsBetween } from '../policy/change-plan';
 import type { Farm, Wiki } from '../policy/farm';
 import { inForce, type Instant } from '../policy/model';
-import type { BlockRecord } from '../store/blocks';
-import type { UserRecord } from '../store/people';
+import { reason } from '../policy/reasons';
+import type { AccountRecord, UserRecord } from '../store/people';
 import { Account } from './account';
-import { loader, type Loader, type Loaders } from './loaders';
-import { observedBlock, observedRecord, unstoredUser } from './observed';
+import { loader, type Loaders } from './loaders';
+import { observedRecord, observedUser, unstoredUser } from './observed';
+import { remoteKeyText, type RemoteKey, type RemoteLoaders } from './remote-loaders';
+import type { SyncStatus } from './sync-status';
 
-interface Key {
-  wiki: Wiki;
-  name: string;
-}
-
-const keyText = ({ wiki, name }: Key): string => `${wiki.id}\n${name}`;
-/** All of one request's look-ups share this many time-outs. */
-const TIMEOUTS_PER_REQUEST = 3;
-
-/** One request's look-ups of what is not synced. Replies are cached until they age, or anything is written. */
+/** The people of connected wikis, for one request: from the store where sync keeps them current, else from the wiki. */
 export class WikiLookups {
-  readonly accounts = loader((keys: readonly Key[]) => this.loadAccounts(keys), keyText);
-  readonly accountBlocks: Loader<Key, BlockRecord[]>;
-  private readonly remoteAccounts: Loader<Key, RemoteAccount | null>;
-  private readonly remoteUsers: Loader<Key, RemoteUser | null>;
-  private readonly coveringBlocks: Loader<Key, RemoteBlock[]>;
-  private readonly deadline: number;
+  readonly accounts = loader(
+    (keys: readonly RemoteKey[]) => Promise.all(keys.map((key) => this.account(key).catch((error: Error) => error))),
+    remoteKeyText,
+  );
 
   constructor(
-    private readonly wikiClients: WikiClients,
+    readonly remote: RemoteLoaders,
     private readonly farm: Farm,
     private readonly loaders: Loaders,
-    private readonly revision: number,
+    private readonly status: Promise<SyncStatus>,
     private readonly now: Instant,
-  ) {
-    this.deadline = Date.now() + wikiClients.settings.timeoutMs * TIMEOUTS_PER_REQUEST;
-    this.remoteAccounts = this.cached('account', async (source, names) => {
-      const found = await source.accounts(names);
-      return names.map((name) => found.get(name) ?? null);
-    });
-    this.accountBlocks = this.cached('blocks', async (source, names, wiki) => {
-      const blocks = await source.blocksOn(names);
-      return names.map((name) => blocks.filter(({ user }) => user === name).map((block) => observedBlock(wiki, block)));
-    });
-    const singly =
-      <T>(ask: (source: WikiSource, name: string) => Promise<T>) =>
-      (source: WikiSource, names: string[]): Promise<T[]> =>
-        new PQueue({ concurrency: REQUESTS_PER_WIKI }).addAll(names.map((name) => () => ask(source, name)));
-    this.remoteUsers = this.cached(
-      'user',
-      singly((source, name) => source.globalUser(name)),
-    );
-    this.coveringBlocks = this.cached(
-      'address',
-      singly((source, address) => source.blocksCovering(address)),
-    );
+  ) {}
+
+  private async account({ wiki, name }: RemoteKey): Promise<Account | null> {
+    const [record, status] = await Promise.all([this.loaders.accounts.load({ wiki: wiki.id, name }), this.status]);
+    if (record?.observation && !record.stale && !status.isStale(wiki)) {
+      const stored = new Account(wiki, record, this.now);
+      if (!stored.permissions.outdated && stored.permissions.assigned.length > 0) return stored;
+    }
+    return this.lookUp(wiki, name, record, this.loaders.users.load(name));
   }
 
-  /** A loader that asks each wiki for what the cache lacks. A wiki that fails, fails only its own keys. */
-  private cached<T>(
-    kind: string,
-    ask: (source: WikiSource, names: string[], wiki: Wiki) => Promise<T[]>,
-  ): Loader<Key, T> {
-    const { wikiClients } = this;
-    const cacheKey = (key: Key): string => `${kind}\n${this.revision}\n${keyText(key)}`;
-    return loader(async (keys: readonly Key[]) => {
-      const answers = new Map<Key, T | Error>();
-      const missing = new Map<Wiki, Key[]>();
-      for (const key of keys) {
-        const hit = wikiClients.cache.get(cacheKey(key));
-        if (hit) answers.set(key, hit.value as T);
-        else (missing.get(key.wiki) ?? missing.set(key.wiki, []).get(key.wiki))?.push(key);
-      }
-      await Promise.all(
-        [...missing].map(async ([wiki, own]) => {
-          const values = await ask(
-            wikiClients.failFastReader(wiki.document, this.deadline),
-            own.map(({ name }) => name),
-            wiki,
-          ).catch((error: unknown) => withWikiName(wiki.id, error) as Error);
-          own.forEach((key, index) => {
-            answers.set(key, values instanceof Error ? values : (values[index] as T));
-            if (!(values instanceof Error)) wikiClients.cache.set(cacheKey(key), { value: values[index] });
-          });
-        }),
+  /** If the wiki is down, the stored record answers. */
+  private async lookUp(
+    wiki: Wiki,
+    name: string,
+    record: AccountRecord | null,
+    owner: Promise<UserRecord | null>,
+  ): Promise<Account | null> {
+    const reply = this.remote.accounts.load({ wiki, name });
+    const [remote, user] = await Promise.all([record ? unlessDown(reply) : reply, owner]);
+    if (remote)
+      return new Account(wiki, observedRecord(wiki, remote, record, user, this.now), this.now, remote.blocked);
+    if (!record || (remote === null && !record.hidden)) return null;
+    const caveats =
+      remote === null
+        ? []
+        : [reason('STALE', `${wiki.id} could not be asked, so the account is as sync last read it.`)];
+    return new Account(wiki, { ...record, user: record.user && (user ?? record.user) }, this.now, undefined, caveats);
+  }
+
+  /** A user as CentralAuth has them now: null if it hides them, undefined if it was not asked. */
+  private async currentUser(wiki: Wiki, stored: UserRecord): Promise<UserRecord | null | undefined> {
+    const remote = await unlessDown(this.remote.userStates.load({ wiki, name: stored.name }));
+    return remote && observedUser(remote, stored, this.now);
+  }
+
+  /** The account with its user's lock and global groups confirmed. Those can change on any wiki, and with no public entry. */
+  async confirmed(account: Account): Promise<Account | null> {
+    const { wiki, record, user: stored, reportedBlocked, caveats } = account;
+    const keeper = this.farm.centralAuthWiki ?? (this.farm.central?.connected === false ? null : wiki);
+    if (
+      !stored ||
+      stored.hidden ||
+      !keeper?.document.reported?.centralAuth ||
+      wiki.document.reported?.centralAuth === false
+    )
+      return account;
+    // A managed wiki can have users from a farm file, whom CentralAuth never knew.
+    if (!wiki.connected && stored.remoteId === null) return account;
+    const user = await this.currentUser(keeper, stored);
+    if (user === undefined) {
+      const doubt = reason(
+        'NOT_KNOWN',
+        `${keeper.id} was not asked whether the user is locked, so the logs that sync has read decide.`,
       );
-      return keys.map((key) => answers.get(key) as T | Error);
-    }, keyText);
+      return new Account(wiki, record, this.now, reportedBlocked, [...caveats, doubt]);
+    }
+    const regrouped = !user || stepsBetween(stored.memberships, user.memberships).length > 0;
+    const base =
+      regrouped && wiki.connected
+        ? await this.lookUp(wiki, record.name, record, Promise.resolve(user ?? stored))
+        : account;
+    if (!base) return null;
+    const facts = user ? { user: base.record.user && user } : { user: null, ownerHidden: true };
+    return new Account(wiki, { ...base.record, ...facts }, this.now, base.reportedBlocked, base.caveats);
   }
 
-  /** Group holders come from the store. Anyone else is looked up, with the stored record as a fallback if the wiki is down. */
-  private loadAccounts(keys: readonly Key[]): Promise<(Account | null | Error)[]> {
-    const { loaders, now } = this;
-    const load = async (key: Key): Promise<Account | null> => {
-      const { wiki, name } = key;
-      const record = await loaders.accounts.load({ wiki: wiki.id, name });
-      const stored = record && new Account(wiki, record, now);
-      if (
-        stored &&
-        record.observation &&
-        !record.stale &&
-        !stored.permissions.outdated &&
-        stored.permissions.assigned.length > 0
-      )
-        return stored;
-      const [remote, user] = await Promise.all([
-        this.remoteAccounts
-          .load(key)
-          .catch((error: unknown) =>
-            stored && error instanceof WikiError ? undefined : Promise.reject(error as Error),
-          ),
-        loaders.users.load(name),
-      ]);
-      if (remote === undefined || (remote === null && record?.hidden)) return stored;
-      return remote && new Account(wiki, observedRecord(wiki, remote, record, user, now), now, remote.blocked);
-    };
-    return Promise.all(keys.map((key) => load(key).catch((error: Error) => error)));
+  /** For a list: null if CentralAuth now hides the user, undefined if that could not be found out within the bound. */
+  async stillShown(stored: UserRecord): Promise<UserRecord | null | undefined> {
+    const wiki = this.farm.centralAuthWiki;
+    if (!wiki || stored.hidden || (await this.status).isWithinBound(stored.observedAt)) return stored;
+    const stubs = stored.remoteId === null ? await this.loaders.stubs.load(stored.name) : [];
+    const isManaged = stubs.some(
+      (stub) => stub.userId === stored.id && this.farm.wikis.get(stub.wiki)?.connected === false,
+    );
+    return isManaged ? stored : this.currentUser(wiki, stored);
   }
 
   async user(name: string): Promise<UserRecord | null> {
-    const { farm, loaders, now } = this;
-    const stored = await loaders.users.load(name);
+    const { farm, now } = this;
+    const [stored, status] = await Promise.all([this.loaders.users.load(name), this.status]);
     const wiki = farm.centralAuthWiki;
-    if (stored && (!wiki || (stored.observedAt !== 0 && stored.memberships.some((held) => inForce(held, now)))))
+    if (!wiki) return stored ?? (farm.config.sharedNames ? this.sharedUser(name) : null);
+    if (stored?.observedAt && !status.isStale(wiki) && stored.memberships.some((held) => inForce(held, now)))
       return stored;
-    if (!wiki) return farm.config.sharedNames ? this.sharedUser(name) : null;
-    try {
-      const remote = await this.remoteUsers.load({ wiki, name });
-      if (!remote) return stored?.hidden ? stored : null;
-      const memberships = stored?.memberships.filter(({ group }) => remote.groups.includes(group)) ?? [];
-      return { ...(stored ?? unstoredUser(name)), memberships, hidden: false, locked: remote.locked };
-    } catch (error) {
-      if (stored) return stored;
-      throw error;
-    }
+    const reply = this.remote.users.load({ wiki, name });
+    const remote = await (stored ? unlessDown(reply) : reply);
+    if (remote) return observedUser(remote, stored, now);
+    return remote === undefined || stored?.hidden ? stored : null;
   }
 
   /** Where names are shared, a user exists if any public wiki has the name. */
@@ -150,15 +125,22 @@ export class WikiLookups {
     return null;
   }
 
+  /** The user as CentralAuth has them now, if it keeps them and has no account for them on the wiki. */
+  async withoutAccountOn(wiki: Wiki, stored: UserRecord): Promise<UserRecord | null> {
+    const central = this.farm.centralAuthWiki;
+    if (!central || !wiki.connected) return stored;
+    const remote = await this.remote.users.load({ wiki: central, name: stored.name });
+    // A connected wiki reports a hidden account as missing, but CentralAuth still lists it.
+    return !remote || remote.wikis?.includes(wiki.document.reported?.wikiId ?? '')
+      ? null
+      : observedUser(remote, stored, this.now);
+  }
+
   /** The connected wikis where CentralAuth says that the user has an account; null without CentralAuth. */
   async attachedWikis(name: string): Promise<Wiki[] | null> {
     const { centralAuthWiki: wiki, connected } = this.farm;
     if (!wiki) return null;
-    const ids = (await this.remoteUsers.load({ wiki, name }))?.wikis ?? [];
+    const ids = (await this.remote.users.load({ wiki, name }))?.wikis ?? [];
     return connected.filter(({ document }) => ids.includes(document.reported?.wikiId ?? ''));
-  }
-
-  async addressBlocks(wiki: Wiki, range: AddressRange): Promise<BlockRecord[]> {
-    return (await this.coveringBlocks.load({ wiki, name: range.text })).map((block) => observedBlock(wiki, block));
   }
 }

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { InputError } from '../policy/input-error';
 import type { EntityClass } from '../store/columns';
-import { checkDumpRow, dumpRows, restoreRows, type DumpRow } from '../store/dump';
+import { checkDumpRow, dumpRows, restoreRows, upgradeDumpRow, type DumpRow } from '../store/dump';
 import type { Store } from '../store/store';
 import { readRevision } from '../store/transaction';
 import { parseJson } from './documents';
 import { FileError, readLines, readStart, type TextFile } from './text';
 
 /** Raise it with any migration that changes a table, and keep reading the older ones. */
-const EXPORT_FORMAT = 1;
+const EXPORT_FORMAT = 2;
 
 const header = z.object({ wikirightsExport: z.number(), revision: z.number(), writtenAt: z.number() });
 const body = z.union([
@@ -43,6 +43,7 @@ export function restoreFarm(store: Store, file: TextFile, dryRun = false): Promi
   return store.write(async (tx) => {
     if (dryRun) tx.discard();
     let count = -1;
+    let format = EXPORT_FORMAT;
     let stated: number | null = null;
     for await (const lines of readLines(file)) {
       const tables = new Map<EntityClass<object>, DumpRow[]>();
@@ -51,20 +52,21 @@ export function restoreFarm(store: Store, file: TextFile, dryRun = false): Promi
           const value = parseJson(text, number);
           if (count < 0) {
             const first = header.safeParse(value).data;
-            if (first?.wikirightsExport !== EXPORT_FORMAT)
+            if (!first || first.wikirightsExport > EXPORT_FORMAT)
               throw new InputError('this export is from a newer version of wikirights; upgrade to read it');
             if (tx.head.revision === first.revision && tx.head.writtenAt === first.writtenAt) return (tx.discard(), 0);
             if (tx.head.revision !== 0)
               throw new InputError('an export restores only into an empty database, and this one is in use');
-            count = 0;
+            [count, format] = [0, first.wikirightsExport];
             continue;
           }
           const line: z.output<typeof body> | undefined = stated === null ? body.safeParse(value).data : undefined;
           if (!line) throw new InputError('it is not a row of an export');
           if ('rows' in line) stated = line.rows;
           else {
-            const entity = checkDumpRow(tx, line.table, line.row);
-            (tables.get(entity) ?? tables.set(entity, []).get(entity))?.push(line.row);
+            const row = upgradeDumpRow(format, line.table, line.row);
+            const entity = checkDumpRow(tx, line.table, row);
+            (tables.get(entity) ?? tables.set(entity, []).get(entity))?.push(row);
             count++;
           }
         } catch (error) {

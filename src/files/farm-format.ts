@@ -95,37 +95,55 @@ export const userEntry = z.strictObject({
 
 const namespace = z.number().int().nonnegative();
 
+const blockFields = {
+  user: userName.optional(),
+  ip: z
+    .string()
+    .transform((typed, context) => {
+      const { range, problem } = parseRange(typed);
+      if (problem !== undefined) context.addIssue(`${quote(typed)} cannot be blocked: ${problem}`);
+      return range;
+    })
+    .optional(),
+  reason: z.string().max(500).default(''),
+  startedAt: instant.default(null),
+  expiresAt: written.default(null),
+  anonOnly: z.boolean().default(false),
+};
+const ONE_TARGET = 'a block has either `user` or `ip`';
+const hasOneTarget = ({ user, ip }: { user?: unknown; ip?: unknown }): boolean =>
+  (user === undefined) !== (ip === undefined);
+
+export const globalBlockEntry = z
+  .strictObject({
+    ...blockFields,
+    preventAccountCreation: z.boolean().default(true),
+    preventEmail: z.boolean().default(false),
+    exemptWikis: z.array(wikiId).optional(),
+  })
+  .refine(hasOneTarget, ONE_TARGET)
+  .transform((block, context) => ({ ...block, expiresAt: toExpiry(block.expiresAt, block.startedAt, context) }));
+
 export const blockEntry = z
   .strictObject({
+    ...blockFields,
     wiki: wikiId,
-    user: userName.optional(),
-    ip: z
-      .string()
-      .transform((typed, context) => {
-        const { range, problem } = parseRange(typed);
-        if (problem !== undefined) context.addIssue(`${quote(typed)} cannot be blocked: ${problem}`);
-        return range;
-      })
-      .optional(),
-    reason: z.string().max(500).default(''),
-    startedAt: instant.default(null),
-    expiresAt: written.default(null),
     partial: z
       .strictObject({
         namespaces: z.array(namespace).default([]),
+        actions: z.array(z.string()).default([]),
         pages: z
           .array(z.strictObject({ namespace: namespace.default(0), title: z.string().min(1).max(255) }))
           .default([]),
       })
       .nullable()
       .optional(),
-    anonOnly: z.boolean().default(false),
     allowOwnTalk: z.boolean().default(false),
     autoblock: z.boolean().default(false),
     preventAccountCreation: z.boolean().optional(),
     preventEmail: z.boolean().optional(),
   })
-  .refine((block) => (block.user === undefined) !== (block.ip === undefined), 'a block has either `user` or `ip`')
+  .refine(hasOneTarget, ONE_TARGET)
   .transform((block, context) => ({ ...block, expiresAt: toExpiry(block.expiresAt, block.startedAt, context) }));
 
 export const farmFile = z.strictObject({
@@ -141,13 +159,14 @@ export const farmFile = z.strictObject({
   // Each of these is checked by itself, so that a fault in one does not hide what is wrong with the others.
   users: z.array(z.unknown()).default([]),
   blocks: z.array(z.unknown()).default([]),
+  globalBlocks: z.array(z.unknown()).default([]),
 });
 
 export type FarmFile = z.output<typeof farmFile>;
 export type UserEntry = z.output<typeof userEntry>;
 export type AccountEntry = z.output<typeof accountEntry>;
 
-export type BlockEntry = z.output<typeof blockEntry>;
+export type BlockEntry = z.output<typeof blockEntry> | z.output<typeof globalBlockEntry>;
 
 /** A user, and a way to name the place in the file of any part of them. */
 export interface PlacedUser {

@@ -48,7 +48,8 @@ function merge(draft: FarmConfig, name: string, document: FarmFile, now: Instant
   for (const [key, group] of Object.entries(document.globalGroups)) {
     // A file can say which wiki set limits a CentralAuth group, without repeating the rights that sync brings.
     const synced = draft.wikis.get(draft.centralWiki ?? '')?.api ? draft.globalGroups.get(key) : undefined;
-    draft.globalGroups.set(key, { wikiSet: synced?.wikiSet, ...group, rights: synced?.rights ?? group.rights });
+    const stated = group.wikiSet === undefined ? {} : { statedSet: group.wikiSet, possibleSets: undefined };
+    draft.globalGroups.set(key, synced ? { ...synced, ...group, ...stated, rights: synced.rights } : group);
   }
 }
 

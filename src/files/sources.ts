@@ -11,6 +11,7 @@ import { parseJson, parseYaml } from './documents';
 import {
   blockEntry,
   farmFile,
+  globalBlockEntry,
   userEntry,
   type BlockEntry,
   type FarmFile,
@@ -68,7 +69,7 @@ export function documentSource(name: string, value: unknown): ImportSource {
     for (const detail of error ? describeIssues(error, path) : []) faults.add(name, detail);
     return data;
   }
-  const entries = (key: 'users' | 'blocks'): unknown[] => {
+  const entries = (key: 'users' | 'blocks' | 'globalBlocks'): unknown[] => {
     const list = (value as Record<string, unknown>)[key];
     return Array.isArray(list) ? list : [];
   };
@@ -77,10 +78,12 @@ export function documentSource(name: string, value: unknown): ImportSource {
     const user = parse(userEntry, entry, ['users', index]);
     return user ? [{ user, place: (path) => formatPath(['users', index, ...path]) }] : [];
   });
-  const blocks = entries('blocks').flatMap((entry, index) => {
-    const block = parse(blockEntry, entry, ['blocks', index]);
-    return block ? [{ block, place: `blocks[${index}]` }] : [];
-  });
+  const blocks = (['blocks', 'globalBlocks'] as const).flatMap((key) =>
+    entries(key).flatMap((entry, index) => {
+      const block = parse(key === 'blocks' ? blockEntry : globalBlockEntry, entry, [key, index]);
+      return block ? [{ block, place: `${key}[${index}]` }] : [];
+    }),
+  );
   // Without its configuration, the rest cannot be checked against the farm.
   if (!document) faults.throwIfAny();
   return { name, document, faults, blocks, users: () => [users] };

@@ -29,7 +29,8 @@ type Guard = (context: RequestContext, input: { wiki?: string | null }) => void;
 const GUARDS: Partial<Record<Rule, Guard>> = {
   operator: requireOperator,
   signedIn: requireSignedIn,
-  signedInOrCredential: (context, { wiki }) => goesThroughWiki(context, wiki) || requireSignedIn(context),
+  signedInOrCredential: (context, { wiki }) =>
+    goesThroughWiki(context, wiki ?? context.farm.globalBlockSource(null)?.id) || requireSignedIn(context),
 };
 
 /** What the payload types have beyond an Outcome. */

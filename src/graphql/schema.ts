@@ -5,6 +5,7 @@ import { CheckResolver } from './resolvers/checks';
 import { DefinitionResolver } from './resolvers/definitions';
 import { FarmResolver } from './resolvers/farm';
 import { FederationResolver } from './resolvers/federation';
+import { GlobalBlockResolver } from './resolvers/global-blocks';
 import { GroupChangeResolver } from './resolvers/group-changes';
 import { LogResolver } from './resolvers/log';
 import { ModerationResolver } from './resolvers/moderation';
@@ -32,6 +33,7 @@ function build(): GraphQLSchema {
         LogResolver,
         GroupChangeResolver,
         ModerationResolver,
+        GlobalBlockResolver,
         PeopleResolver,
         DefinitionResolver,
         FederationResolver,

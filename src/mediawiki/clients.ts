@@ -1,9 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { WikiDocument } from '../policy/farm';
 import { Client, type RetryPolicy } from './api/client';
+import { findApi } from './api/discovery';
 import type { Api } from './api/replies';
 import { ApiSource } from './api/source';
-import { Transport } from './api/transport';
+import { Transport, type Exchange } from './api/transport';
 import { ApiWriter } from './api/writes';
 import { Credential } from './credential';
 import { WikiError, withWikiName } from './errors';
@@ -14,9 +15,13 @@ export interface WikiClientSettings {
   contact: string | null;
   /** By the name of their environment variable. */
   botPasswords: ReadonlyMap<string, string>;
+  /** The same for `user:password` of a web server's basic authentication. */
+  httpAuth: ReadonlyMap<string, string>;
   /** How long a request to a wiki may take while a caller waits. */
   timeoutMs: number;
   cacheSeconds: number;
+  /** What has not been confirmed for this long is read again, or marked stale. */
+  confirmSeconds: number;
 }
 
 export type Endpoint = Pick<WikiDocument, 'id' | 'api' | 'visibility' | 'reported'>;
@@ -26,8 +31,25 @@ const CACHED_REPLIES = 20_000;
 /** After a failure, callers are told at once for this long, instead of each waiting for the same time-out. */
 const REST_MS = 5000;
 
+export const HTTP_AUTH_PREFIX = 'WIKIRIGHTS_HTTP_AUTH_';
+
+function variableOf(prefix: string, wikiId: string): string {
+  return prefix + wikiId.toUpperCase().replace(/\W/g, '_');
+}
+
 export function botPasswordVariable(wikiId: string): string {
-  return BOT_PASSWORD_PREFIX + wikiId.toUpperCase().replace(/\W/g, '_');
+  return variableOf(BOT_PASSWORD_PREFIX, wikiId);
+}
+
+export function httpAuthVariable(wikiId: string): string {
+  return variableOf(HTTP_AUTH_PREFIX, wikiId);
+}
+
+/** Names the wiki, and its own variable where a message asks for HTTP authentication. */
+function named(wikiId: string, error: unknown): Error {
+  if (error instanceof WikiError)
+    error.message = error.message.replace('its variable for HTTP authentication', httpAuthVariable(wikiId));
+  return withWikiName(wikiId, error) as Error;
 }
 
 /** This process's clients for connected wikis, and what they have looked up lately. */
@@ -36,7 +58,7 @@ export class WikiClients {
   readonly cache: LRUCache<string, { value: unknown }>;
   private readonly readers = new LRUCache<string, Client>({ max: 5000 });
   private readonly failures = new LRUCache<string, WikiError>({ max: 5000, ttl: REST_MS });
-  private readonly retryPolicy: Record<'sync' | 'caller' | 'write', RetryPolicy>;
+  private readonly retryPolicy: Record<'sync' | 'aside' | 'caller' | 'write', RetryPolicy>;
 
   constructor(
     readonly settings: WikiClientSettings,
@@ -46,7 +68,8 @@ export class WikiClients {
     this.transport = new Transport(`wikirights/${version} (${contact ?? 'the operator gave no contact'})`);
     this.cache = new LRUCache({ max: CACHED_REPLIES, ttl: cacheSeconds * 1000 });
     this.retryPolicy = {
-      sync: { timeout: timeoutMs * 10, retries: 5, waiting: 60_000 },
+      sync: { timeout: timeoutMs * 10, retries: 5, waiting: 60_000, yieldsToLag: true },
+      aside: { timeout: timeoutMs * 3, retries: 1, waiting: 2000, yieldsToLag: true },
       write: { timeout: timeoutMs * 3, retries: 2, waiting: 6000 },
       caller: { timeout: timeoutMs, retries: 0, waiting: 0 },
     };
@@ -66,26 +89,47 @@ export class WikiClients {
     this.transport.close();
   }
 
-  /** A bot password narrows the rights that a wiki reports, so only a private wiki is read with one. */
-  private client({ id, api, visibility }: Endpoint, purpose: keyof WikiClients['retryPolicy']): Client {
-    const key = [id, api, visibility, purpose].join('\n');
+  private httpAuthorization(id: string): string | null {
+    const secret = this.settings.httpAuth.get(httpAuthVariable(id));
+    return secret ? `Basic ${Buffer.from(secret).toString('base64')}` : null;
+  }
+
+  private botPassword(id: string): Credential | null {
+    return Credential.botPassword(this.settings.botPasswords.get(botPasswordVariable(id)) ?? '');
+  }
+
+  /** A bot password narrows the rights that a wiki reports, so by default only a private wiki is read with one. */
+  private client(
+    { id, api, visibility }: Endpoint,
+    purpose: keyof WikiClients['retryPolicy'],
+    logIn = visibility === 'private',
+  ): Client {
+    const key = [id, api, logIn, purpose].join('\n');
     let client = this.readers.get(key);
     if (!client) {
-      const credential =
-        visibility === 'private'
-          ? Credential.botPassword(this.settings.botPasswords.get(botPasswordVariable(id)) ?? '')
-          : null;
-      this.readers.set(key, (client = new Client(this.transport, api ?? '', this.retryPolicy[purpose], credential)));
+      const credential = logIn ? this.botPassword(id) : null;
+      client = new Client(this.transport, api ?? '', this.retryPolicy[purpose], credential, this.httpAuthorization(id));
+      this.readers.set(key, client);
     }
     return client;
   }
 
-  /** Reads a wiki as the gateway, for a sync or around a change. */
-  reader(wiki: Endpoint, purpose: 'sync' | 'write'): WikiSource {
-    const client = this.client(wiki, purpose);
-    const query: Api['query'] = (parameters) =>
-      client.query(parameters).catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
-    return new ApiSource({ authenticated: client.authenticated, query }, wiki.reported);
+  /** The address of the wiki's API, from any address of the wiki. */
+  findApi(id: string, address: string): Promise<string> {
+    const authorization = this.httpAuthorization(id);
+    const get = (url: URL): Promise<Exchange> =>
+      this.transport.exchange(url, { headers: authorization ? { authorization } : {} }, this.retryPolicy.sync.timeout);
+    return findApi(get, address).catch((error: unknown) => Promise.reject(named(id, error)));
+  }
+
+  /** Reads a wiki as the gateway: for its own sync, as an aside in another wiki's, or around a change. */
+  reader(wiki: Endpoint, purpose: 'sync' | 'aside' | 'write'): WikiSource {
+    const apiOf = (client: Client): Api => ({
+      authenticated: client.authenticated,
+      query: (parameters) => client.query(parameters).catch((error: unknown) => Promise.reject(named(wiki.id, error))),
+    });
+    const privileged = this.botPassword(wiki.id) && apiOf(this.client(wiki, purpose, true));
+    return new ApiSource(apiOf(this.client(wiki, purpose)), wiki.reported, privileged);
   }
 
   /** Reads a wiki while a caller waits: with no retry, and no request after the deadline. */
@@ -108,7 +152,9 @@ export class WikiClients {
   }
 
   /** A session as the caller. It lives for one request, and nothing keeps it. */
-  writer({ api }: Endpoint, credential: Credential): WikiWriter {
-    return new ApiWriter(new Client(this.transport, api ?? '', this.retryPolicy.write, credential));
+  writer({ id, api }: Endpoint, credential: Credential): WikiWriter {
+    return new ApiWriter(
+      new Client(this.transport, api ?? '', this.retryPolicy.write, credential, this.httpAuthorization(id)),
+    );
   }
 }

@@ -3,12 +3,13 @@
  * - `unanswered`: a write was sent, and may or may not have been made.
  * - `garbled`: a whole reply, in a shape that the Action API does not send.
  * - `credential`: the wiki does not accept the login.
+ * - `throttled`: it takes no more logins for that name for now.
  * - `private`: the wiki cannot be read without logging in.
  * - `refused`: the API answered with an error.
  */
-export type WikiFault = 'unavailable' | 'unanswered' | 'garbled' | 'credential' | 'private' | 'refused';
+export type WikiFault = 'unavailable' | 'unanswered' | 'garbled' | 'credential' | 'throttled' | 'private' | 'refused';
 
-/** A connected wiki did not do what was asked. The message holds no address and no credential. */
+/** A connected wiki did not do what was asked. The message holds no credential. */
 export class WikiError extends Error {
   constructor(
     readonly fault: WikiFault,
@@ -24,4 +25,9 @@ export class WikiError extends Error {
 export function withWikiName(wikiId: string, error: unknown): unknown {
   if (!(error instanceof WikiError) || error.message.startsWith(`${wikiId}: `)) return error;
   return new WikiError(error.fault, `${wikiId}: ${error.message.replace(/\.?$/, '.')}`, error.apiCode);
+}
+
+/** Undefined if the wiki could not answer. */
+export function unlessDown<T>(reply: Promise<T>): Promise<T | undefined> {
+  return reply.catch((error: unknown) => (error instanceof WikiError ? undefined : Promise.reject(error as Error)));
 }

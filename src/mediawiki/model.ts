@@ -1,5 +1,6 @@
 import type { Reported } from '../policy/farm';
 import type { Block, Instant, Membership } from '../policy/model';
+import type { Page } from '../policy/page';
 import type { Changeable } from '../policy/policy';
 
 export interface Site {
@@ -12,13 +13,24 @@ export interface Site {
   now: Instant;
 }
 
+/** What can be found out about the settings that a wiki does not list. */
+export interface HiddenSettings extends Pick<Reported, 'visitor' | 'extensionsDecide'> {
+  emailConfirmToEdit: boolean;
+}
+
 /** An account, as its wiki reports it. */
 export interface RemoteAccount {
+  id: number | null;
   name: string;
   hidden: boolean;
-  /** To a CentralAuth user. */
+  /** To a CentralAuth user who is not hidden. */
   attached: boolean;
+  centralId: number | null;
+  /** It is attached to a user whom CentralAuth hides. */
+  ownerHidden: boolean;
   blocked: boolean;
+  /** It accepts e-mail, so its address is confirmed. False says nothing about the address. */
+  emailable: boolean;
   editCount: number;
   registeredAt: Instant | null;
   memberships: Membership[];
@@ -42,36 +54,52 @@ export interface RemoteBlock extends Block {
   startedAt: Instant;
 }
 
-/** A CentralAuth user. The API gives no expiries: those come from the log. */
+/** A CentralAuth user. */
 export interface RemoteUser {
+  id: number | null;
   name: string;
   locked: boolean;
   groups: string[];
+  /** By group. Most versions give none, and the log has to. */
+  expiries?: Map<string, Instant | null>;
   /** The wikis' own ids for where accounts are attached, if that was asked. */
   wikis?: string[];
-  /** Known only from the log, which does not say whether they are hidden. */
-  fromLog?: true;
 }
 
-/** What a log entry says, where we can use it. */
+/** A page, or why there can be none of that title. */
+export type RemotePage = Page | { problem: string };
+
+/** What a log entry says. Where its action is hidden, there is only the type. */
 export type LogFact =
   | { type: 'groups' | 'autopromotion' | 'globalGroups'; before?: Membership[]; after?: Membership[] }
-  | { type: 'block'; expiresAt: Instant | null }
-  | { type: 'unblock' | 'lock' | 'unlock' }
-  | { type: 'rename'; from: string; to: string }
-  | { type: 'definition'; group: string; wikiSet: string | null }
-  | { type: 'definition'; renamed: 'group' | 'set'; from: string; to: string };
+  | { type: 'block'; expiresAt?: Instant | null }
+  | { type: 'globalBlock'; expiresAt?: Instant | null; anonOnly?: boolean; modified?: boolean }
+  | { type: 'unblock' | 'globalUnblock' | 'lock' | 'unlock' }
+  | { type: 'exemption'; exempt?: boolean }
+  | { type: 'rename'; from?: string; to?: string }
+  | {
+      type: 'groupDefinition';
+      addedRights?: string[];
+      removedRights?: string[];
+      wikiSet?: string | null;
+      renamedFrom?: string;
+    }
+  | { type: 'wikiSet'; renamedFrom?: string; deleted?: boolean }
+  // These are not copied. They say what to read again: the target, or other entries.
+  | { type: 'hint'; groups?: true }
+  | { type: 'redaction'; ids: number[] };
 
 export interface RemoteLogEntry {
   id: number;
   at: Instant;
   performer: string | null;
-  /** A name or an address; null if it is hidden. */
+  /** A person, an address, a global group or a wiki set; null if it is hidden. */
   target: string | null;
   /** For an interwiki change, the target's wiki, by its own id. */
   targetWiki: string | null;
   reason: string;
-  hidden: { action: boolean; user: boolean; comment: boolean };
+  hidden: { action: boolean; performer: boolean; reason: boolean };
+  /** Null for an entry that is of no use to us. */
   fact: LogFact | null;
 }
 
@@ -80,4 +108,11 @@ export interface Session {
   name: string;
   rights: string[];
   changeable: Changeable;
+}
+
+/** One item that could not be read, and is left out so that the rest can be. */
+export interface SetAside {
+  kind: 'account' | 'user' | 'group' | 'entry' | 'other';
+  name: string;
+  cause: string;
 }

@@ -1,28 +1,45 @@
 import type { BlockTerms } from '../policy/block-terms';
 import type { Step } from '../policy/change-plan';
 import type { Instant, WikiSet } from '../policy/model';
-import type { Activity, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser, Session, Site } from './model';
+import type {
+  Activity,
+  HiddenSettings,
+  RemoteAccount,
+  RemoteBlock,
+  RemoteLogEntry,
+  RemotePage,
+  RemoteUser,
+  Session,
+  SetAside,
+  Site,
+} from './model';
 
 /** Below the host's limit, so that one slow wiki cannot take every place on a shared host. */
 export const REQUESTS_PER_WIKI = 2;
 
-/** The logs that the gateway follows. The last three exist only with CentralAuth. */
-export type LogName = 'groups' | 'blocks' | 'renames' | 'globalGroups' | 'locks' | 'globalRenames';
+/** The logs that the gateway reads whole. Those after `renames` come with CentralAuth or GlobalBlocking. */
+export type LogName = 'groups' | 'blocks' | 'renames' | 'globalGroups' | 'locks' | 'globalRenames' | 'globalBlocks';
 
 /** Keeps a source's replies by a key, so that a sync that was interrupted can replay them. */
 export interface ReplyJournal {
   replayOrFetch(key: string, fetch: () => Promise<unknown>): Promise<unknown>;
 }
 
+export interface SyncHooks {
+  journal: ReplyJournal | null;
+  setAside(item: SetAside): void;
+}
+
 /** Reads one wiki. A method throws a WikiError if the wiki cannot answer. What the wiki hides looks absent. */
 export interface WikiSource {
   /** It reads with a credential, whose grants narrow the rights that the wiki reports. */
   readonly authenticated: boolean;
-  /** The same source, with its replies kept in a journal. */
-  withJournal(journal: ReplyJournal): WikiSource;
+  /** The same source for one sync. It sets aside an item that it cannot read, rather than fail. */
+  forSync(hooks: SyncHooks): WikiSource;
 
   /** The wiki's policy and settings. */
   site(): Promise<Site>;
+  hiddenSettings(): Promise<HiddenSettings>;
   /** The time by the wiki's own clock. */
   clock(): Promise<Instant>;
 
@@ -30,6 +47,8 @@ export interface WikiSource {
   holders(groups: readonly string[]): Promise<string[]>;
   /** The accounts that exist, by the name that the wiki gives them. */
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>>;
+  /** The same by the wiki's own ids, which survive a rename. */
+  accountsById(ids: readonly number[]): Promise<Map<string, RemoteAccount>>;
   lastActivity(account: RemoteAccount): Promise<Activity>;
   /** By name, who has edited or acted since an instant. */
   activitySince(since: Instant): Promise<Map<string, Activity>>;
@@ -38,10 +57,25 @@ export interface WikiSource {
   blocksOn(targets: readonly string[]): Promise<RemoteBlock[]>;
   blocksCovering(address: string): Promise<RemoteBlock[]>;
 
+  /** The global blocks on exactly these users, addresses or ranges. */
+  globalBlocksOn(targets: readonly string[]): Promise<RemoteBlock[]>;
+  globalBlocksCovering(address: string): Promise<RemoteBlock[]>;
+  /** At least `count` global blocks if there are so many, the newest first, from an instant back. */
+  globalBlocksBefore(at: Instant | null, count: number): Promise<RemoteBlock[]>;
+
+  /** By each title as it was given. */
+  pages(titles: readonly string[]): Promise<Map<string, RemotePage>>;
+
   /** A log from an instant on, or all of it; the oldest entry first. Empty if the wiki has no such log. */
   log(name: LogName, since: Instant | null): Promise<RemoteLogEntry[]>;
-  /** The entries of a log from one second. */
-  logAt(name: LogName, at: Instant): Promise<RemoteLogEntry[]>;
+  /** The same for all the public logs together. */
+  logsSince(since: Instant): Promise<RemoteLogEntry[]>;
+  /** What has been suppressed since an instant. It is empty unless the reader may see that. */
+  suppressionsSince(since: Instant): Promise<RemoteLogEntry[]>;
+  /** The entries of every log from one second. */
+  logsAt(at: Instant): Promise<RemoteLogEntry[]>;
+  /** One page of a log, from an instant back; the newest entry first. */
+  logBefore(name: LogName, at: Instant): Promise<RemoteLogEntry[]>;
   /** The latest entries about one person, or about their account on another wiki; the oldest first. */
   logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]>;
 
@@ -49,7 +83,13 @@ export interface WikiSource {
   globalGroups(): Promise<Map<string, string[]>>;
   wikiSets(): Promise<WikiSet[]>;
   globalMembers(groups: readonly string[]): Promise<Map<string, RemoteUser>>;
+  /** With the wikis where they have accounts. Null for one who is hidden, or does not exist. */
   globalUser(name: string): Promise<RemoteUser | null>;
+  globalUserById(id: number): Promise<RemoteUser | null>;
+  /** As few requests as the wiki allows. A name that cannot be asked about is left out. */
+  globalUsers(names: readonly string[]): Promise<Map<string, RemoteUser | null>>;
+  /** All of a user's global groups, and the rights that they give on this wiki; null if the wiki does not say. */
+  globalRights(name: string): Promise<{ groups: string[]; rights: string[] } | null>;
 }
 
 /** Changes one wiki, as one caller. Each change is sent once, and the wiki may drop it in silence: read it back. */
@@ -61,7 +101,14 @@ export interface WikiWriter {
   changeGlobalGroups(user: string, steps: readonly Step[], reason: string): Promise<string[]>;
   /** False where a temporary global grant would be made permanent. */
   takesGlobalExpiry(): Promise<boolean>;
-  block(target: string, terms: BlockTerms, replace: boolean, reason: string): Promise<void>;
+  /** Whether one target can have several blocks. */
+  takesSeveralBlocks(): Promise<boolean>;
+  /** `how` is the id of the block to change, or `beside` for one more on a target that has some. */
+  block(target: string, terms: BlockTerms, how: number | 'beside' | null, reason: string): Promise<void>;
+  /** Whether a global block can be on an account, leave account creation open, and stop e-mail. */
+  globalBlockAbilities(): Promise<{ accounts: boolean; allowAccountCreation: boolean; preventEmail: boolean }>;
+  globalBlock(target: string, terms: BlockTerms, replace: boolean, reason: string): Promise<void>;
+  globalUnblock(target: string, reason: string): Promise<void>;
   unblock(blockId: number, reason: string): Promise<void>;
   setLocked(user: string, locked: boolean, reason: string): Promise<void>;
 }

@@ -36,20 +36,25 @@ export function parseAddress(typed: string): AddressRange | null {
 
 export function parseRange(
   typed: string,
+  width: 'blockable' | 'any' = 'blockable',
 ): { range: AddressRange; problem?: undefined } | { range?: undefined; problem: string } {
   const [, hostText = '', prefixText] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(typed.trim()) ?? [];
   const host = parseHost(hostText);
   if (!host) return { problem: 'it is not an IP address or a CIDR range' };
   const bytes = host.toByteArray();
-  const width = bytes.length * 8;
-  const prefix = prefixText === undefined ? width : Number(prefixText);
-  const widest = WIDEST_PREFIX[host.kind()];
-  if (prefix > width || prefix < widest) return { problem: `its prefix must be from /${widest} to /${width}` };
+  const bits = bytes.length * 8;
+  const prefix = prefixText === undefined ? bits : Number(prefixText);
+  const widest = width === 'any' ? 0 : WIDEST_PREFIX[host.kind()];
+  if (prefix > bits || prefix < widest) return { problem: `its prefix must be from /${widest} to /${bits}` };
 
   const hostBits = (index: number): number => 0xff >> Math.min(8, Math.max(0, prefix - index * 8));
   const first = bytes.map((byte, index) => byte & ~hostBits(index));
   const last = bytes.map((byte, index) => byte | hostBits(index));
-  const key = (bound: number[]): string => (width === 32 ? '4' : '6') + Buffer.from(bound).toString('hex');
-  const text = ipaddr.fromByteArray(first).toString() + (prefix === width ? '' : `/${prefix}`);
+  const key = (bound: number[]): string => (bits === 32 ? '4' : '6') + Buffer.from(bound).toString('hex');
+  const text = ipaddr.fromByteArray(first).toString() + (prefix === bits ? '' : `/${prefix}`);
   return { range: { text, start: key(first), end: key(last) } };
+}
+
+export function contains(range: AddressRange, inner: AddressRange): boolean {
+  return range.start <= inner.start && range.end >= inner.end;
 }

@@ -41,7 +41,9 @@ export function grantDenials({ permissions, blocks }: Performer): Reason[] {
 /** The central wiki, if groups on `wiki` can be changed from there. Both must be kept by the same system. */
 export function interwikiSource(wiki: Wiki): Wiki | null {
   const { central } = wiki.farm;
-  return central && central !== wiki && wiki.centralLogin && central.connected === wiki.connected ? central : null;
+  // A real central wiki also reaches the databases of private and fishbowl wikis.
+  const reached = wiki.connected || wiki.centralLogin;
+  return central && central !== wiki && reached && central.connected === wiki.connected ? central : null;
 }
 
 /** Each local and global group of a wiki, with the permissions of a new account that is in that group alone. */

@@ -15,18 +15,29 @@ export function optionsOf(block: BlockOptions): BlockOptions {
 
 export type BlockTerms = BlockOptions & { expiresAt: Instant | null };
 
+const BLOCKABLE_ACTIONS = ['create', 'move', 'upload'];
+
 export interface PartialRequest {
   namespaces: number[];
+  actions: string[];
   pages: { namespace: number; title: string }[];
 }
 
-export function partialTerms(wiki: Wiki, { namespaces, pages }: PartialRequest): BlockOptions['partial'] {
+export function partialTerms(wiki: Wiki, { namespaces, pages, actions }: PartialRequest): BlockOptions['partial'] {
+  const unknown = actions.find((action) => !BLOCKABLE_ACTIONS.includes(action));
+  // A connected wiki's extensions may add others, which that wiki checks.
+  if (unknown !== undefined && !wiki.connected)
+    throw new InputError(`${quote(unknown)} cannot be blocked; the actions are ${BLOCKABLE_ACTIONS.join(', ')}.`);
   const keys = pages.map(({ namespace, title }) => {
     const parsed = wiki.policy.namespaces.parse(title, namespace);
     if (parsed.problem !== undefined) throw new InputError(`${quote(title)} is not a page title: ${parsed.problem}.`);
     return pageKey(parsed);
   });
-  return { namespaces: [...new Set(namespaces)].sort((a, b) => a - b), pages: sortedUnique(keys), actions: [] };
+  return {
+    namespaces: [...new Set(namespaces)].sort((a, b) => a - b),
+    pages: sortedUnique(keys),
+    actions: sortedUnique(actions),
+  };
 }
 
 export function sameTerms(a: BlockTerms, b: BlockTerms): boolean {
@@ -36,4 +47,15 @@ export function sameTerms(a: BlockTerms, b: BlockTerms): boolean {
     return JSON.stringify([terms.expiresAt, flags, covered]);
   };
   return comparable(a) === comparable(b);
+}
+
+export interface GlobalBlockFlags {
+  anonOnly: boolean;
+  preventAccountCreation: boolean;
+  preventEmail: boolean;
+}
+
+/** A global block is sitewide, and closes one's own talk page. */
+export function globalBlockTerms(flags: GlobalBlockFlags, expiresAt: Instant | null): BlockTerms {
+  return { ...optionsOf({ ...flags, partial: null, allowOwnTalk: false, autoblock: false }), expiresAt };
 }

@@ -22,10 +22,14 @@ export function blockingDenials(
   const denials =
     ['block', ...extraRights].map((right) => rightDenials(wiki, performer, right)).find((found) => found.length > 0) ??
     [];
-  const block = sitewideBlock(performer.blocks, performer.permissions.now);
-  if (!block) return denials;
   const onSelf = target === performer.permissions.account?.name;
-  if (target !== null && (target === block.by || (onSelf && performer.permissions.has('unblockself')))) return denials;
+  const excused = ({ by, global }: BlockingPerformer['blocks'][number]): boolean =>
+    !global && target !== null && (target === by || (onSelf && performer.permissions.has('unblockself')));
+  const block = sitewideBlock(
+    performer.blocks.filter((each) => !excused(each)),
+    performer.permissions.now,
+  );
+  if (!block) return denials;
   const hint = onSelf ? ' Changing a block on yourself needs unblockself.' : '';
   return [...denials, reason('BLOCKED', `Your own block forbids it. ${describeBlock(block).message}${hint}`)];
 }

@@ -26,16 +26,26 @@ export function byGroup(a: { group: string }, b: { group: string }): number {
   return a.group < b.group ? -1 : a.group > b.group ? 1 : 0;
 }
 
+/** Only what a membership is, from an interval or a step that has more. */
+export function membershipOf({ group, expiresAt, expiryUnknown }: Membership): Membership {
+  return expiryUnknown ? { group, expiresAt, expiryUnknown } : { group, expiresAt };
+}
+
+function sameExpiry(a: Membership, b: Membership): boolean {
+  return a.expiresAt === b.expiresAt && a.expiryUnknown === b.expiryUnknown;
+}
+
 /** The steps that turn one set of memberships into another. */
 export function stepsBetween(before: readonly Membership[], after: readonly Membership[]): Step[] {
   const steps = before
     .filter(({ group }) => !after.some((kept) => kept.group === group))
     .map(({ group }): Step => ({ kind: 'remove', group, expiresAt: null }));
-  for (const { group, expiresAt } of after) {
-    const held = before.find((membership) => membership.group === group);
-    if (held?.expiresAt === expiresAt) continue;
-    const kind = !held ? 'add' : (expiresAt ?? Infinity) > (held.expiresAt ?? Infinity) ? 'prolong' : 'shorten';
-    steps.push({ kind, group, expiresAt });
+  for (const membership of after) {
+    const { group, expiresAt } = membership;
+    const held = before.find((each) => each.group === group);
+    if (held && sameExpiry(held, membership)) continue;
+    const longer = held?.expiryUnknown ? expiresAt === null : (expiresAt ?? Infinity) > (held?.expiresAt ?? Infinity);
+    steps.push({ ...membershipOf(membership), kind: !held ? 'add' : longer ? 'prolong' : 'shorten' });
   }
   return steps;
 }
@@ -49,7 +59,7 @@ export function planChange(
 ): ChangePlan {
   const refusals: Reason[] = [];
   const warnings: Reason[] = [];
-  const after = new Map(held.map(({ group, expiresAt }) => [group, expiresAt]));
+  const after = new Map(held.map((membership) => [membership.group, membershipOf(membership)]));
   const asked = new Map<string, Instant | null>();
 
   for (const { group, expiry } of request.add) {
@@ -62,9 +72,10 @@ export function planChange(
       refusals.push(reason('CONFLICTING_REQUEST', `The request asks two different things of ${group}.`, { group }));
     } else if (!asked.has(group)) {
       asked.set(group, parsed.at);
-      if (after.get(group) === parsed.at)
+      const [current, wanted] = [after.get(group), { group, expiresAt: parsed.at }];
+      if (current && sameExpiry(current, wanted))
         warnings.push(reason('ALREADY_SO', `${group} is already held, with that expiry.`, { group }));
-      after.set(group, parsed.at);
+      after.set(group, wanted);
     }
   }
   for (const group of new Set(request.remove)) {
@@ -74,6 +85,6 @@ export function planChange(
       refusals.push(reason('NOT_A_MEMBER', `${quote(group)} is not held, so it cannot be removed.`, { group }));
   }
 
-  const memberships = [...after].map(([group, expiresAt]) => ({ group, expiresAt })).sort(byGroup);
+  const memberships = [...after.values()].sort(byGroup);
   return { steps: stepsBetween(held, memberships), after: memberships, refusals, warnings };
 }

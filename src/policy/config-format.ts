@@ -51,4 +51,5 @@ export const globalGroupEntry = z.strictObject({
   description: description.optional(),
   rights: rights.default([]),
   wikiSet: setName.nullable().optional(),
+  automatic: z.boolean().optional(),
 });

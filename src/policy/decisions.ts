@@ -1,10 +1,10 @@
 import { blockDenials } from './blocks';
-import type { EffectivePermissions } from './effective-permissions';
+import { EffectivePermissions, newAccount } from './effective-permissions';
 import type { Block } from './model';
 import { requiredRights, type RequiredRight } from './needs';
 import { concernsPage, type Action, type Attempt } from './page';
 import { rateLimits, type RateLimit } from './rates';
-import { reason, type Reason } from './reasons';
+import { distinct, reason, type Reason } from './reasons';
 
 export interface Decision {
   allowed: boolean;
@@ -32,7 +32,9 @@ export function denied(...denials: Reason[]): Decision {
   return { allowed: false, reasons: denials, conditions: [], rateLimits: [], caveats: [] };
 }
 
-export function lockDenials({ user }: Pick<EffectivePermissions, 'user'>): Reason[] {
+export function lockDenials({ user, account }: EffectivePermissions): Reason[] {
+  if (account?.ownerHidden)
+    return [reason('LOCKED', `CentralAuth hides the global user of ${account.name}, so the wiki refuses the account.`)];
   return user?.locked ? [reason('LOCKED', `${user.name} is locked, and can do nothing on any wiki.`)] : [];
 }
 
@@ -60,6 +62,15 @@ function otherDenials(permissions: EffectivePermissions, { action, page, protect
   if (action === 'SEND_EMAIL' && !permissions.account?.emailConfirmed) {
     found.push(reason('EMAIL_NOT_CONFIRMED', 'Sending e-mail needs an address that is known to be confirmed.'));
   }
+  const { emailConfirmToEdit, uploadsEnabled, emailEnabled, immovableNamespaces } = policy.document;
+  if (emailConfirmToEdit && concernsPage(action) && action !== 'DELETE' && !permissions.account?.emailConfirmed)
+    found.push(reason('EMAIL_NOT_CONFIRMED', 'Editing needs an e-mail address that is known to be confirmed.'));
+  if (uploadsEnabled === false && (action === 'UPLOAD' || action === 'REUPLOAD'))
+    found.push(reason('FEATURE_DISABLED', 'The wiki has uploads turned off.'));
+  if (emailEnabled === false && action === 'SEND_EMAIL')
+    found.push(reason('FEATURE_DISABLED', 'The wiki has e-mail between users turned off.'));
+  if (action === 'MOVE' && immovableNamespaces?.includes(page.namespace))
+    found.push(reason('NAMESPACE_PROTECTED', `Pages in namespace ${page.namespace} cannot be moved.`));
   const writes = action !== 'READ' && action !== 'PURGE';
   if (permissions.viaTor && writes && policy.document.blockTor !== false && !permissions.has('torunblocked')) {
     found.push(reason('TOR_BLOCKED', 'Acting through Tor needs torunblocked.', { right: 'torunblocked' }));
@@ -92,21 +103,46 @@ function conditions(permissions: EffectivePermissions, { action, page, addsExter
   return found;
 }
 
+/** The name stands for any temporary account that is yet to be made. */
+const NEW_TEMPORARY_NAME = '~0000-0';
+
+/** Where temporary accounts are on, a visitor's edit first makes one, and is then judged as that account's. */
+function asTemporaryAccount(visitor: EffectivePermissions, { action }: Attempt): EffectivePermissions | null {
+  const { wiki, now, account, viaTor } = visitor;
+  if (account || action !== 'EDIT' || !wiki.policy.document.temporaryAccounts || !visitor.has('createaccount'))
+    return null;
+  return new EffectivePermissions(wiki, newAccount(NEW_TEMPORARY_NAME, null, now), now, viaTor);
+}
+
 /** An action is allowed exactly when there is no reason to deny it. */
 export function decideAction(
-  permissions: EffectivePermissions,
+  given: EffectivePermissions,
   attempt: Attempt,
   blocks: readonly Block[],
   ip: string | null,
 ): Decision {
-  const denials = [...otherDenials(permissions, attempt), ...blockDenials(permissions, attempt, blocks, ip)];
+  const temporary = asTemporaryAccount(given, attempt);
+  const permissions = temporary ?? given;
+  const denials = [
+    ...otherDenials(permissions, attempt),
+    ...blockDenials(permissions, attempt, blocks, ip),
+    ...(temporary ? blockDenials(given, { ...attempt, action: 'CREATE_ACCOUNT' }, blocks, ip) : []),
+  ];
+  const { action, page } = attempt;
+  if (
+    action === 'READ' &&
+    denials.length === 0 &&
+    !permissions.has('read') &&
+    permissions.wiki.policy.isWhitelisted(page)
+  )
+    return { ...denied(), allowed: true, reasons: [reason('PAGE_WHITELISTED', 'Anyone may read this page.')] };
   const used = new Set<string>();
   for (const need of requiredRights(permissions, attempt)) {
     const held = need.anyOf.find((right) => permissions.has(right));
     if (held === undefined) denials.push(...lacking(permissions, need));
     else used.add(held);
   }
-  if (denials.length > 0) return denied(...new Map(denials.map((denial) => [denial.message, denial])).values());
+  if (denials.length > 0) return denied(...distinct(denials));
   const rateAction = RATE_ACTION[attempt.action];
   return {
     allowed: true,

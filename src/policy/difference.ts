@@ -28,10 +28,36 @@ function groupSettings(group: Group | undefined): Settings {
     implicit: group.implicit ? ['true'] : [],
   };
   for (const list of CHANGE_LISTS) settings[list] = group[list];
-  for (const key of ['autopromote', 'autopromoteOnce', 'requires'] as const)
+  for (const key of ['autopromote', 'autopromoteOnce', 'requires', 'performerRequires'] as const)
     settings[key] = group[key] ? [describe(group[key])] : [];
   return settings;
 }
+
+/** Each of these settings with its default. */
+const SWITCHES = {
+  blockTor: true,
+  captchaForLinks: false,
+  emailConfirmToEdit: false,
+  temporaryAccounts: false,
+  userSubpages: true,
+  uploadsEnabled: true,
+  emailEnabled: true,
+  blockAllowsOwnTalk: true,
+  blockDisablesLogin: false,
+  partialActionBlocks: true,
+  applyGlobalBlocks: true,
+};
+const LISTS = [
+  'caseSensitiveNamespaces',
+  'implicitRights',
+  'readWhitelist',
+  'readWhitelistPatterns',
+  'protectionTypes',
+  'immovableNamespaces',
+  'rawHtmlMessages',
+  'softBlockRanges',
+  'hardBlockRanges',
+] as const;
 
 function policySettings({ document, protectionLevels }: Policy): Settings {
   const pairs = (lists: Record<string, (string | number)[]> = {}): string[] =>
@@ -41,13 +67,15 @@ function policySettings({ document, protectionLevels }: Policy): Settings {
     protectionLevelNamespaces: pairs(document.protectionLevelNamespaces),
     namespaceProtection: pairs(document.namespaceProtection),
     namespaces: pairs(document.namespaces),
-    caseSensitiveNamespaces: document.caseSensitiveNamespaces?.map(String) ?? [],
+
     bigDeleteRevisions: document.bigDeleteRevisions ? [String(document.bigDeleteRevisions)] : [],
     rateLimits: Object.entries(document.rateLimits ?? {}).flatMap(([action, limits]) =>
       Object.entries(limits).map(([who, { count, seconds }]) => `${action}, ${who}: ${count} in ${seconds} seconds`),
     ),
-    blockTor: [String(document.blockTor ?? true)],
-    captchaForLinks: [String(document.captchaForLinks ?? false)],
+    ...Object.fromEntries(
+      Object.entries(SWITCHES).map(([key, usual]) => [key, [String(document[key as keyof typeof SWITCHES] ?? usual)]]),
+    ),
+    ...Object.fromEntries(LISTS.map((key) => [key, document[key]?.map(String) ?? []])),
   };
 }
 

@@ -102,7 +102,7 @@ export function* policyFaults(document: PolicyDocument, path: string[]): Generat
     if (group.autopromoteOnce) yield* requireAssignable(name, [...here, 'autopromoteOnce']);
     if (group.autopromote && BUILT_IN_GROUPS.includes(name))
       yield { place: [...here, 'autopromote'], problem: `${quote(name)} is built in, so it takes no condition` };
-    for (const key of ['autopromote', 'autopromoteOnce', 'requires'] as const) {
+    for (const key of ['autopromote', 'autopromoteOnce', 'requires', 'performerRequires'] as const) {
       const condition = group[key];
       for (const other of condition ? groupsNamed(condition) : [])
         if (!groups.has(other)) yield { place: [...here, key], problem: `unknown group ${quote(other)} in inGroups` };

@@ -24,6 +24,8 @@ export function newAccount(name: string, user: UserFacts | null, now: Instant): 
 export class EffectivePermissions {
   /** The attached global user. */
   readonly user: UserFacts | null;
+  /** Neither a visitor nor a temporary account. */
+  readonly named: boolean;
   readonly memberships: Membership[];
   readonly assigned: string[];
   readonly globalGroups: GlobalGroup[];
@@ -38,8 +40,12 @@ export class EffectivePermissions {
     readonly account: AccountFacts | null,
     readonly now: Instant,
     readonly viaTor = false,
+    /** Leave out what a connected wiki has reported of its visitors. */
+    byPolicy = false,
   ) {
-    const named = account !== null && !isTemporaryName(account.name);
+    const temporary = account?.observation?.automatic.includes('temp') ?? (!!account && isTemporaryName(account.name));
+    const named = account !== null && !temporary;
+    this.named = named;
     this.user = wiki.centralLogin ? (account?.user ?? null) : null;
     this.memberships = named ? account.memberships.filter((held) => inForce(held, now)) : [];
     this.assigned = this.memberships.map((held) => held.group);
@@ -59,13 +65,19 @@ export class EffectivePermissions {
       this.outdated = !sameGroups || observation.globalBasis !== this.globalBasis;
       this.total = this.asObserved(observation, this.total);
     }
+    const visitor = account || byPolicy ? null : wiki.document.reported?.visitor;
+    if (visitor) this.total = new RightSet(groups, visitor.rights);
   }
 
   private automaticGroups(named: boolean): string[] {
     if (!this.account) return ['*'];
     if (!named) return ['*', 'temp'];
     const given = this.conditionContext(this.account);
-    const groups = ['*', 'user'];
+    const groups = [
+      '*',
+      'user',
+      ...(this.account.reportedAutomatic?.filter((group) => group !== '*' && group !== 'user') ?? []),
+    ];
     for (const { group, condition } of this.wiki.policy.promotions) if (meets(condition, given)) groups.push(group);
     return groups;
   }
@@ -101,7 +113,7 @@ export class EffectivePermissions {
   }
 
   has(right: string): boolean {
-    return this.total.has(right);
+    return this.total.has(right) || this.wiki.policy.isImplicitRight(right);
   }
 
   /** The same account as the policy alone would judge it. */
@@ -111,6 +123,7 @@ export class EffectivePermissions {
       this.account && { ...this.account, observation: null },
       this.now,
       this.viaTor,
+      true,
     );
   }
 
@@ -142,6 +155,7 @@ export class EffectivePermissions {
       );
     }
     if (sources.length > 0) return sources;
+    if (!this.total.has(right)) return [reason('IMPLICIT_RIGHT', `Everyone has ${right} on this wiki.`, { right })];
     return [reason('REPORTED_BY_WIKI', `The wiki reports ${right}; its API does not show the cause.`, { right })];
   }
 }

@@ -20,6 +20,19 @@ export interface Reported {
   policy: PolicyDocument;
   /** Set where the wiki is read with a bot password: the only rights that its replies have shown. */
   visibleRights: string[] | null;
+  // A wiki that was last synced by an older release has none of the following.
+  /** The address of its `index.php`, for people. */
+  script?: string;
+  readOnly?: boolean;
+  globalBlocking?: boolean;
+  /** Its API answers for many global users at once, with their expiries. */
+  batchesGlobalUsers?: boolean;
+  /** What else its API offers, in the source's own terms. */
+  features?: string[];
+  /** What it said that a visitor holds, and may do to a new article. */
+  visitor?: { rights: string[]; mayRead: boolean; mayCreate: boolean } | null;
+  /** What extensions that we do not model can change there. */
+  extensionsDecide?: ('groups' | 'rights' | 'actions')[];
 }
 
 export interface WikiDocument {
@@ -65,6 +78,10 @@ export class Wiki {
     return (this.compiled ??= this.compile());
   }
 
+  get hasGlobalBlocking(): boolean {
+    return this.document.reported?.globalBlocking ?? false;
+  }
+
   private compile(): Policy {
     const { policy, reported } = this.document;
     if (!this.connected) return this.farm.policy(policy ?? '');
@@ -75,20 +92,37 @@ export class Wiki {
 
 export class GlobalGroup {
   readonly rights: string[];
-  private readonly listed: Set<string>;
+  private readonly possibleSets: ({ optIn: boolean; wikis: Set<string> } | null)[];
 
   constructor(
     readonly name: string,
     readonly document: GlobalGroupDocument,
     readonly wikiSet: WikiSet | null,
+    /** The sets that could be the one that limits it, with null for none. There is one where that is known. */
+    possibleSets: readonly (WikiSet | null)[],
   ) {
     this.rights = sortedUnique(document.rights);
-    this.listed = new Set(wikiSet?.wikis);
+    this.possibleSets = possibleSets.map((set) => set && { optIn: set.type === 'opt-in', wikis: new Set(set.wikis) });
   }
 
-  appliesTo(wiki: Wiki): boolean {
+  get wikiSetKnown(): boolean {
+    return this.possibleSets.length === 1;
+  }
+
+  /** Undefined where the sets that could limit it disagree. */
+  private covers(wiki: Wiki): boolean | undefined {
     if (!wiki.centralLogin || wiki.document.reported?.centralAuth === false) return false;
-    return !this.wikiSet || this.listed.has(wiki.id) === (this.wikiSet.type === 'opt-in');
+    const covering = this.possibleSets.filter((set) => !set || set.wikis.has(wiki.id) === set.optIn).length;
+    return covering === 0 ? false : covering === this.possibleSets.length || undefined;
+  }
+
+  /** Where it is not known to apply, it grants nothing. */
+  appliesTo(wiki: Wiki): boolean {
+    return this.covers(wiki) === true;
+  }
+
+  isUnknownOn(wiki: Wiki): boolean {
+    return this.covers(wiki) === undefined;
   }
 }
 
@@ -106,14 +140,24 @@ export class Farm {
 
   constructor(readonly config: FarmConfig) {
     this.wikis = new Map(byName(config.wikis).map(([id, document]) => [id, new Wiki(this, document)]));
-    this.globalGroups = new Map(
-      byName(config.globalGroups).map(([name, group]) => [
-        name,
-        new GlobalGroup(name, group, config.wikiSets.get(group.wikiSet ?? '') ?? null),
-      ]),
-    );
     this.central = this.wikis.get(config.centralWiki ?? '') ?? null;
+    this.globalGroups = new Map(
+      byName(config.globalGroups).map(([name, group]) => [name, this.globalGroup(name, group)]),
+    );
     this.connected = [...this.wikis.values()].filter((wiki) => wiki.connected);
+  }
+
+  private globalGroup(name: string, group: GlobalGroupDocument): GlobalGroup {
+    const { wikiSets } = this.config;
+    const unknown = this.centralAuthWiki && group.wikiSet === undefined;
+    const names = group.possibleSets ?? (unknown ? [null, ...wikiSets.keys()] : [group.wikiSet ?? null]);
+    const possible = names.flatMap((set) => (set === null ? null : (wikiSets.get(set) ?? [])));
+    return new GlobalGroup(name, group, wikiSets.get(group.wikiSet ?? '') ?? null, possible);
+  }
+
+  /** The connected wiki that has the global blocks for `wiki`, or for the farm; null if the gateway keeps them. */
+  globalBlockSource(wiki: Wiki | null): Wiki | null {
+    return [this.central, wiki].find((each) => each?.hasGlobalBlocking) ?? null;
   }
 
   /** The central wiki, where its CentralAuth is the record of global users and groups. */
@@ -180,4 +224,11 @@ export class Farm {
       yield { place: ['centralWiki'], problem };
     }
   }
+}
+
+/** The same wiki, in a farm where it has just said this of itself. */
+export function withReported(wiki: Wiki, reported: Reported): Wiki {
+  const draft = wiki.farm.draft();
+  draft.wikis.set(wiki.id, { ...wiki.document, reported });
+  return new Farm(draft).wikis.get(wiki.id) ?? wiki;
 }

@@ -10,7 +10,7 @@ import {
   type Performer,
 } from './authority';
 import { planChange, type ChangePlan, type ChangeRequest, type Step } from './change-plan';
-import { describe, isConfidential, unmet } from './conditions';
+import { describe, isConfidential, meets, unmet } from './conditions';
 import type { EffectivePermissions } from './effective-permissions';
 import type { Wiki } from './farm';
 import { quote } from './input-error';
@@ -37,6 +37,8 @@ interface Route {
   authority: Authority;
   denials: Reason[];
   covers(step: Step): boolean;
+  /** The wiki that gives the authority has no such group. */
+  lacks?(group: string): boolean;
 }
 
 function routeOf(authority: Authority, performer: Performer, onSelf: boolean): Route {
@@ -45,6 +47,7 @@ function routeOf(authority: Authority, performer: Performer, onSelf: boolean): R
     authority,
     denials: grantDenials(performer),
     covers: ({ kind, group }) => covers(changeable, kind, group, onSelf),
+    lacks: (group) => authority === 'INTERWIKI' && !performer.permissions.wiki.policy.assignable.includes(group),
   };
 }
 
@@ -65,10 +68,11 @@ function chooseAuthority(
     const whoCan = whoCanTake(step);
     const mixed = reason('MIXED_AUTHORITY', 'No one authority of yours covers the whole request; split it.');
     const denial = routes.find((route) => route.covers(step))?.denials[0];
-    const cause =
-      uncovered.length === 0
-        ? mixed
-        : (denial ?? noAccount ?? reason('NOT_PERMITTED', 'None of your groups allows it.'));
+    const lacking = routes.find((route) => route.lacks?.(step.group));
+    const usual = lacking
+      ? `An interwiki change can use only the groups of the central wiki, which has no ${step.group}.`
+      : 'None of your groups allows it.';
+    const cause = uncovered.length === 0 ? mixed : (denial ?? noAccount ?? reason('NOT_PERMITTED', usual));
     const message = `You may not ${step.kind} ${step.group}. ${cause.message} ${describeAuthorized(whoCan)}`;
     refusals.push(reason(cause.code, message, { group: step.group, whoCan }));
   }
@@ -93,6 +97,16 @@ function unmetRequirements(target: EffectivePermissions, plan: ChangePlan, detai
     const detail = detailed || !isConfidential(requires) ? ` Missing: ${missing.map(describe).join('; ')}.` : '';
     const message = `${account.name} does not meet what ${group} requires: ${describe(requires)}.${detail}`;
     return reason('REQUIREMENT_NOT_MET', message, { group });
+  });
+}
+
+function unmetByPerformer({ permissions }: Performer, { policy }: Wiki, plan: ChangePlan): Reason[] {
+  const { account } = permissions;
+  return plan.steps.flatMap(({ kind, group }) => {
+    const condition = policy.groups.get(group)?.performerRequires;
+    if (!account || !condition || kind === 'remove' || meets(condition, permissions.conditionContext(account)))
+      return [];
+    return reason('REQUIREMENT_NOT_MET', `Whoever gives ${group} must meet this: ${describe(condition)}.`, { group });
   });
 }
 
@@ -125,7 +139,10 @@ export function decideLocalChange(
   const noAccount = routes.length === 0 ? noAttachedAccount(wiki) : null;
   const decision = chooseAuthority(plan, routes, noAccount, ({ kind, group }) => authorizedGroups(wiki, kind, group));
   // Only someone with the authority learns whether the target qualifies.
-  const refusals = decision.authority ? unmetRequirements(target, plan, performers.readsAttestations ?? false) : [];
+  const by = decision.authority && (decision.authority === 'LOCAL' ? local : central);
+  const refusals = by
+    ? [...unmetRequirements(target, plan, performers.readsAttestations ?? false), ...unmetByPerformer(by, wiki, plan)]
+    : [];
   return refusals.length > 0 ? { ...decision, refusals, authority: null } : decision;
 }
 
@@ -137,11 +154,13 @@ export function decideGlobalChange(
   now: Instant,
 ): ChangeDecision {
   const held = target.memberships.filter((membership) => inForce(membership, now));
-  const plan = planChange(held, request, now, (group) =>
-    central.farm.globalGroups.has(group)
-      ? temporaryAccountDenial(target.name, group)
-      : reason('UNKNOWN_GROUP', `There is no global group ${quote(group)}.`, { group }),
-  );
+  const plan = planChange(held, request, now, (group) => {
+    const defined = central.farm.globalGroups.get(group);
+    if (!defined) return reason('UNKNOWN_GROUP', `There is no global group ${quote(group)}.`, { group });
+    if (defined.document.automatic)
+      return reason('IMPLICIT_GROUP', `${group} follows from other groups, and cannot be given or taken.`, { group });
+    return temporaryAccountDenial(target.name, group);
+  });
   const right = 'globalgroupmembership';
   const isAttached = performer && actsBeyondItsWiki(performer.permissions);
   const routes: Route[] = isAttached

@@ -1,10 +1,12 @@
-import { stepsBetween } from './change-plan';
-import { inForce, type Authority, type Instant, type Membership } from './model';
+import { membershipOf, stepsBetween } from './change-plan';
+import { inForce, sortedUnique, type Authority, type Instant, type Membership } from './model';
 
 /** A period in which a group was held with one expiry. */
 export interface Interval extends Membership {
   /** Null where it began before the record does. */
   startedAt: Instant | null;
+  /** Set where no log entry says when it began: the instant from which it is known to have been held. */
+  knownSince?: Instant | null;
   endedAt: Instant | null;
   /** The authority used, where the holder gave the group to themselves. */
   selfGrant: Authority | null;
@@ -15,6 +17,8 @@ export interface RecordedChange {
   before: Membership[];
   after: Membership[];
   selfGrant: Authority | null;
+  /** Sync found the change at this time. When it was made is not known. */
+  found?: boolean;
 }
 
 /** When the interval ended or will end; null if it has no end. */
@@ -25,7 +29,7 @@ export function endOf(interval: Interval): Instant | null {
 export function heldAt(intervals: readonly Interval[], at: Instant): Membership[] {
   return intervals
     .filter((interval) => (interval.startedAt ?? 0) <= at && (endOf(interval) ?? Infinity) > at)
-    .map(({ group, expiresAt }) => ({ group, expiresAt }));
+    .map(membershipOf);
 }
 
 /** Joins the intervals of one holder that a change of expiry split. */
@@ -34,30 +38,47 @@ export function tenures<T extends Interval>(intervals: readonly T[]): T[] {
   for (const next of intervals.toSorted((a, b) => (a.startedAt ?? 0) - (b.startedAt ?? 0))) {
     const last = joined.findLast(({ group }) => group === next.group);
     if (last && last.endedAt !== null && last.endedAt === next.startedAt) {
-      Object.assign(last, { endedAt: next.endedAt, expiresAt: next.expiresAt });
+      Object.assign(last, { endedAt: next.endedAt, expiresAt: next.expiresAt, expiryUnknown: next.expiryUnknown });
     } else joined.push({ ...next });
   }
   return joined;
 }
 
-/** The intervals that follow from `initial` and a log in time order. Those left open may have expired since. */
-export function replay(initial: readonly Membership[], changes: readonly RecordedChange[]): Interval[] {
-  const intervals: Interval[] = initial.map(({ group, expiresAt }) => ({
-    group,
-    expiresAt,
+/** The groups that may or may not have been held at an instant, because their start is not known. */
+export function uncertainAt(intervals: readonly Interval[], at: Instant): string[] {
+  return sortedUnique(intervals.filter(({ knownSince }) => (knownSince ?? 0) > at).map(({ group }) => group));
+}
+
+/**
+ * The intervals that follow from a log in time order, and from `initial`, which was held by `knownSince`.
+ * Those left open may have expired since.
+ */
+export function replay(
+  initial: readonly Membership[],
+  changes: readonly RecordedChange[],
+  knownSince: Instant | null = null,
+): Interval[] {
+  const opened = { endedAt: null, selfGrant: null };
+  const intervals: Interval[] = initial.map((held) => ({
+    ...membershipOf(held),
+    ...opened,
     startedAt: null,
-    endedAt: null,
-    selfGrant: null,
+    knownSince,
   }));
-  for (const { at, after, selfGrant } of changes) {
-    for (const interval of intervals) {
-      if (interval.endedAt === null && !inForce(interval, at)) interval.endedAt = interval.expiresAt;
+  const open = (): Interval[] => intervals.filter(({ endedAt }) => endedAt === null);
+  for (const { at, before, after, selfGrant, found } of changes) {
+    for (const interval of open()) if (!inForce(interval, at)) interval.endedAt = interval.expiresAt;
+    // The entry shows a group that no earlier one gave: that entry is hidden, or says nothing.
+    for (const held of before) {
+      if (inForce(held, at) && !open().some(({ group }) => group === held.group))
+        intervals.push({ ...membershipOf(held), ...opened, startedAt: at, knownSince: at });
     }
-    const open = intervals.filter(({ endedAt }) => endedAt === null);
     const wanted = after.filter((membership) => inForce(membership, at));
-    for (const { kind, group, expiresAt } of stepsBetween(open, wanted)) {
-      for (const interval of open) if (interval.group === group) interval.endedAt = at;
-      if (kind !== 'remove') intervals.push({ group, expiresAt, startedAt: at, endedAt: null, selfGrant });
+    for (const step of stepsBetween(open(), wanted)) {
+      for (const interval of open()) if (interval.group === step.group) interval.endedAt = at;
+      const unknown = found && step.kind === 'add' ? at : null;
+      if (step.kind !== 'remove')
+        intervals.push({ ...membershipOf(step), startedAt: at, knownSince: unknown, endedAt: null, selfGrant });
     }
   }
   return intervals;

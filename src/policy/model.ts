@@ -28,6 +28,8 @@ export interface GroupDocument {
   autopromote?: Condition | null;
   autopromoteOnce?: Condition | null;
   requires?: Condition | null;
+  /** What whoever gives the group must meet. */
+  performerRequires?: Condition | null;
   add?: string[];
   remove?: string[];
   addSelf?: string[];
@@ -57,6 +59,30 @@ export interface PolicyDocument {
   rateLimits?: Record<string, Record<string, Rate>>;
   blockTor?: boolean;
   captchaForLinks?: boolean;
+  /** Held by everyone, and in no list of rights. */
+  implicitRights?: string[];
+  /** Titles, and regular expressions for titles, that can be read without `read`. */
+  readWhitelist?: string[];
+  readWhitelistPatterns?: string[];
+  emailConfirmToEdit?: boolean;
+  /** A visitor who may create an account edits as a new temporary one. */
+  temporaryAccounts?: boolean;
+  /** The kinds of protection that are enforced. */
+  protectionTypes?: string[];
+  immovableNamespaces?: number[];
+  /** Without subpages, a user has no scripts or style sheets. */
+  userSubpages?: boolean;
+  /** Messages in namespace 8 that need the rights for the site's CSS and JavaScript. */
+  rawHtmlMessages?: string[];
+  uploadsEnabled?: boolean;
+  emailEnabled?: boolean;
+  blockAllowsOwnTalk?: boolean;
+  blockDisablesLogin?: boolean;
+  partialActionBlocks?: boolean;
+  /** Addresses and ranges that are blocked with no entry: for visitors and temporary accounts, or for everyone. */
+  softBlockRanges?: string[];
+  hardBlockRanges?: string[];
+  applyGlobalBlocks?: boolean;
 }
 
 export type Visibility = 'public' | 'fishbowl' | 'private';
@@ -72,11 +98,19 @@ export interface GlobalGroupDocument {
   description?: string;
   rights: string[];
   wikiSet?: string | null;
+  /** CentralAuth gives and takes it by rule. */
+  automatic?: boolean;
+  /** From sync: the wiki sets that could be the one that limits it, with null for none. */
+  possibleSets?: (string | null)[];
+  /** For a synced group, the set that a farm file named. */
+  statedSet?: string | null;
 }
 
 export interface Membership {
   group: string;
   expiresAt: Instant | null;
+  /** CentralAuth lists the membership, but no log entry says when it ends. */
+  expiryUnknown?: true;
 }
 
 export interface UserFacts {
@@ -109,6 +143,10 @@ export interface AccountFacts {
   emailConfirmed: boolean;
   attestations: string[];
   observation: Observation | null;
+  /** Its wiki says that it belongs to a global user whom CentralAuth hides, and so refuses it everything. */
+  ownerHidden?: boolean;
+  /** Without an observation: automatic groups that it has by a rule that the policy lacks. */
+  reportedAutomatic?: string[];
 }
 
 export interface Block {
@@ -123,6 +161,8 @@ export interface Block {
   preventEmail: boolean;
   /** Placed on an address because a blocked account used it. */
   automatic: boolean;
+  /** It counts on every wiki that has not exempted its target. */
+  global?: boolean;
 }
 
 export type Authority = 'LOCAL' | 'INTERWIKI' | 'GLOBAL' | 'OPERATOR' | 'AUTOMATIC';

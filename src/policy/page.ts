@@ -16,20 +16,28 @@ export type Action = (typeof ACTIONS)[number];
 
 export const NAMESPACE = { talk: 1, user: 2, userTalk: 3, file: 6, interface: 8, category: 14 };
 
-/** The page in question, as the caller describes it. */
+/** A protection's level. A wiki can hold several at once, and each must be met. */
+export type Levels = string | readonly string[] | null;
+
+/** The page in question, as the caller or its wiki describes it. */
 export interface Page {
   namespace: number;
   /** Normalised, without the namespace prefix. */
   title: string;
   exists: boolean;
-  editProtection?: string | null;
-  moveProtection?: string | null;
-  createProtection?: string | null;
-  uploadProtection?: string | null;
+  /** Such as `javascript`. If it is not known, the title's ending decides. */
+  contentModel?: string;
+  redirect?: boolean;
+  editProtection?: Levels;
+  moveProtection?: Levels;
+  createProtection?: Levels;
+  uploadProtection?: Levels;
   /** The page's own protection cascades. */
   cascading?: boolean;
   /** The level of a cascading protection that reaches it from another page. */
-  cascadeProtection?: string | null;
+  cascadeProtection?: Levels;
+  /** The cascade reaches a file that is only displayed, so it stops uploads and moves, but not edits. */
+  cascadeSparesEdits?: boolean;
   pendingChanges?: boolean;
   revisions?: number | null;
   /** The performer uploaded the file's present version. */

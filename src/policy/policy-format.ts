@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { parseRange } from './address';
 import { size } from './conditions';
 import type { Condition, PolicyDocument } from './model';
+import { compilePattern } from './titles';
 
 /** Each part becomes a test in SQL. */
 const MOST_CONDITION_PARTS = 100;
@@ -73,12 +75,22 @@ const group = z
     autopromote: wholeCondition,
     autopromoteOnce: wholeCondition,
     requires: wholeCondition,
+    performerRequires: wholeCondition,
     add: groups,
     remove: groups,
     addSelf: groups,
     removeSelf: groups,
   })
   .partial();
+
+const titles = z.array(z.string().min(1).max(300)).max(5000);
+const pattern = z
+  .string()
+  .max(500)
+  .refine((text) => compilePattern(text) !== null, 'expected a regular expression, such as /^Help:/i');
+const ranges = z
+  .array(z.string().refine((text) => parseRange(text, 'any').range, 'expected an IP address or a CIDR range'))
+  .max(10_000);
 
 const rate = z.strictObject({ count: amount, seconds: amount.positive() });
 
@@ -101,5 +113,22 @@ export const policyDocument: z.ZodType<PolicyDocument> = z
     rateLimits: z.record(rightName, z.record(groupName, rate)),
     blockTor: z.boolean(),
     captchaForLinks: z.boolean(),
+    implicitRights: rights,
+    readWhitelist: titles,
+    readWhitelistPatterns: z.array(pattern).max(100),
+    emailConfirmToEdit: z.boolean(),
+    temporaryAccounts: z.boolean(),
+    protectionTypes: rights,
+    immovableNamespaces: z.array(amount).max(1000),
+    userSubpages: z.boolean(),
+    rawHtmlMessages: titles,
+    uploadsEnabled: z.boolean(),
+    emailEnabled: z.boolean(),
+    blockAllowsOwnTalk: z.boolean(),
+    blockDisablesLogin: z.boolean(),
+    partialActionBlocks: z.boolean(),
+    softBlockRanges: ranges,
+    hardBlockRanges: ranges,
+    applyGlobalBlocks: z.boolean(),
   })
   .partial();

@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
+import { parseRange, type AddressRange } from './address';
 import { CHANGE_LISTS, isImplicit, type ChangeList } from './documents';
 import { sortedUnique, type Condition, type GroupDocument, type PolicyDocument } from './model';
-import { Namespaces } from './titles';
+import { compilePattern, Namespaces, type Title } from './titles';
 
 export type Changeable = Record<ChangeList, string[]>;
 
@@ -19,6 +20,7 @@ export interface Group extends Changeable {
   autopromote: Condition | null;
   autopromoteOnce: Condition | null;
   requires: Condition | null;
+  performerRequires: Condition | null;
 }
 
 /** The rights of one combination of groups. Accounts with the same groups share one. */
@@ -56,6 +58,7 @@ function compileGroup(name: string, group: GroupDocument, parent: GroupDocument 
     autopromote: group.autopromote ?? null,
     autopromoteOnce: group.autopromoteOnce ?? null,
     requires: group.requires ?? null,
+    performerRequires: group.performerRequires ?? null,
   };
 }
 
@@ -67,6 +70,7 @@ export class Policy {
   private readonly rightSets = new LRUCache<string, RightSet>({ max: RIGHT_SETS_KEPT });
   private namespaceTable?: Namespaces;
   private rightNames?: Set<string>;
+  private ranges?: Policy['blockedRanges'];
 
   constructor(readonly document: PolicyDocument) {
     const stated = new Map(Object.entries({ '*': {}, user: {}, ...document.groups }));
@@ -83,6 +87,27 @@ export class Policy {
 
   get namespaces(): Namespaces {
     return (this.namespaceTable ??= new Namespaces(this.document));
+  }
+
+  get blockedRanges(): { range: AddressRange; anonOnly: boolean }[] {
+    const parsed = (texts: string[] = [], anonOnly = false): Policy['blockedRanges'] =>
+      texts.flatMap((text) => parseRange(text, 'any').range ?? []).map((range) => ({ range, anonOnly }));
+    return (this.ranges ??= [...parsed(this.document.softBlockRanges, true), ...parsed(this.document.hardBlockRanges)]);
+  }
+
+  isImplicitRight(right: string): boolean {
+    return this.document.implicitRights?.includes(right) ?? false;
+  }
+
+  /** Whether anyone may read the page, even without `read`. */
+  isWhitelisted(page: Title): boolean {
+    const { readWhitelist = [], readWhitelistPatterns = [] } = this.document;
+    if (page.namespace === -1 && /^(?:UserLogin|UserLogout|PasswordReset)(?:\/|$)/i.test(page.title)) return true;
+    const text = this.namespaces.fullTitle(page);
+    return (
+      readWhitelist.some((listed) => listed.replace(/^:/, '').replaceAll('_', ' ') === text) ||
+      readWhitelistPatterns.some((pattern) => compilePattern(pattern)?.test(text))
+    );
   }
 
   get protectionLevels(): string[] {
@@ -107,6 +132,7 @@ export class Policy {
     return (this.rightNames ??= new Set([
       ...[...this.groups.values()].flatMap((group) => [...group.rights, ...group.revokes]),
       ...Object.keys(this.document.rights ?? {}),
+      ...(this.document.implicitRights ?? []),
     ]));
   }
 

@@ -6,6 +6,8 @@ export const REASON_CODES = [
   'GRANTED_BY_GROUP',
   'GRANTED_BY_GLOBAL_GROUP',
   'REPORTED_BY_WIKI',
+  'IMPLICIT_RIGHT',
+  'PAGE_WHITELISTED',
   // Why a right or an action is denied
   'MISSING_RIGHT',
   'RIGHT_REVOKED',
@@ -19,6 +21,8 @@ export const REASON_CODES = [
   'EMAIL_NOT_CONFIRMED',
   'BLOCKED',
   'ADDRESS_BLOCKED',
+  'GLOBALLY_BLOCKED',
+  'FEATURE_DISABLED',
   'TOR_BLOCKED',
   'LOCKED',
   'UNKNOWN_WIKI',
@@ -59,6 +63,7 @@ export const REASON_CODES = [
   'CREDENTIAL_NEEDED',
   'CREDENTIAL_REJECTED',
   'CREDENTIAL_TOO_NARROW',
+  'LOGIN_THROTTLED',
   'EXPIRY_NOT_SUPPORTED',
   'WIKI_REFUSED',
   // Warnings
@@ -73,6 +78,14 @@ export const REASON_CODES = [
   'BEFORE_KNOWN_HISTORY',
   'CURRENT_POLICY',
   'UNKNOWN_RIGHT',
+  'STALE',
+  'UNKNOWN_WIKI_SET',
+  'UNKNOWN_EXPIRY',
+  'UNKNOWN_START',
+  'POLICY_DIFFERS',
+  'EXTENSION_MAY_DECIDE',
+  'WIKI_READ_ONLY',
+  'NOT_KNOWN',
 ] as const;
 
 export type ReasonCode = (typeof REASON_CODES)[number];
@@ -91,6 +104,8 @@ export interface Reason {
   right?: string;
   group?: string;
   whoCan?: AuthorizedGroup[];
+  /** The wiki's own page for what its API cannot do. */
+  url?: string;
 }
 
 export function reason(code: ReasonCode, message: string, facts?: Omit<Reason, 'code' | 'message'>): Reason {
@@ -110,4 +125,9 @@ export function refuse(code: ReasonCode, message: string): never {
 
 export function refuseIfAny(reasons: Reason[]): void {
   if (reasons.length > 0) throw new Refusal(reasons);
+}
+
+/** Without repeats of a message. */
+export function distinct(reasons: readonly Reason[]): Reason[] {
+  return reasons.length < 2 ? [...reasons] : [...new Map(reasons.map((each) => [each.message, each])).values()];
 }

@@ -38,6 +38,7 @@ function groupCell(policy: Policy, group: Group, right: string): Omit<Cell, 'col
   const groups = [group, ...policy.named(implied(policy, group))];
   const revoking = groups.find(({ revokes }) => revokes.includes(right));
   if (revoking) return { state: 'REVOKED', note: `Revoked by ${revoking.name}.` };
+  if (policy.isImplicitRight(right)) return { state: 'INHERITED', note: 'Everyone has it.' };
   const source = groups.find(({ rights }) => rights.includes(right));
   if (!source) {
     if (right === 'purge' && groups.some(({ rights }) => rights.includes('read'))) {

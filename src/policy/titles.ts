@@ -48,6 +48,12 @@ export class Namespaces {
       for (const name of names) this.byName.set(normaliseTitle(name).toLowerCase(), Number(id));
   }
 
+  /** The title with its namespace's name, as the wiki shows it. */
+  fullTitle({ namespace, title }: Title): string {
+    const name = this.document.namespaces?.[namespace]?.[0] ?? CANONICAL_NAMES[namespace]?.[0];
+    return name === undefined ? title : `${name}:${title}`;
+  }
+
   /** The namespace that the text's prefix names, and the rest; null if it has no such prefix. */
   split(text: string): Title | null {
     const [, prefix = '', title = ''] = /^([^:]+?) ?: ?(.*)$/s.exec(text) ?? [];
@@ -89,4 +95,14 @@ export function pageKey({ namespace, title }: Title): string {
 export function splitPageKey(key: string): Title {
   const colon = key.indexOf(':');
   return { namespace: Number(key.slice(0, colon)), title: key.slice(colon + 1) };
+}
+
+/** A pattern as PHP writes it, between delimiters; null if JavaScript cannot read it. */
+export function compilePattern(text: string): RegExp | null {
+  const [, , source, flags = ''] = /^([^\w\s\\])(.*)\1([imsu]*)$/s.exec(text) ?? [];
+  try {
+    return source === undefined ? null : new RegExp(source, flags);
+  } catch {
+    return null;
+  }
 }

@@ -4,14 +4,14 @@ import { formatInstant } from '../policy/dates';
 import { lineage } from '../policy/documents';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
-import { heldAt, tenures, type Interval } from '../policy/history';
+import { heldAt, tenures, uncertainAt, type Interval } from '../policy/history';
 import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists';
 import { NOT_STORED, type UserRecord } from '../store/people';
-import { historyCaveats } from './members';
+import { historyCaveats, unknownStartCaveat } from './list-caveats';
 import { attachedWikis } from './user-accounts';
 
 export interface Tenure extends Interval {
@@ -76,14 +76,20 @@ export async function permissionsAt(
   const then = {
     ...record,
     observation: null,
+    // Where the rule for an automatic group is not known, all that is known is that the account has it now.
+    reportedAutomatic: record.observation?.automatic.filter((group) => !wiki.policy.groups.get(group)?.autopromote),
     memberships: heldAt(local, at),
     user: user && { ...user, memberships: heldAt(global, at) },
   };
   const since = formatInstant(policyChangedAt(context, wiki));
-  const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's edit count.`;
+  const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's ${wiki.connected ? 'edit count, or what the wiki reports today' : 'edit count'}.`;
   return {
     permissions: new EffectivePermissions(wiki, then, at),
-    caveats: [...historyCaveats(wiki, at), reason('CURRENT_POLICY', basis)],
+    caveats: [
+      ...historyCaveats(wiki, at),
+      ...uncertainAt([...local, ...global], at).map(unknownStartCaveat),
+      reason('CURRENT_POLICY', basis),
+    ],
   };
 }
 

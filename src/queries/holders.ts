@@ -6,10 +6,11 @@ import { sitewideBlock } from '../policy/blocks';
 import type { ChangeRequest } from '../policy/change-plan';
 import { decideRight } from '../policy/decisions';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
-import type { Wiki } from '../policy/farm';
+import type { GlobalGroup, Wiki } from '../policy/farm';
 import { decideLocalChange } from '../policy/grants';
 import type { Authority } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
+import { unknownSetCaveats } from '../policy/uncertainty';
 import type { Listing } from '../store/lists';
 import { subjectOn } from './check';
 import { globalListing, groupListing, scan } from './members';
@@ -30,7 +31,7 @@ export interface AuthorizedPerson {
 
 /** The lists in which every holder of a right appears. */
 export function candidates(context: RequestContext, wiki: Wiki, right: string): Listing[] {
-  const local = wiki.policy.granting(right).map(({ name }) => name);
+  const local = wiki.policy.isImplicitRight(right) ? ['*'] : wiki.policy.granting(right).map(({ name }) => name);
   // A connected wiki can hide an inheritance, so a group that shows no rights may give any.
   const opaque = wiki.connected
     ? wiki.policy.named(wiki.policy.assignable).filter(({ rights }) => rights.length === 0)
@@ -39,8 +40,15 @@ export function candidates(context: RequestContext, wiki: Wiki, right: string): 
     ...(local.includes('*') ? ['*'] : [...local, ...opaque.map(({ name }) => name)]).map((group) =>
       groupListing(context, wiki, group),
     ),
-    ...context.farm.globalGroupsGranting(right, wiki).map(({ name }) => globalListing(context, name)),
+    ...possiblyGranting(wiki, right).map(({ name }) => globalListing(context, name)),
   ];
+}
+
+/** The global groups with the right that apply on the wiki, or whose wiki set is not known. */
+function possiblyGranting(wiki: Wiki, right: string): GlobalGroup[] {
+  return [...wiki.farm.globalGroups.values()].filter(
+    (group) => group.rights.includes(right) && (group.appliesTo(wiki) || group.isUnknownOn(wiki)),
+  );
 }
 
 /** Runs a scan in which a wiki that is down costs only the names that needed it. */
@@ -74,6 +82,14 @@ export async function holders(
     return subject && decision?.allowed ? { name, account: subject.account, sources: decision.reasons } : null;
   });
   if (page.nodes.length === 0) page.caveats?.push(...unknownRightCaveats(context, right, wiki));
+  page.caveats?.push(...unknownSetCaveats(wiki, possiblyGranting(wiki, right)));
+  if (wiki.document.reported?.extensionsDecide?.some((what) => what !== 'actions'))
+    page.caveats?.push(
+      reason(
+        'EXTENSION_MAY_DECIDE',
+        `An extension on ${wiki.id} can give rights to people who are in no listed group.`,
+      ),
+    );
   const others = [
     ...(new EffectivePermissions(wiki, null, context.now).has(right) ? ['visitors'] : []),
     ...(wiki.centralLogin && new EffectivePermissions(wiki, newAccount('', null, context.now), context.now).has(right)
@@ -89,7 +105,7 @@ export async function holders(
 
 export async function asPerformer(context: RequestContext, account: Account | null): Promise<Performer | null> {
   return account && !account.record.hidden
-    ? { permissions: account.permissions, blocks: await context.blocksOn(account) }
+    ? { permissions: account.permissions, blocks: await context.blocks.onAccount(account) }
     : null;
 }
 
@@ -115,7 +131,7 @@ export function changers(
   const central = source && context.access.canRead(source) ? source : null;
   const listings = [
     ...localAuthorityListings(context, wiki, [group]),
-    ...context.farm.globalGroupsGranting('userrights', wiki).map(({ name }) => globalListing(context, name)),
+    ...possiblyGranting(wiki, 'userrights').map(({ name }) => globalListing(context, name)),
     ...(central ? candidates(context, central, 'userrights-interwiki') : []),
   ];
   const held = change === 'remove' ? [{ group, expiresAt: null }] : [];

@@ -5,8 +5,11 @@ import { parseRange } from '../policy/address';
 import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { parseName } from '../policy/names';
+import { reason } from '../policy/reasons';
 import { followLog, lastLogId, listLog, type LogFilter, type LogRecord } from '../store/log';
 import type { LogKind } from '../store/log-kinds';
+import { confirmEntries } from './confirm-log';
+import { staleWikiCaveats } from './list-caveats';
 import { decodeCursor, encodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 
@@ -51,21 +54,27 @@ export async function logPage(
   request: PageRequest,
 ): Promise<ResultPage<LogRecord>> {
   const before = decodeCursor(request.after, logCursor);
-  const entries = await listLog(
-    context.db,
-    context.access.scope,
-    logFilter(context, question),
-    before,
-    request.first + 1,
-  );
+  const filter = logFilter(context, question);
+  const entries = await listLog(context.db, context.access.scope, filter, before, request.first + 1);
+  const page = pageOf(entries, request, ({ at, id }) => [at, id]);
+  const confirmed = await confirmEntries(context, page.nodes, filter);
   const { wiki, group } = question ?? {};
   // The log also knows groups that have since been deleted.
   const unseen = typeof group === 'string' && entries.length === 0 && !before ? [group] : [];
   const caveats = [
     ...unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []),
     ...unknownGroupCaveats(context, unseen, 'any'),
+    ...(await staleWikiCaveats(context, typeof wiki === 'string' ? [wiki] : null)),
+    ...(confirmed.sure
+      ? []
+      : [
+          reason(
+            'STALE',
+            'Some of these entries could not be confirmed with their wiki, which may have hidden them since.',
+          ),
+        ]),
   ];
-  return { ...pageOf(entries, request, ({ at, id }) => [at, id]), caveats };
+  return { ...page, nodes: confirmed.entries, caveats };
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */
@@ -100,10 +109,9 @@ export async function streamLog(
       const last = await lastLogId(start.db);
       const context = await start.refreshed();
       const upTo = Math.min(last, position + STREAM_WINDOW);
-      const entries =
-        upTo > position
-          ? await followLog(context.db, context.access.scope, logFilter(context, question), position, upTo)
-          : [];
+      const filter = logFilter(context, question);
+      const stored = upTo > position ? await followLog(context.db, context.access.scope, filter, position, upTo) : [];
+      const { entries } = await confirmEntries(context, stored, filter);
       let reached = upTo;
       for (const [index, entry] of entries.entries()) {
         // A slow reader may have lost a right or a token since the window was read.

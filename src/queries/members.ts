@@ -1,14 +1,13 @@
 import type { Account } from '../farm/account';
 import type { RequestContext } from '../farm/request-context';
-import { formatInstant } from '../policy/dates';
 import type { Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { capitalise, compareNames, normaliseTitle } from '../policy/names';
-import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists';
 import type { UserRecord } from '../store/people';
+import { listCaveats } from './list-caveats';
 import {
   decodeCursor,
   encodeCursor,
@@ -18,7 +17,6 @@ import {
   type PageRequest,
   type ResultPage,
 } from './paging';
-import { unknownGroupCaveats } from './unknown-names';
 
 export type ListFilter = Pick<Listing, 'prefix' | 'expiring' | 'temporaryAccount' | 'activeSince' | 'locked'>;
 
@@ -55,38 +53,6 @@ export function pastListing(context: RequestContext, wiki: Wiki, group: string, 
   return { wiki: wiki.id, withHidden: context.access.seesHidden(wiki), selection: { kind: 'assigned', group, at } };
 }
 
-export function historyCaveats(wiki: Wiki | null, at: Instant | undefined): Reason[] {
-  const since = wiki?.document.historySince ?? null;
-  if (at === undefined || (since !== null && at >= since)) return [];
-  const known = since === null ? 'is not known yet' : `is known from ${formatInstant(since)}`;
-  return [
-    reason(
-      'BEFORE_KNOWN_HISTORY',
-      `The history of ${wiki?.id ?? 'the farm'} ${known}. A membership with no known start counts as held.`,
-    ),
-  ];
-}
-
-export function listCaveats(context: RequestContext, listings: readonly Listing[]): Reason[] {
-  const caveats = listings.flatMap(({ wiki: id, selection }) => {
-    const wiki = id === GLOBAL ? context.farm.central : (context.farm.wikis.get(id) ?? null);
-    const history = selection.kind === 'assigned' ? historyCaveats(wiki, selection.at) : [];
-    if (id === GLOBAL && selection.kind === 'assigned' && !context.farm.globalGroups.has(selection.group))
-      return unknownGroupCaveats(context, [selection.group], 'global');
-    if (!wiki?.connected) return history;
-    if (!wiki.document.reported || wiki.document.historySince === null)
-      return [reason('LIST_INCOMPLETE', `${wiki.id} has not been synced yet.`)];
-    if (selection.kind === 'assigned') return history;
-    return [
-      reason(
-        'LIST_INCOMPLETE',
-        `${wiki.id} is connected: only those who hold an assigned group or appear in its logs are listed.`,
-      ),
-    ];
-  });
-  return [...new Map(caveats.map((caveat) => [caveat.message, caveat])).values()];
-}
-
 export function filtered(listing: Listing, { prefix, ...filter }: ListFilter): Listing {
   const given = Object.fromEntries(Object.entries(filter).filter(([, value]) => value !== undefined));
   const clash = listing.temporaryAccount !== undefined && filter.temporaryAccount === !listing.temporaryAccount;
@@ -110,7 +76,7 @@ async function listPage<T>(
   return {
     ...page,
     nodes,
-    caveats: listCaveats(context, [listing]),
+    caveats: await listCaveats(context, [listing]),
     count: () => context.loaders.counts.load(listing),
   };
 }
@@ -129,8 +95,11 @@ export function userPage(
   listing: Listing,
   request: PageRequest,
 ): Promise<CountedPage<UserRecord>> {
-  // A stored user needs no look-up to be listed.
-  return listPage(context, listing, request, (name) => context.loaders.users.load(name));
+  return listPage(context, listing, request, async (name) => {
+    const stored = await context.loaders.users.load(name);
+    const shown = stored && context.farm.centralAuthWiki ? await context.lookups.stillShown(stored) : stored;
+    return shown === undefined ? stored : shown;
+  });
 }
 
 const SCAN_ROUNDS = 10;
@@ -147,7 +116,7 @@ export async function scan<T>(
   accept: (name: string) => Promise<T | null>,
 ): Promise<ResultPage<T>> {
   const found: { name: string; node: T }[] = [];
-  const caveats = listCaveats(context, listings);
+  const caveats = await listCaveats(context, listings);
   let after = decodeCursor(request.after, nameCursor);
   for (let round = 0; round < SCAN_ROUNDS; round++) {
     const count = round === 0 ? request.first + 1 : Math.max(request.first + 1, SCAN_BATCH);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { RequestContext } from '../farm/request-context';
+import { takesGlobalBlocks } from '../policy/blocks';
 import { isConfidential } from '../policy/conditions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
@@ -16,6 +17,7 @@ import {
   type MembershipFilter,
   type Requirement,
 } from '../store/review';
+import { staleWikiCaveats } from './list-caveats';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
@@ -37,9 +39,16 @@ function storeFilter(
   return { groups: groups?.map(exactName), wikis: global ? [GLOBAL] : local };
 }
 
-function reviewFilterCaveats(context: RequestContext, { groups, wikis, global }: ReviewFilter): Reason[] {
+async function reviewFilterCaveats(
+  context: RequestContext,
+  { groups, wikis, global }: ReviewFilter,
+): Promise<Reason[]> {
   const kind = global ? 'global' : global === false || wikis ? 'local' : 'any';
-  return [...unknownWikiCaveats(context, wikis ?? []), ...unknownGroupCaveats(context, groups ?? [], kind)];
+  return [
+    ...unknownWikiCaveats(context, wikis ?? []),
+    ...unknownGroupCaveats(context, groups ?? [], kind),
+    ...(await staleWikiCaveats(context, global ? [context.farm.central?.id ?? ''] : wikis)),
+  ];
 }
 
 /**
@@ -60,7 +69,7 @@ export async function wikisWithout(
     .map((wiki) => ({
       ...groupListing(context, wiki, group),
       withHidden: false,
-      able: { locksCount: wiki.centralLogin },
+      able: { locksCount: wiki.centralLogin, globalBlocksCount: takesGlobalBlocks(wiki) },
     }));
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');
@@ -79,6 +88,10 @@ export async function wikisWithout(
   const caveats = [
     ...(asked.some(({ policy }) => policy.groups.has(group)) ? [] : unknownGroupCaveats(context, [group], 'local')),
     ...[...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`)),
+    ...(await staleWikiCaveats(
+      context,
+      asked.flatMap((wiki) => (unsynced.has(wiki) ? [] : wiki.id)),
+    )),
   ];
   return {
     ...pageInMemory(
@@ -109,6 +122,7 @@ export function blockedOrLockedConcern(context: RequestContext): Concern {
   return {
     kind: 'blockedOrLocked',
     centralLoginWikis: context.access.wikis().flatMap((wiki) => (wiki.centralLogin ? wiki.id : [])),
+    globalBlockWikis: context.access.wikis().flatMap((wiki) => (takesGlobalBlocks(wiki) ? wiki.id : [])),
   };
 }
 
@@ -133,7 +147,7 @@ export async function reviewedMemberships(
   );
   return {
     ...pageOf(rows, request, (row) => membershipPosition(filter, row)),
-    caveats: reviewFilterCaveats(context, reviewFilter),
+    caveats: await reviewFilterCaveats(context, reviewFilter),
     count: () => countMemberships(db, scope, filter, now),
   };
 }
@@ -154,6 +168,6 @@ export async function groupCounts(
   );
   return {
     ...pageOf(rows, request, ({ wiki, groupName }) => [wiki, groupName]),
-    caveats: reviewFilterCaveats(context, reviewFilter),
+    caveats: await reviewFilterCaveats(context, reviewFilter),
   };
 }

@@ -4,8 +4,10 @@ import type { RequestContext } from '../farm/request-context';
 import { decideRight } from '../policy/decisions';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
-import type { Reason } from '../policy/reasons';
+import { distinct, type Reason } from '../policy/reasons';
+import { unknownSetCaveats } from '../policy/uncertainty';
 import type { UserRecord } from '../store/people';
+import { staleWikiCaveats } from './list-caveats';
 import { pageInMemory, type CountedPage, type PageRequest } from './paging';
 import { unknownRightCaveats } from './unknown-names';
 
@@ -47,7 +49,14 @@ export async function attachedWikis(context: RequestContext, user: UserRecord): 
   );
   return {
     found: [...stored, ...asked.found].sort((a, b) => (a.id < b.id ? -1 : 1)),
-    caveats: [...caveats, ...asked.caveats],
+    caveats: [
+      ...caveats,
+      ...asked.caveats,
+      ...(await staleWikiCaveats(
+        context,
+        stored.map(({ id }) => id),
+      )),
+    ],
   };
 }
 
@@ -90,11 +99,20 @@ export async function wikisWithRight(
   const wikis = context.access.wikis().filter((wiki) => {
     const account = accounts.get(wiki);
     if (account) return decideRight(account.permissions, right).allowed;
-    const unknown = wiki.connected && (!wiki.document.reported?.centralAuth || caveats.length > 0);
+    const unknown =
+      wiki.connected && (!wiki.document.reported?.centralAuth || caveats.some(({ code }) => code !== 'STALE'));
     if (!wiki.centralLogin || taken.has(wiki.id) || unknown) return false;
     return decideRight(new EffectivePermissions(wiki, newAccount(user.name, user, context.now), context.now), right)
       .allowed;
   });
+  const granting = user.memberships
+    .flatMap(({ group }) => context.farm.globalGroups.get(group) ?? [])
+    .filter(({ rights }) => rights.includes(right));
+  caveats.push(
+    ...distinct(
+      context.access.wikis().flatMap((wiki) => (accounts.has(wiki) ? [] : unknownSetCaveats(wiki, granting))),
+    ),
+  );
   if (wikis.length === 0) caveats.push(...unknownRightCaveats(context, right));
   return { ...pageInMemory(wikis, request, ({ id }) => id), caveats };
 }

@@ -54,7 +54,13 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     const operation = queryLimits.check(operationOf(request), context.access);
     if (operation?.operation === OperationTypeNode.SUBSCRIPTION)
       throw new InputError('A subscription needs a WebSocket to /graphql, with the graphql-ws protocol.');
-    contexts.set(request, { context, poller, request, credential: wikiCredential(request.headers[CREDENTIAL_HEADER]) });
+    contexts.set(request, {
+      context,
+      poller,
+      request,
+      callerKey: callerKey(request, context),
+      credential: wikiCredential(request.headers[CREDENTIAL_HEADER]),
+    });
   }
 
   const handler = fastifyApolloHandler(apollo, {

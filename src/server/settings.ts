@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import { BOT_PASSWORD_PREFIX, type WikiClientSettings } from '../mediawiki/clients';
+import { BOT_PASSWORD_PREFIX, HTTP_AUTH_PREFIX, type WikiClientSettings } from '../mediawiki/clients';
 import { Credential } from '../mediawiki/credential';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
@@ -52,6 +52,7 @@ const variables = z.strictObject({
     .optional(),
   WIKIRIGHTS_SYNC_SECONDS: whole(60),
   WIKIRIGHTS_RECONCILE_SECONDS: whole(6 * 3600, 1),
+  WIKIRIGHTS_CONFIRM_SECONDS: whole(15 * 60, 1),
   WIKIRIGHTS_CACHE_SECONDS: whole(60, 1),
   WIKIRIGHTS_WIKI_TIMEOUT_MS: whole(3000, 50),
 });
@@ -66,8 +67,14 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
     if (!Credential.botPassword(value))
       throw new InputError(`${name}: it must be a bot password, as Name@bot:password.`);
 
+  const httpAuth = new Map(given.filter(([name]) => name.startsWith(HTTP_AUTH_PREFIX)));
+  for (const [name, value] of httpAuth)
+    if (!value.includes(':')) throw new InputError(`${name}: it must be user:password.`);
+
   // Container platforms add variables named after a service, such as WIKIRIGHTS_PORT and WIKIRIGHTS_SERVICE_HOST.
-  const ours = given.filter(([name]) => !botPasswords.has(name) && !/_(?:PORT|SERVICE)(?:_|$)/.test(name));
+  const ours = given.filter(
+    ([name]) => !botPasswords.has(name) && !httpAuth.has(name) && !/_(?:PORT|SERVICE)(?:_|$)/.test(name),
+  );
   const { data, error } = variables.safeParse(Object.fromEntries(ours));
   if (!data) {
     const faults = error.issues.map((issue) =>
@@ -89,6 +96,8 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
     wikiClients: {
       contact: data.WIKIRIGHTS_CONTACT ?? null,
       botPasswords,
+      httpAuth,
+      confirmSeconds: data.WIKIRIGHTS_CONFIRM_SECONDS,
       timeoutMs: data.WIKIRIGHTS_WIKI_TIMEOUT_MS,
       cacheSeconds: data.WIKIRIGHTS_CACHE_SECONDS,
     },

@@ -111,7 +111,7 @@ export class Sockets {
       throw new InputError('A socket takes only subscriptions. Send queries and mutations over HTTP.');
     const faults = validate(this.schema, document);
     if (faults.length > 0) return withCode(faults, 'GRAPHQL_VALIDATION_FAILED');
-    const contextValue: GraphqlContext = { context, credential: null, poller: this.poller };
+    const contextValue: GraphqlContext = { context, credential: null, callerKey: '', poller: this.poller };
     return {
       schema: this.schema,
       document,

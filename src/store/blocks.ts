@@ -2,10 +2,11 @@ import { In, IsNull } from 'typeorm';
 import { RANGE_BUCKET_LENGTH, type AddressRange } from '../policy/address';
 import { optionsOf, type BlockOptions } from '../policy/block-terms';
 import type { Block, Instant } from '../policy/model';
-import { leftJoined, POSITION, select, table, type RowOf } from './columns';
-import { AccountRow, BlockRow } from './entities';
+import { expression, leftJoined, POSITION, select, table, type RowOf } from './columns';
+import { AccountRow, BlockRow, GLOBAL } from './entities';
 import {
   and,
+  delimited,
   keyTable,
   limit,
   orderedJoin,
@@ -13,6 +14,7 @@ import {
   rowsByKey,
   selectEach,
   sql,
+  undelimited,
   unexpired,
   useIndex,
   type Db,
@@ -23,7 +25,10 @@ import type { Transaction } from './transaction';
 export interface BlockRecord extends Block, BlockOptions {
   id: number;
   wiki: string;
-  /** The blocked account's name. */
+  global: boolean;
+  /** The wikis that have turned a global block off. */
+  exemptWikis: string[];
+  /** The blocked account's or user's name. */
   user: string | null;
   by: string | null;
   byHidden: boolean;
@@ -33,7 +38,8 @@ export interface BlockRecord extends Block, BlockOptions {
 
 export interface NewBlock {
   wiki: string;
-  target: { accountId: number } | AddressRange;
+  target: { accountId: number } | { userId: number } | AddressRange;
+  exemptWikis?: readonly string[];
   options: BlockOptions;
   reason: string;
   startedAt: Instant | null;
@@ -46,13 +52,15 @@ const blocker = leftJoined(AccountRow, 'p');
 // Raw SQL: every check of an action runs these, for any number of accounts, addresses or wikis at once.
 const FIELDS = {
   ...table(BlockRow, 'b'),
-  user: leftJoined(AccountRow, 't').name,
+  user: expression<string | null>('COALESCE(t.name, g.name)'),
   by: blocker.name,
   byHidden: blocker.hidden,
 };
 const BLOCKS = select(FIELDS);
 const BLOCKS_BY_POSITION = select({ ...FIELDS, position: POSITION });
-const PEOPLE = raw('LEFT JOIN account t ON t.id = b.accountId LEFT JOIN account p ON p.id = b.byAccountId');
+const PEOPLE = raw(
+  'LEFT JOIN account t ON t.id = b.accountId LEFT JOIN account p ON p.id = b.byAccountId LEFT JOIN global_user g ON g.id = b.userId',
+);
 
 function inForce(now: Instant): Sql {
   return sql`b.endedAt IS NULL AND ${unexpired('b', now)}`;
@@ -71,25 +79,45 @@ function blockRecord(row: RowOf<typeof BLOCKS>): BlockRecord {
     by: row.by,
     byHidden: !!row.byHidden,
     automatic: row.parentId !== null,
+    global: wiki === GLOBAL,
+    exemptWikis: undelimited(row.exemptWikis),
   };
   return Object.assign(JSON.parse(row.options) as BlockOptions, facts);
 }
 
-/** The blocks in force on each account. */
-export async function findAccountBlocks(db: Db, accountIds: readonly number[], now: Instant): Promise<BlockRecord[][]> {
-  if (accountIds.length === 0) return [];
+async function findBlocksBy(
+  db: Db,
+  column: 'accountId' | 'userId',
+  ids: readonly number[],
+  now: Instant,
+): Promise<BlockRecord[][]> {
+  if (ids.length === 0) return [];
   const keys = keyTable(
     db,
     { id: 'number' },
-    [...new Set(accountIds)].map((id) => [id]),
+    [...new Set(ids)].map((id) => [id]),
   );
+  const index = useIndex(db, column === 'userId' ? 'block_by_user' : 'block_by_account');
   const rows = await db.all(
     BLOCKS.with(
-      sql`FROM ${keys} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_account')} ${PEOPLE}
-      WHERE b.accountId = k.id AND ${inForce(now)}`,
+      sql`FROM ${keys} ${orderedJoin(db)} block b ${index} ${PEOPLE} WHERE ${FIELDS[column].sql} = k.id AND ${inForce(now)}`,
     ),
   );
-  return rowsByKey(accountIds, rows, (row) => row.accountId ?? 0).map((own) => own.map(blockRecord));
+  return rowsByKey(ids, rows, (row) => row[column] ?? 0).map((own) => own.map(blockRecord));
+}
+
+/** The local blocks in force on each account. */
+export function findAccountBlocks(db: Db, accountIds: readonly number[], now: Instant): Promise<BlockRecord[][]> {
+  return findBlocksBy(db, 'accountId', accountIds, now);
+}
+
+/** The global blocks in force on each user. */
+export function findUserBlocks(db: Db, userIds: readonly number[], now: Instant): Promise<BlockRecord[][]> {
+  return findBlocksBy(db, 'userId', userIds, now);
+}
+
+export function hasGlobalBlocks(db: Db): Promise<boolean> {
+  return db.orm((manager) => manager.existsBy(BlockRow, { wiki: GLOBAL, endedAt: IsNull() }));
 }
 
 export interface AddressKey {
@@ -132,7 +160,7 @@ export async function listBlocks(db: Db, pages: readonly BlockPage[], now: Insta
   const selects = pages.map(({ wiki, withHidden, before, count }) => {
     const where = and(
       inForce(now),
-      !withHidden && raw('COALESCE(t.hidden, 0) = 0'),
+      !withHidden && raw('COALESCE(t.hidden, g.hidden, 0) = 0'),
       before !== null && sql`b.id < ${before}`,
     );
     return BLOCKS.with(sql`FROM block b ${useIndex(db, 'block_by_wiki')} ${PEOPLE}
@@ -143,24 +171,32 @@ export async function listBlocks(db: Db, pages: readonly BlockPage[], now: Insta
 
 /** Every block ever placed on exactly this target that was not lifted, autoblocks aside. */
 export async function findBlocksOn(db: Db, wiki: string, target: NewBlock['target']): Promise<BlockRecord[]> {
-  const on = 'accountId' in target ? target : { wiki, rangeStart: target.start, rangeEnd: target.end };
+  const on = 'text' in target ? { wiki, rangeStart: target.start, rangeEnd: target.end } : target;
   // Autoblocks are dropped afterwards: given `parentId IS NULL`, SQLite would choose that column's index.
   const rows = await db.orm((manager) =>
-    manager.find(BlockRow, { where: { ...on, endedAt: IsNull() }, relations: { account: true, blocker: true } }),
+    manager.find(BlockRow, {
+      where: { ...on, endedAt: IsNull() },
+      relations: { account: true, globalUser: true, blocker: true },
+    }),
   );
   return rows
     .filter(({ parentId }) => parentId === null)
-    .map(({ account, blocker: by, ...row }) =>
-      blockRecord({ ...row, user: account?.name ?? null, by: by?.name ?? null, byHidden: by?.hidden ?? null }),
+    .map(({ account, globalUser, blocker: by, ...row }) =>
+      blockRecord({
+        ...row,
+        user: (account ?? globalUser)?.name ?? null,
+        by: by?.name ?? null,
+        byHidden: by?.hidden ?? null,
+      }),
     );
 }
 
 export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): Promise<void> {
-  const rows = blocks.map(({ target, options, byAccountId = null, parentId = null, ...block }) => ({
+  const rows = blocks.map(({ target, options, byAccountId = null, parentId = null, exemptWikis = [], ...block }) => ({
     ...block,
-    ...('accountId' in target
-      ? { accountId: target.accountId, address: null, rangeStart: null, rangeEnd: null }
-      : { accountId: null, address: target.text, rangeStart: target.start, rangeEnd: target.end }),
+    ...{ accountId: null, userId: null, address: null, rangeStart: null, rangeEnd: null },
+    ...('text' in target ? { address: target.text, rangeStart: target.start, rangeEnd: target.end } : target),
+    exemptWikis: exemptWikis.length === 0 ? null : delimited(exemptWikis),
     options: JSON.stringify(optionsOf(options)),
     byAccountId,
     parentId,
@@ -175,4 +211,8 @@ export async function endBlocks(tx: Transaction, blocks: readonly { id: number }
   for (const column of ids.length > 0 ? ['id', 'parentId'] : []) {
     await tx.manager.update(BlockRow, { [column]: In(ids), endedAt: IsNull() }, { endedAt: tx.now });
   }
+}
+
+export async function setExemptWikis(tx: Transaction, blockId: number, wikis: readonly string[]): Promise<void> {
+  await tx.manager.update(BlockRow, blockId, { exemptWikis: delimited(wikis) });
 }

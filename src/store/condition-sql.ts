@@ -11,11 +11,28 @@ export function activeSince(alias: string, since: Instant): Sql {
   return sql`(COALESCE(${raw(alias)}.lastEditAt, -1) >= ${since} OR COALESCE(${raw(alias)}.lastActionAt, -1) >= ${since})`;
 }
 
-/** The account `a` is neither blocked sitewide nor, where `locksCount` holds, locked. */
-export function canAct(db: Db, locksCount: Sql, now: Instant): Sql {
-  return sql`NOT (${locksCount} AND COALESCE((SELECT g.locked FROM global_user g WHERE g.id = a.userId), 0) = 1)
-    AND (SELECT 1 FROM block b ${useIndex(db, 'block_by_account')} WHERE b.accountId = a.id AND b.endedAt IS NULL
-      AND ${unexpired('b', now)} AND JSON_EXTRACT(b.options, '$.partial.pages') IS NULL LIMIT 1) IS NULL`;
+/** The account `a` has a block in force; with `sitewideOnly`, one that is not partial. */
+export function isBlocked(db: Db, sitewideOnly: boolean, now: Instant): Sql {
+  const sitewide = and(sitewideOnly && raw("JSON_EXTRACT(b.options, '$.partial.pages') IS NULL"));
+  return sql`(SELECT 1 FROM block b ${useIndex(db, 'block_by_account')}
+    WHERE b.accountId = a.id AND b.endedAt IS NULL AND ${unexpired('b', now)} AND ${sitewide} LIMIT 1) IS NOT NULL`;
+}
+
+/** The user has a global block in force that the wiki has not turned off. */
+export function isGloballyBlocked(db: Db, userId: string, wiki: string, now: Instant): Sql {
+  const listed = db.dialect === 'sqlite' ? `'|' || ${wiki} || '|'` : `CONCAT('|', ${wiki}, '|')`;
+  return sql`(SELECT 1 FROM block b ${useIndex(db, 'block_by_user')} WHERE b.userId = ${raw(userId)} AND b.endedAt IS NULL
+    AND ${unexpired('b', now)} AND INSTR(COALESCE(b.exemptWikis, ''), ${raw(listed)}) = 0 LIMIT 1) IS NOT NULL`;
+}
+
+/** The account `a` is not blocked sitewide, nor locked or globally blocked on a wiki where that counts. */
+export function canAct(db: Db, locksCount: Sql, globalBlocksCount: Sql, now: Instant): Sql {
+  return sql`NOT ${or(
+    raw('a.ownerHidden = 1'),
+    and(locksCount, raw('COALESCE((SELECT g.locked FROM global_user g WHERE g.id = a.userId), 0) = 1')),
+    isBlocked(db, true, now),
+    and(globalBlocksCount, isGloballyBlocked(db, 'a.userId', 'a.wiki', now)),
+  )}`;
 }
 
 /** `meets`, as a test on the account `a`. A property test holds the two together. */

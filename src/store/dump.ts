@@ -1,15 +1,17 @@
 import { MoreThan, type DataSource } from 'typeorm';
 import { InputError, quote } from '../policy/input-error';
 import type { EntityClass } from './columns';
-import { ENTITIES, FarmRow, SyncPageRow } from './entities';
+import { ENTITIES, FarmRow, LoginAttemptRow, SyncPageRow } from './entities';
 import type { Db, Value } from './sql';
 import type { Transaction } from './transaction';
 
 export type DumpRow = Record<string, Value>;
 
 const PAGE_ROWS = 2000;
-/** An unfinished sync starts again after a restore. */
-const DUMPED = ENTITIES.filter((entity) => entity !== SyncPageRow) as EntityClass<object>[];
+/** An unfinished sync starts again after a restore, and so does the count of logins. */
+const DUMPED = ENTITIES.filter(
+  (entity) => entity !== SyncPageRow && entity !== LoginAttemptRow,
+) as EntityClass<object>[];
 
 /** Every stored row, table by table in key order. `db` must be a snapshot. */
 export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ table: string; rows: DumpRow[] }> {
@@ -25,6 +27,20 @@ export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ ta
       where = { [key]: MoreThan(rows.at(-1)?.[key]) };
     }
   }
+}
+
+/** The columns that export format 1 did not have, with the values that the migration gives them. */
+const ADDED_IN_FORMAT_2: Record<string, DumpRow> = {
+  global_user: { remoteId: null },
+  account: { remoteId: null, ownerHidden: 0 },
+  membership: { knownSince: null, expiryUnknown: 0 },
+  block: { userId: null, exemptWikis: null },
+  log_entry: { hiddenParts: 0 },
+  sync_state: { confirmedAt: null, setAside: null },
+};
+
+export function upgradeDumpRow(format: number, table: string, row: DumpRow): DumpRow {
+  return format < 2 ? { ...row, ...ADDED_IN_FORMAT_2[table] } : row;
 }
 
 /** Checks a row against its table, and returns the table's entity. */

@@ -71,6 +71,8 @@ export class UserRow {
   @Column('text', { nullable: true }) attestations!: string | null;
   /** When CentralAuth was asked about this user; 0 if what it said can no longer be trusted. */
   @Column('bigint', { nullable: true }) observedAt!: Instant | null;
+  /** CentralAuth's own id. */
+  @Column('bigint', { nullable: true }) remoteId!: number | null;
 }
 
 export const HIDDEN_LOCALLY = 1;
@@ -100,6 +102,10 @@ export class AccountRow {
   @Column('text', { nullable: true }) automaticGroups!: string | null;
   /** Something has changed that the observation does not reflect, so the next sync asks again. */
   @Column('tinyint') stale!: number;
+  /** A connected wiki's own id, which survives a rename. */
+  @Column('bigint', { nullable: true }) remoteId!: number | null;
+  /** Its wiki says that it belongs to a global user whom CentralAuth hides. */
+  @Column('tinyint', { default: 0 }) ownerHidden!: number;
 
   @ManyToOne(() => WikiRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'wiki' })
@@ -128,6 +134,9 @@ export class MembershipRow {
   @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
   @Column('bigint', { nullable: true }) endedAt!: Instant | null;
   @Column('varchar', { length: 16, nullable: true }) selfGrant!: Authority | null;
+  /** Set where the start is not known: the instant from which it is known to have been held. */
+  @Column('bigint', { nullable: true }) knownSince!: Instant | null;
+  @Column('tinyint', { default: 0 }) expiryUnknown!: number;
 
   /** Join it on `wiki` too: a global membership's holder is a user. */
   @ManyToOne(() => AccountRow, NO_CONSTRAINT)
@@ -140,6 +149,7 @@ export class MembershipRow {
 @Index('block_by_range', ['wiki', 'rangeStart', 'rangeEnd'])
 @Index('block_by_wiki', ['wiki', 'id'])
 @Index('block_by_parent', ['parentId'])
+@Index('block_by_user', ['userId'])
 export class BlockRow {
   @PrimaryColumn('integer') id!: number;
   @Column('varchar', { length: 64 }) wiki!: string;
@@ -156,6 +166,15 @@ export class BlockRow {
   @Column('bigint', { nullable: true }) startedAt!: Instant | null;
   @Column('bigint', { nullable: true }) expiresAt!: Instant | null;
   @Column('bigint', { nullable: true }) endedAt!: Instant | null;
+
+  /** For a global block on a user. A global block's wiki is GLOBAL. */
+  @Column('integer', { nullable: true }) userId!: number | null;
+  /** For a global block, the wikis that have turned it off, as `|a|b|`. */
+  @Column('text', { nullable: true }) exemptWikis!: string | null;
+
+  @ManyToOne(() => UserRow, NO_CONSTRAINT)
+  @JoinColumn({ name: 'userId' })
+  globalUser?: UserRow | null;
 
   @ManyToOne(() => WikiRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'wiki' })
@@ -178,6 +197,7 @@ export class BlockRow {
 @Entity('log_entry')
 @Index('log_by_source', ['loggedOn', 'sourceId'], { unique: true })
 @Index('log_by_time', ['at'])
+@Index('log_by_kind', ['kind', 'at'])
 @Index('log_by_wiki', ['wiki', 'at'])
 @Index('log_by_performer_account', ['performerAccountId'])
 @Index('log_by_performer_user', ['performerUserId'])
@@ -205,6 +225,8 @@ export class LogRow {
   @Column('text') details!: string;
   /** The entry's id in a connected wiki's own log. */
   @Column('bigint', { nullable: true }) sourceId!: number | null;
+  /** What that wiki hides of the entry, as the bits of HIDDEN_PARTS. */
+  @Column('tinyint', { default: 0 }) hiddenParts!: number;
 
   @ManyToOne(() => AccountRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'performerAccountId' })
@@ -270,6 +292,10 @@ export class SyncStateRow {
   @Column('bigint', { nullable: true }) readUpTo!: Instant | null;
   @Column('varchar', { length: 64, nullable: true }) leaseOwner!: string | null;
   @Column('bigint', { nullable: true }) leaseUntil!: Instant | null;
+  /** When the policy and every stored account were last read. */
+  @Column('bigint', { nullable: true }) confirmedAt!: Instant | null;
+  /** The items that sync could not read. */
+  @Column('text', { nullable: true }) setAside!: string | null;
 
   @ManyToOne(() => WikiRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'wiki' })
@@ -283,6 +309,16 @@ export class SyncPageRow {
   @PrimaryColumn('varchar', { length: 64 }) requestHash!: string;
   @Column('text') reply!: string;
   @Column('bigint') fetchedAt!: Instant;
+}
+
+/** A login to a wiki that has failed, or is under way, by a caller who had not shown that the name is theirs. */
+@Entity('login_attempt')
+@Index('login_by_name', ['nameHash'])
+export class LoginAttemptRow {
+  @PrimaryColumn('integer') id!: number;
+  @Column('varchar', { length: 64 }) nameHash!: string;
+  @Column('varchar', { length: 64 }) callerHash!: string;
+  @Column('bigint') at!: Instant;
 }
 
 export const ENTITIES = [
@@ -300,4 +336,5 @@ export const ENTITIES = [
   IdempotencyRow,
   SyncStateRow,
   SyncPageRow,
+  LoginAttemptRow,
 ];

@@ -41,8 +41,8 @@ export interface Listing {
   temporaryAccount?: boolean;
   activeSince?: Instant;
   locked?: boolean;
-  /** Only accounts that are not blocked sitewide, nor locked on a wiki where a lock counts. */
-  able?: { locksCount: boolean };
+  /** Only accounts that are not blocked sitewide, nor locked or globally blocked on a wiki where that counts. */
+  able?: { locksCount: boolean; globalBlocksCount: boolean };
 }
 
 export interface ListPage {
@@ -63,7 +63,8 @@ function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql
     listing.temporaryAccount !== undefined && sql`a.isTemporary = ${Number(listing.temporaryAccount)}`,
     listing.activeSince !== undefined && activeSince('a', listing.activeSince),
     listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
-    listing.able && canAct(db, listing.able.locksCount ? and() : or(), now),
+    listing.able &&
+      canAct(db, listing.able.locksCount ? and() : or(), listing.able.globalBlocksCount ? and() : or(), now),
   ];
   const common = and(
     !listing.withHidden && sql`${alias}.hidden = 0`,
@@ -191,10 +192,13 @@ export async function wikisWithoutMembers(
 ): Promise<string[]> {
   const keys = keyTable(
     db,
-    { wiki: 'text', locksCount: 'number' },
-    wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true)]),
+    { wiki: 'text', locksCount: 'number', globalBlocksCount: 'number' },
+    wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true), Number(able?.globalBlocksCount ?? true)]),
   );
-  const attends = and(canAct(db, raw('k.locksCount = 1'), now), since !== undefined && activeSince('a', since));
+  const attends = and(
+    canAct(db, raw('k.locksCount = 1'), raw('k.globalBlocksCount = 1'), now),
+    since !== undefined && activeSince('a', since),
+  );
   const rows = await (since === undefined ? db : forLongRead(db)).all(
     select({ wiki: expression<string>('k.wiki') }).with(
       sql`FROM ${keys} WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}

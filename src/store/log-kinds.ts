@@ -20,6 +20,9 @@ export const LOG_KINDS = [
   'WIKI',
   'POLICY',
   'IMPORT',
+  'GLOBAL_BLOCK',
+  'GLOBAL_UNBLOCK',
+  'GLOBAL_BLOCK_EXEMPTION',
 ] as const;
 
 export type LogKind = (typeof LOG_KINDS)[number];
@@ -36,4 +39,16 @@ export const AUDIENCES: Partial<Record<LogKind, string>> = {
 
 export function isPublic(kind: LogKind): boolean {
   return !(kind in AUDIENCES);
+}
+
+/** The parts of an entry that a wiki can hide, with their bits. The action includes the target. */
+export const HIDDEN_PARTS = { action: 1, performer: 2, reason: 4 };
+
+export type HiddenPart = keyof typeof HIDDEN_PARTS;
+
+export function hiddenPartsOf({ hidden }: { hidden: Record<HiddenPart, boolean> }): number {
+  return Object.entries(HIDDEN_PARTS).reduce(
+    (bits, [part, bit]) => (hidden[part as HiddenPart] ? bits | bit : bits),
+    0,
+  );
 }

@@ -1,7 +1,7 @@
 import { In, IsNull, Not } from 'typeorm';
 import { stepsBetween } from '../policy/change-plan';
 import type { Authority, Instant, Membership } from '../policy/model';
-import { expression, select, table, type EntityClass } from './columns';
+import { expression, select, table, type ColumnsOf, type EntityClass } from './columns';
 import { AccountRow, GLOBAL, LogRow, UserRow } from './entities';
 import { AUDIENCES, type LogKind } from './log-kinds';
 import type { HolderKey } from './memberships';
@@ -50,11 +50,16 @@ export interface NewLogEntry {
   reason?: string;
   details?: LogDetails;
   sourceId?: number;
+  hiddenParts?: number;
+  /** It keeps its place in the log, and is shown to nobody. */
+  withdrawn?: boolean;
 }
+
+const WITHDRAWN = 'withdrawn';
 
 export interface LogRecord extends Pick<
   LogRow,
-  'id' | 'at' | 'wiki' | 'loggedOn' | 'authority' | 'subject' | 'reason'
+  'id' | 'at' | 'wiki' | 'loggedOn' | 'authority' | 'subject' | 'reason' | 'sourceId' | 'hiddenParts'
 > {
   kind: LogKind;
   performer: string | null;
@@ -74,13 +79,16 @@ export interface LogFilter {
   until?: Instant;
 }
 
-export async function appendLog(tx: Transaction, entries: readonly NewLogEntry[]): Promise<void> {
-  const rows = entries.map(({ kind, wiki, authority, performer, target, details = {}, ...entry }) => ({
-    at: entry.at ?? tx.now,
+function logRow(
+  { kind, wiki, authority, performer, target, details = {}, ...entry }: NewLogEntry,
+  now: Instant,
+): Omit<ColumnsOf<LogRow>, 'id'> {
+  return {
+    at: entry.at ?? now,
     kind,
     wiki,
     loggedOn: entry.loggedOn ?? wiki,
-    audience: AUDIENCES[kind] ?? 'public',
+    audience: entry.withdrawn ? WITHDRAWN : (AUDIENCES[kind] ?? 'public'),
     authority,
     performerAccountId: performer?.accountId ?? null,
     performerUserId: performer?.userId ?? null,
@@ -93,8 +101,25 @@ export async function appendLog(tx: Transaction, entries: readonly NewLogEntry[]
     reason: entry.reason ?? '',
     details: JSON.stringify(details),
     sourceId: entry.sourceId ?? null,
-  }));
-  await tx.add(LogRow, rows);
+    hiddenParts: entry.hiddenParts ?? 0,
+  };
+}
+
+export async function appendLog(tx: Transaction, entries: readonly NewLogEntry[]): Promise<void> {
+  await tx.add(
+    LogRow,
+    entries.map((entry) => logRow(entry, tx.now)),
+  );
+}
+
+/** For an entry that its wiki has since hidden, or shown again. It keeps its place in the log. */
+export async function replaceLogEntry(tx: Transaction, id: number, entry: NewLogEntry): Promise<void> {
+  await tx.manager.update(LogRow, id, logRow(entry, tx.now));
+}
+
+/** For a reconciliation that a later entry has explained. */
+export async function withdrawLogEntry(tx: Transaction, id: number): Promise<void> {
+  await tx.manager.update(LogRow, id, { audience: WITHDRAWN });
 }
 
 const PERFORMER_HIDDEN = 'COALESCE(pa.hidden, 0) + COALESCE(pu.hidden, 0)';
@@ -136,7 +161,9 @@ async function selectEntries(
       scope.operator && raw("l.audience = 'operator'"),
     ),
     filter.wiki !== undefined && sql`(l.wiki = ${filter.wiki} OR l.loggedOn = ${filter.wiki})`,
-    filter.kinds && isIn('l.kind', filter.kinds),
+    // With a person to look for, the expression keeps the planner on that person's index.
+    filter.kinds &&
+      isIn((filter.performer ?? filter.target) === undefined ? 'l.kind' : "COALESCE(l.kind, '')", filter.kinds),
     filter.performer !== undefined && and(await named(db, 'performer', filter.performer), performerShown),
     filter.target !== undefined && (await named(db, 'target', filter.target)),
     filter.subject !== undefined && sql`l.subject = ${filter.subject}`,
@@ -145,9 +172,12 @@ async function selectEntries(
     filter.until !== undefined && sql`l.at <= ${filter.until}`,
     position,
   );
-  const { id, at, kind, wiki, loggedOn, authority, subject, reason, details } = table(LogRow, 'l');
+  const { id, at, kind, wiki, loggedOn, authority, subject, reason, details, sourceId, hiddenParts } = table(
+    LogRow,
+    'l',
+  );
   const entries = select({
-    ...{ id, at, kind, wiki, loggedOn, authority, subject, reason, details },
+    ...{ id, at, kind, wiki, loggedOn, authority, subject, reason, details, sourceId, hiddenParts },
     performer: expression<string | null>(sql`CASE WHEN ${performerShown} THEN COALESCE(pa.name, pu.name) END`),
     target: expression<string | null>('COALESCE(ta.name, tu.name)'),
   });
@@ -181,47 +211,58 @@ export async function lastLogId(db: Db): Promise<number> {
   return (await db.orm((manager) => manager.maximum(LogRow, 'id'))) ?? 0;
 }
 
-/** Which of a connected wiki's log ids are already stored. */
-export async function knownSourceIds(db: Db, loggedOn: string, ids: readonly number[]): Promise<Set<number>> {
-  const known = new Set<number>();
+export type CopiedEntry = Pick<
+  LogRow,
+  'id' | 'at' | 'kind' | 'wiki' | 'hiddenParts' | 'targetAccountId' | 'targetUserId'
+>;
+
+/** Our copies of a connected wiki's entries, by that wiki's ids. */
+export async function findCopies(db: Db, loggedOn: string, ids: readonly number[]): Promise<Map<number, CopiedEntry>> {
+  const copies = new Map<number, CopiedEntry>();
+  const columns = {
+    id: true,
+    at: true,
+    kind: true,
+    wiki: true,
+    hiddenParts: true,
+    targetAccountId: true,
+    targetUserId: true,
+    sourceId: true,
+  };
   for (const chunk of chunks(ids, MOST_LIST_VALUES)) {
-    const where = { loggedOn, sourceId: In(chunk) };
-    const rows = await db.orm((manager) => manager.find(LogRow, { select: { sourceId: true }, where }));
-    for (const { sourceId } of rows) known.add(sourceId ?? 0);
+    const rows = await db.orm((manager) =>
+      manager.find(LogRow, { select: columns, where: { loggedOn, sourceId: In(chunk) } }),
+    );
+    for (const row of rows) copies.set(row.sourceId ?? 0, row);
   }
-  return known;
+  return copies;
+}
+
+const GROUP_CHANGES: LogKind[] = ['GROUPS', 'GLOBAL_GROUPS', 'AUTOPROMOTION', 'RECONCILIATION'];
+const IN_ORDER = { at: 'ASC', id: 'ASC' } as const;
+
+/** Every entry about one account or user, in time order. The caller filters: SQL that did could pick a worse index. */
+export function entriesAbout(db: Db, { wiki, id }: HolderKey): Promise<LogRow[]> {
+  const where = wiki === GLOBAL ? { targetUserId: id } : { targetAccountId: id };
+  return db.orm((manager) => manager.find(LogRow, { where, order: IN_ORDER }));
 }
 
 /** The logged changes of one holder's groups, in time order. */
-export async function groupChangesOf(db: Db, { wiki, id }: HolderKey): Promise<LogRow[]> {
-  const kind = In<LogKind>(['GROUPS', 'GLOBAL_GROUPS', 'AUTOPROMOTION', 'RECONCILIATION']);
-  const where = wiki === GLOBAL ? { targetUserId: id, kind } : { targetAccountId: id, kind };
-  // Other wikis are dropped afterwards: given the wiki, a planner may choose that column's index.
-  const rows = await db.orm((manager) => manager.find(LogRow, { where, order: { at: 'ASC', id: 'ASC' } }));
-  return rows.filter((row) => row.wiki === wiki);
-}
-
-/** Withdraws what a connected wiki has since hidden of an entry. */
-export async function redactLogEntry(
-  tx: Transaction,
-  loggedOn: string,
-  sourceId: number,
-  hidden: { action: boolean; user: boolean; comment: boolean },
-): Promise<void> {
-  await tx.manager.update(
-    LogRow,
-    { loggedOn, sourceId },
-    {
-      ...(hidden.action && { audience: 'operator' }),
-      ...(hidden.user && { performerAccountId: null, performerUserId: null }),
-      ...(hidden.comment && { reason: '' }),
-    },
+export async function groupChangesOf(db: Db, holder: HolderKey): Promise<LogRow[]> {
+  return (await entriesAbout(db, holder)).filter(
+    ({ wiki, kind, audience }) => wiki === holder.wiki && GROUP_CHANGES.includes(kind) && audience !== WITHDRAWN,
   );
 }
 
-/** When each of a connected wiki's block log entries that we have copied was made. */
-export async function copiedBlockTimes(db: Db, wiki: string): Promise<Instant[]> {
-  const where = { loggedOn: wiki, sourceId: Not(IsNull()), kind: In<LogKind>(['BLOCK', 'UNBLOCK']) };
+/** In time order; with `subjects`, only those about these addresses, groups or sets. */
+export function entriesOfKind(db: Db, kind: LogKind, subjects?: readonly string[]): Promise<LogRow[]> {
+  const where = { kind, ...(subjects && { subject: In([...subjects]) }) };
+  return db.orm((manager) => manager.find(LogRow, { where, order: IN_ORDER }));
+}
+
+/** When each of the copied entries was made whose log a full sync does not read whole. */
+export async function copiedBlockAndRenameTimes(db: Db, wiki: string): Promise<Instant[]> {
+  const where = { loggedOn: wiki, sourceId: Not(IsNull()), kind: In<LogKind>(['BLOCK', 'UNBLOCK', 'RENAME']) };
   const rows = await db.orm((manager) => manager.find(LogRow, { select: { at: true }, where }));
   return [...new Set(rows.map(({ at }) => at))];
 }

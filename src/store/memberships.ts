@@ -2,9 +2,20 @@ import { LessThanOrEqual } from 'typeorm';
 import type { Step } from '../policy/change-plan';
 import type { Interval } from '../policy/history';
 import type { Authority, Instant } from '../policy/model';
-import { expression, select, table } from './columns';
+import { expression, POSITION, select, table } from './columns';
 import { MembershipRow } from './entities';
-import { chunks, keyTable, MOST_LIST_VALUES, orderedJoin, rowsByKey, sql, unexpired, useIndex, type Db } from './sql';
+import {
+  chunks,
+  forLongRead,
+  keyTable,
+  MOST_LIST_VALUES,
+  orderedJoin,
+  rowsByKey,
+  sql,
+  unexpired,
+  useIndex,
+  type Db,
+} from './sql';
 import type { Transaction } from './transaction';
 
 /** An account, or a user where `wiki` is GLOBAL. */
@@ -23,7 +34,7 @@ export function holderKey({ wiki, id }: HolderKey): string {
 
 export function membershipRow(
   holder: Holder,
-  { group, startedAt, expiresAt, endedAt, selfGrant }: Interval,
+  { group, startedAt, expiresAt, endedAt, selfGrant, knownSince = null, expiryUnknown }: Interval,
 ): Omit<MembershipRow, 'id'> {
   const { wiki, id: holderId, name, hidden } = holder;
   const isOpen = Number(endedAt === null);
@@ -38,6 +49,8 @@ export function membershipRow(
     expiresAt,
     endedAt,
     selfGrant,
+    knownSince,
+    expiryUnknown: Number(!!expiryUnknown),
   };
 }
 
@@ -90,8 +103,10 @@ export async function findIntervals(db: Db, holders: readonly HolderKey[]): Prom
     ),
   );
   return rowsByKey(holders.map(holderKey), rows, ({ wiki, holderId }) => holderKey({ wiki, id: holderId })).map((own) =>
-    own.map(({ groupName, startedAt, expiresAt, endedAt, selfGrant }) => ({
+    own.map(({ groupName, startedAt, expiresAt, endedAt, selfGrant, knownSince, expiryUnknown }) => ({
+      ...(expiryUnknown === 1 && { expiryUnknown: true as const }),
       group: groupName,
+      knownSince,
       startedAt,
       expiresAt,
       endedAt,
@@ -142,4 +157,24 @@ export function populatedGroups(db: Db, groups: readonly GroupKey[], now: Instan
         WHERE m.wiki = k.wiki AND m.groupName = k.groupName AND m.isOpen = 1 AND ${unexpired('m', now)} LIMIT 1) = 1`,
     ),
   );
+}
+
+/** Whether any membership of the group may have been held at the instant without that being known. */
+export async function haveUnknownStarts(db: Db, keys: readonly (GroupKey & { at: Instant })[]): Promise<boolean[]> {
+  const rows = keys.map(({ wiki, group, at }, position) => [position, wiki, group, at]);
+  const wanted = keyTable(db, { position: 'number', wiki: 'text', groupName: 'text', at: 'number' }, rows);
+  const found = await forLongRead(db).all(
+    select({ position: POSITION })
+      .with(sql`FROM ${wanted} WHERE (SELECT 1 FROM membership m ${useIndex(db, 'membership_by_group')}
+      WHERE m.wiki = k.wiki AND m.groupName = k.groupName AND m.hidden = 0 AND m.knownSince > k.at LIMIT 1) = 1`),
+  );
+  return keys.map((_, index) => found.some(({ position }) => position === index));
+}
+
+/** The names of everyone who has ever held the group. */
+export async function everHolders(db: Db, { wiki, group: groupName }: GroupKey): Promise<string[]> {
+  const rows = await db.orm((manager) =>
+    manager.find(MembershipRow, { select: { name: true }, where: { wiki, groupName } }),
+  );
+  return [...new Set(rows.map(({ name }) => name))];
 }

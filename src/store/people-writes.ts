@@ -7,7 +7,7 @@ import { delimited } from './sql';
 import type { Transaction } from './transaction';
 
 export function blankUser(name: string): Omit<UserRow, 'id'> {
-  return { name, locked: 0, hidden: 0, attestations: null, observedAt: null };
+  return { name, locked: 0, hidden: 0, attestations: null, observedAt: null, remoteId: null };
 }
 
 export function blankAccount(
@@ -31,6 +31,8 @@ export function blankAccount(
     observation: null,
     automaticGroups: null,
     stale: 0,
+    remoteId: null,
+    ownerHidden: 0,
   };
 }
 

@@ -10,6 +10,7 @@ export interface UserRecord extends UserFacts {
   id: number;
   hidden: boolean;
   observedAt: Instant | null;
+  remoteId: number | null;
 }
 
 export interface AccountRecord extends AccountFacts {
@@ -19,6 +20,7 @@ export interface AccountRecord extends AccountFacts {
   hiddenLocally: boolean;
   hidden: boolean;
   stale: boolean;
+  remoteId: number | null;
   lastEditAt: Instant | null;
   lastActionAt: Instant | null;
 }
@@ -36,7 +38,11 @@ const a = table(AccountRow, 'a');
 const owner = leftJoined(UserRow, 'u');
 const local = leftJoined(MembershipRow, 'm');
 const global = leftJoined(MembershipRow, 'g');
-const GLOBAL_MEMBERSHIP = { globalGroup: global.groupName, globalExpiry: global.expiresAt };
+const GLOBAL_MEMBERSHIP = {
+  globalGroup: global.groupName,
+  globalExpiry: global.expiresAt,
+  globalExpiryUnknown: global.expiryUnknown,
+};
 const { isTemporary: _isTemporary, automaticGroups: _automaticGroups, ...ACCOUNT_FACTS } = a;
 
 // Raw SQL: every look-up and check runs these, prepared once for any size of batch.
@@ -46,6 +52,7 @@ const ACCOUNTS = select({
   locked: owner.locked,
   userAttestations: owner.attestations,
   userObservedAt: owner.observedAt,
+  userRemoteId: owner.remoteId,
   localGroup: local.groupName,
   localExpiry: local.expiresAt,
   ...GLOBAL_MEMBERSHIP,
@@ -58,9 +65,14 @@ function joinGlobalMemberships(db: Db): Sql {
 }
 
 /** The joins repeat a holder's row for each membership. */
-function hold(holder: { memberships: Membership[] } | null, group: string | null, expiresAt: Instant | null): void {
+function hold(
+  holder: { memberships: Membership[] } | null,
+  group: string | null,
+  expiresAt: Instant | null,
+  unknown?: number | null,
+): void {
   if (holder && group !== null && !holder.memberships.some((held) => held.group === group))
-    holder.memberships.push({ group, expiresAt });
+    holder.memberships.push(unknown ? { group, expiresAt, expiryUnknown: true } : { group, expiresAt });
 }
 
 export function parseList(json: string | null): string[] {
@@ -80,6 +92,7 @@ function userRecord(row: UserRow): UserRecord {
     attestations: parseList(row.attestations),
     memberships: [],
     observedAt: row.observedAt,
+    remoteId: row.remoteId,
   };
 }
 
@@ -94,6 +107,7 @@ function accountRecord(row: RowOf<typeof ACCOUNTS>): AccountRecord {
           hidden: row.hidden & HIDDEN_GLOBALLY,
           attestations: row.userAttestations,
           observedAt: row.userObservedAt,
+          remoteId: row.userRemoteId,
         });
   return {
     id: row.id,
@@ -102,6 +116,8 @@ function accountRecord(row: RowOf<typeof ACCOUNTS>): AccountRecord {
     user,
     hidden: row.hidden !== 0,
     stale: row.stale === 1,
+    remoteId: row.remoteId,
+    ownerHidden: row.ownerHidden === 1,
     hiddenLocally: (row.hidden & HIDDEN_LOCALLY) !== 0,
     registeredAt: row.registeredAt,
     firstEditAt: row.firstEditAt,
@@ -128,7 +144,7 @@ async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRec
     const account = accounts.get(row.id) ?? accountRecord(row);
     accounts.set(row.id, account);
     hold(account, row.localGroup, row.localExpiry);
-    hold(account.user, row.globalGroup, row.globalExpiry);
+    hold(account.user, row.globalGroup, row.globalExpiry, row.globalExpiryUnknown);
   }
   return [...accounts.values()];
 }
@@ -198,7 +214,7 @@ async function selectUsers(db: Db, from: Sql, where: Sql): Promise<UserRecord[]>
   for (const row of rows) {
     const user = users.get(row.id) ?? userRecord(row);
     users.set(row.id, user);
-    hold(user, row.globalGroup, row.globalExpiry);
+    hold(user, row.globalGroup, row.globalExpiry, row.globalExpiryUnknown);
   }
   return [...users.values()];
 }

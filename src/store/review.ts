@@ -1,6 +1,6 @@
 import type { Authority, Condition, Instant } from '../policy/model';
 import { COUNT, select, table } from './columns';
-import { activeSince, conditionSql } from './condition-sql';
+import { activeSince, conditionSql, isBlocked, isGloballyBlocked } from './condition-sql';
 import { MembershipRow } from './entities';
 import { MEMBERSHIPS } from './memberships';
 import { visible, type Scope } from './scope';
@@ -18,7 +18,7 @@ export type Concern =
   | { kind: 'inactive'; since: Instant }
   | { kind: 'expiring'; before: Instant }
   | { kind: 'unqualified'; requirements: Requirement[] }
-  | { kind: 'blockedOrLocked'; centralLoginWikis: string[] }
+  | { kind: 'blockedOrLocked'; centralLoginWikis: string[]; globalBlockWikis: string[] }
   | { kind: 'selfGranted'; authority?: Authority };
 
 export interface MembershipFilter {
@@ -45,8 +45,9 @@ function concernSql(db: Db, concern: Concern, now: Instant): Sql {
     case 'blockedOrLocked':
       return or(
         sql`u.locked = 1 AND ${isIn('m.wiki', ['', ...concern.centralLoginWikis])}`,
-        sql`(SELECT 1 FROM block b ${useIndex(db, 'block_by_account')}
-          WHERE b.accountId = a.id AND b.endedAt IS NULL AND ${unexpired('b', now)} LIMIT 1) IS NOT NULL`,
+        raw('a.ownerHidden = 1'),
+        isBlocked(db, false, now),
+        and(isIn('m.wiki', ['', ...concern.globalBlockWikis]), isGloballyBlocked(db, 'u.id', 'm.wiki', now)),
       );
     case 'unqualified':
       return or(

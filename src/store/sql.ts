@@ -86,6 +86,13 @@ export function delimited(names: readonly string[]): string {
   return `|${names.map((name) => name.replaceAll('|', '\x1f')).join('|')}|`;
 }
 
+export function undelimited(text: string | null): string[] {
+  return (text ?? '')
+    .split('|')
+    .filter((name) => name !== '')
+    .map((name) => name.replaceAll('\x1f', '|'));
+}
+
 /** Neither planner is reliable on freshly loaded tables, so statements that must not scan name their index. */
 export function useIndex(db: Pick<Db, 'dialect'>, index: string): Sql {
   return raw(db.dialect === 'sqlite' ? `INDEXED BY ${index}` : `FORCE INDEX (${index})`);

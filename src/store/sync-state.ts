@@ -1,6 +1,7 @@
+import { In, MoreThan } from 'typeorm';
 import type { Instant } from '../policy/model';
 import { SyncPageRow, SyncStateRow } from './entities';
-import type { Db } from './sql';
+import { chunks, MOST_LIST_VALUES, type Db } from './sql';
 import type { Transaction } from './transaction';
 
 export async function readSyncStates(db: Db): Promise<Map<string, SyncStateRow>> {
@@ -29,6 +30,12 @@ export async function updateUnderLease(
 ): Promise<boolean> {
   const { affected } = await tx.manager.update(SyncStateRow, { wiki, leaseOwner: owner }, changes);
   return affected === 1;
+}
+
+/** Makes wikis look as if they were last confirmed at `at`, so that their next sync confirms them. */
+export async function bringConfirmationForward(tx: Transaction, wikis: readonly string[], at: Instant): Promise<void> {
+  for (const chunk of chunks(wikis, MOST_LIST_VALUES))
+    await tx.manager.update(SyncStateRow, { wiki: In(chunk), confirmedAt: MoreThan(at) }, { confirmedAt: at });
 }
 
 /** When the oldest kept reply of an unfinished sync was fetched. */

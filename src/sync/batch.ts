@@ -1,15 +1,21 @@
-import type { Activity, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser } from '../mediawiki/model';
+import type { Activity, LogFact, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import { looksLikeAddress } from '../policy/address';
 import type { Farm, Wiki } from '../policy/farm';
-import type { Instant, WikiSet } from '../policy/model';
+import type { Instant } from '../policy/model';
 
 /** What has been read from one wiki, to be stored in one transaction. */
 export interface SyncBatch {
   /** Nothing in it is older than this. */
   fetchedAt: Instant;
-  /** It is of the whole wiki. Most of it is then already stored, and is not written again. */
-  whole?: true;
+  /** It has every stored account. Most of it is then already stored, and is not written again. */
+  whole?: boolean;
+  /** It has the wiki's whole logs, with their targets under their present names. */
+  wholeLogs?: boolean;
+  /** Derive everyone's history again, since an older release stored less of it. */
+  rebuildAll?: boolean;
+  /** Log entries from this instant on are news. Without it, all are. */
+  newsSince?: Instant;
   /** Null for a name that the wiki reports as missing: hidden, renamed, or never there. */
   accounts: Map<string, RemoteAccount | null>;
   blocks: RemoteBlock[];
@@ -17,13 +23,38 @@ export interface SyncBatch {
   log: RemoteLogEntry[];
   /** From a central wiki with CentralAuth. */
   users: Map<string, RemoteUser | null>;
-  definitions?: { groups: Map<string, string[]>; sets: WikiSet[] };
+  /** Who has, on other wikis, the names that new entries mention. A name can have passed to someone else. */
+  elsewhere?: [Wiki, SyncBatch][];
+  /** By user name, from a central wiki with GlobalBlocking. */
+  globalBlocks?: Map<string, RemoteBlock[]>;
 }
 
-const GLOBAL_FACTS = ['globalGroups', 'lock', 'unlock'];
+type FactType = LogFact['type'];
 
-export function isGlobalEntry({ fact }: RemoteLogEntry): boolean {
-  return GLOBAL_FACTS.includes(fact?.type ?? '');
+const ABOUT_ACCOUNTS: FactType[] = ['groups', 'autopromotion', 'block', 'unblock', 'rename'];
+const ABOUT_USERS: FactType[] = ['globalGroups', 'lock', 'unlock', 'globalBlock', 'globalUnblock', 'exemption'];
+
+export function isOfType({ fact }: RemoteLogEntry, ...types: FactType[]): boolean {
+  return fact !== null && types.includes(fact.type);
+}
+
+/** No user name can begin with "#". A log shows a block's id so, and a row whose name was taken waits under one. */
+export function isUserName(name: string | null): name is string {
+  return !!name && !name.startsWith('#') && !looksLikeAddress(name);
+}
+
+/** The name of the account that an entry is about, on its own wiki or on `targetWiki`. */
+export function accountOf(entry: RemoteLogEntry): string | null {
+  return isOfType(entry, ...ABOUT_ACCOUNTS) && isUserName(entry.target) ? entry.target : null;
+}
+
+export function globalUserOf(entry: RemoteLogEntry): string | null {
+  return isOfType(entry, ...ABOUT_USERS) && isUserName(entry.target) ? entry.target : null;
+}
+
+/** Whether the wiki's entries about global users and groups are about this farm's. */
+export function logsForFarm({ farm, document, centralLogin }: Wiki): boolean {
+  return centralLogin && !!document.reported?.centralAuth && !!farm.central?.connected;
 }
 
 export function byRemoteId(farm: Farm): Map<string, Wiki> {
@@ -31,17 +62,29 @@ export function byRemoteId(farm: Farm): Map<string, Wiki> {
 }
 
 /** The local accounts that log entries name. */
-export function namesIn(log: readonly RemoteLogEntry[]): string[] {
+function namesIn(log: readonly RemoteLogEntry[]): string[] {
   return log
-    .flatMap((entry) => {
-      const { fact, performer, target } = entry;
-      if (!fact || fact.type === 'definition') return [];
-      return [performer, fact.type === 'rename' ? fact.to : isGlobalEntry(entry) || entry.targetWiki ? null : target];
-    })
-    .filter((name): name is string => !!name && !looksLikeAddress(name));
+    .filter((entry) => entry.fact && !isOfType(entry, 'hint', 'redaction'))
+    .flatMap((entry) => [entry.performer, entry.targetWiki ? null : accountOf(entry)])
+    .filter(isUserName);
 }
 
-/** Reads the named accounts, and those that the log names, with their blocks. */
+export function emptyBatch(fetchedAt: Instant): SyncBatch {
+  return { fetchedAt, accounts: new Map(), blocks: [], log: [], activity: new Map(), users: new Map() };
+}
+
+/** Adds accounts that have been read, with their blocks. */
+export async function addAccountsTo(
+  batch: SyncBatch,
+  source: WikiSource,
+  found: Map<string, RemoteAccount>,
+): Promise<void> {
+  for (const [name, account] of found) batch.accounts.set(name, account);
+  const blocked = [...found.values()].filter((account) => account.blocked).map(({ name }) => name);
+  batch.blocks = batch.blocks.concat(await source.blocksOn(blocked));
+}
+
+/** Reads the named accounts, and those that the log names. */
 export async function fetchAccounts(
   source: WikiSource,
   names: Iterable<string>,
@@ -49,14 +92,21 @@ export async function fetchAccounts(
   fetchedAt: Instant,
 ): Promise<SyncBatch> {
   const wanted = [...new Set([...names, ...namesIn(log)])].sort();
-  const found = await source.accounts(wanted);
-  const blocks = await source.blocksOn([...found.values()].filter(({ blocked }) => blocked).map(({ name }) => name));
-  const accounts = new Map(wanted.map((name) => [name, found.get(name) ?? null]));
-  return { fetchedAt, accounts, blocks, log, activity: new Map(), users: new Map() };
+  const batch = { ...emptyBatch(fetchedAt), log };
+  for (const name of wanted) batch.accounts.set(name, null);
+  const found = await source.accounts(wanted.filter((name) => !name.startsWith('#')));
+  await addAccountsTo(batch, source, new Map([...found].filter(([name]) => batch.accounts.has(name))));
+  return batch;
 }
 
-export async function fetchUsers(source: WikiSource, names: Iterable<string>): Promise<SyncBatch['users']> {
-  const users: SyncBatch['users'] = new Map();
-  for (const name of new Set(names)) users.set(name, await source.globalUser(name));
-  return users;
+/** The global blocks on each of these users, if the central wiki keeps any. */
+export async function fetchGlobalBlocks(
+  source: WikiSource,
+  central: Wiki,
+  names: readonly string[],
+): Promise<SyncBatch['globalBlocks']> {
+  if (!central.hasGlobalBlocking) return undefined;
+  const byUser = new Map(names.filter(isUserName).map((name): [string, RemoteBlock[]] => [name, []]));
+  for (const block of await source.globalBlocksOn([...byUser.keys()])) byUser.get(block.user ?? '')?.push(block);
+  return byUser;
 }

@@ -1,7 +1,7 @@
 import { OPERATOR } from '../farm/caller';
 import { configure, withSettings } from '../farm/configure';
 import type { Gateway } from '../farm/gateway';
-import { botPasswordVariable, type Endpoint } from '../mediawiki/clients';
+import { botPasswordVariable, httpAuthVariable, type Endpoint } from '../mediawiki/clients';
 import { WikiError, withWikiName } from '../mediawiki/errors';
 import type { Site } from '../mediawiki/model';
 import { apiAddress, wikiId } from '../policy/config-format';
@@ -32,6 +32,16 @@ export function markPrivate(gateway: Gateway, id: string): Promise<void> {
   });
 }
 
+function wikiAddress(id: string, typed: string): string {
+  const address = /^[a-z][a-z\d+.-]*:\/\//i.test(typed.trim()) ? typed.trim() : `https://${typed.trim()}`;
+  const url = URL.canParse(address) ? new URL(address) : null;
+  if (url?.username || url?.password)
+    throw new InputError(`URL: an address must not hold a password. Set ${httpAuthVariable(id)} to user:password.`);
+  if (!url || !/^https?:$/.test(url.protocol))
+    throw new InputError('URL: expected an http or https address, of any page of the wiki.');
+  return url.href;
+}
+
 async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   try {
     return await gateway.wikiClients.reader(endpoint, 'write').site();
@@ -42,15 +52,15 @@ async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   }
 }
 
-/** Adds a wiki, or moves one to another address, once its API has answered. */
+/** Adds a wiki, or moves one to another address, once its API has answered. Any address of the wiki will do. */
 export async function connect(
   gateway: Gateway,
   typedId: string,
-  typedApi: string,
+  typedAddress: string,
   options: ConnectOptions = {},
-): Promise<Site> {
+): Promise<Site & { api: string }> {
   const id = parseValue(wikiId, typedId, 'ID');
-  const api = parseValue(apiAddress, typedApi, 'API_URL');
+  const api = parseValue(apiAddress, await gateway.wikiClients.findApi(id, wikiAddress(id, typedAddress)), 'URL');
   const site = await probe(gateway, { id, api, visibility: options.visibility ?? 'public', reported: null });
   await gateway.store.write(async (tx) => {
     const context = await gateway.contextWithin(tx, OPERATOR);
@@ -77,5 +87,5 @@ export async function connect(
         { kind: 'WIKI', wiki: id, subject: id, authority: 'OPERATOR', details: { connected: true } },
       ]);
   });
-  return site;
+  return { ...site, api };
 }

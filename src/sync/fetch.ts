@@ -1,73 +1,44 @@
 import PQueue from 'p-queue';
-import type { Activity, RemoteLogEntry, Site } from '../mediawiki/model';
-import { REQUESTS_PER_WIKI, type LogName, type WikiSource } from '../mediawiki/source';
-import type { Wiki } from '../policy/farm';
-import { DAY, type Instant } from '../policy/model';
-import { copiedBlockTimes, knownSourceIds } from '../store/log';
-import { findAccounts, findUsers, globalMemberNames, storedAccountNames, type AccountRecord } from '../store/people';
-import type { Db } from '../store/sql';
-import { fetchAccounts, fetchUsers, isGlobalEntry, type SyncBatch } from './batch';
-import { OVERLAP_MS } from './store-batch';
-
-export interface SyncContext {
-  db: Db;
-  source: WikiSource;
-  wiki: Wiki;
-  /** How far the logs had been read; null before the first sync. */
-  readUpTo: Instant | null;
-  fetchedAt: Instant;
-  onStep(step: string): void;
-}
+import { unlessDown, WikiError } from '../mediawiki/errors';
+import type { Activity, HiddenSettings, RemoteLogEntry, Site } from '../mediawiki/model';
+import { REQUESTS_PER_WIKI } from '../mediawiki/source';
+import { withReported, type Wiki } from '../policy/farm';
+import { DAY, sortedUnique, type Instant } from '../policy/model';
+import { findUsers, storedAccountNames } from '../store/people';
+import {
+  accountOf,
+  addAccountsTo,
+  byRemoteId,
+  emptyBatch,
+  fetchAccounts,
+  globalUserOf,
+  isOfType,
+  logsForFarm,
+  type SyncBatch,
+} from './batch';
+import { OVERLAP_MS, recentEntries, wholeLogs } from './fetch-log';
+import { withPresentNames } from './old-names';
+import { storedOf, type SyncContext } from './sync-context';
 
 export interface FetchResult {
   batch: SyncBatch;
-  /** From a full sync only. */
-  site?: Site;
+  /** Unless the sync only follows. */
+  site?: Site & HiddenSettings;
   readUpTo: Instant;
 }
 
 /** Wikis keep recent changes for longer than this. After a longer gap, each holder's activity is asked anew. */
 const RECENT_CHANGES_KEPT = 7 * DAY;
-const CENTRAL_LOGS: LogName[] = ['globalGroups', 'locks'];
 
-async function readLogs(
-  source: WikiSource,
-  names: readonly LogName[],
-  since: Instant | null,
-): Promise<RemoteLogEntry[]> {
-  let all: RemoteLogEntry[] = [];
-  for (const name of names) all = all.concat(await source.log(name, since));
-  return all;
-}
-
-async function storedOf({ db, wiki }: SyncContext, names: Iterable<string>): Promise<Map<string, AccountRecord>> {
-  const found = await findAccounts(
-    db,
-    [...new Set(names)].map((name) => ({ wiki: wiki.id, name })),
-  );
-  return new Map(found.flatMap((account) => (account ? [[account.name, account] as const] : [])));
-}
-
-/** Blocks, renames and activity since the last sync, as far as they concern people whom we store. */
-async function recentChanges(
-  sync: SyncContext,
-  since: Instant,
-): Promise<{ log: RemoteLogEntry[]; activity: Map<string, Activity> }> {
-  const { source, db, wiki } = sync;
-  const renames: LogName[] = wiki === wiki.farm.centralAuthWiki ? ['renames', 'globalRenames'] : ['renames'];
-  const log = await readLogs(source, ['blocks', ...renames], since);
-  const seen = await source.activitySince(since);
-  const subject = ({ fact, target }: RemoteLogEntry): string => (fact?.type === 'rename' ? fact.from : (target ?? ''));
-  const stored = await storedOf(sync, [...log.map(subject), ...seen.keys()]);
-  const users = await findUsers(db, log.map(subject));
+/** The activity since an instant of the people whom we store. */
+async function recentActivity(sync: SyncContext, since: Instant): Promise<Map<string, Activity>> {
+  const seen = await sync.source.activitySince(since);
+  const stored = await storedOf(sync, seen.keys());
   const isNews = ([name, { lastEditAt, lastActionAt }]: [string, Activity]): boolean => {
     const known = stored.get(name);
     return !!known && ((lastEditAt ?? 0) > (known.lastEditAt ?? 0) || (lastActionAt ?? 0) > (known.lastActionAt ?? 0));
   };
-  return {
-    log: log.filter((entry, index) => stored.has(subject(entry)) || (entry.fact?.type === 'rename' && users[index])),
-    activity: new Map([...seen].filter(isNews)),
-  };
+  return new Map([...seen].filter(isNews));
 }
 
 /** Asks for the last activity of the holders that the recent changes cannot have kept current. */
@@ -78,122 +49,101 @@ async function addActivity(sync: SyncContext, batch: SyncBatch, ofAll: boolean):
   const queue = new PQueue({ concurrency: REQUESTS_PER_WIKI });
   const ask = unknown.map((account, index) => async () => {
     sync.onStep(`activity ${index + 1}/${unknown.length}`);
-    batch.activity.set(account.name, { ...(await sync.source.lastActivity(account)), complete: true });
+    try {
+      batch.activity.set(account.name, { ...(await sync.source.lastActivity(account)), complete: true });
+    } catch (error) {
+      if (!(error instanceof WikiError) || error.fault !== 'refused') throw error;
+      sync.setAside.push({ kind: 'other', name: `the activity of ${account.name}`, cause: error.message });
+    }
   });
   await queue.addAll(ask).finally(() => (queue.clear(), queue.onIdle()));
 }
 
-async function readDefinitions(source: WikiSource): Promise<NonNullable<SyncBatch['definitions']>> {
-  return { groups: await source.globalGroups(), sets: await source.wikiSets() };
+/** The accounts that recent entries point to without being about them. */
+async function pointedTo(sync: SyncContext, recent: readonly RemoteLogEntry[]): Promise<string[]> {
+  const names = recent.flatMap(({ fact, target }) =>
+    fact?.type === 'rename' ? (fact.from ?? []) : fact?.type === 'hint' ? (target ?? []) : [],
+  );
+  const regrouped = recent.flatMap(({ fact, target }) => (fact?.type === 'hint' && fact.groups && target) || []);
+  return [...(await storedOf(sync, names)).keys(), ...regrouped];
 }
 
-/** CentralAuth's logs, with each target under the name that later renames have given them. */
-async function readCentralLogs(source: WikiSource): Promise<RemoteLogEntry[]> {
-  const log = await readLogs(source, CENTRAL_LOGS, null);
-  const renames = new Map<string | null, { at: Instant; to: string }[]>();
-  for (const { at, fact } of await source.log('globalRenames', null)) {
-    if (fact?.type === 'rename') renames.set(fact.from, [...(renames.get(fact.from) ?? []), { at, to: fact.to }]);
+/** A stored account that is missing, or is someone else now, may have been renamed. Its id finds it. */
+async function addRenamed(sync: SyncContext, batch: SyncBatch): Promise<void> {
+  const seen = new Set([...batch.accounts.values()].map((account) => account?.id));
+  const stored = await storedOf(sync, batch.accounts.keys());
+  const lost = [...stored.values()].flatMap(({ remoteId }) =>
+    remoteId === null || seen.has(remoteId) ? [] : remoteId,
+  );
+  await addAccountsTo(batch, sync.source, await sync.source.accountsById(lost));
+}
+
+/** A wiki that cannot be asked is left out: the next full sync puts any entry right that went to a name's former owner. */
+async function presentOwners(
+  { db, sourceOf, fetchedAt }: SyncContext,
+  wiki: Wiki,
+  news: readonly RemoteLogEntry[],
+): Promise<[Wiki, SyncBatch][]> {
+  const found: [Wiki, SyncBatch][] = [];
+  for (const remoteId of new Set(news.flatMap(({ targetWiki }) => targetWiki ?? []))) {
+    const home = byRemoteId(wiki.farm).get(remoteId);
+    const names = sortedUnique(news.flatMap((entry) => (entry.targetWiki === remoteId && accountOf(entry)) || []));
+    const accounts = home && (await unlessDown(sourceOf(home).accounts(names)));
+    if (accounts) found.push([home, { ...emptyBatch(fetchedAt), accounts }]);
   }
-  const present = (name: string | null, since: Instant): string | null => {
-    const next = renames.get(name)?.find(({ at }) => at >= since);
-    return next ? present(next.to, next.at + 1) : name;
-  };
-  return log.map((entry) => ({ ...entry, target: present(entry.target, entry.at) }));
+  const central = logsForFarm(wiki) ? wiki.farm.centralAuthWiki : null;
+  const stored = await findUsers(db, sortedUnique(news.flatMap((entry) => globalUserOf(entry) ?? [])));
+  const users =
+    central &&
+    (await unlessDown(sourceOf(central).globalUsers(stored.flatMap((user) => (user?.remoteId ? user.name : [])))));
+  if (users) found.push([central, { ...emptyBatch(fetchedAt), users }]);
+  return found;
 }
 
-/** The accounts to read again for rights entries that do not say what changed: their targets, or everyone if even that is hidden. */
-async function unexplained(
-  { source, db, wiki }: SyncContext,
-  rights: readonly RemoteLogEntry[],
-  readUpTo: Instant,
-): Promise<string[]> {
-  const silent = rights.filter(({ fact }) => !fact);
-  if (!silent.some(({ target, at }) => target === null && at >= readUpTo))
-    return silent.flatMap(({ target }) => target ?? []);
-  return [...(await source.holders(wiki.policy.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
-}
-
-/** Members come from their lists. For anyone else who was ever locked, the last log entry tells. */
-async function allUsers(
-  { source, db }: SyncContext,
-  groups: string[],
-  log: readonly RemoteLogEntry[],
-): Promise<SyncBatch['users']> {
-  const users: SyncBatch['users'] = new Map();
-  for (const { fact, target: name } of log) {
-    if (name && (fact?.type === 'lock' || fact?.type === 'unlock'))
-      users.set(name, { name, groups: [], locked: fact.type === 'lock', fromLog: true });
-  }
-  const members = await source.globalMembers(groups);
-  const gone = (await globalMemberNames(db)).filter((name) => !members.has(name));
-  return new Map([...users, ...members, ...(await fetchUsers(source, gone))]);
-}
-
-/** Everything. The clock and the logs are read first, so that the next sync catches what changes meanwhile. */
-export async function fetchAll(sync: SyncContext): Promise<FetchResult> {
-  const { source, db, wiki, readUpTo, fetchedAt } = sync;
+/** The clock and the logs are read first, so that the next sync catches what changes meanwhile. */
+export async function fetchWiki(sync: SyncContext): Promise<FetchResult> {
+  const { source, db, depth, readUpTo, fetchedAt } = sync;
   sync.onStep('policy');
-  const site = await source.site();
-  const isCentral = site.reported.centralAuth && wiki === wiki.farm.central;
+  const site = depth === 'follow' ? undefined : { ...(await source.site()), ...(await source.hiddenSettings()) };
+  const now = site?.now ?? (await source.clock());
+  const wiki = site ? withReported(sync.wiki, site.reported) : sync.wiki;
+
   sync.onStep('logs');
-  const rights = await source.log('groups', null);
-  const log = isCentral ? rights.concat(await readCentralLogs(source)) : rights;
-  const continuous = readUpTo !== null && readUpTo > site.now - RECENT_CHANGES_KEPT;
-  const recent = continuous ? await recentChanges(sync, readUpTo - OVERLAP_MS) : null;
+  const continuous = readUpTo !== null && (depth !== 'full' || readUpTo > now - RECENT_CHANGES_KEPT);
+  const recent = continuous ? await recentEntries(sync, readUpTo) : [];
+  const activity = continuous ? await recentActivity(sync, readUpTo - OVERLAP_MS) : new Map<string, Activity>();
+  const read = site && depth === 'full' ? recent.concat(await wholeLogs(sync, site)) : recent;
+  const log = await withPresentNames(
+    wiki,
+    [...new Map(read.map((entry) => [entry.id, entry])).values()],
+    sync.sourceOf,
+    ({ id }, error) => sync.setAside.push({ kind: 'other', name: `the renames on ${id}`, cause: error.message }),
+  );
+
   sync.onStep('group holders');
-  const names = [...(await source.holders(site.assignable)), ...(await storedAccountNames(db, wiki.id, 'all'))];
+  const anyone = site || recent.some((entry) => isOfType(entry, 'groups', 'autopromotion') && entry.target === null);
+  const names = [
+    ...(anyone ? await source.holders(site?.assignable ?? wiki.policy.assignable) : []),
+    ...(await storedAccountNames(db, wiki.id, anyone ? 'all' : 'stale')),
+    ...activity.keys(),
+    ...(await pointedTo(sync, recent)),
+  ];
   sync.onStep('accounts');
-  const batch = await fetchAccounts(source, names, log.concat(recent?.log ?? []), fetchedAt);
-  batch.whole = true;
-  batch.activity = recent?.activity ?? batch.activity;
-  for (const at of await copiedBlockTimes(db, wiki.id)) {
-    const hidden = (await source.logAt('blocks', at)).filter((entry) => Object.values(entry.hidden).includes(true));
-    batch.log.push(...hidden.map((entry) => ({ ...entry, fact: null })));
-  }
+  const batch = await fetchAccounts(source, names, log, fetchedAt);
+  for (const { kind, name } of sync.setAside) if (kind === 'account') batch.accounts.delete(name);
+  await addRenamed(sync, batch);
+  const recentIds = new Set(recent.map(({ id }) => id));
+  batch.elsewhere = await presentOwners(
+    sync,
+    wiki,
+    log.filter(({ id }) => recentIds.has(id)),
+  );
+  Object.assign(batch, {
+    activity,
+    whole: !!site,
+    wholeLogs: depth === 'full',
+    newsSince: (readUpTo ?? Infinity) - OVERLAP_MS,
+  });
   await addActivity(sync, batch, !continuous);
-  if (isCentral) {
-    sync.onStep('global groups');
-    batch.definitions = await readDefinitions(source);
-    batch.users = await allUsers(sync, [...batch.definitions.groups.keys()], log);
-  }
-  return { batch, site, readUpTo: site.now };
-}
-
-/** Only what the logs and the recent changes point to. */
-export async function fetchChanges(sync: SyncContext, readUpTo: Instant): Promise<FetchResult> {
-  const { source, db, wiki, fetchedAt } = sync;
-  const isCentral = wiki === wiki.farm.centralAuthWiki;
-  const since = readUpTo - OVERLAP_MS;
-  sync.onStep('logs');
-  const now = await source.clock();
-  const recent = await recentChanges(sync, since);
-  const rights = await source.log('groups', since);
-  const read = [...rights, ...(await readLogs(source, isCentral ? CENTRAL_LOGS : [], since)), ...recent.log];
-  const known = await knownSourceIds(
-    db,
-    wiki.id,
-    read.map(({ id }) => id),
-  );
-  const log = read.filter(({ id, fact }) => fact && !known.has(id));
-
-  const batch = await fetchAccounts(
-    source,
-    [
-      ...recent.activity.keys(),
-      ...(await storedAccountNames(db, wiki.id, 'stale')),
-      ...(await unexplained(sync, rights, readUpTo)),
-    ],
-    log,
-    fetchedAt,
-  );
-  batch.activity = recent.activity;
-  await addActivity(sync, batch, false);
-  if (isCentral) {
-    batch.definitions = await readDefinitions(source);
-    batch.users = await fetchUsers(
-      source,
-      log.flatMap((entry) => (isGlobalEntry(entry) && entry.target) || []),
-    );
-  }
-  return { batch, readUpTo: now };
+  return { batch, site, readUpTo: now };
 }

@@ -1,6 +1,7 @@
 import PQueue from 'p-queue';
 import type { Gateway } from '../farm/gateway';
-import { syncWiki, type SyncResult } from './sync';
+import { syncWiki } from './sync';
+import type { SyncResult } from './sync-wiki';
 
 export interface FollowSettings {
   intervalMs: number;

@@ -2,9 +2,10 @@ import { stepsBetween } from '../policy/change-plan';
 import { heldAt, replay, type RecordedChange } from '../policy/history';
 import { inForce, type Instant, type Membership } from '../policy/model';
 import { GLOBAL } from '../store/entities';
-import { appendLog, groupChangesOf, type LogDetails } from '../store/log';
-import { replaceIntervals, type Holder } from '../store/memberships';
+import { appendLog } from '../store/log';
+import { findIntervals, replaceIntervals, type Holder } from '../store/memberships';
 import type { Transaction } from '../store/transaction';
+import { loggedChanges, underPresentNames, type GroupRename } from './logged-changes';
 
 /** The memberships that the wiki reports. An undefined expiry is taken from the log. */
 export type Stated = { group: string; expiresAt: Instant | null | undefined }[];
@@ -17,25 +18,19 @@ export interface Rebuild {
   statedAt: Instant;
   /** What was stored; null on a wiki's first sync, where what has no log entry has no known start. */
   previous: Membership[] | null;
+  groupRenames?: readonly GroupRename[];
 }
 
 /** More than a wiki lets its replicas lag before it refuses requests. */
 const LAG_MS = 30_000;
 
-async function loggedChanges(tx: Transaction, holder: Holder): Promise<RecordedChange[]> {
-  const changes: RecordedChange[] = [];
-  for (const { at, kind, authority, details } of await groupChangesOf(tx, holder)) {
-    const { before, after, selfGrant } = JSON.parse(details) as LogDetails;
-    if (!before || !after) continue;
-    // MediaWiki 1.39 logs an autopromotion without the expiries of the groups already held.
-    const earlier = kind === 'AUTOPROMOTION' ? (changes.at(-1)?.after ?? []) : [];
-    const mended = after.map(
-      (held) =>
-        (before.some(({ group }) => group === held.group) && earlier.find(({ group }) => group === held.group)) || held,
-    );
-    changes.push({ at, before, after: mended, selfGrant: selfGrant ? authority : null });
-  }
-  return changes;
+/** Takes each expiry that the wiki does not state from the log. */
+function withExpiries(stated: Stated, logged: readonly Membership[]): Membership[] {
+  return stated.map(({ group, expiresAt }) =>
+    expiresAt === undefined
+      ? (logged.find((held) => held.group === group) ?? { group, expiresAt: null, expiryUnknown: true })
+      : { group, expiresAt },
+  );
 }
 
 /**
@@ -45,19 +40,26 @@ async function loggedChanges(tx: Transaction, holder: Holder): Promise<RecordedC
  */
 export async function rebuildHistory(
   tx: Transaction,
-  { holder, userId, stated, statedAt, previous }: Rebuild,
+  { holder, userId, stated, statedAt, previous, groupRenames = [] }: Rebuild,
 ): Promise<boolean> {
-  const changes = await loggedChanges(tx, holder);
-  const known = (held: Stated, from: Membership[]): Membership[] =>
-    held.map(({ group, expiresAt }) => ({
-      group,
-      expiresAt: expiresAt === undefined ? (from.find((each) => each.group === group)?.expiresAt ?? null) : expiresAt,
-    }));
-  const initial = changes[0]?.before ?? previous ?? known(stated ?? [], []);
-
+  const changes: RecordedChange[] = await loggedChanges(tx, holder, stated, groupRenames);
+  const [stored = []] = previous?.length ? await findIntervals(tx, [holder]) : [];
+  const knownSince = Math.min(
+    changes[0]?.at ?? statedAt,
+    ...stored.flatMap((each) => (each.startedAt === null && each.knownSince) || []),
+  );
+  const unlogged = previous ? underPresentNames(previous, knownSince, groupRenames) : withExpiries(stated ?? [], []);
+  // With no entry at all, a global expiry is known only if the wiki has stated it.
+  const unstated = (held: Membership): boolean =>
+    stated?.some(({ group, expiresAt }) => group === held.group && expiresAt === undefined) ?? false;
+  const initial =
+    changes[0]?.before ??
+    unlogged.map((held): Membership =>
+      unstated(held) ? { group: held.group, expiresAt: null, expiryUnknown: true } : held,
+    );
   const at = Math.min(tx.now, Math.max(statedAt, changes.at(-1)?.at ?? 0));
   const implied = heldAt(replay(initial, changes), at);
-  const after = stated && known(stated, implied).filter((held) => inForce(held, at));
+  const after = stated && withExpiries(stated, implied).filter((held) => inForce(held, at));
   const differs = after !== null && stepsBetween(implied, after).length > 0;
   const last = changes.at(-1);
   const lagging =
@@ -71,9 +73,9 @@ export async function rebuildHistory(
     await appendLog(tx, [
       { kind: 'RECONCILIATION', wiki: holder.wiki, at, authority: null, target, details: { before: implied, after } },
     ]);
-    changes.push({ at, before: implied, after, selfGrant: null });
+    changes.push({ at, before: implied, after, selfGrant: null, found: true });
   }
-  const intervals = replay(initial, changes).map((interval) => ({
+  const intervals = replay(initial, changes, knownSince).map((interval) => ({
     ...interval,
     endedAt: interval.endedAt ?? (inForce(interval, tx.now) ? null : interval.expiresAt),
   }));

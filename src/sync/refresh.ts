@@ -2,7 +2,7 @@ import { OPERATOR } from '../farm/caller';
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { findAccount } from '../store/people';
-import { fetchAccounts, fetchUsers, type SyncBatch } from './batch';
+import { fetchAccounts, type SyncBatch } from './batch';
 import { storeBatch } from './store-batch';
 import { ensureUsers } from './store-people';
 
@@ -31,7 +31,7 @@ export async function storeUserOnDemand(context: RequestContext, name: string): 
   if (wiki) {
     const source = context.gateway.wikiClients.reader(wiki.document, 'write');
     const batch = await fetchAccounts(source, [], [], Date.now());
-    await storeBatches(context, [[wiki, { ...batch, users: await fetchUsers(source, [name]) }]]);
+    await storeBatches(context, [[wiki, { ...batch, users: await source.globalUsers([name]) }]]);
   }
   const user = (await context.gateway.store.write((tx) => ensureUsers(tx, [name]))).get(name);
   if (!user) throw new Error('An adopted user was not stored.');

@@ -1,32 +1,25 @@
 import { isAttached, observationOf } from '../farm/observed';
-import type { RemoteLogEntry } from '../mediawiki/model';
+import type { RemoteAccount } from '../mediawiki/model';
 import { sameTerms } from '../policy/block-terms';
 import type { Wiki } from '../policy/farm';
 import { addBlocks, endBlocks, findAccountBlocks, type NewBlock } from '../store/blocks';
 import { sameDocument } from '../store/config';
-import {
-  findAccount,
-  findAccounts,
-  findAccountStubs,
-  findUser,
-  findUsers,
-  type AccountRecord,
-  type UserRecord,
-} from '../store/people';
+import { findAccount, findAccounts, findUser, findUsers, type AccountRecord, type UserRecord } from '../store/people';
 import {
   addAccounts,
   addUsers,
   blankAccount,
   blankUser,
+  markUserStale,
   observationColumns,
-  renameAccount,
-  renameUser,
   setAttachmentAndHiding,
+  setUserHidden,
   updateAccount,
+  updateUser,
 } from '../store/people-writes';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
-import type { SyncBatch } from './batch';
+import { accountOf, type SyncBatch } from './batch';
 
 const BATCH = 2000;
 
@@ -34,22 +27,28 @@ async function ensure<T extends { name: string }>(
   names: readonly string[],
   find: (names: string[]) => Promise<(T | null)[]>,
   add: (names: string[]) => Promise<unknown>,
+  needed: (name: string) => boolean = () => true,
 ): Promise<Map<string, T>> {
   const all = new Map<string, T>();
   for (const chunk of chunks([...new Set(names)], BATCH)) {
     const found = await find(chunk);
-    const missing = chunk.filter((_, index) => !found[index]);
+    const missing = chunk.filter((name, index) => !found[index] && needed(name));
     await add(missing);
     for (const record of [...found, ...(await find(missing))]) if (record) all.set(record.name, record);
   }
   return all;
 }
 
-export function ensureUsers(tx: Transaction, names: readonly string[]): Promise<Map<string, UserRecord>> {
+export function ensureUsers(
+  tx: Transaction,
+  names: readonly string[],
+  needed?: (name: string) => boolean,
+): Promise<Map<string, UserRecord>> {
   return ensure(
     names,
     (chunk) => findUsers(tx, chunk),
     (chunk) => addUsers(tx, chunk.map(blankUser)),
+    needed,
   );
 }
 
@@ -58,6 +57,7 @@ export function ensureAccounts(
   tx: Transaction,
   wiki: Wiki,
   names: readonly string[],
+  needed?: (name: string) => boolean,
 ): Promise<Map<string, AccountRecord>> {
   return ensure(
     names,
@@ -71,29 +71,23 @@ export function ensureAccounts(
         tx,
         chunk.map((name) => ({ ...blankAccount(wiki.id, name, null), stale: 1 })),
       ),
+    needed,
   );
-}
-
-/** Moves what is stored to the new name, so that history follows the person. */
-export async function storeRenames(tx: Transaction, wiki: Wiki, log: readonly RemoteLogEntry[]): Promise<void> {
-  for (const { fact } of log.toSorted((a, b) => a.at - b.at || a.id - b.id)) {
-    if (fact?.type !== 'rename') continue;
-    const account = await findAccount(tx, wiki.id, fact.from);
-    const [taken = []] = await findAccountStubs(tx, [fact.to]);
-    const user =
-      wiki.document.reported?.centralAuth &&
-      (account ? account.user : wiki === wiki.farm.central && (await findUser(tx, fact.from)));
-    if (user && taken.length === 0 && !(await findUser(tx, fact.to))) await renameUser(tx, user, fact.to);
-    else if (account && !taken.some((stub) => stub.wiki === wiki.id)) {
-      await setAttachmentAndHiding(tx, account, null, account.hiddenLocally);
-      await renameAccount(tx, account, fact.to);
-    }
-  }
 }
 
 /** Something read later, such as after a change through the gateway, has already been stored. */
 export function hasNewerData(account: AccountRecord, { fetchedAt }: SyncBatch): boolean {
   return (account.observation?.at ?? 0) > fetchedAt;
+}
+
+/** An account also tells the id of its global user, and whether CentralAuth hides them. */
+async function storeOwner(tx: Transaction, remote: RemoteAccount, user: UserRecord | null): Promise<void> {
+  const owner = remote.ownerHidden ? await findUser(tx, remote.name) : remote.centralId !== null && user;
+  if (!owner) return;
+  if (user && user.remoteId !== remote.centralId) await updateUser(tx, user.id, { remoteId: remote.centralId });
+  if (owner.hidden === remote.ownerHidden) return;
+  await setUserHidden(tx, owner, (owner.hidden = remote.ownerHidden));
+  await markUserStale(tx, owner.name);
 }
 
 /** Stores everything but the memberships of the batch's accounts, and returns the updated records. */
@@ -102,7 +96,10 @@ export async function storeAccounts(
   wiki: Wiki,
   batch: SyncBatch,
 ): Promise<Map<string, AccountRecord>> {
-  const accounts = await ensureAccounts(tx, wiki, [...batch.accounts.keys()]);
+  // A name that is missing gets a row only if a log entry needs one to refer to.
+  const logged = new Set(batch.log.flatMap((entry) => [entry.performer, accountOf(entry)]));
+  const names = [...batch.accounts.keys()];
+  const accounts = await ensureAccounts(tx, wiki, names, (name) => !!batch.accounts.get(name) || logged.has(name));
   const attached = [...batch.accounts.values()].flatMap((remote) =>
     remote && isAttached(wiki, remote) ? remote.name : [],
   );
@@ -113,6 +110,7 @@ export async function storeAccounts(
     const remote = batch.accounts.get(account.name);
     const user = remote ? (users.get(account.name) ?? null) : account.user;
     const hiddenLocally = !remote || remote.hidden;
+    if (remote) await storeOwner(tx, remote, user);
     if (user?.id !== account.user?.id || hiddenLocally !== account.hiddenLocally)
       await setAttachmentAndHiding(tx, account, user, hiddenLocally);
     Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden });
@@ -124,6 +122,7 @@ export async function storeAccounts(
     const latest = (key: 'lastEditAt' | 'lastActionAt'): number | null =>
       Math.max(account[key] ?? 0, seen?.[key] ?? 0) || null;
     const facts = {
+      remoteId: remote.id,
       editCount: remote.editCount,
       registeredAt: remote.registeredAt,
       lastEditAt: latest('lastEditAt'),
@@ -136,13 +135,16 @@ export async function storeAccounts(
     const unchanged =
       batch.whole &&
       !account.stale &&
+      account.ownerHidden === remote.ownerHidden &&
+      account.emailConfirmed === remote.emailable &&
       sameDocument({ ...account.observation, at: 0 }, { ...observation, at: 0 }) &&
       sameDocument(
         account.memberships.map(({ expiresAt }) => expiresAt).sort(),
         remote.memberships.map(({ expiresAt }) => expiresAt).sort(),
       ) &&
       Object.entries(facts).every(([key, value]) => account[key as keyof typeof facts] === value);
-    if (!unchanged) await updateAccount(tx, account.id, { ...facts, ...observationColumns(observation) });
+    const flags = { ownerHidden: Number(remote.ownerHidden), emailConfirmed: Number(remote.emailable) };
+    if (!unchanged) await updateAccount(tx, account.id, { ...facts, ...flags, ...observationColumns(observation) });
   }
   return accounts;
 }

@@ -3,27 +3,90 @@ import type { RequestContext } from '../farm/request-context';
 import { difference } from '../policy/difference';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
+import { visitorDifferences } from '../policy/uncertainty';
 import { findAccounts, storedAccountNames } from '../store/people';
 import { chunks } from '../store/sql';
+import { isUserName } from './batch';
 
-export interface Discrepancy {
-  account: string;
-  kind: 'groups' | 'rights';
-  /** What the wiki gives and the policy does not explain. */
-  unexplained: string[];
-  /** What the policy gives and the wiki withholds. */
-  withheld: string[];
+export type Cause = 'automaticGroup' | 'extension' | 'revocation' | 'inheritance' | 'wikiSet' | 'visitors';
+
+/** One way in which the wiki and the known policy differ. */
+export interface Finding {
+  cause: Cause;
+  text: string;
+  /** The accounts that show it; none if it is about the wiki itself. */
+  accounts: string[];
+}
+
+type Difference = [Cause, string];
+
+function stated(cause: Cause, what: string, verb: 'also gives' | 'withholds', names: readonly string[]): Difference[] {
+  return names.length === 0 ? [] : [[cause, `${what}: the wiki ${verb} ${names.join(', ')}`]];
+}
+
+function accountDifferences(observed: EffectivePermissions): Difference[] {
+  const { wiki, user } = observed;
+  const byExtension = wiki.document.reported?.extensionsDecide ?? [];
+  const groups = difference(observed.explained().groups, observed.groups);
+  // Rights that follow from a group in dispute are not counted again.
+  const sameGroups = wiki.policy.rightSet(observed.groups, observed.globalGroups);
+  const rights = difference(sameGroups.rights, observed.rights);
+  const unsettled = (user?.memberships ?? [])
+    .flatMap(({ group }) => wiki.farm.globalGroups.get(group) ?? [])
+    .filter((group) => !group.appliesTo(wiki));
+  const isGlobal = (right: string): boolean => unsettled.some((group) => group.rights.includes(right));
+  const heldGlobally = (right: string): boolean => observed.globalGroups.some((group) => group.rights.includes(right));
+  const [groupCause, rightCause] = (['groups', 'rights'] as const).map(
+    (what) => byExtension.includes(what) && 'extension',
+  );
+  return [
+    ...stated(groupCause || 'automaticGroup', 'groups', 'also gives', groups.added),
+    ...stated(groupCause || 'automaticGroup', 'groups', 'withholds', groups.removed),
+    ...stated('wikiSet', 'rights', 'also gives', rights.added.filter(isGlobal)),
+    ...stated('wikiSet', 'rights', 'withholds', rights.removed.filter(heldGlobally)),
+    ...stated(
+      rightCause || 'inheritance',
+      'rights',
+      'also gives',
+      rights.added.filter((right) => !isGlobal(right)),
+    ),
+    ...stated(
+      rightCause || 'revocation',
+      'rights',
+      'withholds',
+      rights.removed.filter((right) => !heldGlobally(right)),
+    ),
+  ];
+}
+
+function wikiDifferences(wiki: Wiki): Difference[] {
+  const { added, removed, actions } = visitorDifferences(wiki);
+  const unknown = [...wiki.farm.globalGroups.values()].filter((group) => group.isUnknownOn(wiki));
+  return [
+    ...stated('visitors', 'visitors', 'also gives', added),
+    ...stated('visitors', 'visitors', 'withholds', removed),
+    ...actions.map((action): Difference => [
+      'visitors',
+      `visitors: the wiki decides ${action} on a new article otherwise`,
+    ]),
+    ...unknown.map(({ name }): Difference => ['wikiSet', `global groups: ${name} may or may not apply here`]),
+  ];
 }
 
 /** Asks the wiki about every stored account, and compares its answer with what the policy alone would give. */
 export async function verifyWiki(
   context: RequestContext,
   wiki: Wiki,
-): Promise<{ accounts: number; discrepancies: Discrepancy[] }> {
+): Promise<{ accounts: number; findings: Finding[] }> {
   const source = context.gateway.wikiClients.reader(wiki.document, 'sync');
-  const discrepancies: Discrepancy[] = [];
+  const findings = new Map<string, Finding>();
+  const add = ([cause, text]: Difference, ...accounts: string[]): void => {
+    const key = `${cause} ${text}`;
+    (findings.get(key) ?? findings.set(key, { cause, text, accounts: [] }).get(key))?.accounts.push(...accounts);
+  };
+  for (const found of wikiDifferences(wiki)) add(found);
   let accounts = 0;
-  for (const names of chunks(await storedAccountNames(context.db, wiki.id, 'all'), 1000)) {
+  for (const names of chunks((await storedAccountNames(context.db, wiki.id, 'all')).filter(isUserName), 1000)) {
     const remotes = await source.accounts(names);
     for (const stored of await findAccounts(
       context.db,
@@ -32,18 +95,10 @@ export async function verifyWiki(
       const remote = stored && remotes.get(stored.name);
       if (!remote) continue;
       accounts++;
-      const observed = new EffectivePermissions(
-        wiki,
-        observedRecord(wiki, remote, stored, stored.user, context.now),
-        context.now,
-      );
-      const explained = observed.explained();
-      for (const kind of ['groups', 'rights'] as const) {
-        const { added, removed } = difference(explained[kind], observed[kind]);
-        if (added.length + removed.length > 0)
-          discrepancies.push({ account: stored.name, kind, unexplained: added, withheld: removed });
-      }
+      const record = observedRecord(wiki, remote, stored, stored.user, context.now);
+      for (const found of accountDifferences(new EffectivePermissions(wiki, record, context.now)))
+        add(found, stored.name);
     }
   }
-  return { accounts, discrepancies };
+  return { accounts, findings: [...findings.values()] };
 }

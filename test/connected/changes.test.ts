@@ -105,6 +105,7 @@ test('a login follows no redirect', async () => {
 
 test('a temporary global grant is refused where the API would make it permanent', async () => {
   const input = { user: 'Plain', add: [{ group: 'global-sysop', expiry: '2040-01-01' }] };
+  standIn.takesGlobalExpiry = false;
   expect([codes((await acting('Steward').change('changeGlobalGroups', input)).refusals), writes()]).toEqual([
     ['EXPIRY_NOT_SUPPORTED'],
     [],

@@ -1,15 +1,14 @@
-import { MediaWiki } from '../../scripts/mediawiki.cjs';
 import { Client } from '../../src/mediawiki/api/client';
 import { Transport } from '../../src/mediawiki/api/transport';
 import { Credential } from '../../src/mediawiki/credential';
 import { apiClient, basic, codes, groupsOf, names } from '../support/api';
 import { inDays } from '../support/farm';
 import { cli, fileWith, serve, succeed } from '../support/processes';
-import { atEnd, emptyDatabase, eventually, MARIADB, MEDIAWIKI, needing, scratchFolder } from '../support/services';
+import { onEachMediaWiki } from '../support/real-wikis';
+import { emptyDatabase, eventually } from '../support/services';
 
-const [META, LOCAL, SECRET] = ['meta', 'local', 'secret'].map((name) => `wikirightstest${process.pid}${name}`);
 const SETTINGS = `
-  $wgLocalDatabases = ['${META}', '${LOCAL}'];
+  
   $wgAutoConfirmCount = 10;
   $wgGroupPermissions['user']['move'] = false;
   $wgGroupPermissions['autoconfirmed']['move'] = true;
@@ -33,7 +32,7 @@ const CROWD = Array.from({ length: 620 }, (_, index) => ({
     .map((held, position) => (position === 0 ? { group: held.group } : held)),
 }));
 
-needing(['TEST_MEDIAWIKI', 'TEST_MARIADB_URL'], 'real MediaWiki', () => {
+onEachMediaWiki('real MediaWiki', ({ install, database }) => {
   let meta, local, secret, logins, env, api, operator, acting;
   const ask = async (wiki, parameters) =>
     (
@@ -47,22 +46,11 @@ needing(['TEST_MEDIAWIKI', 'TEST_MARIADB_URL'], 'real MediaWiki', () => {
     (await ask(wiki, { list: 'logevents', letype, lelimit: '1' })).logevents[0];
 
   beforeAll(async () => {
-    const install = async (database, more = '') => {
-      const wiki = await MediaWiki.install({
-        home: MEDIAWIKI,
-        mariadb: MARIADB,
-        folder: scratchFolder(),
-        database,
-        settings: SETTINGS + more,
-      });
-      atEnd(() => wiki.remove());
-      await wiki.serve();
-      return wiki;
-    };
+    const settings = `${SETTINGS} $wgLocalDatabases = ${JSON.stringify(['meta', 'local', 'secret'].map(database))};`;
     [meta, local, secret] = await Promise.all([
-      install(META),
-      install(LOCAL, "$wgLanguageCode = 'de';"),
-      install(SECRET, "$wgGroupPermissions['*']['read'] = false;"),
+      install('meta', settings),
+      install('local', `${settings} $wgLanguageCode = 'de';`),
+      install('secret', `${settings} $wgGroupPermissions['*']['read'] = false;`),
     ]);
     await meta.addAccounts([account('Steward', 'steward'), account('Target')]);
     await local.addAccounts([
@@ -85,7 +73,7 @@ needing(['TEST_MEDIAWIKI', 'TEST_MARIADB_URL'], 'real MediaWiki', () => {
       DATABASE_URL: await emptyDatabase('MariaDB'),
       WIKIRIGHTS_BOT_PASSWORD_SECRET: (await secret.botPassword('Reader', ['basic'])).join(':'),
     };
-    await succeed(env, 'connect', 'meta', meta.api, '--central');
+    await succeed(env, 'connect', 'meta', meta.api.replace('api.php', 'index.php?title=Special:Version'), '--central');
     await succeed(
       env,
       'import',
@@ -133,24 +121,19 @@ needing(['TEST_MEDIAWIKI', 'TEST_MARIADB_URL'], 'real MediaWiki', () => {
     expect((await api.wiki('local', 'group(name: "muted") { memberCount }')).group.memberCount).toBe(muted.length);
   });
 
-  test('verify lists what the API hides, and a farm file explains it', async () => {
+  test('verify lists what the API hides by its cause, and the settings script explains all of it', async () => {
     const before = await cli(env, 'verify', 'local');
-    expect([before.status, before.stdout]).toEqual([
-      2,
-      expect.stringMatching(/groups: the wiki also gives autoconfirmed/),
-    ]);
-    expect(before.stdout).toMatch(/rights: the wiki withholds edit/);
-    const groups = {
-      muted: { revokes: ['edit'] },
-      confirmed: { inherits: 'autoconfirmed' },
-      autoconfirmed: { autopromote: { editCount: 10 } },
-    };
-    await succeed(
-      env,
-      'import',
-      fileWith('hidden.json', { policies: { hidden: { groups } }, wikis: [{ id: 'local', policy: 'hidden' }] }),
+    expect(before.status).toBe(2);
+    expect(before.stdout).toMatch(
+      /\$wgRevokePermissions.*\n +rights: the wiki withholds edit .*\n +To mend: Run the script/,
     );
+    expect(before.stdout).toMatch(/\$wgGroupInheritsPermissions.*\n +rights: the wiki also gives autoconfirmed/);
+    const printed = await local.run(fileWith('settings.php', await succeed(env, 'settings-script')), '--id', 'local');
+    await succeed(env, 'import', fileWith('hidden.json', printed));
     expect(await succeed(env, 'verify', 'local')).toMatch(/^local: \d{3} accounts compared, 0 differences/);
+    expect((await api.check({ wiki: 'local', action: 'EDIT' })).rateLimits).toEqual([
+      { count: 8, seconds: 60, perAddress: true },
+    ]);
   });
 
   test("a grant through the gateway is in the wiki's log under the caller's name", async () => {
@@ -198,7 +181,10 @@ needing(['TEST_MEDIAWIKI', 'TEST_MARIADB_URL'], 'real MediaWiki', () => {
       authority: 'INTERWIKI',
       memberships: [],
     });
-    expect(await lastLogged(meta, 'rights')).toMatchObject({ user: 'Steward', title: `User:Old crat@${LOCAL}` });
+    expect(await lastLogged(meta, 'rights')).toMatchObject({
+      user: 'Steward',
+      title: `User:Old crat@${database('local')}`,
+    });
     expect(await api.log({ target: 'Old crat' })).toMatchObject([
       { performer: 'Steward', authority: 'INTERWIKI', wiki: { id: 'local' }, removed: ['bureaucrat'] },
     ]);
@@ -256,6 +242,17 @@ needing(['TEST_MEDIAWIKI', 'TEST_MARIADB_URL'], 'real MediaWiki', () => {
     expect((await cli({ ...env, WIKIRIGHTS_BOT_PASSWORD_SECRET: '' }, 'sync', 'secret')).stderr).toContain(
       'Set WIKIRIGHTS_BOT_PASSWORD_SECRET',
     );
+  });
+
+  test('a steward changes groups on the private wiki from the central one', async () => {
+    expect(await acting('steward').grant('secret', 'Reader', 'muted')).toMatchObject({
+      changed: true,
+      authority: 'INTERWIKI',
+    });
+    expect([groupsOf(await operator.account('secret', 'Reader')), await api.log({ target: 'Reader' })]).toEqual([
+      ['muted', 'rollbacker'],
+      [],
+    ]);
   });
 
   test('without CentralAuth, accounts are separate until the operator says that names are shared', async () => {

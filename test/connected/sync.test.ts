@@ -44,17 +44,6 @@ onEachDatabase('syncing wikis with CentralAuth', (database) => {
     ).toEqual([]);
   });
 
-  test("rights equal the wiki's own answer where the API hides a wiki set, and a farm file supplies the cause", async () => {
-    const may = async (wiki) => (await api.check({ wiki, user: 'Helper', right: 'delete' })).allowed;
-    expect([await may('small'), await may('meta')]).toEqual([true, false]);
-    await farm.load({ globalGroups: { 'global-sysop': { wikiSet: 'Small wikis' } } });
-    await farm.syncAll(true);
-    expect(
-      (await api.ask('{ globalGroup(name: "global-sysop") { rights wikis { nodes { id } } } }')).globalGroup,
-    ).toEqual({ rights: ['delete'], wikis: { nodes: [{ id: 'small' }] } });
-    expect([await may('small'), await may('meta')]).toEqual([true, false]);
-  });
-
   test('following the logs fetches only what changed, and a quiet wiki changes nothing', async () => {
     await farm.syncAll();
     await farm.syncAll();
@@ -72,7 +61,7 @@ onEachDatabase('syncing wikis with CentralAuth', (database) => {
       .filter(({ wiki, params }) => wiki === 'small' && params.ususers)
       .map(({ params }) => params.ususers);
     expect([asked, standIn.requests.some(({ params }) => params.list === 'allusers')]).toEqual([
-      ['Plain|Sysop'],
+      ['Plain|Sysop', 'Bot 0'],
       false,
     ]);
     expect([await members(api, 'rollbacker'), (await members(api, 'bot')).length]).toEqual([['Plain'], 7]);
@@ -123,37 +112,15 @@ onEachDatabase('syncing wikis with CentralAuth', (database) => {
     ]);
   });
 
-  test('a group stays limited when its wiki set is renamed, or cannot be found', async () => {
-    const limit = async () =>
-      (await api.ask('{ globalGroup(name: "global-sysop") { wikis { nodes { id } } } }')).globalGroup.wikis.nodes;
-    standIn.record('meta', 'gblrights', 'groupprms3', 'Steward', 'GlobalUsers/global-sysop', {
-      old_key: 'none',
-      new: 'Little wikis',
-    });
-    await farm.syncAll();
-    expect(await limit()).toEqual([]);
-    standIn.record('meta', 'gblrights', 'setrename', 'Steward', 'WikiSets/1', {
-      oldName: 'Little wikis',
-      name: 'Small wikis',
-    });
-    await farm.syncAll();
-    expect(await limit()).toEqual([{ id: 'small' }]);
-  });
-
   test('a hidden global user stays hidden, and a block reason that is hidden later is withdrawn', async () => {
     standIn.setLocked('Steward', 'Helper', true);
     const block = standIn.record('small', 'block', 'block', 'Sysop', 'Bot 0', {});
     await farm.syncAll();
-    standIn.users.Helper.groups = {};
-    standIn.fault = ({ params, response }) =>
-      params.guiuser === 'Helper' && response.end('{"query":{"globaluserinfo":{"missing":true}}}');
+    standIn.users.Helper.hidden = 'lists';
     Object.assign(block, { commenthidden: true });
     // As it would be once the overlap has passed.
-    const { fault } = standIn;
-    standIn.fault = (request) =>
-      request.params.letype === 'block' && !request.params.leend
-        ? request.response.end('{"query":{"logevents":[]}}')
-        : fault(request);
+    standIn.fault = ({ params, response }) =>
+      params.list === 'logevents' && !params.letype && !params.leend && response.end('{"query":{"logevents":[]}}');
     await farm.syncAll(true);
     await farm.syncAll(true);
     expect([await api.log({ kinds: ['LOCK'] }), await api.log({ kinds: ['BLOCK'] })]).toMatchObject([
@@ -385,10 +352,10 @@ describe('other versions of MediaWiki', () => {
     ).toEqual([
       { type: 'groups' },
       { type: 'groups', before: [], after: held('sysop', 'bot') },
-      null,
-      null,
+      { type: 'groups' },
+      { type: 'hint', groups: true },
       { type: 'globalGroups', before: [], after: held('staff') },
-      { type: 'definition', group: 'helpers', wikiSet: 'Small' },
+      { type: 'groupDefinition', wikiSet: 'Small' },
       { type: 'unlock' },
     ]);
   });

@@ -65,7 +65,7 @@ onEachDatabase('the store', (kind) => {
   test('two gateways can start on one empty database at once', async () => {
     const url = await emptyDatabase(kind);
     const [first] = await Promise.all([open(url), open(url), open(url)]);
-    expect(await first.db.all(raw('SELECT name FROM migrations'))).toHaveLength(1);
+    expect(await first.db.all(raw('SELECT name FROM migrations'))).toHaveLength(2);
   });
 
   test('a database from a newer version is refused, and left as it is', async () => {

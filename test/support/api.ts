@@ -7,7 +7,8 @@ export const names = (connection) => connection.nodes.map((node) => node.name ??
 export const groupsOf = (holder) => holder.memberships.map(({ group }) => group);
 export const basic = (login, password) => `Basic ${Buffer.from(`${login}:${password}`).toString('base64')}`;
 
-const OUTCOME = 'changed wouldChange refusals { code message group whoCan { group wiki } } warnings { code message }';
+const OUTCOME =
+  'changed wouldChange refusals { code message url group whoCan { group wiki } } warnings { code message }';
 const GROUPS = `${OUTCOME} authority memberships { group expiresAt }`;
 const BULK = `${OUTCOME} replayed items { wiki user ${GROUPS} }`;
 const PAYLOADS = {
@@ -59,7 +60,7 @@ export function apiClient(url, token = null, more = {}) {
     check: async (input) =>
       (
         await ask(
-          'query ($input: CheckInput!) { check(input: $input) { allowed reasons { code message } conditions { code } rateLimits { count seconds perAddress } } }',
+          'query ($input: CheckInput!) { check(input: $input) { allowed reasons { code message } caveats { code } conditions { code } rateLimits { count seconds perAddress } } }',
           { input },
         )
       ).check,

@@ -19,8 +19,9 @@ export async function populatedStandIn() {
 }
 
 /** A gateway connected to a stand-in's two wikis, and synced once unless told otherwise. */
-export async function startConnected({ synced = true, ...options } = {}) {
+export async function startConnected({ synced = true, prepare = null, ...options } = {}) {
   const standIn = await populatedStandIn();
+  prepare?.(standIn);
   const farm = await startFarm({ ...options, env: { WIKIRIGHTS_CONTACT: 'operator@example.org', ...options.env } });
   await connect(farm.gateway, 'meta', standIn.api('meta'), { central: true });
   await connect(farm.gateway, 'small', standIn.api('small'));

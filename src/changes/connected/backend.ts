@@ -1,7 +1,7 @@
 import type { Account } from '../../farm/account';
 import { unknownUser } from '../../farm/not-found';
 import type { RequestContext } from '../../farm/request-context';
-import { sameTerms, type BlockTerms } from '../../policy/block-terms';
+import type { BlockTerms } from '../../policy/block-terms';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import { parseName } from '../../policy/names';
@@ -13,13 +13,15 @@ import type {
   BlockTarget,
   ChangeBackend,
   ExistingBlock,
+  GlobalBlockTarget,
   GroupPerformers,
 } from '../backend';
 import { done, outcomeOf, type GroupOutcome, type Outcome } from '../outcome';
 import type { ChangeOptions, GroupChange } from '../request';
+import { requireGlobalBlockByApi, requireGlobalExpiryByApi, requireInterwikiByApi } from './api-limits';
 import { chooseWikiToAsk } from './choose-wiki';
-import { readBackBlocks, readBackGroups, readBackUser } from './read-back';
-import { groupsReport, notApplied, type Sent } from './report';
+import { readBackBlocks, readBackGlobalBlocks, readBackGroups, readBackUser } from './read-back';
+import { blockReport, groupsReport, notApplied, type Sent } from './report';
 import type { WikiSession } from './wiki-session';
 
 /** Loads from a real wiki, never from a cache, and has it make the change as the caller. */
@@ -43,19 +45,28 @@ export class ConnectedBackend implements ChangeBackend {
     );
   }
 
-  async openWiki(id: string): Promise<Wiki> {
-    return this.session.withCurrentPolicy(await this.session.open(id));
+  private get globalBlockWiki(): Wiki {
+    return (
+      this.context.farm.globalBlockSource(null) ??
+      refuse('FEATURE_DISABLED', 'The central wiki does not have GlobalBlocking.')
+    );
+  }
+
+  get reason(): string {
+    return this.options.reason;
+  }
+
+  async openWiki(id: string, interwiki = false): Promise<Wiki> {
+    return this.session.withCurrentPolicy(await this.session.open(id, interwiki));
   }
 
   openCentralWiki(): Promise<Wiki> {
     this.session.requireCredential(null);
-    return Promise.resolve(this.central);
+    return Promise.resolve(this.context.farm.globalBlockSource(null) ?? this.central);
   }
 
-  async performer(wiki: Wiki): Promise<ActingAccount | null> {
-    const { name, rights, changeable } = await this.session.logIn(wiki);
-    const account = await this.session.actingAccount(wiki, name);
-    return account && { ...account, changeable, credentialRights: rights };
+  performer(wiki: Wiki): Promise<ActingAccount | null> {
+    return this.session.performer(wiki);
   }
 
   async groupPerformers(target: Account, request: GroupChange): Promise<GroupPerformers> {
@@ -79,7 +90,13 @@ export class ConnectedBackend implements ChangeBackend {
     return this.session.source(wiki).blocksOn([name]);
   }
 
-  async applyGroups(by: ActingAccount, { wiki, record }: Account, change: AllowedChange): Promise<GroupOutcome> {
+  globalBlocksOn({ name }: GlobalBlockTarget): Promise<ExistingBlock[]> {
+    return this.session.source(this.globalBlockWiki).globalBlocksOn([name]);
+  }
+
+  async applyGroups(by: ActingAccount, target: Account, change: AllowedChange): Promise<GroupOutcome> {
+    const { wiki, record } = target;
+    if (change.authority === 'INTERWIKI') requireInterwikiByApi(by, target, this.reason);
     if (this.options.dryRun) return outcomeOf(change);
     const { wiki: via } = by.account;
     const targetWiki = via === wiki ? undefined : wiki.document.reported?.wikiId;
@@ -95,11 +112,7 @@ export class ConnectedBackend implements ChangeBackend {
     change: AllowedChange,
   ): Promise<GroupOutcome> {
     const { wiki } = account;
-    const temporary = change.steps.find(({ expiresAt }) => expiresAt !== null);
-    if (temporary && !(await (await this.session.logIn(wiki)).writer.takesGlobalExpiry())) {
-      const message = `The API of ${wiki.id} ignores an expiry, and would grant ${temporary.group} permanently. Use Special:GlobalUserRights there.`;
-      throw new Refusal([reason('EXPIRY_NOT_SUPPORTED', message, { group: temporary.group })]);
-    }
+    await requireGlobalExpiryByApi((await this.session.logIn(wiki)).writer, wiki, name, change.steps, this.reason);
     if (this.options.dryRun) return outcomeOf(change);
     const sent = await this.session.send(wiki, (writer) =>
       writer.changeGlobalGroups(name, change.steps, this.options.reason),
@@ -111,20 +124,43 @@ export class ConnectedBackend implements ChangeBackend {
     _by: ActingAccount,
     target: BlockTarget,
     terms: BlockTerms,
+    existing: ExistingBlock[],
     replaced: ExistingBlock[],
   ): Promise<Outcome> {
-    if (this.options.dryRun) return done();
     const { wiki, name } = target;
-    const sent = await this.session.send(wiki, (writer) =>
-      writer.block(name, terms, replaced.length > 0, this.options.reason),
+    const [first, ...others] = replaced;
+    const beside = !first && existing.length > 0;
+    if (beside && !(await (await this.session.logIn(wiki)).writer.takesSeveralBlocks()))
+      refuse('FEATURE_DISABLED', `${wiki.id} keeps one block for each target. Pass \`replace: true\` to change it.`);
+    if (this.options.dryRun) return done();
+    let sent = await this.session.send(wiki, (writer) =>
+      writer.block(name, terms, beside ? 'beside' : (first?.id ?? null), this.reason),
     );
-    const blocks = await readBackBlocks(this.session, target);
-    if (blocks.some((block) => sameTerms(block, terms))) return done();
-    if (blocks.every((block) => replaced.some((old) => sameTerms(old, block))))
-      throw new Refusal([notApplied(wiki, sent, 'the block')]);
-    return done(true, [
-      reason('PARTLY_APPLIED', `${wiki.id} placed the block with other settings than those asked for. Read it back.`),
-    ]);
+    for (const { id } of others)
+      if (!sent.error) sent = await this.session.send(wiki, (writer) => writer.unblock(id, this.reason));
+    return blockReport(wiki, terms, existing, sent, await readBackBlocks(this.session, target));
+  }
+
+  async applyGlobalBlock(
+    { account: { wiki } }: ActingAccount,
+    target: GlobalBlockTarget,
+    terms: BlockTerms,
+    replaced: ExistingBlock[],
+  ): Promise<Outcome> {
+    await requireGlobalBlockByApi((await this.session.logIn(wiki)).writer, wiki, target, terms);
+    if (this.options.dryRun) return done();
+    const sent = await this.session.send(wiki, (writer) =>
+      writer.globalBlock(target.name, terms, replaced.length > 0, this.reason),
+    );
+    return blockReport(wiki, terms, replaced, sent, await readBackGlobalBlocks(this.session, wiki, target));
+  }
+
+  async applyGlobalUnblock({ account: { wiki } }: ActingAccount, target: GlobalBlockTarget): Promise<Outcome> {
+    if (this.options.dryRun) return done();
+    const sent = await this.session.send(wiki, (writer) => writer.globalUnblock(target.name, this.reason));
+    if ((await readBackGlobalBlocks(this.session, wiki, target)).length > 0)
+      throw new Refusal([notApplied(wiki, sent, 'the unblock')]);
+    return done();
   }
 
   async applyUnblock(_by: ActingAccount, target: BlockTarget, blocks: ExistingBlock[]): Promise<Outcome> {

@@ -10,7 +10,7 @@ import type { WikiSession } from './wiki-session';
 export async function chooseWikiToAsk(session: WikiSession, target: Account, request: GroupChange): Promise<Wiki> {
   const { wiki } = target;
   const central = interwikiSource(wiki);
-  if (request.via === 'INTERWIKI')
+  if (request.via === 'INTERWIKI' || session.reachedFromCentral.has(wiki.id))
     return central ?? refuse('NOT_PERMITTED', `${wiki.id} cannot be changed from a central wiki.`);
   const name = session.claimedName;
   if (request.via || (name === null && !central)) return wiki;

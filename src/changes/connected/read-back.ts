@@ -6,9 +6,9 @@ import type { Instant, Membership } from '../../policy/model';
 import { refuse } from '../../policy/reasons';
 import { findAccount, type UserRecord } from '../../store/people';
 import { markAccountStale, markUserStale } from '../../store/people-writes';
-import { fetchAccounts, fetchUsers, type SyncBatch } from '../../sync/batch';
+import { fetchAccounts, type SyncBatch } from '../../sync/batch';
 import { storeBatches } from '../../sync/refresh';
-import type { BlockTarget } from '../backend';
+import type { BlockTarget, GlobalBlockTarget } from '../backend';
 import type { WikiSession } from './wiki-session';
 
 type Batches = [Wiki, SyncBatch][];
@@ -50,7 +50,7 @@ export function readBackUser(session: WikiSession, central: Wiki, name: string, 
   return readBack(session, null, name, async (fetchedAt) => {
     const source = session.source(central);
     const batch = await fetchAccounts(source, [], await source.logAbout(log, name), fetchedAt);
-    batch.users = await fetchUsers(source, [name]);
+    batch.users = await source.globalUsers([name]);
     return [await session.user(central, name), [[central, batch]]];
   });
 }
@@ -60,5 +60,20 @@ export function readBackBlocks(session: WikiSession, { wiki, name, account }: Bl
     const source = session.source(wiki);
     const batch = await fetchAccounts(source, account ? [name] : [], await source.logAbout('blocks', name), fetchedAt);
     return [await source.blocksOn([name]), [[wiki, batch]]];
+  });
+}
+
+export function readBackGlobalBlocks(
+  session: WikiSession,
+  central: Wiki,
+  { name, user }: GlobalBlockTarget,
+): Promise<RemoteBlock[]> {
+  return readBack(session, null, name, async (fetchedAt) => {
+    const source = session.source(central);
+    const batch = await fetchAccounts(source, [], await source.logAbout('globalBlocks', name), fetchedAt);
+    const blocks = await source.globalBlocksOn([name]);
+    if (user)
+      Object.assign(batch, { users: await source.globalUsers([name]), globalBlocks: new Map([[name, blocks]]) });
+    return [blocks, [[central, batch]]];
   });
 }

@@ -1,10 +1,11 @@
 import type { WikiError } from '../../mediawiki/errors';
+import { sameTerms, type BlockTerms } from '../../policy/block-terms';
 import { byGroup, stepsBetween } from '../../policy/change-plan';
 import type { Wiki } from '../../policy/farm';
 import type { ChangeDecision } from '../../policy/grants';
 import type { Membership } from '../../policy/model';
-import { reason, type Reason } from '../../policy/reasons';
-import { outcomeOf, type GroupOutcome } from '../outcome';
+import { reason, Refusal, type Reason } from '../../policy/reasons';
+import { done, outcomeOf, type GroupOutcome, type Outcome } from '../outcome';
 
 /** How sending went. Whatever it says, the state is read back. */
 export type Sent = { error: WikiError | null; claimed?: string[] };
@@ -24,7 +25,11 @@ export function notApplied(wiki: Wiki, { error, claimed }: Sent, what: string, g
 
 /** Compares what was asked with what the wiki holds afterwards. */
 export function groupsReport(wiki: Wiki, decision: ChangeDecision, sent: Sent, actual: Membership[]): GroupOutcome {
-  const missed = stepsBetween(actual, decision.after).filter(({ group }) =>
+  // Until a log entry is read, a global group's expiry is not known, which is no sign that the change was dropped.
+  const held = actual.map(
+    (each) => (each.expiryUnknown && decision.after.find(({ group }) => group === each.group)) || each,
+  );
+  const missed = stepsBetween(held, decision.after).filter(({ group }) =>
     decision.steps.some((step) => step.group === group),
   );
   const causes = missed.map(({ group }) => notApplied(wiki, sent, `the change of ${group}`, group));
@@ -35,4 +40,26 @@ export function groupsReport(wiki: Wiki, decision: ChangeDecision, sent: Sent, a
     reason('PARTLY_APPLIED', `The rest of the request was made. ${message}`, { group }),
   );
   return { ...outcome, warnings: [...outcome.warnings, ...partly] };
+}
+
+/** Compares the block that was asked for with those that the target had, and has now. */
+export function blockReport(
+  wiki: Wiki,
+  terms: BlockTerms,
+  before: readonly BlockTerms[],
+  sent: Sent,
+  actual: readonly BlockTerms[],
+): Outcome {
+  if (actual.some((block) => sameTerms(block, terms)))
+    return done(
+      true,
+      sent.error?.fault === 'refused'
+        ? [reason('PARTLY_APPLIED', `An earlier block remains. ${sent.error.message}`)]
+        : [],
+    );
+  if (actual.every((block) => before.some((old) => sameTerms(old, block))))
+    throw new Refusal([notApplied(wiki, sent, 'the block')]);
+  return done(true, [
+    reason('PARTLY_APPLIED', `${wiki.id} placed the block with other settings than those asked for. Read it back.`),
+  ]);
 }

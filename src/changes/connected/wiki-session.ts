@@ -1,19 +1,22 @@
 import { Account } from '../../farm/account';
+import { exemptWikisOf } from '../../farm/exemptions';
 import { unknownUser, unknownWiki } from '../../farm/not-found';
-import { observedBlock, observedRecord, unstoredUser } from '../../farm/observed';
+import { observedRecord, observedUser, unstoredUser } from '../../farm/observed';
 import type { RequestContext } from '../../farm/request-context';
 import type { Credential } from '../../mediawiki/credential';
 import { WikiError, withWikiName } from '../../mediawiki/errors';
 import type { Session } from '../../mediawiki/model';
 import type { WikiSource, WikiWriter } from '../../mediawiki/source';
-import { Farm, type Wiki } from '../../policy/farm';
-import { inForce } from '../../policy/model';
+import { interwikiSource } from '../../policy/authority';
+import { takesGlobalBlocks } from '../../policy/blocks';
+import { withReported, type Wiki } from '../../policy/farm';
 import { parseName } from '../../policy/names';
 import { Refusal, refuse, refuseIfAny } from '../../policy/reasons';
 import { findAccount, findUser, type UserRecord } from '../../store/people';
 import type { ActingAccount } from '../backend';
 import { requireSignedIn } from '../guards';
 import type { Requester } from '../request';
+import { guardedLogin } from './login-guard';
 import type { Sent } from './report';
 
 export interface Login extends Session {
@@ -27,9 +30,12 @@ export class WikiSession {
   private readonly logins = new Map<string, Promise<Login>>();
   private readonly wikis = new Map<string, Wiki>();
 
-  constructor({ context, credential }: Requester) {
-    this.context = context;
-    this.credential = credential;
+  /** The private wikis that the caller reaches only as a steward. */
+  readonly reachedFromCentral = new Set<string>();
+
+  constructor(private readonly requester: Requester) {
+    this.context = requester.context;
+    this.credential = requester.credential;
   }
 
   /** Who the caller seems to be, before any wiki has been shown the credential. */
@@ -50,13 +56,23 @@ export class WikiSession {
     }
   }
 
-  /** The target wiki. A private one looks absent unless the caller can read it, or can log in to it. */
-  async open(id: string): Promise<Wiki> {
+  /** Whether the central wiki accepts the caller as someone who changes groups on other wikis. */
+  private async actsInterwiki(wiki: Wiki): Promise<boolean> {
+    const central = interwikiSource(wiki);
+    if (!central) return false;
+    const name = this.claimedName;
+    const right = 'userrights-interwiki';
+    if (name !== null && !(await this.account(central, name))?.permissions.has(right)) return false;
+    return (await this.logIn(central)).rights.includes(right);
+  }
+
+  /** The target wiki. A private one looks absent unless the caller can read it, log in to it, or change its groups as a steward. */
+  async open(id: string, interwiki = false): Promise<Wiki> {
     const wiki = this.context.farm.wikis.get(id);
     if (wiki && !this.context.access.canRead(wiki)) {
       const open = this.credential && this.context.access.writeDenials(wiki).length === 0;
-      const login = open ? await this.logIn(wiki).catch(() => null) : null;
-      if (!login?.rights.includes('read')) return this.unknown(id);
+      if (open && interwiki && (await this.actsInterwiki(wiki).catch(() => false))) this.reachedFromCentral.add(id);
+      else if (!open || !(await this.logIn(wiki).catch(() => null))?.rights.includes('read')) return this.unknown(id);
     }
     if (!wiki) return this.unknown(id);
     this.requireCredential(wiki);
@@ -74,12 +90,11 @@ export class WikiSession {
     let fresh = this.wikis.get(wiki.id);
     if (!fresh) {
       const { reported } = await this.source(wiki).site();
-      const draft = wiki.farm.draft();
-      draft.wikis.set(wiki.id, {
-        ...wiki.document,
-        reported: { ...reported, visibleRights: wiki.document.reported?.visibleRights ?? null },
-      });
-      this.wikis.set(wiki.id, (fresh = new Farm(draft).wikis.get(wiki.id) ?? wiki));
+      const known = wiki.document.reported;
+      this.wikis.set(
+        wiki.id,
+        (fresh = withReported(wiki, { ...known, ...reported, visibleRights: known?.visibleRights ?? null })),
+      );
     }
     return fresh;
   }
@@ -92,9 +107,9 @@ export class WikiSession {
   logIn(wiki: Wiki): Promise<Login> {
     const attempt = async (credential: Credential): Promise<Login> => {
       const writer = this.context.gateway.wikiClients.writer(wiki.document, credential);
-      const session = await writer
-        .session()
-        .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
+      const session = await guardedLogin(this.requester, wiki, credential, () =>
+        writer.session().catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error)),
+      );
       return { ...session, writer };
     };
     const login =
@@ -126,19 +141,36 @@ export class WikiSession {
     const log = await source.logAbout('globalGroups', remote.name);
     const { fact } = log.findLast((entry) => entry.fact?.type === 'globalGroups') ?? {};
     const logged = (fact?.type === 'globalGroups' && fact.after) || [];
-    const known = [...logged, ...stored.memberships].filter((held) => inForce(held, Date.now()));
-    const memberships = remote.groups.map((group) => ({
-      group,
-      expiresAt: known.find((held) => held.group === group)?.expiresAt ?? null,
-    }));
-    return { ...stored, locked: remote.locked, memberships };
+    // The stored history also counts entries on other wikis.
+    const memberships =
+      stored.observedAt && log.every(({ at }) => at < (stored.observedAt ?? 0))
+        ? [...stored.memberships, ...logged]
+        : [...logged, ...stored.memberships];
+    return observedUser(remote, { ...stored, memberships }, Date.now());
+  }
+
+  /** The caller's account on the wiki, logged in. A wiki answers a missing account as it does a wrong password, so that is looked at first. */
+  async performer(wiki: Wiki): Promise<ActingAccount | null> {
+    const claimed = this.credential?.userName ? this.claimedName : null;
+    const known = claimed === null ? null : await this.actingAccount(wiki, claimed);
+    if (claimed !== null && !known)
+      refuse(
+        'NO_ATTACHED_ACCOUNT',
+        `${claimed} has no account on ${wiki.id}, and a bot password does not create one. Log in on that wiki once.`,
+      );
+    const { name, rights, changeable } = await this.logIn(wiki);
+    const account = name === claimed ? known : await this.actingAccount(wiki, name);
+    return account && { ...account, changeable, credentialRights: rights };
   }
 
   async actingAccount(wiki: Wiki, name: string): Promise<ActingAccount | null> {
     const account = await this.account(wiki, name);
     if (!account) return null;
     const blocks = account.reportedBlocked ? await this.source(wiki).blocksOn([name]) : [];
-    return { account, permissions: account.permissions, blocks: blocks.map((block) => observedBlock(wiki, block)) };
+    const global = takesGlobalBlocks(wiki) ? await this.source(wiki).globalBlocksOn([name]) : [];
+    for (const block of global)
+      if (!(await exemptWikisOf(this.context.db, block)).includes(wiki.id)) blocks.push(block);
+    return { account, permissions: account.permissions, blocks };
   }
 
   /** Sends once. A change that may have been made is never sent again. */

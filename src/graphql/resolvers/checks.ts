@@ -77,7 +77,17 @@ class CheckInput implements CheckRequest {
   @Field(() => ActionEnum, { nullable: true, description: 'An action.' })
   action?: Action | null;
 
-  @Field(() => PageInput, { nullable: true, description: 'The page acted on; an unprotected article if left out.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'The full title of the page acted on. A connected wiki is asked whether it exists and how it is protected.',
+  })
+  title?: string | null;
+
+  @Field(() => PageInput, {
+    nullable: true,
+    description: 'A description of the page, instead of `title`. With neither, it is an unprotected article.',
+  })
   page?: PageInput | null;
 
   @Field(() => Boolean, { defaultValue: false, description: 'They come through Tor.' })

@@ -26,6 +26,9 @@ class PartialInput {
 
   @Field(() => [PageKeyInput], { defaultValue: [], description: 'Single pages.' })
   pages!: PageKeyInput[];
+
+  @Field(() => [String], { defaultValue: [], description: 'Kinds of action: `create`, `move` or `upload`.' })
+  actions!: string[];
 }
 
 @InputType('UnblockInput', { description: 'The block to lift.' })
@@ -48,7 +51,7 @@ class BlockInput extends UnblockInput {
   @Field(() => PartialInput, { nullable: true, description: 'Null for a sitewide block.' })
   partial?: PartialInput | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'For an address: spare everyone who is logged in.' })
+  @Field(() => Boolean, { defaultValue: false, description: 'For an address: spare named accounts.' })
   anonOnly!: boolean;
 
   @Field(() => Boolean, { defaultValue: true, description: "Leave one's own talk page open." })
@@ -66,8 +69,11 @@ class BlockInput extends UnblockInput {
   @Field(() => Boolean, { defaultValue: true, description: 'For an account: block the addresses that it uses, too.' })
   autoblock!: boolean;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'Replace a block that the target already has.' })
+  @Field(() => Boolean, { defaultValue: false, description: 'Replace the blocks that the target already has.' })
   replace!: boolean;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'Place it beside the blocks that the target already has.' })
+  additional!: boolean;
 }
 
 @InputType('LockInput', { description: 'The user to lock or unlock.' })
@@ -105,7 +111,9 @@ export class ModerationResolver {
   }
 
   @AccessRule('signedInOrCredential')
-  @Mutation(() => ChangePayload, { description: 'Lifts a block, and its autoblocks. Needs `block`.' })
+  @Mutation(() => ChangePayload, {
+    description: 'Lifts every block on the target, and their autoblocks. Needs `block`.',
+  })
   unblock(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => UnblockInput, { description: 'The block.' }) input: UnblockInput,

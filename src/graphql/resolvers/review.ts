@@ -100,7 +100,7 @@ class CurrentMembershipNode {
     this.name = row.name;
     this.group = row.groupName;
     this.wiki = row.wiki === GLOBAL ? null : wikiNode(context, row.wiki);
-    this.startedAt = row.startedAt;
+    this.startedAt = row.knownSince ? null : row.startedAt;
     this.expiresAt = row.expiresAt;
   }
 

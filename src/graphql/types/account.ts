@@ -7,8 +7,11 @@ import { isTemporaryName } from '../../policy/names';
 import type { Changeable } from '../../policy/policy';
 import { progress, type PromotionProgress } from '../../policy/promotion';
 import { allRateLimits, batchSize, type RateLimit } from '../../policy/rates';
+import type { Reason } from '../../policy/reasons';
+import { globalGroupCaveats } from '../../policy/uncertainty';
 import { localOptions, type GroupOption } from '../../queries/group-options';
 import { intervalsOf, permissionsAt, tenuresOf } from '../../queries/history';
+import type { UserRecord } from '../../store/people';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { ONLY_GROUP, PERFORMER } from './arguments';
@@ -17,7 +20,7 @@ import { connectionType } from './connections';
 import { GlobalGroupNode } from './global-group';
 import { PastAccountType, TenureNode } from './history';
 import { UserNode } from './user';
-import { ChangeableType, GroupOptionType, MembershipType, ProgressType, RateLimitType } from './values';
+import { ChangeableType, GroupOptionType, MembershipType, ProgressType, RateLimitType, ReasonType } from './values';
 import { WikiNode } from './wiki';
 
 @ObjectType('Account', { simpleResolvers: true, description: 'One name on one wiki.' })
@@ -41,9 +44,21 @@ export class AccountNode {
 
   @AccessRule('filtered')
   @Field(() => UserNode, { nullable: true, description: 'Null where the account is not attached to a global user.' })
-  get user(): UserNode | null {
-    const { user } = this.account;
-    return user && this.context.access.seesUser(user) ? new UserNode(this.context, user) : null;
+  get user(): UserNode | null | Promise<UserNode | null> {
+    const { context, account } = this;
+    const node = (user: UserRecord | null | undefined): UserNode | null =>
+      user && context.access.seesUser(user) ? new UserNode(context, user) : null;
+    return account.wiki.connected
+      ? context.lookups.confirmed(account).then((confirmed) => node(confirmed?.user))
+      : node(account.user);
+  }
+
+  @AccessRule('open')
+  @Extensions({ size: 1 })
+  @Field(() => [ReasonType], { description: 'Why what is said of it may differ from what its wiki would say.' })
+  async caveats(): Promise<Reason[]> {
+    const { wiki, caveats, permissions } = this.account;
+    return [...(await this.context.syncStatus).caveats([wiki]), ...caveats, ...globalGroupCaveats(permissions)];
   }
 
   @AccessRule('open')
@@ -122,12 +137,10 @@ export class AccountNode {
   @Extensions({ size: 1 })
   @Field(() => [BlockNode], {
     nullable: true,
-    description: 'The blocks in force on it. Null, with an error, if its wiki cannot be asked.',
+    description: 'The blocks in force on it, global ones included. Null, with an error, if its wiki cannot be asked.',
   })
   async blocks(): Promise<BlockNode[]> {
-    return (await this.context.blocksOn(this.account)).map(
-      (block) => new BlockNode(this.context, this.account.wiki, block),
-    );
+    return (await this.context.blocks.onAccount(this.account)).map((block) => new BlockNode(this.context, block));
   }
 
   private get readsAttestations(): boolean {

@@ -1,6 +1,5 @@
-import { Field, Int, ObjectType } from 'type-graphql';
+import { Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
-import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import type { BlockRecord } from '../../store/blocks';
 import { AccessRule } from '../access-rule';
@@ -18,11 +17,11 @@ class PartialBlockType {
   pages!: string[];
 
   @AccessRule('open')
-  @Field(() => [String], { description: 'On a connected wiki, kinds of action, such as `upload`.' })
+  @Field(() => [String], { description: 'Kinds of action, such as `upload`.' })
   actions!: string[];
 }
 
-@ObjectType('Block', { simpleResolvers: true, description: 'A block in force on one wiki.' })
+@ObjectType('Block', { simpleResolvers: true, description: 'A block in force on one wiki, or a global one.' })
 export class BlockNode {
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'The blocked account; null for an address.' })
@@ -53,7 +52,7 @@ export class BlockNode {
   partial: PartialBlockType | null;
 
   @AccessRule('open')
-  @Field(() => Boolean, { description: 'It spares everyone who is logged in.' })
+  @Field(() => Boolean, { description: 'It spares named accounts, but not temporary ones.' })
   anonOnly: boolean;
 
   @AccessRule('open')
@@ -72,7 +71,18 @@ export class BlockNode {
   @Field(() => Boolean, { description: 'Addresses that the account uses get blocked too.' })
   autoblock: boolean;
 
-  constructor(context: RequestContext, wiki: Wiki, block: BlockRecord) {
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'It counts on every wiki that takes global blocks and has not turned it off.' })
+  global: boolean;
+
+  @AccessRule('filtered')
+  @Field(() => [ID], { description: 'For a global block, the wikis that have turned it off.' })
+  exemptWikis: string[];
+
+  constructor(context: RequestContext, block: BlockRecord) {
+    const wiki = block.global ? context.farm.central : (context.farm.wikis.get(block.wiki) ?? null);
+    this.global = block.global;
+    this.exemptWikis = block.exemptWikis.filter((id) => context.access.wiki(id));
     this.user = block.user;
     this.address = block.address;
     this.by = !block.byHidden || context.access.seesHidden(wiki) ? block.by : null;

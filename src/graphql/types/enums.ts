@@ -98,7 +98,17 @@ export const LogKindEnum = enumOf<LogKind>('LogKind', 'What a log entry records.
   WIKI: 'A wiki was added or changed.',
   POLICY: 'A policy was added or replaced. Only for the operator.',
   IMPORT: 'Files were imported. Only for the operator.',
+  GLOBAL_BLOCK: 'A global block was placed or changed.',
+  GLOBAL_UNBLOCK: 'A global block was lifted.',
+  GLOBAL_BLOCK_EXEMPTION: 'A wiki turned a global block off, or on again.',
 });
+
+export const HiddenPartEnum = enumOf(
+  'LogEntryPart',
+  'A part of a log entry that a connected wiki can hide.',
+  { ACTION: 'The target, and what was changed.', PERFORMER: 'Who did it.', REASON: 'Why.' },
+  (name) => name.toLowerCase(),
+);
 
 /** An enum whose values are their own names, unless `value` says otherwise. */
 function enumOf<Name extends string>(

@@ -2,6 +2,8 @@ import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'typ
 import type { RequestContext } from '../../farm/request-context';
 import type { GlobalGroup } from '../../policy/farm';
 import type { Instant, WikiSet } from '../../policy/model';
+import { distinct } from '../../policy/reasons';
+import { unknownSetCaveats } from '../../policy/uncertainty';
 import { countsOverTime, requirePast } from '../../queries/history';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
@@ -74,9 +76,20 @@ export class GlobalGroupNode {
   }
 
   @AccessRule('open')
-  @Field(() => WikiSetNode, { nullable: true, description: 'Null if it is not limited.' })
+  @Field(() => WikiSetNode, {
+    nullable: true,
+    description: 'Null if it is not limited, or if `wikiSetKnown` is false.',
+  })
   get wikiSet(): WikiSetNode | null {
     return this.group.wikiSet && new WikiSetNode(this.context, this.group.wikiSet);
+  }
+
+  @AccessRule('open')
+  @Field(() => Boolean, {
+    description: 'False if it is not known which set limits it. It then counts only where every possible set agrees.',
+  })
+  get wikiSetKnown(): boolean {
+    return this.group.wikiSetKnown;
   }
 
   @AccessRule('filtered')
@@ -91,8 +104,9 @@ export class GlobalGroupNode {
   @Field(() => WikiConnection, { description: 'The wikis where its rights count.' })
   wikis(@Args(() => PageArgs) page: PageArgs): Promise<Connection<WikiNode>> {
     const wikis = this.context.access.wikis().filter((wiki) => this.group.appliesTo(wiki));
+    const caveats = distinct(this.context.access.wikis().flatMap((wiki) => unknownSetCaveats(wiki, [this.group])));
     return connection(
-      pageInMemory(wikis, page, ({ id }) => id),
+      { ...pageInMemory(wikis, page, ({ id }) => id), caveats },
       (wiki) => new WikiNode(this.context, wiki),
     );
   }

@@ -19,7 +19,7 @@ export class TenureNode {
   wiki: WikiNode | null;
 
   @AccessRule('open')
-  @Field(() => DateTime, { nullable: true, description: 'Null if it began before the known history.' })
+  @Field(() => DateTime, { nullable: true, description: 'Null if no log entry says when it began.' })
   startedAt: Instant | null;
 
   @AccessRule('open')
@@ -38,10 +38,10 @@ export class TenureNode {
     const end = endOf(tenure);
     this.group = tenure.group;
     this.wiki = tenure.wiki && new WikiNode(context, tenure.wiki);
-    this.startedAt = tenure.startedAt;
+    this.startedAt = tenure.knownSince ? null : tenure.startedAt;
     this.endedAt = end !== null && end <= context.now ? end : null;
     this.expiresAt = tenure.expiresAt;
-    this.days = tenure.startedAt === null ? null : Math.floor(((this.endedAt ?? context.now) - tenure.startedAt) / DAY);
+    this.days = this.startedAt === null ? null : Math.floor(((this.endedAt ?? context.now) - this.startedAt) / DAY);
   }
 }
 

@@ -5,11 +5,11 @@ import { formatInstant } from '../../policy/dates';
 import type { Authority, Instant } from '../../policy/model';
 import { cursorOf, type LogRequest } from '../../queries/log';
 import type { LogRecord } from '../../store/log';
-import type { LogKind } from '../../store/log-kinds';
+import { HIDDEN_PARTS, type LogKind } from '../../store/log-kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime, Json } from '../scalars';
 import { connectionType } from './connections';
-import { AuthorityEnum, LogKindEnum } from './enums';
+import { AuthorityEnum, HiddenPartEnum, LogKindEnum } from './enums';
 import { MembershipType } from './values';
 import { wikiNode, WikiNode } from './wiki';
 
@@ -106,7 +106,12 @@ export class LogEntryNode {
   })
   details: unknown;
 
+  @AccessRule('open')
+  @Field(() => [HiddenPartEnum], { description: 'What its wiki hides of it.' })
+  hiddenParts: string[];
+
   constructor(context: RequestContext, entry: LogRecord) {
+    this.hiddenParts = Object.entries(HIDDEN_PARTS).flatMap(([part, bit]) => (entry.hiddenParts & bit ? part : []));
     const { before, after, ...facts } = entry.details;
     const steps = stepsBetween(before ?? [], after ?? []);
     this.sequence = entry.id;

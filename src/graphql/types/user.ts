@@ -11,6 +11,7 @@ import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
 import { ONLY_GROUP, PERFORMER } from './arguments';
+import { BlockNode } from './block';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
 import { GlobalGroupNode } from './global-group';
 import { TenureNode } from './history';
@@ -52,6 +53,19 @@ export class UserNode {
   @Field(() => Boolean, { description: 'Their name is hidden. Only those entitled ever see such a user.' })
   get hidden(): boolean {
     return this.user.hidden;
+  }
+
+  @AccessRule('open')
+  @Extensions({ size: 1 })
+  @Field(() => [BlockNode], {
+    nullable: true,
+    description: 'The global blocks on them. Null, with an error, if the central wiki cannot be asked.',
+  })
+  async globalBlocks(): Promise<BlockNode[]> {
+    const { context } = this;
+    return (await context.blocks.global(context.farm.globalBlockSource(null), this.user)).map(
+      (block) => new BlockNode(context, block),
+    );
   }
 
   private get held(): Membership[] {

@@ -11,8 +11,18 @@ export class MembershipType {
   group!: string;
 
   @AccessRule('open')
-  @Field(() => DateTime, { nullable: true, description: 'When it stops counting; null for never.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When it stops counting; null for never, or if that is unknown.',
+  })
   expiresAt!: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => Boolean, {
+    nullable: true,
+    description: 'True if CentralAuth lists it and no log entry says when it ends; otherwise null.',
+  })
+  expiryUnknown?: boolean;
 }
 
 @ObjectType('ChangeableGroups', { simpleResolvers: true, description: 'The groups that someone may give and take.' })
@@ -65,6 +75,13 @@ export class ReasonType {
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'The right concerned.' })
   right?: string;
+
+  @AccessRule('open')
+  @Field(() => String, {
+    nullable: true,
+    description: "The wiki's own page for a change that its API cannot make, filled in.",
+  })
+  url?: string;
 
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'The group concerned.' })

@@ -1,5 +1,6 @@
 import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
+import { describeSetAside, setAsideOf } from '../../farm/sync-status';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
 import type { Instant, Visibility } from '../../policy/model';
@@ -25,6 +26,27 @@ class SyncStateType {
   @AccessRule('open')
   @Field(() => DateTime, { nullable: true, description: 'When everything was last read.' })
   lastReconciledAt!: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'When its policy and every stored account were last read.' })
+  lastConfirmedAt!: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => Boolean, {
+    description: 'Its sync is failing, or has not confirmed it in time. Its answers then have a caveat.',
+  })
+  stale!: boolean;
+
+  @AccessRule('open')
+  @Field(() => Int, { description: 'How many items sync could not read, and left out.' })
+  setAsideCount!: number;
+
+  @AccessRule('confidential')
+  @Field(() => [String], {
+    nullable: true,
+    description: 'Those items, each with its cause. Null except to the operator.',
+  })
+  setAside!: string[] | null;
 
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'Why the last try failed; null if it did not.' })
@@ -95,14 +117,20 @@ export class WikiNode {
   @Field(() => SyncStateType, { nullable: true, description: 'Null for a managed wiki.' })
   async sync(): Promise<SyncStateType | null> {
     if (!this.wiki.connected) return null;
-    const {
-      syncedAt = null,
-      reconciledAt = null,
-      error = null,
-    } = (await this.context.loaders.syncStates).get(this.id) ?? {};
-    const generator = this.wiki.document.reported?.generator ?? null;
-    const { cacheSeconds } = this.context.gateway.wikiClients.settings;
-    return { lastSyncedAt: syncedAt, lastReconciledAt: reconciledAt, lastError: error, generator, cacheSeconds };
+    const { loaders, access, gateway, syncStatus } = this.context;
+    const state = (await loaders.syncStates).get(this.id);
+    const setAside = setAsideOf(state).map(describeSetAside);
+    return {
+      lastSyncedAt: state?.syncedAt ?? null,
+      lastConfirmedAt: state?.confirmedAt ?? null,
+      lastReconciledAt: state?.reconciledAt ?? null,
+      lastError: state?.error ?? null,
+      stale: (await syncStatus).isStale(this.wiki),
+      setAsideCount: setAside.length,
+      setAside: access.caller.operator ? setAside : null,
+      generator: this.wiki.document.reported?.generator ?? null,
+      cacheSeconds: gateway.wikiClients.settings.cacheSeconds,
+    };
   }
 
   @AccessRule('open')
@@ -178,10 +206,7 @@ export class WikiNode {
   @Extensions({ cost: 10 })
   @Field(() => BlockConnection, { description: 'Its blocks in force, the newest first, without autoblocks.' })
   blocks(@Args(() => PageArgs) page: PageArgs): Promise<Connection<BlockNode>> {
-    return connection(
-      blockPage(this.context, this.wiki, page),
-      (block) => new BlockNode(this.context, this.wiki, block),
-    );
+    return connection(blockPage(this.context, this.wiki, page), (block) => new BlockNode(this.context, block));
   }
 }
 

@@ -10,8 +10,11 @@ const absent = z.union([
   z.object({ interwiki: z.literal(true) }),
 ]);
 const present = z.object({
+  userid: z.number().optional(),
   name: text,
   hidden: flag,
+  emailable: flag,
+  centralids: z.object({ CentralAuth: z.number().optional() }).optional(),
   editcount: z.coerce.number(),
   registration: instant.nullable().catch(null),
   groups: names,
@@ -22,46 +25,64 @@ const present = z.object({
   attachedlocal: z.object({ CentralAuth: flag }).optional(),
 });
 
-const PROPERTIES = 'groups|groupmemberships|implicitgroups|rights|editcount|registration|blockinfo|centralids';
+const PROPERTIES =
+  'groups|groupmemberships|implicitgroups|rights|editcount|registration|blockinfo|centralids|emailable';
 
 /** The accounts that exist, by the name that the wiki gives them. A hidden one looks like none. */
-export async function lookUpAccounts(api: Api, wanted: readonly string[]): Promise<Map<string, RemoteAccount>> {
+export async function lookUpAccounts(
+  api: Api,
+  wanted: readonly string[],
+  by: 'ususers' | 'ususerids' = 'ususers',
+): Promise<Map<string, RemoteAccount>> {
   // Most accounts have the same rights, and a sync holds all of them at once.
   const shared = new Map<string, string[]>();
   const share = (items: string[]): string[] => {
     const key = items.join('|');
     return shared.get(key) ?? shared.set(key, items).get(key) ?? items;
   };
-  const found = await inBatches(wanted, async (ususers) => {
-    const rows = await listAll(
-      api,
-      { list: 'users', ususers, usprop: PROPERTIES },
-      z.union([absent.transform(() => null), present]),
-    );
-    return rows
-      .filter((row) => row !== null)
-      .map((row): RemoteAccount => {
-        const memberships = row.groupmemberships.map(({ group, expiry: expiresAt }) => ({ group, expiresAt }));
-        const unassigned = row.groups.filter((group) => !memberships.some((held) => held.group === group));
-        return {
-          name: row.name,
-          hidden: row.hidden,
-          attached: row.attachedlocal?.CentralAuth ?? false,
-          blocked: row.blockexpiry !== undefined,
-          editCount: row.editcount,
-          registeredAt: row.registration,
-          memberships,
-          automatic: share(sortedUnique([...row.implicitgroups, ...unassigned])),
-          rights: share(sortedUnique(row.rights)),
-        };
-      });
-  });
+  const found = await inBatches(
+    wanted,
+    async (joined) => {
+      const rows = await listAll(
+        api,
+        { list: 'users', [by]: joined, usprop: PROPERTIES },
+        z.union([absent.transform(() => null), present]),
+      );
+      return rows
+        .filter((row) => row !== null)
+        .map((row): RemoteAccount => {
+          const memberships = row.groupmemberships.map(({ group, expiry: expiresAt }) => ({ group, expiresAt }));
+          const unassigned = row.groups.filter((group) => !memberships.some((held) => held.group === group));
+          const attached = row.attachedlocal?.CentralAuth ?? false;
+          // CentralAuth gives a hidden user's id as 0.
+          const ownerHidden = attached && row.centralids?.CentralAuth === 0;
+          return {
+            id: row.userid ?? null,
+            name: row.name,
+            hidden: row.hidden,
+            attached: attached && !ownerHidden,
+            centralId: (attached && row.centralids?.CentralAuth) || null,
+            ownerHidden,
+            emailable: row.emailable,
+            blocked: row.blockexpiry !== undefined,
+            editCount: row.editcount,
+            registeredAt: row.registration,
+            memberships,
+            automatic: share(sortedUnique([...row.implicitgroups, ...unassigned])),
+            rights: share(sortedUnique(row.rights)),
+          };
+        });
+    },
+    { api, kind: 'account' },
+  );
   return new Map(found.map((account) => [account.name, account]));
 }
 
 export async function listGroupHolders(api: Api, groups: readonly string[]): Promise<string[]> {
-  const rows = await inBatches(groups, (augroup) =>
-    listAll(api, { list: 'allusers', augroup, aulimit: 'max' }, z.object({ name: text })),
+  const rows = await inBatches(
+    groups,
+    (augroup) => listAll(api, { list: 'allusers', augroup, aulimit: 'max' }, z.object({ name: text })),
+    { api, kind: 'group' },
   );
   return rows.map(({ name }) => name);
 }

@@ -36,15 +36,15 @@ const PROPERTIES = { list: 'blocks', bkprop: 'id|user|by|reason|timestamp|expiry
 function remoteBlocks(rows: z.output<typeof row>[]): RemoteBlock[] {
   return rows.flatMap((block) => {
     if (block.user === undefined || block.automatic || block.hidden) return [];
-    const isAddress = /^[\da-f:.]+\/\d+$/i.test(block.user) || parseRange(block.user).range !== undefined;
+    const address = parseRange(block.user, 'any').range?.text ?? null;
     const { namespaces = [], pages = [], actions = [] } = block.restrictions ?? {};
     const titles = pages.flatMap(({ ns = 0, title }) =>
       title ? pageKey({ namespace: ns, title: ns === 0 ? title : withoutNamespace(title) }) : [],
     );
     return {
       id: block.id,
-      user: isAddress ? null : block.user,
-      address: isAddress ? (parseRange(block.user).range?.text ?? block.user) : null,
+      user: address ? null : block.user,
+      address,
       by: block.by ?? null,
       reason: block.reason,
       startedAt: block.timestamp,

@@ -3,8 +3,9 @@ import { CookieJar } from 'tough-cookie';
 import { z } from 'zod';
 import type { Credential } from '../credential';
 import { WikiError } from '../errors';
+import { findJson, firstWords } from './json';
 import { parseReply, type Api, type Parameters } from './replies';
-import type { Exchange, Transport } from './transport';
+import { statusError, type Exchange, type Transport } from './transport';
 
 /** One budget for a request, whatever it is spent on: lag, rate limits, faults or logging in again. */
 export interface RetryPolicy {
@@ -12,6 +13,8 @@ export interface RetryPolicy {
   retries: number;
   /** The most time spent waiting between tries. */
   waiting: number;
+  /** Give way when the wiki's replicas lag. That is for background work, not for someone who waits. */
+  yieldsToLag?: boolean;
 }
 
 interface Budget {
@@ -24,10 +27,26 @@ const LONGEST_GET = 4000;
 const FIRST_BACKOFF_MS = 250;
 const SESSION_LOST = ['assertuserfailed', 'readapidenied'];
 
-const errorReply = z.object({ error: z.unknown().optional() });
-const apiError = z.object({ code: z.string(), info: z.string().default('') });
+const errorReply = z.object({ error: z.unknown().optional(), errors: z.array(z.unknown()).optional() });
+const apiError = z.union([
+  z.object({ code: z.string(), info: z.string().default('') }),
+  // GlobalBlocking has a shape of its own.
+  z
+    .object({ globalblock: z.tuple([z.object({ code: z.string(), message: z.string().default('') })], z.unknown()) })
+    .transform(({ globalblock: [{ code, message }] }) => ({ code, info: message })),
+]);
 const tokenReply = z.object({ query: z.object({ tokens: z.record(z.string(), z.string()) }) });
-const loginReply = z.object({ login: z.object({ result: z.string() }) });
+const loginReply = z.object({ login: z.object({ result: z.string(), reason: z.unknown().optional() }) });
+
+function loginFailure(reason: unknown): WikiError {
+  const said = JSON.stringify(reason ?? '');
+  if (/throttled|too many recent/.test(said))
+    return new WikiError('throttled', 'it has had too many logins for that name, and takes no more for some minutes');
+  return new WikiError(
+    'credential',
+    /botpasswords-locked/.test(said) ? 'the account is locked' : 'it does not accept the bot password',
+  );
+}
 
 /** A failure after which the same request may be sent again. */
 class RetryableError extends Error {
@@ -55,6 +74,8 @@ export class Client implements Api {
     private readonly api: string,
     private readonly retryPolicy: RetryPolicy,
     private readonly credential: Credential | null = null,
+    /** The Authorization header for a web server that guards the wiki. */
+    private readonly httpAuthorization: string | null = null,
   ) {}
 
   get authenticated(): boolean {
@@ -98,12 +119,12 @@ export class Client implements Api {
       const tokens = await this.persist({ action: 'query', meta: 'tokens', type: 'login' }, false, budget);
       const lgtoken = parseReply(tokenReply, tokens).query.tokens.logintoken;
       const reply = await this.persist(
-        { action: 'login', lgname: login, lgpassword: credential.reveal(), lgtoken },
+        { action: 'login', lgname: login, lgpassword: credential.reveal(), lgtoken, errorformat: 'none' },
         false,
         budget,
       );
-      if (parseReply(loginReply, reply).login.result !== 'Success')
-        throw new WikiError('credential', 'it does not accept the bot password');
+      const { result, reason } = parseReply(loginReply, reply).login;
+      if (result !== 'Success') throw loginFailure(reason);
     };
     return (this.session ??= attempt().catch((error: unknown) => {
       this.session = null;
@@ -131,9 +152,15 @@ export class Client implements Api {
   }
 
   private async send(api: URL, parameters: Parameters, isWrite: boolean): Promise<unknown> {
-    const form = new URLSearchParams({ format: 'json', formatversion: '2', maxlag: MAX_LAG_SECONDS });
+    const form = new URLSearchParams({ format: 'json', formatversion: '2' });
+    if (this.retryPolicy.yieldsToLag) form.set('maxlag', MAX_LAG_SECONDS);
     for (const [name, value] of Object.entries(parameters)) if (value !== undefined) form.set(name, value);
-    const headers: Record<string, string> = {};
+    const headers: Record<string, string> = this.httpAuthorization ? { authorization: this.httpAuthorization } : {};
+    if (this.httpAuthorization && this.credential?.login === null)
+      throw new WikiError(
+        'credential',
+        'it is behind HTTP authentication, which leaves no header for an OAuth token; use a bot password',
+      );
     if (this.credential?.login === null) headers.authorization = `Bearer ${this.credential.reveal()}`;
     else if (this.credential) headers.cookie = await this.cookies.getCookieString(this.api);
 
@@ -147,10 +174,10 @@ export class Client implements Api {
     for (const cookie of this.credential ? exchange.headers.getSetCookie() : []) {
       await this.cookies.setCookie(cookie, this.api, { ignoreError: true });
     }
-    return this.interpret(api, exchange);
+    return this.interpret(api, exchange, isWrite);
   }
 
-  private interpret(api: URL, exchange: Exchange): unknown {
+  private interpret(api: URL, exchange: Exchange, isWrite: boolean): unknown {
     const { status, text } = exchange;
     const retryable = (message: string, turnedAway: boolean): RetryableError => {
       if (turnedAway || exchange.headers.has('retry-after')) this.transport.notePause(api, retryAfter(exchange));
@@ -158,24 +185,22 @@ export class Client implements Api {
     };
     if (status === 429) throw retryable('it is limiting requests (HTTP 429)', true);
     if (status >= 500) throw retryable(`it answered HTTP ${status}`, false);
-    if (status >= 300 && status < 400)
-      throw new WikiError('unavailable', `it redirects (HTTP ${status}); connect to the final address of api.php`);
-    if (status === 401 && this.credential)
+    if (status === 401 && this.credential?.login === null)
       throw new WikiError('credential', 'it does not accept the credential (HTTP 401)');
-    if (status !== 200) throw new WikiError('unavailable', `it answered HTTP ${status}`);
+    if (status !== 200) throw statusError(api, exchange);
 
-    let reply: unknown;
-    try {
-      reply = JSON.parse(text);
-    } catch {
-      throw retryable('its reply is cut off, or is not JSON', false);
-    }
-    const { error } = parseReply(errorReply, reply);
+    const reply = findJson(text);
+    if (reply === undefined) throw retryable(`its reply is cut off, or is not JSON: ${firstWords(text)}`, false);
+    const { errors, error = errors?.[0] } = parseReply(errorReply, reply);
     if (error === undefined) return reply;
     const { code, info } = apiError.safeParse(error).data ?? { code: 'unknown', info: 'it gave no reason' };
     if (code === 'maxlag') throw retryable('its database is lagging', true);
     if (code === 'readonly') throw retryable('it is read-only for now', true);
-    if (code.startsWith('internal_api_error')) throw retryable(`it had an internal error (${code})`, false);
+    if (code.startsWith('internal_api_error')) {
+      const message = `it had an internal error (${code})`;
+      // Only a fault of its database is likely to pass. Any other is about what was asked.
+      throw isWrite || /DB|Timeout/.test(code) ? retryable(message, false) : new WikiError('refused', message, code);
+    }
     if (code.startsWith('mwoauth-')) throw new WikiError('credential', `it does not accept the OAuth token (${code})`);
     throw new WikiError(code === 'readapidenied' ? 'private' : 'refused', `${info.slice(0, 300)} (${code})`, code);
   }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { parseInstant } from '../../policy/dates';
 import { meansForever } from '../../policy/expiry';
 import { WikiError } from '../errors';
+import type { SetAside } from '../model';
 
 export type Parameters = Record<string, string | undefined>;
 
@@ -9,6 +10,8 @@ export type Parameters = Record<string, string | undefined>;
 export interface Api {
   readonly authenticated: boolean;
   query(parameters: Parameters): Promise<unknown>;
+  /** In a sync: takes an item that cannot be read. Without it, such an item fails the whole read. */
+  setAside?: (item: SetAside) => void;
 }
 
 export const NAMES_PER_REQUEST = 50;
@@ -63,6 +66,32 @@ const envelope = z.object({
   query: z.record(z.string(), z.unknown()),
 });
 
+/** How to name a row that cannot be read. */
+const rowName = z.object({ name: text.optional(), logid: z.number().optional() });
+
+function parseRows<Item extends z.ZodType>(
+  api: Api,
+  module: string,
+  item: Item,
+  query: Record<string, unknown>,
+): z.output<Item>[] {
+  const { setAside } = api;
+  if (!setAside) return parseReply(z.object({ [module]: list(item) }), query)[module] ?? [];
+  const rows = parseReply(z.object({ [module]: list(z.unknown()) }), query)[module] ?? [];
+  return rows.flatMap((row) => {
+    const parsed = item.safeParse(row);
+    if (parsed.success) return [parsed.data];
+    const { name, logid } = rowName.safeParse(row).data ?? {};
+    const cause = `its row in list=${module} is not what the Action API sends`;
+    if (logid !== undefined) setAside({ kind: 'entry', name: String(logid), cause });
+    else if (name !== undefined && /users$/.test(module))
+      setAside({ kind: module.startsWith('global') ? 'user' : 'account', name, cause });
+    // A block or a definition that went missing would widen a grant.
+    else throw new WikiError('garbled', `a row of its list=${module} is not what the Action API sends`);
+    return [];
+  });
+}
+
 /** One page of a list. A reply without the list is a fault, never an empty page. */
 export async function listPage<Item extends z.ZodType>(
   api: Api,
@@ -72,10 +101,10 @@ export async function listPage<Item extends z.ZodType>(
   const reply = parseReply(envelope, await api.query({ action: 'query', ...parameters }));
   // A filter value that the wiki does not know is dropped with a warning, which would leave the list unfiltered.
   if (/Unrecognized value/.test(JSON.stringify(reply.warnings?.[parameters.list] ?? ''))) {
-    throw new WikiError('garbled', `it did not recognise a filter of list=${parameters.list}`);
+    throw new WikiError('garbled', `it did not recognise a filter of list=${parameters.list}`, 'badvalue');
   }
   return {
-    items: parseReply(z.object({ [parameters.list]: list(item) }), reply.query)[parameters.list] ?? [],
+    items: parseRows(api, parameters.list, item, reply.query),
     next: reply.continue,
   };
 }
@@ -103,19 +132,49 @@ export async function listAll<Item extends z.ZodType>(
   return all;
 }
 
-/** Asks about names 50 at a time. Every request has ended by the time a failure is thrown. */
-export async function inBatches<T>(values: readonly string[], ask: (joined: string) => Promise<T[]>): Promise<T[]> {
-  const found: T[] = [];
+/** Several values for one parameter. The API takes another separator where a value holds a bar. */
+export function joinValues(values: readonly (string | number)[]): string {
+  return values.some((value) => String(value).includes('|')) ? `\x1f${values.join('\x1f')}` : values.join('|');
+}
+
+/** Whether the wiki turned down what was asked, as opposed to being down or closed to us. */
+export function isAboutRequest(error: unknown): error is WikiError {
+  return (
+    error instanceof WikiError && error.apiCode !== null && (error.fault === 'refused' || error.fault === 'garbled')
+  );
+}
+
+/**
+ * Asks about values 50 at a time. Every request has ended by the time a failure is thrown.
+ * With `isolate`, a batch that the wiki turns down is halved until the values to blame are found, and those are set aside.
+ */
+export async function inBatches<T>(
+  values: readonly string[],
+  ask: (joined: string) => Promise<T[]>,
+  isolate?: { api: Api; kind: SetAside['kind'] },
+): Promise<T[]> {
+  async function askAbout(batch: readonly string[]): Promise<T[]> {
+    try {
+      return await ask(joinValues(batch));
+    } catch (error) {
+      if (!isolate?.api.setAside || !isAboutRequest(error)) throw error;
+      const half = Math.ceil(batch.length / 2);
+      if (batch.length > 1) return [...(await askAbout(batch.slice(0, half))), ...(await askAbout(batch.slice(half)))];
+      isolate.api.setAside({ kind: isolate.kind, name: batch[0] ?? '', cause: error.message });
+      return [];
+    }
+  }
+  const found: T[][] = [];
   for (let start = 0; start < values.length; start += 2 * NAMES_PER_REQUEST) {
     const pair = [start, start + NAMES_PER_REQUEST]
       .map((from) => values.slice(from, from + NAMES_PER_REQUEST))
       .filter((batch) => batch.length > 0);
-    for (const result of await Promise.allSettled(pair.map((batch) => ask(batch.join('|'))))) {
+    for (const result of await Promise.allSettled(pair.map(askAbout))) {
       if (result.status === 'rejected') throw result.reason;
-      found.push(...result.value);
+      found.push(result.value);
     }
   }
-  return found;
+  return found.flat();
 }
 
 /** A title without its namespace, whose name depends on the wiki's language. */

@@ -1,7 +1,16 @@
 import { z } from 'zod';
-import { sortedUnique, type Condition, type GroupDocument, type Instant } from '../../policy/model';
+import {
+  sortedUnique,
+  type Condition,
+  type GroupDocument,
+  type Instant,
+  type PolicyDocument,
+} from '../../policy/model';
+import { NAMESPACE } from '../../policy/page';
+import { WikiError } from '../errors';
 import type { Site } from '../model';
-import { instant, list, map, names, parseReply, text, type Api } from './replies';
+import { describeOldVersion, isAtLeast } from '../version';
+import { flag, instant, list, map, names, parseReply, text, type Api } from './replies';
 
 const changeList = names.default([]);
 const siteReply = z.object({
@@ -11,6 +20,9 @@ const siteReply = z.object({
       wikiid: z.string(),
       generator: z.string(),
       server: z.string().optional(),
+      script: z.string().optional(),
+      uploadsenabled: z.boolean().optional(),
+      readonly: flag,
       centralidlookupprovider: z.string().optional(),
     }),
     usergroups: list(
@@ -23,15 +35,39 @@ const siteReply = z.object({
         'remove-self': changeList,
       }),
     ),
-    restrictions: z.object({ levels: names }),
+    restrictions: z.object({ levels: names, types: names.optional() }),
+    autocreatetempuser: z.object({ enabled: flag }).optional(),
     namespaces: list(
-      z.object({ id: z.number(), name: text, canonical: text.optional(), case: z.string().optional() }),
+      z.object({
+        id: z.number(),
+        name: text,
+        canonical: text.optional(),
+        case: z.string().optional(),
+        subpages: flag,
+        namespaceprotection: text.default(''),
+      }),
     ).default([]),
     namespacealiases: list(z.object({ id: z.number(), alias: text })).default([]),
     autopromote: map(z.unknown()).default({}),
     autopromoteonce: map(map(z.unknown())).default({}),
   }),
 });
+
+const versionReply = z.object({ query: z.object({ general: z.object({ generator: z.string() }) }) });
+/** Older wikis lack parts of the API that every answer needs. Between this and the oldest supported, it may work. */
+const OLDEST_READABLE = '1.35';
+/** Since 1.41 everyone has these, and no group lists them. */
+const IMPLICIT_RIGHTS = [
+  'changeemail',
+  'confirmemail',
+  'linkpurge',
+  'mailpassword',
+  'purge',
+  'renderfile',
+  'renderfile-nonstandard',
+  'stashbasehtml',
+  'stashedit',
+];
 
 const paraminfoReply = z.object({
   paraminfo: z.object({
@@ -64,7 +100,7 @@ export function translateCondition(node: unknown): Condition | null {
 }
 
 /** The parameters of API modules, with the values that each takes where it lists them. */
-async function readParameters(
+export async function readParameters(
   api: Api,
   modules: string,
 ): Promise<(module: string, parameter: string) => string[] | undefined> {
@@ -77,24 +113,21 @@ async function readParameters(
   };
 }
 
-/** Before 1.40, `globaluserrights` ignores an expiry, and so makes a temporary grant permanent. */
-export async function takesGlobalExpiry(api: Api): Promise<boolean> {
-  return (await readParameters(api, 'globaluserrights'))('globaluserrights', 'expiry') !== undefined;
-}
-
 export async function readClock(api: Api): Promise<Instant> {
   return parseReply(z.object({ curtimestamp: instant }), await api.query({ action: 'query', curtimestamp: '1' }))
     .curtimestamp;
 }
 
 export async function readSite(api: Api): Promise<Site> {
-  const siprop = 'general|usergroups|restrictions|namespaces|namespacealiases|autopromote|autopromoteonce';
-  const { query, curtimestamp } = parseReply(
-    siteReply,
-    await api.query({ action: 'query', meta: 'siteinfo', siprop, curtimestamp: '1' }),
-  );
+  const siprop =
+    'general|usergroups|restrictions|namespaces|namespacealiases|autopromote|autopromoteonce|autocreatetempuser';
+  const reply = await api.query({ action: 'query', meta: 'siteinfo', siprop, curtimestamp: '1' });
+  const version = versionReply.safeParse(reply).data?.query.general.generator ?? '';
+  if (/\d\.\d/.test(version) && !isAtLeast(version, OLDEST_READABLE))
+    throw new WikiError('refused', describeOldVersion(version));
+  const { query, curtimestamp } = parseReply(siteReply, reply);
   // Site info omits a group that grants nothing itself. The API's own parameter lists every assignable one.
-  const values = await readParameters(api, 'query+allusers|query+logevents');
+  const values = await readParameters(api, 'query+allusers|query+logevents|query+globalblocks|query+globalusers|block');
   const assignable = sortedUnique(parseReply(names, values('query+allusers', 'group')));
 
   const groups = new Map<string, GroupDocument>(assignable.map((name) => [name, { rights: [] }]));
@@ -121,19 +154,28 @@ export async function readSite(api: Api): Promise<Site> {
     }
   }
 
-  const { wikiid, generator, server, centralidlookupprovider } = query.general;
+  const { wikiid, generator, server, script, centralidlookupprovider, uploadsenabled, readonly } = query.general;
   const logTypes = values('query+logevents', 'type') ?? [];
   const namespaceNames = query.namespaces.map(({ id, name, canonical = '' }) => {
     const aliases = query.namespacealiases.flatMap((each) => (each.id === id ? each.alias : []));
     return [id, [...new Set([name, canonical, ...aliases])].filter((each) => each !== '')] as const;
   });
-  const policy = {
+  const protectedNamespaces = query.namespaces
+    .filter(({ namespaceprotection }) => namespaceprotection !== '')
+    .map(({ id, namespaceprotection }) => [id, namespaceprotection.split('|')] as const);
+  const url = server && /^(?:https?:)?\/\//.test(server) ? server.replace(/^\/\//, 'https://') : null;
+  const policy: PolicyDocument = {
     namespaces: Object.fromEntries(namespaceNames),
     caseSensitiveNamespaces: query.namespaces.flatMap((each) => (each.case === 'case-sensitive' ? each.id : [])),
     groups: Object.fromEntries(groups),
     protectionLevels: query.restrictions.levels.filter((level) => level !== ''),
-    // MediaWiki itself fixes this one; the API shows no others reliably.
-    namespaceProtection: { '8': ['editinterface'] },
+    protectionTypes: query.restrictions.types,
+    namespaceProtection: { '8': ['editinterface'], ...Object.fromEntries(protectedNamespaces) },
+    userSubpages: query.namespaces.find(({ id }) => id === NAMESPACE.user)?.subpages,
+    uploadsEnabled: uploadsenabled,
+    temporaryAccounts: query.autocreatetempuser?.enabled,
+    partialActionBlocks: values('block', 'partial') && values('block', 'actionrestrictions') !== undefined,
+    implicitRights: isAtLeast(generator, '1.41') ? IMPLICIT_RIGHTS : undefined,
   };
   return {
     reported: {
@@ -143,8 +185,13 @@ export async function readSite(api: Api): Promise<Site> {
       policy,
       logTypes,
       visibleRights: null,
+      script: url && script && URL.canParse(script, url) ? new URL(script, url).href : undefined,
+      readOnly: readonly,
+      globalBlocking: values('query+globalblocks', 'prop') !== undefined,
+      batchesGlobalUsers: values('query+globalusers', 'users') !== undefined,
+      features: values('query+globalblocks', 'targets') ? ['bgtargets'] : [],
     },
-    url: server && /^(?:https?:)?\/\//.test(server) ? server.replace(/^\/\//, 'https://') : null,
+    url,
     isPrivate: !groups.get('*')?.rights?.includes('read'),
     assignable,
     now: curtimestamp,

@@ -1,11 +1,33 @@
 import type { Reported } from '../../policy/farm';
 import type { Instant, WikiSet } from '../../policy/model';
-import type { Activity, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser, Site } from '../model';
-import type { LogName, ReplyJournal, WikiSource } from '../source';
+import { WikiError } from '../errors';
+import type {
+  Activity,
+  HiddenSettings,
+  RemoteAccount,
+  RemoteBlock,
+  RemoteLogEntry,
+  RemotePage,
+  RemoteUser,
+  SetAside,
+  Site,
+} from '../model';
+import type { LogName, SyncHooks, WikiSource } from '../source';
 import { listGroupHolders, lookUpAccounts, readActivity, readRecentActivity } from './accounts';
 import { readBlocksCovering, readBlocksOn } from './blocks';
-import { lookUpUser, readGlobalGroups, readGlobalMembers, readWikiSets } from './central';
-import { readLog, readLogAt, readLogOf } from './logs';
+import {
+  lookUpUser,
+  lookUpUsersInBatches,
+  lookUpUsersSingly,
+  readGlobalGroups,
+  readGlobalMembers,
+  readGlobalRights,
+  readWikiSets,
+} from './central';
+import { GlobalBlockList } from './global-blocks';
+import { readHiddenSettings } from './hidden-settings';
+import { readLog, readLogBefore, readLogOf, readLogsAt } from './logs';
+import { readPages } from './pages';
 import type { Api } from './replies';
 import { readClock, readSite } from './site';
 
@@ -16,6 +38,7 @@ const LOG_TYPES: Record<LogName, string> = {
   globalGroups: 'gblrights',
   locks: 'globalauth',
   globalRenames: 'gblrename',
+  globalBlocks: 'gblblock',
 };
 /** Every wiki has these. */
 const CORE_LOGS: LogName[] = ['groups', 'blocks'];
@@ -28,14 +51,23 @@ export class ApiSource implements WikiSource {
     private readonly api: Api,
     /** What the wiki last said of itself; null if it has not been asked yet. */
     private reported: Reported | null,
+    /** A reader with a credential, for the suppression log. */
+    private readonly privileged: Api | null = null,
   ) {
     this.authenticated = api.authenticated;
   }
 
-  withJournal(journal: ReplyJournal): WikiSource {
+  forSync(hooks: SyncHooks): WikiSource {
+    const { journal } = hooks;
     const query: Api['query'] = (parameters) =>
-      journal.replayOrFetch(JSON.stringify(parameters), () => this.api.query(parameters));
-    return new ApiSource({ authenticated: this.authenticated, query }, this.reported);
+      journal?.replayOrFetch(JSON.stringify(parameters), () => this.api.query(parameters)) ??
+      this.api.query(parameters);
+    const setAside = (item: SetAside): void => hooks.setAside(item);
+    return new ApiSource({ authenticated: this.authenticated, query, setAside }, this.reported, this.privileged);
+  }
+
+  hiddenSettings(): Promise<HiddenSettings> {
+    return readHiddenSettings(this.api);
   }
 
   async site(): Promise<Site> {
@@ -56,6 +88,10 @@ export class ApiSource implements WikiSource {
     return lookUpAccounts(this.api, names);
   }
 
+  accountsById(ids: readonly number[]): Promise<Map<string, RemoteAccount>> {
+    return lookUpAccounts(this.api, ids.map(String), 'ususerids');
+  }
+
   lastActivity(account: RemoteAccount): Promise<Activity> {
     return readActivity(this.api, account);
   }
@@ -72,13 +108,56 @@ export class ApiSource implements WikiSource {
     return readBlocksCovering(this.api, address);
   }
 
-  async log(name: LogName, since: Instant | null): Promise<RemoteLogEntry[]> {
-    const exists = CORE_LOGS.includes(name) || this.reported?.logTypes.includes(LOG_TYPES[name]);
-    return exists ? readLog(this.api, LOG_TYPES[name], since) : [];
+  private get globalBlocks(): GlobalBlockList {
+    return new GlobalBlockList(this.api, this.reported?.features?.includes('bgtargets') ?? false);
   }
 
-  logAt(name: LogName, at: Instant): Promise<RemoteLogEntry[]> {
-    return readLogAt(this.api, LOG_TYPES[name], at);
+  globalBlocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
+    return this.globalBlocks.on(targets);
+  }
+
+  globalBlocksCovering(address: string): Promise<RemoteBlock[]> {
+    return this.globalBlocks.covering(address);
+  }
+
+  globalBlocksBefore(at: Instant | null, count: number): Promise<RemoteBlock[]> {
+    return this.globalBlocks.before(at, count);
+  }
+
+  pages(titles: readonly string[]): Promise<Map<string, RemotePage>> {
+    return readPages(this.api, titles, this.reported?.generator);
+  }
+
+  private async hasLog(name: LogName): Promise<boolean> {
+    return (
+      CORE_LOGS.includes(name) || (this.reported ?? (await this.site()).reported).logTypes.includes(LOG_TYPES[name])
+    );
+  }
+
+  async log(name: LogName, since: Instant | null): Promise<RemoteLogEntry[]> {
+    return (await this.hasLog(name)) ? readLog(this.api, LOG_TYPES[name], since) : [];
+  }
+
+  logsSince(since: Instant): Promise<RemoteLogEntry[]> {
+    return readLog(this.api, undefined, since);
+  }
+
+  async suppressionsSince(since: Instant): Promise<RemoteLogEntry[]> {
+    try {
+      return this.privileged ? await readLog(this.privileged, 'suppress', since) : [];
+    } catch (error) {
+      if (!(error instanceof WikiError) || error.fault === 'unavailable') throw error;
+      this.api.setAside?.({ kind: 'other', name: 'the suppression log', cause: error.message });
+      return [];
+    }
+  }
+
+  logsAt(at: Instant): Promise<RemoteLogEntry[]> {
+    return readLogsAt(this.api, at);
+  }
+
+  async logBefore(name: LogName, at: Instant): Promise<RemoteLogEntry[]> {
+    return (await this.hasLog(name)) ? readLogBefore(this.api, LOG_TYPES[name], at) : [];
   }
 
   logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]> {
@@ -100,5 +179,17 @@ export class ApiSource implements WikiSource {
 
   globalUser(name: string): Promise<RemoteUser | null> {
     return lookUpUser(this.api, name);
+  }
+
+  globalUserById(id: number): Promise<RemoteUser | null> {
+    return lookUpUser(this.api, id);
+  }
+
+  globalUsers(names: readonly string[]): Promise<Map<string, RemoteUser | null>> {
+    return (this.reported?.batchesGlobalUsers ? lookUpUsersInBatches : lookUpUsersSingly)(this.api, names);
+  }
+
+  globalRights(name: string): Promise<{ groups: string[]; rights: string[] } | null> {
+    return readGlobalRights(this.api, name);
   }
 }

@@ -14,6 +14,30 @@ export interface Exchange {
   text: string;
 }
 
+export function redirectTarget(from: URL, { status, headers }: Exchange): URL | null {
+  const location = headers.get('location');
+  return status >= 300 && status < 400 && location && URL.canParse(location, from.href)
+    ? new URL(location, from)
+    : null;
+}
+
+export function statusError(url: URL, exchange: Exchange): WikiError {
+  const target = redirectTarget(url, exchange);
+  if (target) {
+    const where = `${target.origin}${target.pathname}`.slice(0, 300);
+    return new WikiError(
+      'unavailable',
+      `it redirects to ${where} (HTTP ${exchange.status}); if that is the wiki, connect to that address`,
+    );
+  }
+  if (exchange.status === 401)
+    return new WikiError(
+      'unavailable',
+      'it answered HTTP 401; set its variable for HTTP authentication to user:password',
+    );
+  return new WikiError('unavailable', `it answered HTTP ${exchange.status}`);
+}
+
 async function readBounded(response: Response): Promise<string> {
   const parts: Uint8Array[] = [];
   let size = 0;

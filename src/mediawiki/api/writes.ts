@@ -8,8 +8,8 @@ import { WikiError } from '../errors';
 import type { Session } from '../model';
 import type { WikiWriter } from '../source';
 import type { Client } from './client';
-import { names, parseReply, text, type Parameters } from './replies';
-import { readNamespaceNames, takesGlobalExpiry } from './site';
+import { joinValues, names, parseReply, text, type Parameters } from './replies';
+import { readNamespaceNames, readParameters } from './site';
 
 const sessionReply = z.object({
   query: z.object({
@@ -39,7 +39,7 @@ async function readSession(client: Client): Promise<Session> {
 }
 
 function joined(values: readonly (string | number)[]): string | undefined {
-  return values.length === 0 ? undefined : values.join('|');
+  return values.length === 0 ? undefined : joinValues(values);
 }
 
 function expiryText(at: Instant | null): string {
@@ -50,6 +50,9 @@ function expiryText(at: Instant | null): string {
 function when(set: boolean): string | undefined {
   return set ? '1' : undefined;
 }
+
+/** `globalblock` refuses an empty reason. */
+const NO_REASON = '-';
 
 const changeReply = z.object({ added: names, removed: names });
 
@@ -109,21 +112,59 @@ export class ApiWriter implements WikiWriter {
     return sendGroupChange(this.client, 'global', user, steps, reason);
   }
 
-  takesGlobalExpiry(): Promise<boolean> {
-    return takesGlobalExpiry(this.client);
+  private async takes(module: string): Promise<(parameter: string) => boolean> {
+    const values = await readParameters(this.client, module);
+    return (parameter) => values(module, parameter) !== undefined;
   }
 
-  async block(target: string, terms: BlockTerms, replace: boolean, reason: string): Promise<void> {
+  /** Before 1.40, `globaluserrights` ignores an expiry. */
+  async takesGlobalExpiry(): Promise<boolean> {
+    return (await this.takes('globaluserrights'))('expiry');
+  }
+
+  async takesSeveralBlocks(): Promise<boolean> {
+    return (await this.takes('block'))('newblock');
+  }
+
+  async globalBlockAbilities(): Promise<{ accounts: boolean; allowAccountCreation: boolean; preventEmail: boolean }> {
+    const takes = await this.takes('globalblock');
+    // Blocks on accounts came in the release before these parameters, which is the nearest sign that the API gives.
+    return {
+      accounts: takes('allow-account-creation') || takes('id'),
+      allowAccountCreation: takes('allow-account-creation'),
+      preventEmail: takes('block-email'),
+    };
+  }
+
+  async globalBlock(target: string, terms: BlockTerms, replace: boolean, reason: string): Promise<void> {
+    const parameters = {
+      expiry: expiryText(terms.expiresAt),
+      anononly: when(terms.anonOnly),
+      'allow-account-creation': when(!terms.preventAccountCreation),
+      'block-email': when(terms.preventEmail),
+      modify: when(replace),
+    };
+    await this.client.write({ action: 'globalblock', target, reason: reason || NO_REASON, ...parameters }, 'csrf');
+  }
+
+  async globalUnblock(target: string, reason: string): Promise<void> {
+    await this.client.write({ action: 'globalblock', target, unblock: '1', reason: reason || NO_REASON }, 'csrf');
+  }
+
+  async block(target: string, terms: BlockTerms, how: number | 'beside' | null, reason: string): Promise<void> {
+    // Where a target can have several blocks, `reblock` is ambiguous.
+    const byId = typeof how === 'number' && (await this.takesSeveralBlocks());
     const parameters = {
       action: 'block',
-      user: target,
+      ...(byId
+        ? { id: String(how) }
+        : { user: target, reblock: when(typeof how === 'number'), newblock: when(how === 'beside') }),
       expiry: expiryText(terms.expiresAt),
       anononly: when(terms.anonOnly),
       nocreate: when(terms.preventAccountCreation),
       noemail: when(terms.preventEmail),
       autoblock: when(terms.autoblock),
       allowusertalk: when(terms.allowOwnTalk),
-      reblock: when(replace),
       reason,
     };
     await this.client.write({ ...parameters, ...(await restrictions(this.client, terms.partial)) }, 'csrf');

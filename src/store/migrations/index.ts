@@ -1,4 +1,5 @@
 import { Farm1797724800000 } from './1797724800000-farm';
+import { RealWikis1797811200000 } from './1797811200000-real-wikis';
 
 /** Oldest first. A released migration is never edited. */
-export const MIGRATIONS = [Farm1797724800000];
+export const MIGRATIONS = [Farm1797724800000, RealWikis1797811200000];

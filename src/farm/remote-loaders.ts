@@ -1,0 +1,123 @@
+import PQueue from 'p-queue';
+import type { WikiClients } from '../mediawiki/clients';
+import { withWikiName } from '../mediawiki/errors';
+import type { RemoteBlock } from '../mediawiki/model';
+import { REQUESTS_PER_WIKI, type WikiSource } from '../mediawiki/source';
+import type { Wiki } from '../policy/farm';
+import { loader, type Loader } from './loaders';
+
+export interface RemoteKey {
+  wiki: Wiki;
+  name: string;
+}
+
+export const remoteKeyText = ({ wiki, name }: RemoteKey): string => `${wiki.id}\n${name}`;
+
+/** All of one request's look-ups share this many time-outs. */
+const TIMEOUTS_PER_REQUEST = 3;
+/** Where CentralAuth answers for one user at a time, a request confirms no more than this many. */
+const MOST_SINGLE_USERS = 100;
+
+type Ask<T> = (source: WikiSource, names: string[], wiki: Wiki) => Promise<T[]>;
+
+function singly<T>(ask: (source: WikiSource, name: string) => Promise<T>): Ask<T> {
+  return (source, names) =>
+    new PQueue({ concurrency: REQUESTS_PER_WIKI }).addAll(names.map((name) => () => ask(source, name)));
+}
+
+function byName<T>(ask: (source: WikiSource, names: string[]) => Promise<Map<string, T>>): Ask<T | null> {
+  return async (source, names) => {
+    const found = await ask(source, names);
+    return names.map((name) => found.get(name) ?? null);
+  };
+}
+
+function byTarget(ask: (source: WikiSource, names: string[]) => Promise<RemoteBlock[]>): Ask<RemoteBlock[]> {
+  return async (source, names) => {
+    const blocks = await ask(source, names);
+    return names.map((name) => blocks.filter(({ user }) => user === name));
+  };
+}
+
+/** One request's batched reads of connected wikis. Replies are cached until they age, or anything is written. */
+export class RemoteLoaders {
+  readonly accounts = this.cached(
+    'account',
+    byName((source, names) => source.accounts(names)),
+  );
+  readonly pages = this.cached(
+    'page',
+    byName((source, titles) => source.pages(titles)),
+  );
+  readonly blocks = this.cached(
+    'blocks',
+    byTarget((source, names) => source.blocksOn(names)),
+  );
+  readonly globalBlocks = this.cached(
+    'global blocks',
+    byTarget((source, names) => source.globalBlocksOn(names)),
+  );
+  readonly coveringBlocks = this.cached(
+    'address',
+    singly((source, address) => source.blocksCovering(address)),
+  );
+  readonly coveringGlobalBlocks = this.cached(
+    'global address',
+    singly((source, address) => source.globalBlocksCovering(address)),
+  );
+  /** With the wikis where they have accounts. */
+  readonly users = this.cached(
+    'user',
+    singly((source, name) => source.globalUser(name)),
+  );
+  /** Without those wikis, and so in batches where that is possible. Undefined for a user who was not asked about. */
+  readonly userStates = this.cached('user state', async (source, names, { document }) => {
+    const asked = document.reported?.batchesGlobalUsers ? names : names.slice(0, this.singleUsersLeft);
+    this.singleUsersLeft = Math.max(0, this.singleUsersLeft - asked.length);
+    const found = await source.globalUsers(asked);
+    return names.map((name) => found.get(name));
+  });
+  private singleUsersLeft = MOST_SINGLE_USERS;
+  private readonly deadline: number;
+
+  constructor(
+    private readonly wikiClients: WikiClients,
+    private readonly revision: number,
+  ) {
+    this.deadline = Date.now() + wikiClients.settings.timeoutMs * TIMEOUTS_PER_REQUEST;
+  }
+
+  source(wiki: Wiki): WikiSource {
+    return this.wikiClients.failFastReader(wiki.document, this.deadline);
+  }
+
+  /** A loader that asks each wiki for what the cache lacks. A wiki that fails, fails only its own keys. */
+  private cached<T>(kind: string, ask: Ask<T>): Loader<RemoteKey, T> {
+    const cacheKey = (key: RemoteKey): string => `${kind}\n${this.revision}\n${remoteKeyText(key)}`;
+    return loader(async (keys: readonly RemoteKey[]) => {
+      const { cache } = this.wikiClients;
+      const answers = new Map<RemoteKey, T | Error>();
+      const missing = new Map<Wiki, RemoteKey[]>();
+      for (const key of keys) {
+        const hit = cache.get(cacheKey(key));
+        if (hit) answers.set(key, hit.value as T);
+        else (missing.get(key.wiki) ?? missing.set(key.wiki, []).get(key.wiki))?.push(key);
+      }
+      await Promise.all(
+        [...missing].map(async ([wiki, own]) => {
+          const values = await ask(
+            this.source(wiki),
+            own.map(({ name }) => name),
+            wiki,
+          ).catch((error: unknown) => withWikiName(wiki.id, error) as Error);
+          own.forEach((key, index) => {
+            const value = values instanceof Error ? values : (values[index] as T);
+            answers.set(key, value);
+            if (!(value instanceof Error) && value !== undefined) cache.set(cacheKey(key), { value });
+          });
+        }),
+      );
+      return keys.map((key) => answers.get(key) as T | Error);
+    }, remoteKeyText);
+  }
+}

@@ -1,0 +1,91 @@
+import { Arg, Args, Ctx, Extensions, Field, ID, InputType, Mutation, Resolver, Query } from 'type-graphql';
+import { globalBlock, globalUnblock } from '../../changes/global-block';
+import { setGlobalBlockExemption } from '../../changes/global-block-exemption';
+import type { Outcome } from '../../changes/outcome';
+import { globalBlockPage } from '../../queries/blocks';
+
+import { AccessRule } from '../access-rule';
+import type { GraphqlContext } from '../context';
+import { BlockConnection, BlockNode } from '../types/block';
+import { connection, PageArgs, type Connection } from '../types/connections';
+import { ChangeInput, ChangePayload } from '../types/outcomes';
+
+@InputType('GlobalUnblockInput', { description: 'The global block to lift.' })
+class GlobalUnblockInput extends ChangeInput {
+  @Field(() => String, { description: "A global user's name, an address, or a range no wider than /16 or /19." })
+  target!: string;
+}
+
+@InputType('GlobalBlockInput', { description: 'A global block to place.' })
+class GlobalBlockInput extends GlobalUnblockInput {
+  @Field(() => String, {
+    nullable: true,
+    description: 'A date, a duration such as `31 hours`, or `infinite`. Null means infinite.',
+  })
+  expiry?: string | null;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'For an address: spare named accounts.' })
+  anonOnly!: boolean;
+
+  @Field(() => Boolean, { defaultValue: true, description: 'Stop the creation of accounts.' })
+  preventAccountCreation!: boolean;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'Stop e-mail to other users.' })
+  preventEmail!: boolean;
+
+  @Field(() => Boolean, { defaultValue: false, description: 'Replace a global block that the target already has.' })
+  replace!: boolean;
+}
+
+@InputType('SetGlobalBlockExemptionInput', { description: 'A global block to turn off on one wiki, or on again.' })
+class ExemptionInput extends GlobalUnblockInput {
+  @Field(() => ID, { description: "The wiki's id." })
+  wiki!: string;
+
+  @Field(() => Boolean, { defaultValue: true, description: 'False makes the block count there again.' })
+  exempt!: boolean;
+}
+
+@Resolver()
+export class GlobalBlockResolver {
+  @AccessRule('filtered')
+  @Extensions({ cost: 100 })
+  @Query(() => BlockConnection, { description: 'The global blocks in force, the newest first, without autoblocks.' })
+  globalBlocks(
+    @Ctx() { context }: GraphqlContext,
+    @Args(() => PageArgs) page: PageArgs,
+  ): Promise<Connection<BlockNode>> {
+    return connection(globalBlockPage(context, page), (block) => new BlockNode(context, block));
+  }
+
+  @AccessRule('signedInOrCredential')
+  @Mutation(() => ChangePayload, {
+    description: 'Blocks a user, an address or a range on every wiki. Needs `globalblock` on the central wiki.',
+  })
+  globalBlock(
+    @Ctx() requester: GraphqlContext,
+    @Arg('input', () => GlobalBlockInput, { description: 'The block.' }) input: GlobalBlockInput,
+  ): Promise<Outcome> {
+    return globalBlock(requester, input);
+  }
+
+  @AccessRule('signedInOrCredential')
+  @Mutation(() => ChangePayload, { description: 'Lifts a global block. Needs `globalblock` on the central wiki.' })
+  globalUnblock(
+    @Ctx() requester: GraphqlContext,
+    @Arg('input', () => GlobalUnblockInput, { description: 'The block.' }) input: GlobalUnblockInput,
+  ): Promise<Outcome> {
+    return globalUnblock(requester, input);
+  }
+
+  @AccessRule('signedIn')
+  @Mutation(() => ChangePayload, {
+    description: 'Turns a global block off on one wiki, or on again. Needs `globalblock-whitelist` there.',
+  })
+  setGlobalBlockExemption(
+    @Ctx() { context }: GraphqlContext,
+    @Arg('input', () => ExemptionInput, { description: 'The block and the wiki.' }) input: ExemptionInput,
+  ): Promise<Outcome> {
+    return setGlobalBlockExemption(context, input);
+  }
+}

@@ -1,0 +1,116 @@
+import type { RequestContext } from '../farm/request-context';
+import { WikiError } from '../mediawiki/errors';
+import type { RemoteLogEntry } from '../mediawiki/model';
+import type { LogName } from '../mediawiki/source';
+import type { Wiki } from '../policy/farm';
+import { SECOND } from '../policy/model';
+import type { LogFilter, LogRecord } from '../store/log';
+import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
+
+// A wiki can suppress an entry or a name with no public trace. So what is served of its log is confirmed within the bound.
+
+const LOG_OF: Partial<Record<LogKind, LogName>> = {
+  GROUPS: 'groups',
+  AUTOPROMOTION: 'groups',
+  BLOCK: 'blocks',
+  UNBLOCK: 'blocks',
+  LOCK: 'locks',
+  UNLOCK: 'locks',
+  GLOBAL_GROUPS: 'globalGroups',
+  GLOBAL_GROUP_DEFINITION: 'globalGroups',
+  WIKI_SET: 'globalGroups',
+  GLOBAL_BLOCK: 'globalBlocks',
+  GLOBAL_UNBLOCK: 'globalBlocks',
+  GLOBAL_BLOCK_EXEMPTION: 'globalBlocks',
+};
+const ABOUT_USERS: LogKind[] = [
+  'LOCK',
+  'UNLOCK',
+  'GLOBAL_GROUPS',
+  'GLOBAL_BLOCK',
+  'GLOBAL_UNBLOCK',
+  'GLOBAL_BLOCK_EXEMPTION',
+];
+/** For each wiki, in one answer. Each gives up to 500 entries. */
+const MOST_REQUESTS = 10;
+
+type Hidden = RemoteLogEntry['hidden'];
+
+/** What the wiki hides of each entry. One that it could not be asked about is left out. */
+async function hiddenOn(
+  context: RequestContext,
+  wiki: Wiki,
+  entries: readonly LogRecord[],
+): Promise<[LogRecord, Hidden][]> {
+  const { cache, settings } = context.gateway.wikiClients;
+  const key = ({ sourceId }: LogRecord): string => `entry\n${wiki.id}\n${sourceId}`;
+  const known = (entry: LogRecord): Hidden | undefined => cache.get(key(entry))?.value as Hidden | undefined;
+  const source = context.lookups.remote.source(wiki);
+  let requests = 0;
+  try {
+    for (const entry of entries.toSorted((a, b) => b.at - a.at)) {
+      if (known(entry) || requests++ >= MOST_REQUESTS) continue;
+      const log = LOG_OF[entry.kind];
+      const read = await (log ? source.logBefore(log, entry.at) : source.logsAt(entry.at));
+      const hidden = new Map(read.map((each) => [each.id, each.hidden]));
+      for (const each of entries) {
+        const value = hidden.get(each.sourceId ?? 0);
+        if (value) cache.set(key(each), { value }, { ttl: settings.confirmSeconds * SECOND });
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof WikiError)) throw error;
+  }
+  return entries.flatMap((entry) => {
+    const hidden = known(entry);
+    return hidden ? [[entry, hidden]] : [];
+  });
+}
+
+/** Null if the entry was found by a part that is now hidden. */
+function withoutHiddenParts(entry: LogRecord, hidden: Hidden, filter: LogFilter): LogRecord | null {
+  if (hidden.performer && filter.performer !== undefined) return null;
+  if (hidden.action && (filter.target ?? filter.subject ?? filter.group) !== undefined) return null;
+  // An entry about another wiki's account would still tell which wiki.
+  if (hidden.action && entry.authority === 'INTERWIKI') return null;
+  return {
+    ...entry,
+    hiddenParts: entry.hiddenParts | hiddenPartsOf({ hidden }),
+    ...(hidden.performer && { performer: null, details: { ...entry.details, selfGrant: undefined } }),
+    ...(hidden.reason && { reason: '' }),
+    ...(hidden.action && { target: null, subject: null, details: {} }),
+  };
+}
+
+/** The entries as their wikis show them now. `sure` is false if any could not be confirmed. */
+export async function confirmEntries(
+  context: RequestContext,
+  entries: LogRecord[],
+  filter: LogFilter,
+): Promise<{ entries: LogRecord[]; sure: boolean }> {
+  if (context.farm.connected.length === 0) return { entries, sure: true };
+  const status = await context.syncStatus;
+  const aged = entries.filter(({ sourceId, at }) => sourceId !== null && !status.isWithinBound(at));
+  const shown = new Map<LogRecord, LogRecord | null>();
+  let sure = true;
+
+  const confirmWiki = async (wiki: Wiki): Promise<void> => {
+    const own = status.hasReconciled(wiki) ? [] : aged.filter(({ loggedOn }) => loggedOn === wiki.id);
+    const answers = own.length > 0 ? await hiddenOn(context, wiki, own) : [];
+    sure &&= answers.length === own.length;
+    for (const [entry, hidden] of answers) shown.set(entry, withoutHiddenParts(entry, hidden, filter));
+  };
+  await Promise.all(context.farm.connected.map(confirmWiki));
+
+  const confirmUser = async (entry: LogRecord): Promise<void> => {
+    const stored = await context.loaders.users.load(entry.target ?? '');
+    const user = stored && (await context.lookups.stillShown(stored));
+    if (user === undefined) sure = false;
+    if (stored && user === null) shown.set(entry, null);
+  };
+  if (!context.access.seesHidden(null))
+    await Promise.all(
+      aged.filter(({ kind, target }) => target !== null && ABOUT_USERS.includes(kind)).map(confirmUser),
+    );
+  return { entries: entries.flatMap((entry) => (shown.has(entry) ? (shown.get(entry) ?? []) : entry)), sure };
+}

@@ -1,0 +1,84 @@
+import type { RequestContext } from '../farm/request-context';
+import { formatInstant } from '../policy/dates';
+import type { Wiki } from '../policy/farm';
+import type { Instant } from '../policy/model';
+import { distinct, reason, type Reason } from '../policy/reasons';
+import { GLOBAL } from '../store/entities';
+import type { Listing } from '../store/lists';
+import { unknownGroupCaveats } from './unknown-names';
+
+export function historyCaveats(wiki: Wiki | null, at: Instant | undefined): Reason[] {
+  const since = wiki?.document.historySince ?? null;
+  if (at === undefined || (since !== null && at >= since)) return [];
+  const known = since === null ? 'is not known yet' : `is known from ${formatInstant(since)}`;
+  return [
+    reason(
+      'BEFORE_KNOWN_HISTORY',
+      `The history of ${wiki?.id ?? 'the farm'} ${known}. A membership with no known start counts as held.`,
+    ),
+  ];
+}
+
+export function unknownStartCaveat(group: string): Reason {
+  return reason(
+    'UNKNOWN_START',
+    `No log entry says when a membership of ${group} began, so it may or may not have been held then.`,
+    { group },
+  );
+}
+
+/** What a list of a connected wiki's people, or of its global users, may lack. */
+async function connectedCaveats(
+  context: RequestContext,
+  wiki: Wiki,
+  { wiki: id, selection }: Listing,
+): Promise<Reason[]> {
+  const incomplete = (message: string): Reason => reason('LIST_INCOMPLETE', message);
+  const { reported, historySince } = wiki.document;
+  if (!reported || historySince === null) return [incomplete(`${wiki.id} has not been synced yet.`)];
+  const status = await context.syncStatus;
+  const caveats = [...status.caveats([wiki]), ...status.setAsideCaveats(wiki, id === GLOBAL ? 'user' : 'account')];
+  if (selection.kind !== 'assigned')
+    return [
+      ...caveats,
+      incomplete(`${wiki.id} is connected: only those who hold an assigned group or appear in its logs are listed.`),
+    ];
+  const { group, at } = selection;
+  if (status.isSetAside(wiki, 'group', group))
+    caveats.push(incomplete(`${wiki.id} could not list the members of ${group}.`));
+  if (id !== GLOBAL && reported.extensionsDecide?.includes('groups'))
+    caveats.push(
+      reason('EXTENSION_MAY_DECIDE', `An extension on ${wiki.id} can put accounts in a group without listing them.`),
+    );
+  const history = historyCaveats(wiki, at);
+  if (at !== undefined && history.length === 0 && (await context.loaders.unknownStarts.load({ wiki: id, group, at })))
+    caveats.push(unknownStartCaveat(group));
+  return [...caveats, ...history];
+}
+
+export async function listCaveats(context: RequestContext, listings: readonly Listing[]): Promise<Reason[]> {
+  const caveats = listings.map(async (listing) => {
+    const { wiki: id, selection } = listing;
+    const wiki = id === GLOBAL ? context.farm.central : (context.farm.wikis.get(id) ?? null);
+    if (id === GLOBAL && selection.kind === 'assigned' && !context.farm.globalGroups.has(selection.group))
+      return unknownGroupCaveats(context, [selection.group], 'global');
+    if (wiki?.connected) return connectedCaveats(context, wiki, listing);
+    return selection.kind === 'assigned' ? historyCaveats(wiki, selection.at) : [];
+  });
+  return distinct((await Promise.all(caveats)).flat());
+}
+
+const MOST_WIKIS_NAMED = 10;
+
+/** For an answer that spans the wikis named, or all that the caller can read. */
+export async function staleWikiCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {
+  if (context.farm.connected.length === 0) return [];
+  const wikis = context.farm.connected.filter(
+    (wiki) => context.access.canRead(wiki) && (!ids || ids.includes(wiki.id)),
+  );
+  const caveats = (await context.syncStatus).caveats(wikis);
+  const more = caveats.length - MOST_WIKIS_NAMED;
+  return more > 0
+    ? [...caveats.slice(0, MOST_WIKIS_NAMED), reason('STALE', `${more} more wikis are stale too.`)]
+    : caveats;
+}

@@ -1,0 +1,140 @@
+import { OPERATOR } from '../farm/caller';
+import type { Gateway } from '../farm/gateway';
+import type { GatewayServices, RequestContext } from '../farm/request-context';
+import { unlessDown } from '../mediawiki/errors';
+import type { RemoteUser } from '../mediawiki/model';
+import type { WikiSource } from '../mediawiki/source';
+import type { Farm } from '../policy/farm';
+import type { Instant } from '../policy/model';
+import { sameDocument, writeConfig } from '../store/config';
+import { GLOBAL } from '../store/entities';
+import { everHolders } from '../store/memberships';
+import { findUsers, globalMemberNames } from '../store/people';
+import { markUserStale } from '../store/people-writes';
+import { staleUserNames, unreadHolderNames } from '../store/remote-ids';
+import { chunks, type Db } from '../store/sql';
+import { emptyBatch, fetchGlobalBlocks, type SyncBatch } from './batch';
+import { globalGroupRenames } from './logged-changes';
+import { storeBatch } from './store-batch';
+import type { SyncContext } from './sync-context';
+import { ourGlobalGroups, ourWikiSets, type Definitions, type RightsProbe } from './wiki-sets';
+
+// Stewards act from any wiki, so every sync can end here: global users and groups are read from the central wiki.
+
+export interface GlobalSync extends Pick<SyncContext, 'setAside' | 'onStep'> {
+  source: WikiSource;
+  /** Look whether a global group or a wiki set has changed. */
+  definitions: boolean;
+  /** Read every group's members, whether or not anything has changed. */
+  members: boolean;
+  /** Users to read besides those who are stale. */
+  names: Iterable<string>;
+  /** Also read whoever holds a local group and was last read before this. */
+  holdersBefore: Instant;
+  firstSync: boolean;
+  rebuildAll: boolean;
+}
+
+/** Users are stored this many at a time, so that a sync that is interrupted keeps most of its work. */
+const USERS_AT_ONCE = 500;
+
+function rightsProbe({ wikiClients }: GatewayServices): RightsProbe {
+  const answers = new Map<string, ReturnType<RightsProbe>>();
+  return (wiki, name) => {
+    const key = `${wiki.id}\n${name}`;
+    const answer = answers.get(key) ?? unlessDown(wikiClients.reader(wiki.document, 'aside').globalRights(name));
+    answers.set(key, answer);
+    return answer;
+  };
+}
+
+function sameAsStored(farm: Farm, definitions: Definitions): boolean {
+  const rights = [...farm.config.globalGroups].map(([name, group]) => [name, group.rights]);
+  return (
+    sameDocument(rights.sort(), [...definitions.groups].sort()) &&
+    sameDocument(Object.fromEntries(farm.config.wikiSets), Object.fromEntries(ourWikiSets(farm, definitions)))
+  );
+}
+
+/** Stores the groups and sets, and returns the members. Null if they were not read. */
+async function syncDefinitions(
+  { gateway, db, farm }: RequestContext,
+  sync: GlobalSync,
+): Promise<Map<string, RemoteUser> | null> {
+  const { source } = sync;
+  if (!sync.definitions && !sync.members) return null;
+  const definitions = { groups: await source.globalGroups(), sets: await source.wikiSets() };
+  if (!sync.members && sameAsStored(farm, definitions)) return null;
+  const members = await source.globalMembers([...definitions.groups.keys()]);
+  const globalGroups = await ourGlobalGroups(db, farm, definitions, [...members.values()], rightsProbe(gateway));
+  await gateway.store.write(async (tx) => {
+    const locked = await gateway.contextWithin(tx, OPERATOR);
+    const draft = { ...locked.farm.draft(), globalGroups, wikiSets: ourWikiSets(locked.farm, definitions) };
+    // What the members' wikis reported may have changed, and the history of a renamed group has to move.
+    const changed = await writeConfig(tx, locked.stored, draft);
+    const names = changed ? await globalMemberNames(tx) : [];
+    for (const { from: group } of await globalGroupRenames(tx))
+      if (!globalGroups.has(group)) names.push(...(await everHolders(tx, { wiki: GLOBAL, group })));
+    if (!changed && names.length === 0) tx.discard();
+    for (const name of new Set(names)) await markUserStale(tx, name);
+  });
+  return members;
+}
+
+/** A stored user who is missing, or is someone else now, may have been renamed. Their id finds them. */
+async function readUsers(
+  db: Db,
+  source: WikiSource,
+  names: string[],
+  members: Map<string, RemoteUser> | null,
+): Promise<SyncBatch['users']> {
+  const users = await source.globalUsers(names.filter((name) => !members?.has(name) && !name.startsWith('#')));
+  for (const name of names) if (members?.has(name) || name.startsWith('#')) users.set(name, members?.get(name) ?? null);
+  const seen = new Set([...users.values()].map((user) => user?.id));
+  for (const stored of await findUsers(db, [...users.keys()])) {
+    if (!stored?.remoteId || seen.has(stored.remoteId) || users.get(stored.name)?.id === null) continue;
+    const renamed = await source.globalUserById(stored.remoteId);
+    if (renamed) users.set(renamed.name, renamed);
+  }
+  return users;
+}
+
+export async function syncGlobal(gateway: Gateway, sync: GlobalSync): Promise<void> {
+  const context = await gateway.operatorContext();
+  const { db, farm } = context;
+  const central = farm.centralAuthWiki;
+  if (!central) return;
+  const { source, firstSync, rebuildAll } = sync;
+  const store = (batch: SyncBatch): Promise<unknown> =>
+    gateway.store.write((tx) => storeBatch(tx, central, batch, firstSync));
+
+  sync.onStep('global groups');
+  const listedAt = Date.now();
+  const named = (await findUsers(db, [...sync.names])).filter((user) => user !== null);
+  // What is known of a group's wiki set rests on its members.
+  const members = await syncDefinitions(context, {
+    ...sync,
+    members: sync.members || named.some(({ memberships }) => memberships.length > 0),
+  });
+  // Where the wiki can give many users at once, that also gives their expiries.
+  const batches = central.document.reported?.batchesGlobalUsers;
+  const names = new Set([
+    ...named.map(({ name }) => name),
+    ...(await staleUserNames(db)),
+    ...(members ? [...members.keys(), ...(await globalMemberNames(db))] : []),
+    ...(await unreadHolderNames(db, members && batches ? listedAt : sync.holdersBefore)),
+  ]);
+  const listed = batches || sync.setAside.some(({ kind }) => kind === 'group') ? null : members;
+  for (const [index, chunk] of chunks([...names], USERS_AT_ONCE).entries()) {
+    sync.onStep(`global users ${index * USERS_AT_ONCE}/${names.size}`);
+    const fetchedAt = listed ? listedAt : Date.now();
+    const users = await readUsers(db, source, chunk, listed);
+    const globalBlocks = await fetchGlobalBlocks(source, central, [...users.keys()]);
+    if (users.size > 0) await store({ ...emptyBatch(fetchedAt), users, globalBlocks, rebuildAll });
+  }
+  if (members && central.hasGlobalBlocking) {
+    const others = (await unreadHolderNames(db, listedAt)).filter((name) => !names.has(name));
+    if (others.length > 0)
+      await store({ ...emptyBatch(Date.now()), globalBlocks: await fetchGlobalBlocks(source, central, others) });
+  }
+}

@@ -1,0 +1,13 @@
+/** Lets a test move the clock of everything in its process forward. It still runs by itself. */
+export function movableClock() {
+  const real = Date.now.bind(Date);
+  let ahead = 0;
+  beforeEach(() => {
+    ahead = 0;
+    Date.now = () => real() + ahead;
+  });
+  afterEach(() => {
+    Date.now = real;
+  });
+  return (seconds) => void (ahead += seconds * 1000);
+}
