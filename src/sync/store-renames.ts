@@ -1,6 +1,9 @@
 import { isAttached } from '../farm/observed';
 import type { RemoteLogEntry } from '../mediawiki/model';
 import type { Wiki } from '../policy/farm';
+import { GLOBAL } from '../store/entities';
+import { entriesAbout } from '../store/log';
+import type { HolderKey } from '../store/memberships';
 import { mergeAccount, mergeUser } from '../store/merges';
 import {
   findAccount,
@@ -25,6 +28,7 @@ import { accountsByRemoteId, usersByRemoteId } from '../store/remote-ids';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
 import { logsForFarm, type SyncBatch } from './batch';
+import { OVERLAP_MS } from './fetch-log';
 import { rebuildHistory } from './rebuild-history';
 import { ensureAccounts, hasNewerData } from './store-people';
 
@@ -143,6 +147,25 @@ async function renameById(tx: Transaction, wiki: Wiki, batch: SyncBatch): Promis
   });
 }
 
+async function renameByLog(tx: Transaction, wiki: Wiki, { fact, at }: RemoteLogEntry): Promise<void> {
+  if (fact?.type !== 'rename' || !fact.from || !fact.to) return;
+  // Someone who has been logged under the name since is its next owner.
+  const isFormerOwner = async (holder: HolderKey): Promise<boolean> =>
+    (await entriesAbout(tx, holder)).every((entry) => entry.sourceId === null || entry.at <= at);
+  const account = await findAccount(tx, wiki.id, fact.from);
+  const user = logsForFarm(wiki) && (account?.user ?? (await findUser(tx, fact.from)));
+  if (
+    user &&
+    user.remoteId === null &&
+    !(await findUser(tx, fact.to))?.remoteId &&
+    (await isFormerOwner({ wiki: GLOBAL, id: user.id }))
+  )
+    await moveUser(tx, user, fact.to);
+  const left = await findAccount(tx, wiki.id, fact.from);
+  if (left?.remoteId === null && !(await findAccount(tx, wiki.id, fact.to))?.remoteId && (await isFormerOwner(left)))
+    await moveAccount(tx, left, fact.to);
+}
+
 /** Moves what is stored to the present names. For someone whose id is not known, a new log entry tells. */
 export async function storeRenames(
   tx: Transaction,
@@ -150,13 +173,8 @@ export async function storeRenames(
   batch: SyncBatch,
   fresh: readonly RemoteLogEntry[],
 ): Promise<void> {
-  for (const { fact } of fresh) {
-    if (fact?.type !== 'rename' || !fact.from || !fact.to) continue;
-    const account = await findAccount(tx, wiki.id, fact.from);
-    const user = logsForFarm(wiki) && (account ? account.user : await findUser(tx, fact.from));
-    if (user && user.remoteId === null) await moveUser(tx, user, fact.to);
-    else if (account?.remoteId === null) await moveAccount(tx, account, fact.to);
-  }
+  // An entry from the overlap with the last sync has had its effect, even if it was not copied.
+  for (const entry of fresh) if (entry.at >= (batch.newsSince ?? 0) + OVERLAP_MS) await renameByLog(tx, wiki, entry);
   await renameById(tx, wiki, batch);
   for (const [home, read] of batch.elsewhere ?? []) {
     await renameById(tx, home, read);

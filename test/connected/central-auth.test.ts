@@ -340,6 +340,25 @@ describe('the past', () => {
     ]).toEqual([[{ group: 'bot' }], []]);
   });
 
+  test("a rename from just before the first sync is not applied again, to the name's hidden next owner", async () => {
+    await start({
+      prepare(wikis) {
+        wikis.rename('meta', 'Steward', 'Sysop', 'Admin');
+        wait(2);
+        wikis.addUser('Sysop', { small: {} });
+        wikis.setLocked('Steward', 'Sysop', true);
+        wikis.setGroups('small', 'Admin', 'Sysop', { bot: null });
+        wikis.users.Sysop.hidden = 'suppressed';
+        wait(2);
+      },
+    });
+    await farm.syncAll();
+    expect([names(await sysops()), await api.log({ kinds: ['LOCK'], target: 'Admin' })]).toEqual([['Admin'], []]);
+    expect((await api.account('small', 'Admin', 'tenures { group days }')).tenures).toEqual([
+      { group: 'sysop', days: 100 },
+    ]);
+  });
+
   test('a rename that no connected wiki logs is found by id, and invents no removal', async () => {
     await start();
     standIn.rename('zh_yue', 'Steward', 'Sysop', 'Admin');
