@@ -16,6 +16,10 @@ const CHECK = graphql(`
         code
         message
       }
+      caveats {
+        code
+        message
+      }
       rateLimits {
         count
         seconds
@@ -50,6 +54,7 @@ function Answer({ input }: { input: Input }): ReactElement {
           <strong>{check.allowed ? '✓ Yes' : '✕ No'}</strong>
           {check.rateLimits.map(({ count, seconds }) => `, ${count} times in ${seconds} seconds`)}
           <Reasons reasons={[...check.reasons, ...check.conditions]} tone="plain" />
+          <Reasons reasons={check.caveats} tone="warn" />
           <GraphiqlLink document={CHECK} variables={{ input }} />
         </div>
       )}
@@ -67,6 +72,8 @@ export function MayThey({ user, home, query }: { user: string; home: string; que
   } = Object.fromEntries(query) as Partial<Record<string, string>>;
   const action = ACTIONS.find((name) => name === what);
   const page = { namespace: Number(namespace) || 0, title, editProtection: protection, moveProtection: protection };
+  // Given only a title, a connected wiki is asked about the page.
+  const target = title && page.namespace === 0 && !protection ? { title } : { page };
   return (
     <>
       <h2>May they…?</h2>
@@ -93,7 +100,7 @@ export function MayThey({ user, home, query }: { user: string; home: string; que
         </Field>
         <button>Check</button>
       </Form>
-      {wiki && what && <Answer input={{ wiki, user, ...(action ? { action, page } : { right: what }) }} />}
+      {wiki && what && <Answer input={{ wiki, user, ...(action ? { action, ...target } : { right: what }) }} />}
     </>
   );
 }

@@ -1,4 +1,4 @@
-import { WikiError } from '../mediawiki/errors';
+import { unlessDown } from '../mediawiki/errors';
 import type { RemoteBlock } from '../mediawiki/model';
 import type { AddressRange } from '../policy/address';
 import { configuredBlocks, takesGlobalBlocks } from '../policy/blocks';
@@ -20,52 +20,61 @@ export class BlockLookups {
     private readonly db: Db,
     private readonly loaders: Loaders,
     private readonly remote: () => RemoteLoaders,
-    /** Most farms have none, and are spared a statement for each check. */
-    private readonly hasGlobalBlocks: () => Promise<boolean>,
+    /** False where no global block is stored, as on most farms, which spares each check a statement. */
+    private readonly anyGlobalStored: boolean,
   ) {}
 
-  async onAccount(account: Account): Promise<BlockRecord[]> {
-    const { wiki, record, user, reportedBlocked } = account;
-    const { name } = record;
-    const local =
-      reportedBlocked === undefined
-        ? this.loaders.accountBlocks.load(record.id)
-        : reportedBlocked
-          ? this.remote()
-              .blocks.load({ wiki, name })
-              .then((blocks) => blocks.map((block) => observedBlock(wiki, block)))
-          : [];
-    // Without CentralAuth, GlobalBlocking goes by the name.
-    const owner = user ?? (wiki.document.reported?.centralAuth === false ? unstoredUser(name) : null);
-    return (await Promise.all([local, owner ? this.onUser(wiki, owner) : []])).flat();
+  private globalCountOn(wiki: Wiki): boolean {
+    return takesGlobalBlocks(wiki) && (this.anyGlobalStored || wiki.farm.globalBlockSource(wiki) !== null);
+  }
+
+  onAccount(account: Account): Promise<BlockRecord[]> {
+    const local = this.local(account);
+    return this.globalCountOn(account.wiki)
+      ? Promise.all([local, this.onOwner(account)]).then((both) => both.flat())
+      : local;
+  }
+
+  private local({ wiki, record, reportedBlocked }: Account): Promise<BlockRecord[]> {
+    if (reportedBlocked === undefined) return this.loaders.accountBlocks.load(record.id);
+    const reported = reportedBlocked ? this.remote().blocks.load({ wiki, name: record.name }) : Promise.resolve([]);
+    return reported.then((blocks) => blocks.map((block) => observedBlock(wiki, block)));
+  }
+
+  private async onOwner({ wiki, record, user, permissions }: Account): Promise<BlockRecord[]> {
+    if (!user) {
+      const goesByName = wiki.document.reported?.centralAuth === false || record.observation?.attachedOutside;
+      return goesByName ? this.onUser(wiki, unstoredUser(record.name)) : [];
+    }
+    // Sync keeps the global blocks of group holders, which answer if the wiki cannot.
+    const isSynced = user.observedAt && wiki.farm.central?.hasGlobalBlocking && permissions.assigned.length > 0;
+    if (!isSynced) return this.onUser(wiki, user);
+    return (await unlessDown(this.onUser(wiki, user))) ?? notExempt(wiki, await this.loaders.userBlocks.load(user.id));
   }
 
   /** The user's global blocks that count on the wiki. */
   async onUser(wiki: Wiki, user: UserRecord): Promise<BlockRecord[]> {
-    if (!takesGlobalBlocks(wiki)) return [];
+    if (!this.globalCountOn(wiki)) return [];
     return notExempt(wiki, await this.global(wiki.hasGlobalBlocking ? wiki : wiki.farm.globalBlockSource(null), user));
   }
 
-  /** `source` is the connected wiki that has the global blocks, if one does. If it is down, those of synced users are stored. */
+  /** `source` is the connected wiki that has the global blocks, if one does. */
   async global(source: Wiki | null, user: UserRecord): Promise<BlockRecord[]> {
-    if (!source) return (await this.hasGlobalBlocks()) ? this.loaders.userBlocks.load(user.id) : [];
-    try {
-      return await this.withExemptions(
-        source,
-        await this.remote().globalBlocks.load({ wiki: source, name: user.name }),
-      );
-    } catch (error) {
-      if (!(error instanceof WikiError) || !user.observedAt) throw error;
-      return this.loaders.userBlocks.load(user.id);
-    }
+    if (!source) return this.anyGlobalStored ? this.loaders.userBlocks.load(user.id) : [];
+    return this.withExemptions(source, await this.remote().globalBlocks.load({ wiki: source, name: user.name }));
   }
 
-  async covering(wiki: Wiki, range: AddressRange): Promise<Block[]> {
+  covering(wiki: Wiki, range: AddressRange): Promise<Block[]> {
     const local = wiki.connected
       ? this.remote().coveringBlocks.load({ wiki, name: range.text })
       : this.loaders.addressBlocks.load({ wiki: wiki.id, range });
-    const found = await Promise.all([local, takesGlobalBlocks(wiki) ? this.globalCovering(wiki, range) : []]);
-    return [...found[0], ...notExempt(wiki, found[1]), ...configuredBlocks(wiki, range)];
+    const countsGlobal = this.globalCountOn(wiki);
+    if (!countsGlobal && wiki.policy.blockedRanges.length === 0) return local;
+    return Promise.all([local, countsGlobal ? this.globalCovering(wiki, range) : []]).then(([own, global]) => [
+      ...own,
+      ...notExempt(wiki, global),
+      ...configuredBlocks(wiki, range),
+    ]);
   }
 
   private async globalCovering(wiki: Wiki, range: AddressRange): Promise<BlockRecord[]> {
@@ -75,7 +84,7 @@ export class BlockLookups {
         source,
         await this.remote().coveringGlobalBlocks.load({ wiki: source, name: range.text }),
       );
-    return (await this.hasGlobalBlocks()) ? this.loaders.addressBlocks.load({ wiki: GLOBAL, range }) : [];
+    return this.loaders.addressBlocks.load({ wiki: GLOBAL, range });
   }
 
   withExemptions(source: Wiki, blocks: readonly RemoteBlock[]): Promise<BlockRecord[]> {

@@ -3,6 +3,7 @@ import { WikiClients, type WikiClientSettings } from '../mediawiki/clients';
 import { Farm } from '../policy/farm';
 import { InputError } from '../policy/input-error';
 import { inForce } from '../policy/model';
+import { hasGlobalBlocks } from '../store/blocks';
 import { readConfig, type StoredConfig } from '../store/config';
 import type { Db } from '../store/sql';
 import { Store } from '../store/store';
@@ -80,6 +81,7 @@ export class Gateway implements GatewayServices {
       head,
       stored,
       new Access(farm, caller, Math.max(Date.now(), head.writtenAt)),
+      await this.revisionCache.get('globalBlocks', head, () => hasGlobalBlocks(this.store.db)),
     );
   }
 

@@ -42,6 +42,7 @@ export function observationOf(wiki: Wiki, remote: RemoteAccount, user: UserRecor
     automatic: remote.automatic,
     rights: remote.rights,
     globalBasis,
+    ...(remote.attached && !wiki.centralLogin && { attachedOutside: true }),
   };
 }
 

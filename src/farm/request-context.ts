@@ -2,7 +2,6 @@ import type { WikiClients } from '../mediawiki/clients';
 import type { Farm, Wiki } from '../policy/farm';
 import { inForce, SECOND, type Instant } from '../policy/model';
 import { parseName } from '../policy/names';
-import { hasGlobalBlocks } from '../store/blocks';
 import type { StoredConfig } from '../store/config';
 import type { SyncStateRow } from '../store/entities';
 import type { UserRecord } from '../store/people';
@@ -42,6 +41,8 @@ export class RequestContext {
     readonly head: FarmRevision,
     readonly stored: StoredConfig,
     readonly access: Access,
+    /** False only where that is known. */
+    readonly mayHaveGlobalBlocks = true,
   ) {
     this.farm = access.farm;
     this.now = access.now;
@@ -50,7 +51,7 @@ export class RequestContext {
 
   /** The same context with empty loaders, for reading after a write in the same transaction. */
   withNewLoaders(): RequestContext {
-    return new RequestContext(this.gateway, this.db, this.head, this.stored, this.access);
+    return new RequestContext(this.gateway, this.db, this.head, this.stored, this.access, this.mayHaveGlobalBlocks);
   }
 
   /** The farm as it stands now, for the same caller. */
@@ -75,19 +76,16 @@ export class RequestContext {
     });
   }
 
-  private perRevision<T>(name: string, read: (db: Db) => Promise<T>): Promise<T> {
+  private syncStates(): Promise<Map<string, SyncStateRow>> {
     const { db, gateway, head } = this;
-    return this.loaders.once(`per revision ${name}`, () =>
-      db === gateway.store.db ? gateway.revisionCache.get(name, head, () => read(db)) : read(db),
-    );
+    return db === gateway.store.db
+      ? gateway.revisionCache.get('syncStates', head, () => readSyncStates(db))
+      : readSyncStates(db);
   }
 
   get syncStatus(): Promise<SyncStatus> {
     return this.loaders.once('syncStatus', async () => {
-      const states =
-        this.farm.connected.length > 0
-          ? await this.perRevision('syncStates', readSyncStates)
-          : new Map<string, SyncStateRow>();
+      const states = this.farm.connected.length > 0 ? await this.syncStates() : new Map<string, SyncStateRow>();
       return new SyncStatus(states, this.gateway.wikiClients.settings.confirmSeconds * SECOND, this.now);
     });
   }
@@ -95,13 +93,7 @@ export class RequestContext {
   get blocks(): BlockLookups {
     return this.loaders.once(
       'blocks',
-      () =>
-        new BlockLookups(
-          this.db,
-          this.loaders,
-          () => this.lookups.remote,
-          () => this.perRevision('globalBlocks', hasGlobalBlocks),
-        ),
+      () => new BlockLookups(this.db, this.loaders, () => this.lookups.remote, this.mayHaveGlobalBlocks),
     );
   }
 

@@ -3,7 +3,7 @@ import { stepsBetween } from '../policy/change-plan';
 import type { Farm, Wiki } from '../policy/farm';
 import { inForce, type Instant } from '../policy/model';
 import { reason } from '../policy/reasons';
-import type { AccountRecord, UserRecord } from '../store/people';
+import type { AccountRecord, AccountStub, UserRecord } from '../store/people';
 import { Account } from './account';
 import { loader, type Loaders } from './loaders';
 import { observedRecord, observedUser, unstoredUser } from './observed';
@@ -62,6 +62,7 @@ export class WikiLookups {
   /** The account with its user's lock and global groups confirmed. Those can change on any wiki, and with no public entry. */
   async confirmed(account: Account): Promise<Account | null> {
     const { wiki, record, user: stored, reportedBlocked, caveats } = account;
+    if (record.observation?.attachedOutside) return this.confirmedOutside(account);
     const keeper = this.farm.centralAuthWiki ?? (this.farm.central?.connected === false ? null : wiki);
     if (
       !stored ||
@@ -90,15 +91,36 @@ export class WikiLookups {
     return new Account(wiki, { ...base.record, ...facts }, this.now, base.reportedBlocked, base.caveats);
   }
 
+  /** A private or fishbowl wiki can run CentralAuth too. Its accounts get no user here, but the lock still counts. */
+  private async confirmedOutside({ wiki, record, reportedBlocked, caveats }: Account): Promise<Account> {
+    const user = await this.currentUser(wiki, unstoredUser(record.name));
+    const doubt =
+      user === undefined ? [reason('NOT_KNOWN', `${wiki.id} was not asked whether the user is locked.`)] : [];
+    return new Account(
+      wiki,
+      { ...record, ownerLocked: user?.locked, ownerHidden: user === null },
+      this.now,
+      reportedBlocked,
+      [...caveats, ...doubt],
+    );
+  }
+
   /** For a list: null if CentralAuth now hides the user, undefined if that could not be found out within the bound. */
   async stillShown(stored: UserRecord): Promise<UserRecord | null | undefined> {
     const wiki = this.farm.centralAuthWiki;
-    if (!wiki || stored.hidden || (await this.status).isWithinBound(stored.observedAt)) return stored;
-    const stubs = stored.remoteId === null ? await this.loaders.stubs.load(stored.name) : [];
-    const isManaged = stubs.some(
-      (stub) => stub.userId === stored.id && this.farm.wikis.get(stub.wiki)?.connected === false,
-    );
-    return isManaged ? stored : this.currentUser(wiki, stored);
+    const status = await this.status;
+    if (!wiki || stored.hidden || status.isWithinBound(stored.observedAt)) return stored;
+    // Confirming an account also confirms that its user is not hidden. A managed wiki's users may be unknown to CentralAuth.
+    const vouches = ({ userId, wiki: id, hidden }: AccountStub): boolean => {
+      const home = this.farm.wikis.get(id);
+      return (
+        userId === stored.id &&
+        hidden === 0 &&
+        !!home &&
+        (home.connected ? !status.isStale(home) : stored.remoteId === null)
+      );
+    };
+    return (await this.loaders.stubs.load(stored.name)).some(vouches) ? stored : this.currentUser(wiki, stored);
   }
 
   async user(name: string): Promise<UserRecord | null> {

@@ -3,7 +3,7 @@ import { formatInstant } from './dates';
 import { EffectivePermissions } from './effective-permissions';
 import type { Wiki } from './farm';
 import { inForce, type Block } from './model';
-import { NAMESPACE, type Attempt, type Page } from './page';
+import { NAMESPACE, type Action, type Attempt, type Page } from './page';
 import { reason, type Reason } from './reasons';
 import { pageKey, splitPageKey } from './titles';
 
@@ -31,12 +31,22 @@ function isOwnTalk(permissions: EffectivePermissions, page: Page, ip: string | n
     : ip !== null && parseAddress(page.title)?.text === ip;
 }
 
+/** Where blocks disable login, these are left to a blocked account only if visitors have the right. */
+const RIGHT_OF: Partial<Record<Action, string>> = {
+  READ: 'read',
+  SEND_EMAIL: 'sendemail',
+  CREATE_ACCOUNT: 'createaccount',
+};
+
 function stops(block: Block, permissions: EffectivePermissions, { action, page }: Attempt, ip: string | null): boolean {
   const { partial } = block;
   const { wiki, account, now } = permissions;
   const { blockDisablesLogin, blockAllowsOwnTalk = true, partialActionBlocks = true } = wiki.policy.document;
-  if (blockDisablesLogin && account && block.address === null)
-    return action !== 'READ' || !new EffectivePermissions(wiki, null, now).has('read');
+  if (blockDisablesLogin && account) {
+    const right = RIGHT_OF[action];
+    if (block.address === null && action !== 'READ') return true;
+    if (right && !new EffectivePermissions(wiki, null, now).has(right)) return true;
+  }
   if (action === 'READ') return false;
   if (action === 'CREATE_ACCOUNT') return block.preventAccountCreation;
   if (action === 'SEND_EMAIL') return block.preventEmail;

@@ -35,7 +35,9 @@ export function denied(...denials: Reason[]): Decision {
 export function lockDenials({ user, account }: EffectivePermissions): Reason[] {
   if (account?.ownerHidden)
     return [reason('LOCKED', `CentralAuth hides the global user of ${account.name}, so the wiki refuses the account.`)];
-  return user?.locked ? [reason('LOCKED', `${user.name} is locked, and can do nothing on any wiki.`)] : [];
+  return user?.locked || account?.ownerLocked
+    ? [reason('LOCKED', `${account?.name} is locked, and can do nothing on any wiki.`)]
+    : [];
 }
 
 /** Is the right held? Blocks do not matter; a lock does. */

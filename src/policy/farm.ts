@@ -157,7 +157,7 @@ export class Farm {
 
   /** The connected wiki that has the global blocks for `wiki`, or for the farm; null if the gateway keeps them. */
   globalBlockSource(wiki: Wiki | null): Wiki | null {
-    return [this.central, wiki].find((each) => each?.hasGlobalBlocking) ?? null;
+    return this.central?.hasGlobalBlocking ? this.central : wiki?.hasGlobalBlocking ? wiki : null;
   }
 
   /** The central wiki, where its CentralAuth is the record of global users and groups. */

@@ -128,6 +128,8 @@ export interface Observation {
   rights: string[];
   /** A digest of what global groups gave at that time. */
   globalBasis: string;
+  /** CentralAuth attaches it, although its wiki is outside central login as the gateway sees it. */
+  attachedOutside?: true;
   /** The wiki has been asked for its last edit and last logged action. */
   activityRead?: boolean;
 }
@@ -145,6 +147,8 @@ export interface AccountFacts {
   observation: Observation | null;
   /** Its wiki says that it belongs to a global user whom CentralAuth hides, and so refuses it everything. */
   ownerHidden?: boolean;
+  /** With `attachedOutside`: that user is locked. */
+  ownerLocked?: boolean;
   /** Without an observation: automatic groups that it has by a rule that the policy lacks. */
   reportedAutomatic?: string[];
 }

@@ -86,6 +86,13 @@ export function hiddenSettingCaveats({ wiki, account }: EffectivePermissions, ac
   }
   if (action && reported.extensionsDecide?.includes('actions'))
     caveats.push(reason('EXTENSION_MAY_DECIDE', `An extension on ${wiki.id} can refuse actions by rules of its own.`));
+  if (writes && reported.visitor === null && wiki.document.policy === null)
+    caveats.push(
+      reason(
+        'NOT_KNOWN',
+        `${wiki.id} does not say what a visitor may do, so a hidden setting would go unnoticed. Import its settings.`,
+      ),
+    );
   if (writes && reported.readOnly)
     caveats.push(reason('WIKI_READ_ONLY', `${wiki.id} was read-only when it was last synced.`));
   return caveats;

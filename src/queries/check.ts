@@ -62,14 +62,14 @@ async function typedSubject(context: RequestContext, wiki: Wiki, typed: string):
   return account && context.access.seesAccount(wiki, account.record) ? accountSubject(account) : null;
 }
 
-async function blocksFor(
+function blocksFor(
   context: RequestContext,
   wiki: Wiki,
   { account, user }: Subject,
   range: AddressRange | undefined,
-): Promise<Block[]> {
+): Block[] | Promise<Block[]> {
   const own = account ? context.blocks.onAccount(account) : user ? context.blocks.onUser(wiki, user) : [];
-  return range ? (await Promise.all([own, context.blocks.covering(wiki, range)])).flat() : own;
+  return range ? Promise.all([own, context.blocks.covering(wiki, range)]).then(([a, b]) => [...a, ...b]) : own;
 }
 
 async function decide(
@@ -88,9 +88,10 @@ async function decide(
   // A hidden account is treated as blocked, whoever asks.
   if (subject.account?.record.hidden && action !== 'READ')
     return denied(reason('BLOCKED', 'The account is hidden, which blocks it.'));
+  const blocksCount = action !== 'READ' || wiki.policy.document.blockDisablesLogin;
   const [found, blocks] = await Promise.all([
     typeof title === 'string' ? pageByTitle(context, wiki, action, title) : describedPage(wiki, action, request.page),
-    action === 'READ' && !wiki.policy.document.blockDisablesLogin ? [] : blocksFor(context, wiki, subject, range),
+    blocksCount ? blocksFor(context, wiki, subject, range) : [],
   ]);
   if ('code' in found) return denied(found);
   const { page, caveats } = found;
@@ -102,7 +103,7 @@ async function decide(
     range?.text ?? null,
   );
   if (decision.allowed) decision.caveats.push(...caveats);
-  if (decision.allowed && range && wiki.connected && action !== 'READ')
+  if (decision.allowed && range && wiki.connected && blocksCount)
     decision.caveats.push(reason('NOT_KNOWN', `${wiki.id} does not show whether the address is autoblocked.`));
   return decision;
 }

@@ -31,6 +31,8 @@ const ABOUT_USERS: LogKind[] = [
   'GLOBAL_UNBLOCK',
   'GLOBAL_BLOCK_EXEMPTION',
 ];
+/** A full sync reads the other logs from their start. */
+const NOT_READ_WHOLE: LogKind[] = ['BLOCK', 'UNBLOCK', 'RENAME'];
 /** For each wiki, in one answer. Each gives up to 500 entries. */
 const MOST_REQUESTS = 10;
 
@@ -82,22 +84,27 @@ function withoutHiddenParts(entry: LogRecord, hidden: Hidden, filter: LogFilter)
   };
 }
 
-/** The entries as their wikis show them now. `sure` is false if any could not be confirmed. */
+/** An entry that is `stale` could not be confirmed. */
+export type ServedEntry = LogRecord & { stale?: boolean };
+
+/** The entries as their wikis show them now. */
 export async function confirmEntries(
   context: RequestContext,
   entries: LogRecord[],
   filter: LogFilter,
-): Promise<{ entries: LogRecord[]; sure: boolean }> {
-  if (context.farm.connected.length === 0) return { entries, sure: true };
+): Promise<ServedEntry[]> {
+  if (context.farm.connected.length === 0) return entries;
   const status = await context.syncStatus;
   const aged = entries.filter(({ sourceId, at }) => sourceId !== null && !status.isWithinBound(at));
   const shown = new Map<LogRecord, LogRecord | null>();
-  let sure = true;
+  const stale = new Set<LogRecord>();
 
   const confirmWiki = async (wiki: Wiki): Promise<void> => {
-    const own = status.hasReconciled(wiki) ? [] : aged.filter(({ loggedOn }) => loggedOn === wiki.id);
+    const own = aged.filter(
+      ({ loggedOn, kind }) => loggedOn === wiki.id && (NOT_READ_WHOLE.includes(kind) || !status.hasReconciled(wiki)),
+    );
     const answers = own.length > 0 ? await hiddenOn(context, wiki, own) : [];
-    sure &&= answers.length === own.length;
+    for (const entry of own) if (!answers.some(([answered]) => answered === entry)) stale.add(entry);
     for (const [entry, hidden] of answers) shown.set(entry, withoutHiddenParts(entry, hidden, filter));
   };
   await Promise.all(context.farm.connected.map(confirmWiki));
@@ -105,12 +112,15 @@ export async function confirmEntries(
   const confirmUser = async (entry: LogRecord): Promise<void> => {
     const stored = await context.loaders.users.load(entry.target ?? '');
     const user = stored && (await context.lookups.stillShown(stored));
-    if (user === undefined) sure = false;
+    if (user === undefined) stale.add(entry);
     if (stored && user === null) shown.set(entry, null);
   };
   if (!context.access.seesHidden(null))
     await Promise.all(
       aged.filter(({ kind, target }) => target !== null && ABOUT_USERS.includes(kind)).map(confirmUser),
     );
-  return { entries: entries.flatMap((entry) => (shown.has(entry) ? (shown.get(entry) ?? []) : entry)), sure };
+  return entries.flatMap((entry) => {
+    const served = shown.has(entry) ? shown.get(entry) : entry;
+    return served ? { ...served, stale: stale.has(entry) } : [];
+  });
 }

@@ -90,6 +90,13 @@ export async function holders(
         `An extension on ${wiki.id} can give rights to people who are in no listed group.`,
       ),
     );
+  if (!wiki.centralLogin && wiki.document.reported?.centralAuth)
+    page.caveats?.push(
+      reason(
+        'NOT_KNOWN',
+        `Locks are not synced for ${wiki.id}, which is outside central login. \`check\` asks about them.`,
+      ),
+    );
   const others = [
     ...(new EffectivePermissions(wiki, null, context.now).has(right) ? ['visitors'] : []),
     ...(wiki.centralLogin && new EffectivePermissions(wiki, newAccount('', null, context.now), context.now).has(right)

@@ -8,7 +8,7 @@ import { parseName } from '../policy/names';
 import { reason } from '../policy/reasons';
 import { followLog, lastLogId, listLog, type LogFilter, type LogRecord } from '../store/log';
 import type { LogKind } from '../store/log-kinds';
-import { confirmEntries } from './confirm-log';
+import { confirmEntries, type ServedEntry } from './confirm-log';
 import { staleWikiCaveats } from './list-caveats';
 import { decodeCursor, encodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
@@ -52,7 +52,7 @@ export async function logPage(
   context: RequestContext,
   question: LogRequest | null | undefined,
   request: PageRequest,
-): Promise<ResultPage<LogRecord>> {
+): Promise<ResultPage<ServedEntry>> {
   const before = decodeCursor(request.after, logCursor);
   const filter = logFilter(context, question);
   const entries = await listLog(context.db, context.access.scope, filter, before, request.first + 1);
@@ -65,7 +65,7 @@ export async function logPage(
     ...unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []),
     ...unknownGroupCaveats(context, unseen, 'any'),
     ...(await staleWikiCaveats(context, typeof wiki === 'string' ? [wiki] : null)),
-    ...(confirmed.sure
+    ...(confirmed.every(({ stale }) => !stale)
       ? []
       : [
           reason(
@@ -74,7 +74,7 @@ export async function logPage(
           ),
         ]),
   ];
-  return { ...page, nodes: confirmed.entries, caveats };
+  return { ...page, nodes: confirmed, caveats };
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */
@@ -83,7 +83,7 @@ export async function logHead(context: RequestContext): Promise<string> {
 }
 
 export interface LogEvent {
-  entry: LogRecord;
+  entry: ServedEntry;
   context: RequestContext;
 }
 
@@ -111,7 +111,7 @@ export async function streamLog(
       const upTo = Math.min(last, position + STREAM_WINDOW);
       const filter = logFilter(context, question);
       const stored = upTo > position ? await followLog(context.db, context.access.scope, filter, position, upTo) : [];
-      const { entries } = await confirmEntries(context, stored, filter);
+      const entries = await confirmEntries(context, stored, filter);
       let reached = upTo;
       for (const [index, entry] of entries.entries()) {
         // A slow reader may have lost a right or a token since the window was read.

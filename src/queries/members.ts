@@ -4,6 +4,7 @@ import type { Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { capitalise, compareNames, normaliseTitle } from '../policy/names';
+import { reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists';
 import type { UserRecord } from '../store/people';
@@ -90,16 +91,23 @@ export function accountPage(
   return listPage(context, listing, request, (name) => context.account(wiki, name));
 }
 
-export function userPage(
+export async function userPage(
   context: RequestContext,
   listing: Listing,
   request: PageRequest,
 ): Promise<CountedPage<UserRecord>> {
-  return listPage(context, listing, request, async (name) => {
+  let sure = true;
+  const page = await listPage(context, listing, request, async (name) => {
     const stored = await context.loaders.users.load(name);
     const shown = stored && context.farm.centralAuthWiki ? await context.lookups.stillShown(stored) : stored;
+    sure &&= shown !== undefined;
     return shown === undefined ? stored : shown;
   });
+  if (!sure)
+    page.caveats?.push(
+      reason('STALE', 'Some of these users could not be confirmed with CentralAuth, which may have hidden them since.'),
+    );
+  return page;
 }
 
 const SCAN_ROUNDS = 10;

@@ -69,7 +69,10 @@ export async function wikisWithout(
     .map((wiki) => ({
       ...groupListing(context, wiki, group),
       withHidden: false,
-      able: { locksCount: wiki.centralLogin, globalBlocksCount: takesGlobalBlocks(wiki) },
+      able: {
+        locksCount: wiki.centralLogin,
+        globalBlocksCount: context.mayHaveGlobalBlocks && takesGlobalBlocks(wiki),
+      },
     }));
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');

@@ -196,7 +196,12 @@ export async function wikisWithoutMembers(
     wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true), Number(able?.globalBlocksCount ?? true)]),
   );
   const attends = and(
-    canAct(db, raw('k.locksCount = 1'), raw('k.globalBlocksCount = 1'), now),
+    canAct(
+      db,
+      raw('k.locksCount = 1'),
+      wikis.some(({ able }) => able?.globalBlocksCount) ? raw('k.globalBlocksCount = 1') : or(),
+      now,
+    ),
     since !== undefined && activeSince('a', since),
   );
   const rows = await (since === undefined ? db : forLongRead(db)).all(

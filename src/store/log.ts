@@ -1,4 +1,4 @@
-import { In, IsNull, Not } from 'typeorm';
+import { In } from 'typeorm';
 import { stepsBetween } from '../policy/change-plan';
 import type { Authority, Instant, Membership } from '../policy/model';
 import { expression, select, table, type ColumnsOf, type EntityClass } from './columns';
@@ -258,11 +258,4 @@ export async function groupChangesOf(db: Db, holder: HolderKey): Promise<LogRow[
 export function entriesOfKind(db: Db, kind: LogKind, subjects?: readonly string[]): Promise<LogRow[]> {
   const where = { kind, ...(subjects && { subject: In([...subjects]) }) };
   return db.orm((manager) => manager.find(LogRow, { where, order: IN_ORDER }));
-}
-
-/** When each of the copied entries was made whose log a full sync does not read whole. */
-export async function copiedBlockAndRenameTimes(db: Db, wiki: string): Promise<Instant[]> {
-  const where = { loggedOn: wiki, sourceId: Not(IsNull()), kind: In<LogKind>(['BLOCK', 'UNBLOCK', 'RENAME']) };
-  const rows = await db.orm((manager) => manager.find(LogRow, { select: { at: true }, where }));
-  return [...new Set(rows.map(({ at }) => at))];
 }

@@ -2,7 +2,7 @@ import type { RemoteLogEntry, Site } from '../mediawiki/model';
 import type { LogName } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
-import { copiedBlockAndRenameTimes, findCopies } from '../store/log';
+import { findCopies } from '../store/log';
 import { hiddenPartsOf } from '../store/log-kinds';
 import { findUsers } from '../store/people';
 import type { Db } from '../store/sql';
@@ -70,16 +70,19 @@ export async function recentEntries(sync: SyncContext, readUpTo: Instant): Promi
     ...(await storedOf(sync, optional.flatMap(namesOf))).keys(),
     ...(await findUsers(db, renamed)).flatMap((user) => user?.name ?? []),
   ]);
-  const ignored = new Set(optional.filter((entry) => !namesOf(entry).some((name) => stored.has(name))));
-  // A hint is not copied, so nothing says that it has been seen. One that names nobody is costly, and is taken once.
-  const hints = read.filter((entry) => isOfType(entry, 'hint') && (entry.target !== null || entry.at >= readUpTo));
+  // An entry that hides its target may be about anyone. That is costly, so it is taken once, like a hint that names nobody.
+  const mayConcernAnyone = (entry: RemoteLogEntry): boolean => entry.target === null && entry.at >= readUpTo;
+  const ignored = new Set(
+    optional.filter((entry) => !mayConcernAnyone(entry) && !namesOf(entry).some((name) => stored.has(name))),
+  );
+  // A hint is not copied, so nothing says that it has been seen.
+  const hints = read.filter((entry) => isOfType(entry, 'hint') && (entry.target !== null || mayConcernAnyone(entry)));
   return [...changed.filter((entry) => !ignored.has(entry)), ...reread, ...hints];
 }
 
-export async function wholeLogs(sync: SyncContext, site: Site): Promise<RemoteLogEntry[]> {
-  const { source, db, wiki } = sync;
+export async function wholeLogs({ source }: SyncContext, site: Site): Promise<RemoteLogEntry[]> {
   const { centralAuth, globalBlocking } = site.reported;
-  let log = await rereadCopies(sync, await copiedBlockAndRenameTimes(db, wiki.id));
+  let log: RemoteLogEntry[] = [];
   for (const name of ['groups' as const, ...(centralAuth || globalBlocking ? GLOBAL_LOGS : [])])
     log = log.concat(await source.log(name, null));
   return log;

@@ -113,15 +113,19 @@ export async function fetchWiki(sync: SyncContext): Promise<FetchResult> {
   const recent = continuous ? await recentEntries(sync, readUpTo) : [];
   const activity = continuous ? await recentActivity(sync, readUpTo - OVERLAP_MS) : new Map<string, Activity>();
   const read = site && depth === 'full' ? recent.concat(await wholeLogs(sync, site)) : recent;
-  const log = await withPresentNames(
-    wiki,
-    [...new Map(read.map((entry) => [entry.id, entry])).values()],
-    sync.sourceOf,
-    ({ id }, error) => sync.setAside.push({ kind: 'other', name: `the renames on ${id}`, cause: error.message }),
-  );
+  const unread = new Map<string, WikiError>();
+  const entries = [...new Map(read.map((entry) => [entry.id, entry])).values()];
+  const log = await withPresentNames(wiki, entries, sync.sourceOf, ({ id }, error) => unread.set(id, error));
+  const [failure] = unread.values();
+  if (failure)
+    sync.setAside.push({ kind: 'other', name: `the renames on ${unread.size} other wikis`, cause: failure.message });
 
   sync.onStep('group holders');
-  const anyone = site || recent.some((entry) => isOfType(entry, 'groups', 'autopromotion') && entry.target === null);
+  const anyone =
+    site ||
+    recent.some(
+      (entry) => isOfType(entry, 'groups', 'autopromotion', 'block', 'unblock', 'rename') && entry.target === null,
+    );
   const names = [
     ...(anyone ? await source.holders(site?.assignable ?? wiki.policy.assignable) : []),
     ...(await storedAccountNames(db, wiki.id, anyone ? 'all' : 'stale')),
@@ -141,7 +145,7 @@ export async function fetchWiki(sync: SyncContext): Promise<FetchResult> {
   Object.assign(batch, {
     activity,
     whole: !!site,
-    wholeLogs: depth === 'full',
+    wholeLogs: depth === 'full' && !failure,
     newsSince: (readUpTo ?? Infinity) - OVERLAP_MS,
   });
   await addActivity(sync, batch, !continuous);

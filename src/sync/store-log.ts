@@ -134,7 +134,8 @@ function ourEntry(
     target: user ? { accountId: null, userId: user.id } : personIds(account),
     subject: account || user || target === null ? undefined : (parseRange(target, 'any').range?.text ?? target),
     groups: type === 'groupDefinition' && target !== null ? [target] : undefined,
-    reason: entry.reason,
+    // Those who read the target's wiki would see it.
+    reason: home !== wiki && wiki.document.visibility === 'private' ? '' : entry.reason,
     sourceId: entry.id,
     hiddenParts: hiddenPartsOf(entry),
     details: { ...facts, ...(selfGrant && { selfGrant }) },

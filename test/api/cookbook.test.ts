@@ -29,14 +29,14 @@ onEachDatabase('the cookbook', (database) => {
   beforeAll(async () => (farm = await startSampleFarm({ database })));
 
   test.each(readCookbook().filter(({ query }) => /^query (?!History)/m.test(query)))(
-    '$title answers the same once it is compiled',
+    '$title answers the same each time',
     async ({ query, variables = '{}' }) => {
       const first = await farm.steward.ask(query, JSON.parse(variables));
       for (let run = 0; run < 6; run++) expect(await farm.steward.ask(query, JSON.parse(variables))).toEqual(first);
     },
   );
 
-  test('a compiled query applies defaults, enums and directives, and refuses bad variables', async () => {
+  test('a repeated query applies defaults, enums and directives, and refuses bad variables', async () => {
     const query =
       'query ($input: CheckInput!, $kind: Visibility = FISHBOWL, $brief: Boolean! = true) { check(input: $input) { allowed reasons @skip(if: $brief) { code } } wikis(visibility: $kind) { totalCount } }';
     for (let run = 0; run < 7; run++) {
@@ -51,7 +51,7 @@ onEachDatabase('the cookbook', (database) => {
     });
   });
 
-  test("a resolver's error is the same once its query is compiled", async () => {
+  test("a resolver's error is the same each time", async () => {
     const replies = [];
     for (let run = 0; run < 7; run++) {
       const { status, data, errors } = await farm.anonymous.post(

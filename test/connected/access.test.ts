@@ -49,6 +49,17 @@ describe('logins', () => {
     expect(await grant(acting('Steward', 'later'))).toEqual(['CREDENTIAL_REJECTED']);
   });
 
+  test('a stranger who keeps at it uses only a share of the two days', async () => {
+    await start();
+    for (let round = 0; round < 6; round++) {
+      await guess((password) => acting('Steward', password), 3, `round${round}`);
+      wait(301);
+      standIn.logins = {};
+    }
+    expect(standIn.requests.filter(({ params }) => params.lgpassword)).toHaveLength(10);
+    expect(await grant(await withToken('Helper', 'secret'))).toEqual([]);
+  });
+
   test("the wiki's own throttle, and a missing local account, are reported as what they are", async () => {
     await start();
     standIn.logins.Sysop = 5;
@@ -121,6 +132,11 @@ test('a steward changes groups on a private wiki, which stays unknown to others'
     authority: 'INTERWIKI',
   });
   expect(await farm.api.log({ target: 'Plain' })).toEqual([]);
+  standIn.setGroups('small', 'Sysop', 'Plain@meta', { bot: null });
+  await farm.sync('small');
+  expect(await farm.api.log({ target: 'Plain' })).toMatchObject([
+    { wiki: { id: 'meta' }, performer: null, reason: '' },
+  ]);
 });
 
 test('a second block goes beside the first where the wiki keeps several', async () => {

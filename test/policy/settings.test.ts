@@ -56,6 +56,14 @@ test.each([
   ).toEqual([false, true]);
 });
 
+test('where blocks disable login, a blocked address cannot read what visitors cannot', () => {
+  const groups = { '*': { rights: [] }, user: { rights: ['read'] } };
+  const outcomes = [false, true].map((blockDisablesLogin) =>
+    outcome(permissionsOf(wikiWith({ groups, blockDisablesLogin })), 'READ', {}, [blockOf({ address: IP })]),
+  );
+  expect(outcomes).toEqual([true, 'ADDRESS_BLOCKED']);
+});
+
 test('an implicit right is held by everyone, and is in no list of rights', () => {
   const who = visitor(wikiWith({ implicitRights: ['purge'] }));
   expect([codes(decideRight(who, 'purge').reasons), who.rights.includes('purge')]).toEqual([['IMPLICIT_RIGHT'], false]);

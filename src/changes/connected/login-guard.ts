@@ -15,11 +15,11 @@ import type { Requester } from '../request';
 // A wiki allows 5 logins in 5 minutes and 150 in 2 days for each name and address, and every caller has our address.
 // So strangers get fewer than that between them, and what is left is for the name's owner.
 
-const WINDOW_MS = 300_000;
-const MOST_BY_ONE_CALLER = 3;
-const MOST_IN_WINDOW = 4;
-const LONG_WINDOW_MS = 2 * DAY;
-const MOST_IN_LONG_WINDOW = 100;
+const LONGEST_WINDOW_MS = 2 * DAY;
+const LIMITS = [
+  { windowMs: LONGEST_WINDOW_MS, byOneCaller: 10, byAll: 100, wait: 'up to 2 days' },
+  { windowMs: 300_000, byOneCaller: 3, byAll: 4, wait: '5 minutes' },
+];
 
 /** What this process has learnt of passwords, by a digest whose key never leaves its memory. */
 class Verdicts {
@@ -46,17 +46,15 @@ function ownsName({ access }: RequestContext, wiki: Wiki, name: string): boolean
 function reserveAttempt({ context, callerKey }: Requester, name: string, trusted: boolean): Promise<number> {
   const [nameHash, callerHash] = [sha256(name), sha256(callerKey)];
   return context.gateway.store.writeWithoutRevision(async (tx) => {
-    const all = await recentLoginAttempts(tx, nameHash, tx.now - LONG_WINDOW_MS);
-    const recent = all.filter(({ at }) => at > tx.now - WINDOW_MS);
-    const own = recent.filter((attempt) => attempt.callerHash === callerHash);
-    if (
-      !trusted &&
-      (own.length >= MOST_BY_ONE_CALLER || recent.length >= MOST_IN_WINDOW || all.length >= MOST_IN_LONG_WINDOW)
-    )
-      refuse(
-        'LOGIN_THROTTLED',
-        `There have been too many failed logins as ${name}. Wait 5 minutes, or send a gateway token of ${name} with the bot password.`,
-      );
+    const all = await recentLoginAttempts(tx, nameHash, tx.now - LONGEST_WINDOW_MS);
+    for (const { windowMs, byOneCaller, byAll, wait } of trusted ? [] : LIMITS) {
+      const recent = all.filter(({ at }) => at > tx.now - windowMs);
+      if (recent.length >= byAll || recent.filter((attempt) => attempt.callerHash === callerHash).length >= byOneCaller)
+        refuse(
+          'LOGIN_THROTTLED',
+          `There have been too many failed logins as ${name}. Wait ${wait}, or send a gateway token of ${name} with the bot password.`,
+        );
+    }
     return addLoginAttempt(tx, nameHash, callerHash);
   });
 }

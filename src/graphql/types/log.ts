@@ -3,8 +3,8 @@ import type { RequestContext } from '../../farm/request-context';
 import { stepsBetween } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import type { Authority, Instant } from '../../policy/model';
+import type { ServedEntry } from '../../queries/confirm-log';
 import { cursorOf, type LogRequest } from '../../queries/log';
-import type { LogRecord } from '../../store/log';
 import { HIDDEN_PARTS, type LogKind } from '../../store/log-kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime, Json } from '../scalars';
@@ -110,7 +110,14 @@ export class LogEntryNode {
   @Field(() => [HiddenPartEnum], { description: 'What its wiki hides of it.' })
   hiddenParts: string[];
 
-  constructor(context: RequestContext, entry: LogRecord) {
+  @AccessRule('open')
+  @Field(() => Boolean, {
+    description: 'It could not be confirmed in time with its wiki, which may have hidden it since.',
+  })
+  stale: boolean;
+
+  constructor(context: RequestContext, entry: ServedEntry) {
+    this.stale = entry.stale ?? false;
     this.hiddenParts = Object.entries(HIDDEN_PARTS).flatMap(([part, bit]) => (entry.hiddenParts & bit ? part : []));
     const { before, after, ...facts } = entry.details;
     const steps = stepsBetween(before ?? [], after ?? []);

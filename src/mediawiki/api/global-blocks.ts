@@ -61,15 +61,22 @@ export class GlobalBlockList {
     });
   }
 
-  /** A block keeps the name that its target had when it was placed, so a batch with one is halved until its owner is known. */
+  /** A block keeps the name that its target had when it was placed, so each one's owner is confirmed alone, or found by halving. */
   private async readTargets(targets: readonly string[]): Promise<RemoteBlock[]> {
     const blocks = await this.read({ [this.hasAccounts ? 'bgtargets' : 'bgaddresses']: joinValues(targets) });
     const [only] = targets;
     if (targets.length === 1)
       return blocks.map((block) => (block.user === null ? block : { ...block, user: only ?? null }));
     if (blocks.every(({ user }) => user === null)) return blocks;
-    const half = Math.ceil(targets.length / 2);
-    return [...(await this.readTargets(targets.slice(0, half))), ...(await this.readTargets(targets.slice(half)))];
+    const found = blocks.filter(({ user }) => user === null);
+    const likely = targets.filter((target) => blocks.some(({ user }) => user === target));
+    for (const target of likely) found.push(...(await this.readTargets([target])));
+    const rest = targets.filter((target) => !likely.includes(target) && !parseRange(target, 'any').range);
+    if (blocks.every((block) => found.some(({ id }) => id === block.id))) return found;
+    const middle = Math.ceil(rest.length / 2);
+    for (const half of [rest.slice(0, middle), rest.slice(middle)])
+      if (half.length > 0) found.push(...(await this.readTargets(half)));
+    return found;
   }
 
   on(targets: readonly string[]): Promise<RemoteBlock[]> {
