@@ -116,9 +116,11 @@ export class Access {
 
   /** The same decisions, for statements that span wikis. */
   get scope(): Scope {
-    // Naming those allowed, rather than those forbidden, also keeps out a wiki added since this farm was loaded.
+    // Naming those allowed, rather than those forbidden, also keeps out a wiki that is deleted, or was added just now.
     const choose = (test: (wiki: Wiki | null) => boolean): WikiChoice =>
-      this.runsFarm ? 'all' : [null, ...this.farm.wikis.values()].filter(test).map((wiki) => wiki?.id ?? GLOBAL);
+      this.runsFarm && this.farm.wikis.size === this.farm.config.wikis.size
+        ? 'all'
+        : [null, ...this.farm.wikis.values()].filter(test).map((wiki) => wiki?.id ?? GLOBAL);
     return (this.cachedScope ??= {
       readable: choose((wiki) => !wiki || this.canRead(wiki)),
       hidden: choose((wiki) => this.seesHidden(wiki)),

@@ -1,5 +1,5 @@
 import type { Reported } from '../policy/farm';
-import type { Block, Instant, Membership } from '../policy/model';
+import type { Block, Instant, Membership, Visibility } from '../policy/model';
 import type { Page } from '../policy/page';
 import type { Changeable } from '../policy/policy';
 
@@ -11,6 +11,21 @@ export interface Site {
   assignable: string[];
   /** The wiki's own clock. */
   now: Instant;
+}
+
+/** A wiki, as its farm lists it. */
+export interface ListedWiki {
+  database: string;
+  url: string;
+  visibility: Visibility;
+  closed: boolean;
+  deleted: boolean;
+}
+
+export interface WikiList {
+  wikis: ListedWiki[];
+  /** A wiki that is not in the list no longer exists. Otherwise its absence says nothing. */
+  exhaustive: boolean;
 }
 
 /** What can be found out about the settings that a wiki does not list. */

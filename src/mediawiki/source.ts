@@ -12,6 +12,7 @@ import type {
   Session,
   SetAside,
   Site,
+  WikiList,
 } from './model';
 
 /** Below the host's limit, so that one slow wiki cannot take every place on a shared host. */
@@ -40,6 +41,8 @@ export interface WikiSource {
   /** The wiki's policy and settings. */
   site(): Promise<Site>;
   hiddenSettings(): Promise<HiddenSettings>;
+  /** The wikis of its farm; null if it has no such list. */
+  farmWikis(): Promise<WikiList | null>;
   /** The time by the wiki's own clock. */
   clock(): Promise<Instant>;
 

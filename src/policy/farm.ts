@@ -46,12 +46,25 @@ export interface WikiDocument {
   api: string | null;
   reported: Reported | null;
   historySince: Instant | null;
+  /** Set if the farm's own list of wikis has had it. One that is deleted keeps its data, and is neither synced nor served. */
+  listing?: 'listed' | 'deleted';
+}
+
+/** How to find a farm's wikis. */
+export interface Discovery {
+  /** The API that has the list. */
+  api: string;
+  /** Patterns for the database names to add; null for all. */
+  only: string[] | null;
+  /** A listed address is used only at or under one of these. */
+  domains: string[];
 }
 
 export interface FarmConfig {
   centralWiki: string | null;
   /** Without CentralAuth: one name is one person on every public connected wiki. */
   sharedNames: boolean;
+  discovery?: Discovery | null;
   policies: Map<string, PolicyDocument>;
   wikis: Map<string, WikiDocument>;
   wikiSets: Map<string, WikiSet>;
@@ -139,7 +152,8 @@ export class Farm {
   private readonly policies = new Map<string, Policy>();
 
   constructor(readonly config: FarmConfig) {
-    this.wikis = new Map(byName(config.wikis).map(([id, document]) => [id, new Wiki(this, document)]));
+    const served = byName(config.wikis).filter(([, { listing }]) => listing !== 'deleted');
+    this.wikis = new Map(served.map(([id, document]) => [id, new Wiki(this, document)]));
     this.central = this.wikis.get(config.centralWiki ?? '') ?? null;
     this.globalGroups = new Map(
       byName(config.globalGroups).map(([name, group]) => [name, this.globalGroup(name, group)]),
@@ -195,9 +209,7 @@ export class Farm {
   *faults(): Generator<ConfigFault> {
     const { policies, wikis, wikiSets, globalGroups, centralWiki } = this.config;
     const usedBy = (connected: boolean): Set<string> =>
-      new Set(
-        [...this.wikis.values()].flatMap((wiki) => (wiki.connected === connected ? (wiki.document.policy ?? []) : [])),
-      );
+      new Set([...wikis.values()].flatMap(({ api, policy }) => ((api !== null) === connected ? (policy ?? []) : [])));
     // A policy for connected wikis alone is a fragment: the wiki supplies the groups that it names.
     const fragments = new Set([...usedBy(true)].flatMap((name) => lineage(name, policies)));
     const whole = usedBy(false);

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { IsNull, Not } from 'typeorm';
-import type { FarmConfig, Reported, WikiDocument } from '../policy/farm';
+import type { Discovery, FarmConfig, Reported, WikiDocument } from '../policy/farm';
 import type { GlobalGroupDocument, Instant, PolicyDocument, WikiSet } from '../policy/model';
 import type { EntityClass } from './columns';
 import { AccountRow, FarmRow, GlobalGroupRow, PolicyRow, WikiRow, WikiSetRow } from './entities';
@@ -14,9 +14,29 @@ export interface StoredConfig {
   wikiChangedAt: Map<string, Instant>;
 }
 
-function wikiDocument({ id, url, policy, visibility, closed, api, reported, historySince }: WikiRow): WikiDocument {
+function wikiDocument({
+  id,
+  url,
+  policy,
+  visibility,
+  closed,
+  api,
+  reported,
+  historySince,
+  listing,
+}: WikiRow): WikiDocument {
   const said = reported === null ? null : (JSON.parse(reported) as Reported);
-  return { id, url, policy, visibility, closed: closed === 1, api, reported: said, historySince };
+  return {
+    id,
+    url,
+    policy,
+    visibility,
+    closed: closed === 1,
+    api,
+    reported: said,
+    historySince,
+    listing: listing ?? undefined,
+  };
 }
 
 /** `db` must be a snapshot or a transaction, so that the tables agree with each other. */
@@ -33,6 +53,7 @@ export async function readConfig(db: Db): Promise<StoredConfig> {
     config: {
       centralWiki: farm?.centralWiki ?? null,
       sharedNames: farm?.sharedNames === 1,
+      discovery: farm?.discovery ? (JSON.parse(farm.discovery) as Discovery) : null,
       policies: documents<PolicyDocument>(policies),
       wikis: new Map(wikis.map((row) => [row.id, wikiDocument(row)])),
       wikiSets: documents<WikiSet>(await rowsOf(WikiSetRow)),
@@ -51,7 +72,10 @@ export function sameDocument(a: unknown, b: unknown): boolean {
 /** Writes what differs from `stored`, and returns whether anything did. */
 export async function writeConfig(tx: Transaction, stored: StoredConfig, next: FarmConfig): Promise<boolean> {
   const before = stored.config;
-  let changed = before.centralWiki !== next.centralWiki || before.sharedNames !== next.sharedNames;
+  let changed =
+    before.centralWiki !== next.centralWiki ||
+    before.sharedNames !== next.sharedNames ||
+    !sameDocument(before.discovery, next.discovery);
 
   async function save<T, Row extends object>(
     entity: EntityClass<Row>,
@@ -83,6 +107,7 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
     return {
       ...wiki,
       closed: Number(wiki.closed),
+      listing: wiki.listing ?? null,
       reported: wiki.reported && JSON.stringify(wiki.reported),
       changedAt,
     };
@@ -91,7 +116,8 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
   if (before.sharedNames !== next.sharedNames)
     await tx.manager.update(AccountRow, { observation: Not(IsNull()) }, { stale: 1 });
   if (changed) {
-    const settings = { centralWiki: next.centralWiki, sharedNames: Number(next.sharedNames) };
+    const discovery = next.discovery ? JSON.stringify(next.discovery) : null;
+    const settings = { centralWiki: next.centralWiki, sharedNames: Number(next.sharedNames), discovery };
     await tx.manager.update(FarmRow, 1, { ...settings, configRevision: tx.head.revision + 1 });
   }
   return changed;

@@ -31,6 +31,8 @@ export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ ta
 
 /** The columns that export format 1 did not have, with the values that the migration gives them. */
 const ADDED_IN_FORMAT_2: Record<string, DumpRow> = {
+  farm: { discovery: null },
+  wiki: { listing: null },
   global_user: { remoteId: null },
   account: { remoteId: null, ownerHidden: 0 },
   membership: { knownSince: null, expiryUnknown: 0 },

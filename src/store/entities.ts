@@ -22,6 +22,7 @@ export class FarmRow {
   @Column('bigint') writtenAt!: Instant;
   @Column('varchar', { length: 64, nullable: true }) centralWiki!: string | null;
   @Column('tinyint') sharedNames!: number;
+  @Column('text', { nullable: true }) discovery!: string | null;
 }
 
 @Entity('policy')
@@ -41,8 +42,10 @@ export class WikiRow {
   @Column('varchar', { length: 1000, nullable: true }) api!: string | null;
   @Column('text', { nullable: true }) reported!: string | null;
   @Column('bigint', { nullable: true }) historySince!: Instant | null;
+
   /** When the wiki took its policy, or reported another. */
   @Column('bigint') changedAt!: Instant;
+  @Column('varchar', { length: 16, nullable: true }) listing!: 'listed' | 'deleted' | null;
 
   @ManyToOne(() => PolicyRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'policy' })

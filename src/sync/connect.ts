@@ -1,16 +1,19 @@
 import { OPERATOR } from '../farm/caller';
 import { configure, withSettings } from '../farm/configure';
 import type { Gateway } from '../farm/gateway';
+import type { RequestContext } from '../farm/request-context';
 import { botPasswordVariable, httpAuthVariable, type Endpoint } from '../mediawiki/clients';
 import { WikiError, withWikiName } from '../mediawiki/errors';
 import type { Site } from '../mediawiki/model';
 import { apiAddress, wikiId } from '../policy/config-format';
+import type { FarmConfig } from '../policy/farm';
 import { InputError } from '../policy/input-error';
 import type { Visibility } from '../policy/model';
 import { Refusal } from '../policy/reasons';
 import { parseValue } from '../policy/validation';
 import { writeConfig } from '../store/config';
 import { appendLog } from '../store/log';
+import type { Transaction } from '../store/transaction';
 
 export interface ConnectOptions {
   central?: boolean;
@@ -42,6 +45,23 @@ function wikiAddress(id: string, typed: string): string {
   return url.href;
 }
 
+/** The address of a wiki's API, from any of its addresses as the operator typed it. */
+export async function resolveApi({ wikiClients }: Gateway, id: string, typed: string): Promise<string> {
+  return parseValue(apiAddress, await wikiClients.findApi(id, wikiAddress(id, typed)), 'URL');
+}
+
+/** Returns whether anything changed. */
+export async function configureAsOperator(
+  tx: Transaction,
+  context: RequestContext,
+  draft: FarmConfig,
+): Promise<boolean> {
+  const { changed } = await configure(tx, context, draft).catch((error: unknown) => {
+    throw error instanceof Refusal ? new InputError(error.message) : error;
+  });
+  return changed;
+}
+
 async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   try {
     return await gateway.wikiClients.reader(endpoint, 'write').site();
@@ -60,11 +80,13 @@ export async function connect(
   options: ConnectOptions = {},
 ): Promise<Site & { api: string }> {
   const id = parseValue(wikiId, typedId, 'ID');
-  const api = parseValue(apiAddress, await gateway.wikiClients.findApi(id, wikiAddress(id, typedAddress)), 'URL');
+  const api = await resolveApi(gateway, id, typedAddress);
   const site = await probe(gateway, { id, api, visibility: options.visibility ?? 'public', reported: null });
   await gateway.store.write(async (tx) => {
     const context = await gateway.contextWithin(tx, OPERATOR);
-    const existing = context.farm.wikis.get(id)?.document;
+    const stored = context.farm.config.wikis.get(id);
+    // Connecting a deleted wiki by hand brings it back.
+    const existing = stored?.listing === 'deleted' ? { ...stored, listing: undefined } : stored;
     const known = existing?.reported?.wikiId ?? site.reported.wikiId;
     if (known !== site.reported.wikiId)
       throw new InputError(
@@ -79,10 +101,7 @@ export async function connect(
     );
     if (options.central) draft.centralWiki = id;
     draft.sharedNames = options.sharedNames ?? draft.sharedNames;
-    const { changed } = await configure(tx, context, draft).catch((error: unknown) => {
-      throw error instanceof Refusal ? new InputError(error.message) : error;
-    });
-    if (changed)
+    if (await configureAsOperator(tx, context, draft))
       await appendLog(tx, [
         { kind: 'WIKI', wiki: id, subject: id, authority: 'OPERATOR', details: { connected: true } },
       ]);

@@ -11,6 +11,7 @@ import type {
   RemoteUser,
   SetAside,
   Site,
+  WikiList,
 } from '../model';
 import type { LogName, SyncHooks, WikiSource } from '../source';
 import { listGroupHolders, lookUpAccounts, readActivity, readRecentActivity } from './accounts';
@@ -24,6 +25,7 @@ import {
   readGlobalRights,
   readWikiSets,
 } from './central';
+import { readFarmWikis } from './farm-list';
 import { GlobalBlockList } from './global-blocks';
 import { readHiddenSettings } from './hidden-settings';
 import { readLog, readLogBefore, readLogOf, readLogsAt } from './logs';
@@ -68,6 +70,10 @@ export class ApiSource implements WikiSource {
 
   hiddenSettings(): Promise<HiddenSettings> {
     return readHiddenSettings(this.api);
+  }
+
+  farmWikis(): Promise<WikiList | null> {
+    return readFarmWikis(this.api);
   }
 
   async site(): Promise<Site> {

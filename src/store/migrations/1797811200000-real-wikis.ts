@@ -1,6 +1,8 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
 
 const COLUMNS: Record<string, Record<string, string>> = {
+  farm: { discovery: 'TEXT' },
+  wiki: { listing: 'VARCHAR(16)' },
   global_user: { remoteId: 'BIGINT' },
   account: { remoteId: 'BIGINT', ownerHidden: 'TINYINT NOT NULL DEFAULT 0' },
   membership: { knownSince: 'BIGINT', expiryUnknown: 'TINYINT NOT NULL DEFAULT 0' },
