@@ -7,6 +7,7 @@ import { exportCommand } from './export';
 import { importCommand } from './import';
 import { serveCommand } from './serve';
 import { settingsScriptCommand } from './settings-script';
+import { statusCommand } from './status';
 import { syncCommand } from './sync';
 import { note, plain } from './terminal';
 import { tokenCommand } from './token';
@@ -28,6 +29,7 @@ for (const command of [
   checkCommand,
   connectCommand,
   syncCommand,
+  statusCommand,
   verifyCommand,
   settingsScriptCommand,
 ])

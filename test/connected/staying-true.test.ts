@@ -4,6 +4,8 @@ import { movableClock } from '../support/clock';
 import { startConnected } from '../support/connected';
 import { DAY, inDays } from '../support/farm';
 
+import { cli } from '../support/processes';
+
 const wait = movableClock();
 const BOUND_SECONDS = 900;
 let farm, api, standIn;
@@ -56,7 +58,24 @@ describe('a sync that has trouble', () => {
     expect((await sysops()).complete).toBe(true);
   });
 
-  test('so does one that has not run within the bound', async () => {
+  test('shows in `status` and in the metrics', async () => {
+    await start();
+    const status = () => cli({ DATABASE_URL: farm.databaseUrl }, 'status');
+    const staleWikis = async () =>
+      /^wikirights_stale_wikis (\d+)/m.exec(await (await fetch(`${farm.url}/metrics`)).text())[1];
+    expect([await status(), await staleWikis()]).toMatchObject([
+      { status: 0, stdout: expect.stringMatching(/^meta: current, followed \d+ seconds? ago/) },
+      '0',
+    ]);
+    standIn.fault = ({ response }) => response.writeHead(404).end();
+    await farm.sync('small');
+    expect([await status(), await staleWikis()]).toMatchObject([
+      { status: 2, stdout: expect.stringMatching(/small: stale.*\n {2}failing: .*404/) },
+      '1',
+    ]);
+  });
+
+  test('includes one that has not run within the bound', async () => {
     await start();
     wait(BOUND_SECONDS + 1);
     await farm.sync('small');

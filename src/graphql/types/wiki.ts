@@ -1,12 +1,12 @@
 import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
-import { describeSetAside, setAsideOf } from '../../farm/sync-status';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
 import type { Instant, Visibility } from '../../policy/model';
 import { blockPage } from '../../queries/blocks';
 import { policyChangedAt } from '../../queries/history';
 import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
+import { syncStateOf } from '../../queries/sync-state';
 import { AccessRule } from '../access-rule';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
@@ -117,15 +117,10 @@ export class WikiNode {
   @Field(() => SyncStateType, { nullable: true, description: 'Null for a managed wiki.' })
   async sync(): Promise<SyncStateType | null> {
     if (!this.wiki.connected) return null;
-    const { loaders, access, gateway, syncStatus } = this.context;
-    const state = (await loaders.syncStates).get(this.id);
-    const setAside = setAsideOf(state).map(describeSetAside);
+    const { access, gateway } = this.context;
+    const { setAside, ...state } = await syncStateOf(this.context, this.wiki);
     return {
-      lastSyncedAt: state?.syncedAt ?? null,
-      lastConfirmedAt: state?.confirmedAt ?? null,
-      lastReconciledAt: state?.reconciledAt ?? null,
-      lastError: state?.error ?? null,
-      stale: (await syncStatus).isStale(this.wiki),
+      ...state,
       setAsideCount: setAside.length,
       setAside: access.caller.operator ? setAside : null,
       generator: this.wiki.document.reported?.generator ?? null,

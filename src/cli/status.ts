@@ -1,0 +1,41 @@
+import type { Command } from 'commander';
+import { SECOND, type Instant } from '../policy/model';
+import { syncStateOf, type WikiSyncState } from '../queries/sync-state';
+import { counted, plain, print } from './terminal';
+import { connectedWikis, withGateway } from './with-gateway';
+
+/** Errors exit with 1. */
+const STALE = 2;
+
+function age(at: Instant, now: Instant): string {
+  const seconds = Math.max(0, Math.round((now - at) / SECOND));
+  return `${seconds < 120 ? counted(seconds, 'second') : seconds < 7200 ? counted(Math.round(seconds / 60), 'minute') : counted(Math.round(seconds / 3600), 'hour')} ago`;
+}
+
+function summary({ lastSyncedAt, lastConfirmedAt, stale, underWay }: WikiSyncState, now: Instant): string {
+  const parts = [
+    lastSyncedAt === null ? 'not synced yet' : `${stale ? 'stale' : 'current'}, followed ${age(lastSyncedAt, now)}`,
+    lastConfirmedAt !== null && `confirmed ${age(lastConfirmedAt, now)}`,
+    underWay && 'syncing now',
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+export function statusCommand(program: Command): void {
+  program
+    .command('status')
+    .description(`show how current each connected wiki is; exits with ${STALE} if any is stale`)
+    .argument('[ids...]', 'the wikis; all if left out')
+    .action((ids: string[]) =>
+      withGateway(async (gateway) => {
+        const context = await gateway.operatorContext();
+        for (const wiki of connectedWikis(context.farm, ids)) {
+          const state = await syncStateOf(context, wiki);
+          print(`${wiki.id}: ${summary(state, context.now)}.`);
+          if (state.lastError) print(plain(`  failing: ${state.lastError}`));
+          for (const item of state.setAside) print(plain(`  set aside ${item}`));
+          if (state.stale) process.exitCode = STALE;
+        }
+      }),
+    );
+}
