@@ -1,6 +1,7 @@
 import { configuredBlocks } from '../../src/policy/blocks';
 import { parseAddress } from '../../src/policy/address';
 import { decideAction, decideRight } from '../../src/policy/decisions';
+import { decideLocalChange } from '../../src/policy/grants';
 import { codes } from '../support/api';
 import { blockOf, farmOf, permissionsOf, visitor } from '../support/rules';
 
@@ -62,6 +63,25 @@ test('where blocks disable login, a blocked address cannot read what visitors ca
     outcome(permissionsOf(wikiWith({ groups, blockDisablesLogin })), 'READ', {}, [blockOf({ address: IP })]),
   );
   expect(outcomes).toEqual([true, 'ADDRESS_BLOCKED']);
+});
+
+test("a restricted group's condition on the performer counts for giving it, and not for taking it", () => {
+  const wiki = wikiWith({
+    groups: { owner: { rights: ['userrights'] }, checkuser: { performerRequires: { editCount: 10 } } },
+  });
+  const refusals = (editCount, held, change) => {
+    const local = { permissions: permissionsOf(wiki, ['owner'], { name: 'Owner', editCount }), blocks: [] };
+    return codes(
+      decideLocalChange({ local, central: null }, permissionsOf(wiki, held), { add: [], remove: [], ...change })
+        .refusals,
+    );
+  };
+  const add = [{ group: 'checkuser' }];
+  expect([
+    refusals(9, [], { add }),
+    refusals(10, [], { add }),
+    refusals(9, ['checkuser'], { remove: ['checkuser'] }),
+  ]).toEqual([['REQUIREMENT_NOT_MET'], [], []]);
 });
 
 test('an implicit right is held by everyone, and is in no list of rights', () => {
