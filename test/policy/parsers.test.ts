@@ -156,11 +156,13 @@ describe('history', () => {
     );
     fc.assert(
       fc.property(states, (log) => {
-        const changes = log.map((held, index) => ({
-          at: index * 10,
-          selfGrant: null,
-          after: held.map(({ group, lasts }) => ({ group, expiresAt: lasts && index * 10 + lasts })),
-        }));
+        const changes = log
+          .map((held, index) => ({
+            at: index * 10,
+            selfGrant: null,
+            after: held.map(({ group, lasts }) => ({ group, expiresAt: lasts && index * 10 + lasts })),
+          }))
+          .map((change, index, all) => ({ ...change, before: all[index - 1]?.after ?? [] }));
         const intervals = replay([], changes);
         for (const { at, after } of changes)
           expect(new Set(heldAt(intervals, at))).toEqual(new Set(after.map((held) => ({ ...held }))));
