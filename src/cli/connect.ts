@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { Gateway } from '../farm/gateway';
 import { describeOldVersion, isAtLeast, OLDEST_SUPPORTED } from '../mediawiki/version';
-import { InputError } from '../policy/input-error';
+import { firstFew, InputError } from '../policy/input-error';
 import { connect, type ConnectOptions } from '../sync/connect';
 import { connectFarm } from '../sync/connect-farm';
 import { counted, note, plain, print } from './terminal';
@@ -39,10 +39,7 @@ async function connectAll(gateway: Gateway, address: string, options: Options): 
     ...options,
     domains: options.domain,
   });
-  for (const [cause, ids] of skipped) {
-    const more = ids.length > NAMES_SHOWN ? ` and ${ids.length - NAMES_SHOWN} more` : '';
-    note(plain(`Left out ${ids.slice(0, NAMES_SHOWN).join(', ')}${more}: ${cause}.`));
-  }
+  for (const [cause, ids] of skipped) note(plain(`Left out ${firstFew(ids, NAMES_SHOWN)}: ${cause}.`));
   const others = [changed.length > 0 && `${changed.length} changed`, deleted.length > 0 && `${deleted.length} deleted`];
   const counts = [`Connected ${counted(added.length, 'new wiki')}`, ...others].filter(Boolean).join(', ');
   print(

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { unavailable } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
+import { firstFew } from '../policy/input-error';
 import { verifyWiki, type Cause } from '../sync/verify';
 import { counted, note, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';
@@ -34,10 +35,8 @@ async function report(context: RequestContext, wiki: Wiki): Promise<boolean> {
     const own = findings.filter((finding) => finding.cause === key);
     if (own.length === 0) continue;
     print(`  ${cause}`);
-    for (const { text, accounts: who } of own) {
-      const more = who.length > NAMES_SHOWN ? ` and ${who.length - NAMES_SHOWN} more` : '';
-      print(plain(`    ${text}${who.length > 0 ? ` (${who.slice(0, NAMES_SHOWN).join(', ')}${more})` : ''}`));
-    }
+    for (const { text, accounts: who } of own)
+      print(plain(`    ${text}${who.length > 0 ? ` (${firstFew(who, NAMES_SHOWN)})` : ''}`));
     print(`    To mend: ${mend}`);
   }
   return findings.length === 0;

@@ -55,7 +55,7 @@ export class BlockLookups {
   /** The user's global blocks that count on the wiki. */
   async onUser(wiki: Wiki, user: UserRecord): Promise<BlockRecord[]> {
     if (!this.globalCountOn(wiki)) return [];
-    return notExempt(wiki, await this.global(wiki.hasGlobalBlocking ? wiki : wiki.farm.globalBlockSource(null), user));
+    return notExempt(wiki, await this.global(wiki.farm.globalBlockSource(wiki), user));
   }
 
   /** `source` is the connected wiki that has the global blocks, if one does. */
@@ -78,7 +78,7 @@ export class BlockLookups {
   }
 
   private async globalCovering(wiki: Wiki, range: AddressRange): Promise<BlockRecord[]> {
-    const source = wiki.hasGlobalBlocking ? wiki : wiki.farm.globalBlockSource(null);
+    const source = wiki.farm.globalBlockSource(wiki);
     if (source)
       return this.withExemptions(
         source,

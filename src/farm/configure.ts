@@ -1,6 +1,7 @@
 import { groupsWithRight } from '../policy/authority';
 import { throwIfAny } from '../policy/documents';
 import { Farm, type FarmConfig, type Wiki, type WikiDocument } from '../policy/farm';
+import { firstFew } from '../policy/input-error';
 import { reason, refuse, refuseIfAny, type Reason } from '../policy/reasons';
 import { sameDocument, writeConfig } from '../store/config';
 import { GLOBAL } from '../store/entities';
@@ -81,8 +82,8 @@ async function localManagerWarnings(tx: Transaction, { access }: RequestContext,
     if (await losesManagers(tx, managersOf(old, right), managersOf(wiki, right))) ids.push(wiki.id);
   }
   if (ids.length === 0) return [];
-  const more = ids.length > MOST_WIKIS_NAMED ? ` and ${ids.length - MOST_WIKIS_NAMED} more` : '';
-  const message = `After this change nobody holds ${right} on ${ids.slice(0, MOST_WIKIS_NAMED).join(', ')}${more}.`;
+
+  const message = `After this change nobody holds ${right} on ${firstFew(ids, MOST_WIKIS_NAMED)}.`;
   return [reason('LAST_MANAGER', message, { right })];
 }
 

@@ -149,6 +149,8 @@ export class Farm {
   readonly globalGroups: ReadonlyMap<string, GlobalGroup>;
   readonly central: Wiki | null;
   readonly connected: Wiki[];
+  /** The connected wikis by their own names for themselves, as in `Name@wiki`. */
+  readonly byRemoteId: ReadonlyMap<string, Wiki>;
   private readonly policies = new Map<string, Policy>();
 
   constructor(readonly config: FarmConfig) {
@@ -159,6 +161,7 @@ export class Farm {
       byName(config.globalGroups).map(([name, group]) => [name, this.globalGroup(name, group)]),
     );
     this.connected = [...this.wikis.values()].filter((wiki) => wiki.connected);
+    this.byRemoteId = new Map(this.connected.map((wiki) => [wiki.document.reported?.wikiId ?? wiki.id, wiki]));
   }
 
   private globalGroup(name: string, group: GlobalGroupDocument): GlobalGroup {
@@ -169,9 +172,9 @@ export class Farm {
     return new GlobalGroup(name, group, wikiSets.get(group.wikiSet ?? '') ?? null, possible);
   }
 
-  /** The connected wiki that has the global blocks for `wiki`, or for the farm; null if the gateway keeps them. */
+  /** The connected wiki to ask for the global blocks on `wiki`, or of the farm; null if the gateway keeps them. */
   globalBlockSource(wiki: Wiki | null): Wiki | null {
-    return this.central?.hasGlobalBlocking ? this.central : wiki?.hasGlobalBlocking ? wiki : null;
+    return wiki?.hasGlobalBlocking ? wiki : this.central?.hasGlobalBlocking ? this.central : null;
   }
 
   /** The central wiki, where its CentralAuth is the record of global users and groups. */

@@ -1,7 +1,7 @@
 import type { Activity, LogFact, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import { looksLikeAddress } from '../policy/address';
-import type { Farm, Wiki } from '../policy/farm';
+import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 
 /** What has been read from one wiki, to be stored in one transaction. */
@@ -55,10 +55,6 @@ export function globalUserOf(entry: RemoteLogEntry): string | null {
 /** Whether the wiki's entries about global users and groups are about this farm's. */
 export function logsForFarm({ farm, document, centralLogin }: Wiki): boolean {
   return centralLogin && !!document.reported?.centralAuth && !!farm.central?.connected;
-}
-
-export function byRemoteId(farm: Farm): Map<string, Wiki> {
-  return new Map(farm.connected.map((wiki) => [wiki.document.reported?.wikiId ?? wiki.id, wiki]));
 }
 
 /** The local accounts that log entries name. */

@@ -2,10 +2,9 @@ import type { RemoteLogEntry, Site } from '../mediawiki/model';
 import type { LogName } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
-import { findCopies } from '../store/log';
+import { findCopies, type CopiedEntry } from '../store/log';
 import { hiddenPartsOf } from '../store/log-kinds';
 import { findUsers } from '../store/people';
-import type { Db } from '../store/sql';
 import { isOfType, isUserName } from './batch';
 import { isCopied } from './store-log';
 import { storedOf, type SyncContext } from './sync-context';
@@ -15,13 +14,18 @@ const GLOBAL_LOGS: LogName[] = ['globalGroups', 'locks', 'globalBlocks'];
 /** Logs are read from this far before where we stopped: a wiki's replicas lag, and its clock is not ours. */
 export const OVERLAP_MS = 120_000;
 
-/** Of entries that have been read, those that are not yet stored as the wiki now shows them. */
-async function changedEntries(db: Db, wiki: Wiki, entries: readonly RemoteLogEntry[]): Promise<RemoteLogEntry[]> {
-  const copies = await findCopies(
+type Copies = ReadonlyMap<number, CopiedEntry>;
+
+function copiesOf({ db, wiki }: SyncContext, entries: readonly RemoteLogEntry[]): Promise<Copies> {
+  return findCopies(
     db,
     wiki.id,
     entries.map(({ id }) => id),
   );
+}
+
+/** Of entries that have been read, those that are not yet stored as the wiki now shows them. */
+function changedEntries(wiki: Wiki, entries: readonly RemoteLogEntry[], copies: Copies): RemoteLogEntry[] {
   return entries.filter((entry) => {
     const copy = copies.get(entry.id);
     return copy ? copy.hiddenParts !== hiddenPartsOf(entry) : isCopied(wiki, entry);
@@ -29,15 +33,11 @@ async function changedEntries(db: Db, wiki: Wiki, entries: readonly RemoteLogEnt
 }
 
 /** Reads copied entries again, by when they were made. */
-async function rereadCopies({ source, db, wiki }: SyncContext, times: Iterable<Instant>): Promise<RemoteLogEntry[]> {
+async function rereadCopies(sync: SyncContext, times: Iterable<Instant>): Promise<RemoteLogEntry[]> {
   const entries: RemoteLogEntry[] = [];
-  for (const at of new Set(times)) entries.push(...(await source.logsAt(at)));
-  const copies = await findCopies(
-    db,
-    wiki.id,
-    entries.map(({ id }) => id),
-  );
-  return (await changedEntries(db, wiki, entries)).filter(({ id }) => copies.has(id));
+  for (const at of new Set(times)) entries.push(...(await sync.source.logsAt(at)));
+  const copies = await copiesOf(sync, entries);
+  return changedEntries(sync.wiki, entries, copies).filter(({ id }) => copies.has(id));
 }
 
 /** What has been logged or hidden since the last sync. Blocks and renames count only if they are of people whom we store. */
@@ -56,12 +56,8 @@ export async function recentEntries(sync: SyncContext, readUpTo: Instant): Promi
     sync,
     [...redacted.values()].map(({ at }) => at),
   );
-  const changed = await changedEntries(db, wiki, read);
-  const copies = await findCopies(
-    db,
-    wiki.id,
-    changed.map(({ id }) => id),
-  );
+  const copies = await copiesOf(sync, read);
+  const changed = changedEntries(wiki, read, copies);
   const namesOf = ({ fact, target }: RemoteLogEntry): string[] =>
     (fact?.type === 'rename' ? [fact.from ?? null, fact.to ?? null] : [target]).filter(isUserName);
   const optional = changed.filter((entry) => isOfType(entry, 'block', 'unblock', 'rename') && !copies.has(entry.id));

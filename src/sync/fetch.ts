@@ -8,7 +8,6 @@ import { findUsers, storedAccountNames } from '../store/people';
 import {
   accountOf,
   addAccountsTo,
-  byRemoteId,
   emptyBatch,
   fetchAccounts,
   globalUserOf,
@@ -86,7 +85,7 @@ async function presentOwners(
 ): Promise<[Wiki, SyncBatch][]> {
   const found: [Wiki, SyncBatch][] = [];
   for (const remoteId of new Set(news.flatMap(({ targetWiki }) => targetWiki ?? []))) {
-    const home = byRemoteId(wiki.farm).get(remoteId);
+    const home = wiki.farm.byRemoteId.get(remoteId);
     const names = sortedUnique(news.flatMap((entry) => (entry.targetWiki === remoteId && accountOf(entry)) || []));
     const accounts = home && (await unlessDown(sourceOf(home).accounts(names)));
     if (accounts) found.push([home, { ...emptyBatch(fetchedAt), accounts }]);

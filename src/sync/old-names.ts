@@ -3,7 +3,7 @@ import type { RemoteLogEntry } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
-import { accountOf, byRemoteId, globalUserOf, isOfType, logsForFarm } from './batch';
+import { accountOf, globalUserOf, isOfType, logsForFarm } from './batch';
 
 // A log entry keeps the name that its target had, except where the wiki that logged it has renamed the account itself.
 
@@ -39,13 +39,13 @@ function presentName(
 }
 
 /** The logs whose renames can have changed the name of an entry's target. */
-function originsOf(wiki: Wiki, entry: RemoteLogEntry, wikis: Map<string, Wiki>): Origin[] {
+function originsOf(wiki: Wiki, entry: RemoteLogEntry): Origin[] {
   if (entry.fact?.type === 'rename')
     return [
       [wiki, 'renames'],
       [wiki, 'globalRenames'],
     ];
-  const home = entry.targetWiki !== null && accountOf(entry) ? wikis.get(entry.targetWiki) : undefined;
+  const home = entry.targetWiki !== null && accountOf(entry) ? wiki.farm.byRemoteId.get(entry.targetWiki) : undefined;
   const { central } = wiki.farm;
   if (home) return [[home, 'renames'], ...(central && logsForFarm(home) ? [[central, 'globalRenames'] as Origin] : [])];
   if (!central || !logsForFarm(wiki) || !globalUserOf(entry)) return [];
@@ -62,7 +62,6 @@ export async function withPresentNames(
   sourceOf: (wiki: Wiki) => WikiSource,
   onUnread: (wiki: Wiki, error: WikiError) => void,
 ): Promise<RemoteLogEntry[]> {
-  const wikis = byRemoteId(wiki.farm);
   const read = new Map<string, Renames>();
   async function renamesIn([origin, name]: Origin, since: Instant): Promise<Renames> {
     let renames = read.get(`${origin.id} ${name}`);
@@ -86,7 +85,7 @@ export async function withPresentNames(
   for (const entry of log.toSorted((a, b) => a.at - b.at || a.id - b.id)) {
     const name = entry.fact?.type === 'rename' ? entry.fact.to : entry.target;
     const renames: Renames[] = [];
-    for (const origin of name ? originsOf(wiki, entry, wikis) : []) renames.push(await renamesIn(origin, entry.at));
+    for (const origin of name ? originsOf(wiki, entry) : []) renames.push(await renamesIn(origin, entry.at));
     const retitled =
       globalUserOf(entry) && !isOfType(entry, 'lock', 'unlock') ? read.get(`${wiki.id} renames`) : undefined;
     const skip = (from: string, to: string): boolean => !!retitled?.get(from)?.some((rename) => rename.to === to);

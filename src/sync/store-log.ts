@@ -1,6 +1,6 @@
 import type { LogFact, RemoteLogEntry } from '../mediawiki/model';
 import { parseRange } from '../policy/address';
-import type { Farm, Wiki } from '../policy/farm';
+import type { Wiki } from '../policy/farm';
 import type { Authority, Instant } from '../policy/model';
 import { GLOBAL } from '../store/entities';
 import { appendLog, replaceLogEntry, type CopiedEntry, type NewLogEntry, type PersonIds } from '../store/log';
@@ -9,7 +9,7 @@ import { findAccountsById, findUsers, findUsersById, type AccountRecord, type Us
 import { updateUser } from '../store/people-writes';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
-import { accountOf, byRemoteId, globalUserOf, isOfType, isUserName, logsForFarm, type SyncBatch } from './batch';
+import { accountOf, globalUserOf, isOfType, isUserName, logsForFarm, type SyncBatch } from './batch';
 import { ensureAccounts, ensureUsers } from './store-people';
 
 type CopiedFact = Exclude<LogFact, { type: 'hint' | 'redaction' }>;
@@ -49,15 +49,7 @@ function copiedFact(wiki: Wiki, { fact, targetWiki }: RemoteLogEntry): CopiedFac
   if (fact.type === 'globalBlock' || fact.type === 'globalUnblock' || fact.type === 'exemption')
     return wiki.centralLogin ? fact : null;
   if (KINDS[fact.type][1] === 'GLOBAL') return logsForFarm(wiki) ? fact : null;
-  return targetWiki === null || wikisOf(wiki.farm).has(targetWiki) ? fact : null;
-}
-
-const remoteIds = new WeakMap<Farm, Map<string, Wiki>>();
-
-function wikisOf(farm: Farm): Map<string, Wiki> {
-  const wikis = remoteIds.get(farm) ?? byRemoteId(farm);
-  remoteIds.set(farm, wikis);
-  return wikis;
+  return targetWiki === null || wiki.farm.byRemoteId.has(targetWiki) ? fact : null;
 }
 
 /** Whether an entry of this wiki has a place in our log. */
@@ -79,7 +71,7 @@ class People {
   constructor(private readonly wiki: Wiki) {}
 
   homeOf({ targetWiki }: RemoteLogEntry): Wiki {
-    return (targetWiki !== null && wikisOf(this.wiki.farm).get(targetWiki)) || this.wiki;
+    return (targetWiki !== null && this.wiki.farm.byRemoteId.get(targetWiki)) || this.wiki;
   }
 
   async load(

@@ -4,7 +4,7 @@ import { sortedUnique, type GlobalGroupDocument, type WikiSet } from '../policy/
 import { sameDocument } from '../store/config';
 import { entriesOfKind } from '../store/log';
 import type { Db } from '../store/sql';
-import { byRemoteId, logsForFarm } from './batch';
+import { logsForFarm } from './batch';
 
 // No API says which wiki set limits a global group. The log may, a farm file may, and its members' rights show it.
 
@@ -28,9 +28,11 @@ const titleKey = (group: string): string => group.replaceAll(' ', '_');
 
 /** CentralAuth's wiki sets, with our ids for the wikis that are connected. */
 export function ourWikiSets(farm: Farm, { sets }: Definitions): Map<string, WikiSet> {
-  const wikis = byRemoteId(farm);
   return new Map(
-    sets.map((set) => [set.name, { ...set, wikis: sortedUnique(set.wikis.flatMap((id) => wikis.get(id)?.id ?? [])) }]),
+    sets.map((set) => [
+      set.name,
+      { ...set, wikis: sortedUnique(set.wikis.flatMap((id) => farm.byRemoteId.get(id)?.id ?? [])) },
+    ]),
   );
 }
 

@@ -1,22 +1,14 @@
 import { connect } from '../../src/sync/connect';
 import { codes, names } from '../support/api';
 import { movableClock } from '../support/clock';
-import { secondsFromNow, startConnected } from '../support/connected';
+import { BOUND_SECONDS, questionsTo, secondsFromNow, startConnected } from '../support/connected';
 
 const wait = movableClock();
-const BOUND_SECONDS = 900;
 let farm, api, standIn;
 const start = async (options = {}) => ({ api, standIn } = farm = await startConnected(options));
 afterEach(() => farm.stop());
 
-const may = async (user, right = 'delete', wiki = 'small') => (await api.check({ wiki, user, right })).allowed;
-const why = async (input) => codes((await api.check({ wiki: 'small', action: 'EDIT', ...input })).reasons);
-const holders = async (right, wiki = 'small') =>
-  (await api.wiki(wiki, `right(name: "${right}") { holders { complete nodes { name } caveats { code } } }`)).right
-    .holders;
-const sysops = async () =>
-  (await api.wiki('small', 'group(name: "sysop") { members { complete nodes { name } caveats { code } } }')).group
-    .members;
+const { may, why, holders, sysops } = questionsTo(() => api);
 
 describe('locks and global groups', () => {
   test('are followed from whichever wiki logs them', async () => {

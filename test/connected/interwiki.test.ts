@@ -1,10 +1,7 @@
-import { Client } from '../../src/mediawiki/api/client';
-import { Transport } from '../../src/mediawiki/api/transport';
-import { Credential } from '../../src/mediawiki/credential';
 import { connect } from '../../src/sync/connect';
 import { basic, codes } from '../support/api';
 import { startFarm } from '../support/farm';
-import { onEachMediaWiki } from '../support/real-wikis';
+import { directClient, onEachMediaWiki } from '../support/real-wikis';
 
 const NAMES = ['central', 'plain', 'zh_yue'];
 
@@ -50,12 +47,7 @@ onEachMediaWiki('interwiki changes on MediaWiki', ({ install, database }) => {
       dryRun: true,
     });
 
-    const direct = new Client(
-      new Transport('tests'),
-      central.api,
-      { timeout: 30_000, retries: 0, waiting: 0 },
-      Credential.botPassword(logins[performer].join(':')),
-    );
+    const direct = directClient(central, logins[performer], 30_000);
     const reply = await direct
       .write({ action: 'userrights', user: `Target@${database(wiki)}`, add: group }, 'userrights')
       .catch(() => null);

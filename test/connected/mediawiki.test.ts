@@ -1,10 +1,7 @@
-import { Client } from '../../src/mediawiki/api/client';
-import { Transport } from '../../src/mediawiki/api/transport';
-import { Credential } from '../../src/mediawiki/credential';
 import { apiClient, basic, codes, groupsOf, names } from '../support/api';
 import { inDays } from '../support/farm';
 import { cli, fileWith, serve, succeed } from '../support/processes';
-import { onEachMediaWiki } from '../support/real-wikis';
+import { directClient, onEachMediaWiki } from '../support/real-wikis';
 import { emptyDatabase, eventually } from '../support/services';
 
 const SETTINGS = `
@@ -191,12 +188,7 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
   });
 
   test('a grant made on the wiki appears in the gateway', async () => {
-    const direct = new Client(
-      new Transport('tests'),
-      local.api,
-      { timeout: 20_000, retries: 0, waiting: 0 },
-      Credential.botPassword(logins.crat.join(':')),
-    );
+    const direct = directClient(local, logins.crat, 20_000);
     await direct.write({ action: 'userrights', user: 'Vandal', add: 'bureaucrat' }, 'userrights');
     await eventually(async () => {
       expect(

@@ -1,12 +1,9 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { Client } from '../../src/mediawiki/api/client';
-import { Transport } from '../../src/mediawiki/api/transport';
-import { Credential } from '../../src/mediawiki/credential';
 import { connect } from '../../src/sync/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { codes } from '../support/api';
 import { startFarm } from '../support/farm';
-import { onEachMediaWiki } from '../support/real-wikis';
+import { directClient, onEachMediaWiki } from '../support/real-wikis';
 import { repetitions } from '../support/services';
 import { seeded } from '../support/stewards';
 
@@ -69,21 +66,13 @@ const SPELLINGS = [
       .replace('Alpha', 'alpha'),
 ];
 
-const clientOf = (wiki, login) =>
-  new Client(
-    new Transport('tests'),
-    wiki.api,
-    { timeout: 60_000, retries: 0, waiting: 0 },
-    Credential.botPassword(login.join(':')),
-  );
-
 async function furnish(wiki, { pick, some, chance }) {
   const account = (name, groups) => ({ name, editCount: pick([0, 20]), groups: groups.map((group) => ({ group })) });
   await wiki.addAccounts([
     account('Admin', GROUPS.slice(0, 3)),
     ...USERS.map((name) => account(name, some(some(GROUPS)))),
   ]);
-  const admin = clientOf(wiki, await wiki.botPassword('Admin', ['all']));
+  const admin = directClient(wiki, await wiki.botPassword('Admin', ['all']));
   const write = (action, parameters) => admin.write({ action, ...parameters }, 'csrf');
   const existing = TITLES.filter(() => chance(0.7));
   for (const title of existing)
@@ -126,7 +115,7 @@ onEachMediaWiki('real pages on MediaWiki', ({ install }) => {
       const [ours, theirs] = [{}, {}];
 
       for (const user of USERS) {
-        const client = clientOf(wiki, await wiki.botPassword(user, ['all']));
+        const client = directClient(wiki, await wiki.botPassword(user, ['all']));
         for (const title of TITLES) {
           const intestactions = 'read|edit|create|move|delete|protect|undelete';
           const { query } = await client.query({ action: 'query', prop: 'info', titles: title, intestactions });

@@ -1,25 +1,16 @@
 import { syncWiki } from '../../src/sync/sync';
 import { codes, groupsOf, names } from '../support/api';
 import { movableClock } from '../support/clock';
-import { startConnected } from '../support/connected';
+import { BOUND_SECONDS, questionsTo, startConnected } from '../support/connected';
 import { DAY, inDays } from '../support/farm';
-
 import { cli } from '../support/processes';
 
 const wait = movableClock();
-const BOUND_SECONDS = 900;
 let farm, api, standIn;
 const start = async (options = {}) => ({ api, standIn } = farm = await startConnected(options));
 afterEach(() => farm.stop());
 
-const may = async (user, right = 'delete', wiki = 'small') => (await api.check({ wiki, user, right })).allowed;
-const why = async (input) => codes((await api.check({ wiki: 'small', action: 'EDIT', ...input })).reasons);
-const holders = async (right, wiki = 'small') =>
-  (await api.wiki(wiki, `right(name: "${right}") { holders { complete nodes { name } caveats { code } } }`)).right
-    .holders;
-const sysops = async () =>
-  (await api.wiki('small', 'group(name: "sysop") { members { complete nodes { name } caveats { code } } }')).group
-    .members;
+const { may, why, holders, sysops } = questionsTo(() => api);
 
 describe('a sync that has trouble', () => {
   test('sets aside the user whom it cannot read, and says so', async () => {

@@ -1,6 +1,6 @@
 import { connect } from '../../src/sync/connect';
 import { syncWiki } from '../../src/sync/sync';
-import { basic } from './api';
+import { basic, codes } from './api';
 import { DAY, startFarm } from './farm';
 import { StandIn } from './stand-in';
 
@@ -34,4 +34,21 @@ export async function startConnected({ synced = true, prepare = null, ...options
   const acting = (name, password = 'secret') =>
     farm.anonymous.with({ 'x-mediawiki-authorization': basic(`${name}@bot`, password) });
   return { ...farm, standIn, sync, syncAll, acting, api: farm.anonymous };
+}
+
+/** The default of WIKIRIGHTS_CONFIRM_SECONDS. */
+export const BOUND_SECONDS = 900;
+
+/** Short questions, about `small` unless told otherwise, to whichever caller `caller` gives at the time. */
+export function questionsTo(caller) {
+  return {
+    may: async (user, right = 'delete', wiki = 'small') => (await caller().check({ wiki, user, right })).allowed,
+    why: async (input) => codes((await caller().check({ wiki: 'small', action: 'EDIT', ...input })).reasons),
+    holders: async (right, wiki = 'small') =>
+      (await caller().wiki(wiki, `right(name: "${right}") { holders { complete nodes { name } caveats { code } } }`))
+        .right.holders,
+    sysops: async () =>
+      (await caller().wiki('small', 'group(name: "sysop") { members { complete nodes { name } caveats { code } } }'))
+        .group.members,
+  };
 }

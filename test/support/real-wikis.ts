@@ -1,6 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { MediaWiki } from '../../scripts/mediawiki.cjs';
+import { Client } from '../../src/mediawiki/api/client';
+import { Transport } from '../../src/mediawiki/api/transport';
+import { Credential } from '../../src/mediawiki/credential';
 import { atEnd, MARIADB, MEDIAWIKI, needing, scratchFolder } from './services';
 
 const releaseIn = (home) =>
@@ -27,4 +30,14 @@ export function onEachMediaWiki(title, body) {
       body({ install, database, release }),
     );
   }
+}
+
+/** A session on the wiki itself, with no gateway between. */
+export function directClient(wiki, login, timeout = 60_000) {
+  return new Client(
+    new Transport('tests'),
+    wiki.api,
+    { timeout, retries: 0, waiting: 0 },
+    Credential.botPassword(login.join(':')),
+  );
 }
