@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { SECOND, type Instant } from '../policy/model';
-import { syncStateOf, type WikiSyncState } from '../queries/sync-state';
+import { budgetOf, syncStateOf, type WikiSyncState } from '../queries/sync-state';
 import { counted, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';
 
@@ -32,10 +32,19 @@ export function statusCommand(program: Command): void {
         for (const wiki of connectedWikis(context.farm, ids)) {
           const state = await syncStateOf(context, wiki);
           print(`${wiki.id}: ${summary(state, context.now)}.`);
+          const { progress, activityPending } = state;
+          if (progress)
+            print(
+              `  ${state.underWay ? 'reading' : 'to resume at'} ${progress.step}: ${progress.done} done, begun ${age(progress.startedAt, context.now)}`,
+            );
+          if (activityPending > 0) print(`  last activity not read yet: ${counted(activityPending, 'holder')}`);
           if (state.lastError) print(plain(`  failing: ${state.lastError}`));
           for (const item of state.setAside) print(plain(`  set aside ${item}`));
           if (state.stale) process.exitCode = STALE;
         }
+        const { perMinute, waitMs, slowed } = await budgetOf(context);
+        const waiting = waitMs > 0 ? `; sync waits ${counted(Math.ceil(waitMs / SECOND), 'second')}` : '';
+        print(`Budget: ${perMinute} requests a minute${slowed ? ', halved after a 429' : ''}${waiting}.`);
       }),
     );
 }

@@ -4,8 +4,10 @@ import PQueue from 'p-queue';
 import type { Gateway } from '../farm/gateway';
 import { describeSetAside } from '../farm/sync-status';
 import { formatInstant } from '../policy/dates';
+import { fillInActivity, fillInUsers, type FillInResult } from '../sync/fill-in';
 import { WIKIS_AT_ONCE } from '../sync/follower';
-import { LEASE_MS, syncWiki } from '../sync/sync';
+import { syncWiki } from '../sync/sync';
+import { LEASE_MS } from '../sync/sync-context';
 import type { SyncOptions, SyncResult } from '../sync/sync-wiki';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { askForContact, connectedWikis, withGateway } from './with-gateway';
@@ -24,8 +26,9 @@ export function syncCommand(program: Command): void {
     .command('sync')
     .description('read connected wikis: everything the first time, then what has changed')
     .argument('[ids...]', 'the wikis; all if left out')
-    .option('--full', 'read everything again')
-    .action((ids: string[], { full }: { full?: boolean }) =>
+    .option('--full', 'read everything again, old logs included')
+    .option('--activity', "then fill in holders' last activity and locks, at a request or more each")
+    .action((ids: string[], { full, activity }: { full?: boolean; activity?: boolean }) =>
       withGateway(async (gateway, settings) => {
         askForContact(settings);
         const { farm } = await gateway.operatorContext();
@@ -33,6 +36,7 @@ export function syncCommand(program: Command): void {
         const reconcileAfterMs = full ? 0 : settings.syncing.reconcileAfterMs;
         const bar = progressBar('syncing', wikis.length);
         const results = new Map<string, SyncResult>();
+        const filled: FillInResult[] = [];
         const sync = async ({ id }: { id: string }): Promise<void> => {
           results.set(
             id,
@@ -46,6 +50,16 @@ export function syncCommand(program: Command): void {
             wikis.filter((wiki) => wiki !== farm.central).map((wiki) => () => sync(wiki)),
           );
           if (farm.central && wikis.includes(farm.central)) await sync(farm.central);
+          const onStep = (step: string): void => bar.update({ step });
+          if (activity)
+            filled.push(
+              await fillInActivity(
+                gateway,
+                wikis.map(({ id }) => id),
+                onStep,
+              ),
+              await fillInUsers(gateway, onStep),
+            );
         } finally {
           bar.stop();
         }
@@ -58,11 +72,16 @@ export function syncCommand(program: Command): void {
           for (const item of result.status === 'synced' ? result.setAside : [])
             note(plain(`${id}: set aside ${describeSetAside(item)}`));
           if (result.status !== 'synced') process.exitCode = 1;
-          else if (result.resumedFrom)
-            note(
-              `${id}: resumed a sync begun at ${formatInstant(result.resumedFrom)}. Sync again for what has changed since.`,
-            );
+          else if (result.resumedFrom) note(`${id}: resumed a sync begun at ${formatInstant(result.resumedFrom)}.`);
         }
+        const problems = filled.flatMap((each) => each.problems);
+        for (const problem of problems) note(plain(problem));
+        if (problems.length > 0) process.exitCode = 1;
+        if (filled[0]) print(`Last activity: ${counted(filled[0].read, 'account')} read.`);
+        const due = await (await gateway.operatorContext()).activityDue;
+        const pending = wikis.reduce((sum, { id }) => sum + (due.get(id) ?? 0), 0);
+        if (pending > 0 && !activity)
+          note(`The last activity of ${counted(pending, 'holder')} is left to \`serve\`, or to \`sync --activity\`.`);
       }),
     );
 }

@@ -116,13 +116,15 @@ export class Access {
 
   /** The same decisions, for statements that span wikis. */
   get scope(): Scope {
+    const loading = new Set(this.farm.loading);
     // Naming those allowed, rather than those forbidden, also keeps out a wiki that is deleted, or was added just now.
     const choose = (test: (wiki: Wiki | null) => boolean): WikiChoice =>
-      this.runsFarm && this.farm.wikis.size === this.farm.config.wikis.size
+      this.runsFarm && this.farm.wikis.size === this.farm.config.wikis.size && loading.size === 0
         ? 'all'
         : [null, ...this.farm.wikis.values()].filter(test).map((wiki) => wiki?.id ?? GLOBAL);
     return (this.cachedScope ??= {
-      readable: choose((wiki) => !wiki || this.canRead(wiki)),
+      readable: choose((wiki) => (!wiki || this.canRead(wiki)) && !loading.has(wiki?.id ?? GLOBAL)),
+      loading: [...loading].filter((id) => id !== GLOBAL),
       hidden: choose((wiki) => this.seesHidden(wiki)),
       attestations: choose((wiki) => this.managesAttestations(wiki)),
       operator: this.runsFarm,

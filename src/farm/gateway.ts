@@ -1,10 +1,12 @@
 import { LRUCache } from 'lru-cache';
+import type { SharedBudget } from '../mediawiki/budget';
 import { WikiClients, type WikiClientSettings } from '../mediawiki/clients';
 import { Farm } from '../policy/farm';
 import { InputError } from '../policy/input-error';
 import { inForce } from '../policy/model';
 import { hasGlobalBlocks } from '../store/blocks';
 import { readConfig, type StoredConfig } from '../store/config';
+import { readBudget, spendBudget } from '../store/request-budget';
 import type { Db } from '../store/sql';
 import { Store } from '../store/store';
 import type { FarmRevision, Transaction } from '../store/transaction';
@@ -38,11 +40,17 @@ export class Gateway implements GatewayServices {
   ) {}
 
   static async open(databaseUrl: string, wikiClients: WikiClientSettings): Promise<Gateway> {
-    return new Gateway(await Store.open(databaseUrl), new WikiClients(wikiClients, VERSION));
+    const store = await Store.open(databaseUrl);
+    const budget: SharedBudget = {
+      read: () => readBudget(store.db),
+      spend: (...spent) => spendBudget(store, ...spent),
+    };
+    return new Gateway(store, new WikiClients(wikiClients, VERSION, budget));
   }
 
   async close(): Promise<void> {
     this.wikiClients.close();
+    await this.wikiClients.budget.flush();
     await this.store.close();
   }
 
@@ -94,7 +102,7 @@ export class Gateway implements GatewayServices {
   }
 
   private async load(db: Db): Promise<LoadedFarm> {
-    const stored = await readConfig(db);
+    const stored = await readConfig(db, this.loaded?.stored);
     return (this.loaded = { stored, farm: new Farm(stored.config) });
   }
 

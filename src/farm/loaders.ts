@@ -45,7 +45,22 @@ export class Loaders {
     private readonly now: Instant,
     /** Null within a transaction. */
     private readonly shared: SharedReads | null,
+    /** The wikis whose first sync is under way. Their lists and histories are empty until it ends. */
+    private readonly loading: readonly string[],
   ) {}
+
+  private async unlessLoading<Key, Value>(
+    keys: readonly Key[],
+    wikiOf: (key: Key) => string,
+    empty: () => Value,
+    read: (keys: readonly Key[]) => Promise<Value[]>,
+  ): Promise<Value[]> {
+    if (this.loading.length === 0) return read(keys);
+    const shown = keys.filter((key) => !this.loading.includes(wikiOf(key)));
+    const values = shown.length === 0 ? [] : await read(shown);
+    const byKey = new Map(shown.map((key, index) => [key, values[index]]));
+    return keys.map((key) => byKey.get(key) ?? empty());
+  }
 
   /** Anything that one request should make once. */
   once<T>(name: string, make: () => T): T {
@@ -67,7 +82,18 @@ export class Loaders {
   }
 
   get intervals(): Loader<HolderKey, Interval[]> {
-    return this.once('intervals', () => loader((holders) => findIntervals(this.db, holders), holderKey));
+    return this.once('intervals', () =>
+      loader(
+        (holders) =>
+          this.unlessLoading(
+            holders,
+            ({ wiki }) => wiki,
+            () => [],
+            (shown) => findIntervals(this.db, shown),
+          ),
+        holderKey,
+      ),
+    );
   }
 
   get accountBlocks(): Loader<number, BlockRecord[]> {
@@ -96,15 +122,42 @@ export class Loaders {
   }
 
   get blockPages(): Loader<BlockPage, BlockRecord[]> {
-    return this.once('blockPages', () => loader((pages) => listBlocks(this.db, pages, this.now)));
+    return this.once('blockPages', () =>
+      loader((pages) =>
+        this.unlessLoading(
+          pages,
+          ({ wiki }) => wiki,
+          () => [],
+          (shown) => listBlocks(this.db, shown, this.now),
+        ),
+      ),
+    );
   }
 
   get names(): Loader<ListPage, string[]> {
-    return this.once('names', () => loader((pages) => listNames(this.db, pages, this.now)));
+    return this.once('names', () =>
+      loader((pages) =>
+        this.unlessLoading(
+          pages,
+          ({ listing }) => listing.wiki,
+          () => [],
+          (shown) => listNames(this.db, shown, this.now),
+        ),
+      ),
+    );
   }
 
   get counts(): Loader<Listing, number> {
-    return this.once('counts', () => loader((listings) => countListings(this.db, listings, this.now)));
+    return this.once('counts', () =>
+      loader((listings) =>
+        this.unlessLoading(
+          listings,
+          ({ wiki }) => wiki,
+          () => 0,
+          (shown) => countListings(this.db, shown, this.now),
+        ),
+      ),
+    );
   }
 
   get syncStates(): Promise<Map<string, SyncStateRow>> {

@@ -5,6 +5,7 @@ import type { RemoteBlock } from '../mediawiki/model';
 import { REQUESTS_PER_WIKI, type WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import { loader, type Loader } from './loaders';
+import type { LookupAllowance } from './lookup-allowance';
 
 export interface RemoteKey {
   wiki: Wiki;
@@ -13,9 +14,7 @@ export interface RemoteKey {
 
 export const remoteKeyText = ({ wiki, name }: RemoteKey): string => `${wiki.id}\n${name}`;
 
-/** All of one request's look-ups share this many time-outs. */
-const TIMEOUTS_PER_REQUEST = 3;
-/** Where CentralAuth answers for one user at a time, a request confirms no more than this many. */
+/** Where CentralAuth answers for one user at a time, a request confirms this many, or spends half its look-ups. */
 const MOST_SINGLE_USERS = 100;
 
 type Ask<T> = (source: WikiSource, names: string[], wiki: Wiki) => Promise<T[]>;
@@ -71,24 +70,24 @@ export class RemoteLoaders {
     singly((source, name) => source.globalUser(name)),
   );
   /** Without those wikis, and so in batches where that is possible. Undefined for a user who was not asked about. */
-  readonly userStates = this.cached('user state', async (source, names, { document }) => {
-    const asked = document.reported?.batchesGlobalUsers ? names : names.slice(0, this.singleUsersLeft);
+  readonly userStates = this.cached('user state', async (source, names) => {
+    const asked = (await source.batchSizes()).users > 1 ? names : names.slice(0, this.singleUsersLeft);
     this.singleUsersLeft = Math.max(0, this.singleUsersLeft - asked.length);
     const found = await source.globalUsers(asked);
     return names.map((name) => found.get(name));
   });
-  private singleUsersLeft = MOST_SINGLE_USERS;
-  private readonly deadline: number;
+  private singleUsersLeft: number;
 
   constructor(
     private readonly wikiClients: WikiClients,
     private readonly revision: number,
+    private readonly allowance: LookupAllowance,
   ) {
-    this.deadline = Date.now() + wikiClients.settings.timeoutMs * TIMEOUTS_PER_REQUEST;
+    this.singleUsersLeft = Math.min(MOST_SINGLE_USERS, Math.floor(allowance.terms.requests / 2));
   }
 
   source(wiki: Wiki): WikiSource {
-    return this.wikiClients.failFastReader(wiki.document, this.deadline);
+    return this.wikiClients.failFastReader(wiki, () => this.allowance.spend(wiki));
   }
 
   /** A loader that asks each wiki for what the cache lacks. A wiki that fails, fails only its own keys. */

@@ -3,6 +3,7 @@ import type { Farm, Wiki } from '../policy/farm';
 import { inForce, SECOND, type Instant } from '../policy/model';
 import { parseName } from '../policy/names';
 import type { StoredConfig } from '../store/config';
+import { countActivityDue } from '../store/due';
 import type { SyncStateRow } from '../store/entities';
 import type { UserRecord } from '../store/people';
 import type { Db } from '../store/sql';
@@ -14,6 +15,7 @@ import { Account } from './account';
 import { BlockLookups } from './block-lookups';
 import type { Caller } from './caller';
 import { Loaders } from './loaders';
+import { LookupAllowance, UNLIMITED_LOOKUPS } from './lookup-allowance';
 import { RemoteLoaders } from './remote-loaders';
 import type { RevisionCache } from './revision-cache';
 import { SyncStatus } from './sync-status';
@@ -34,6 +36,8 @@ export class RequestContext {
   readonly farm: Farm;
   readonly now: Instant;
   readonly loaders: Loaders;
+  /** The server narrows these once it knows who asks, and what the query costs. */
+  lookupTerms = UNLIMITED_LOOKUPS;
 
   constructor(
     readonly gateway: GatewayServices,
@@ -46,17 +50,19 @@ export class RequestContext {
   ) {
     this.farm = access.farm;
     this.now = access.now;
-    this.loaders = new Loaders(db, this.now, db === gateway.store.db ? gateway.store.shared : null);
+    this.loaders = new Loaders(db, this.now, db === gateway.store.db ? gateway.store.shared : null, this.farm.loading);
   }
 
   /** The same context with empty loaders, for reading after a write in the same transaction. */
   withNewLoaders(): RequestContext {
-    return new RequestContext(this.gateway, this.db, this.head, this.stored, this.access, this.mayHaveGlobalBlocks);
+    const { gateway, db, head, stored, access, mayHaveGlobalBlocks, lookupTerms } = this;
+    return Object.assign(new RequestContext(gateway, db, head, stored, access, mayHaveGlobalBlocks), { lookupTerms });
   }
 
   /** The farm as it stands now, for the same caller. */
-  refreshed(): Promise<RequestContext> {
-    return this.gateway.contextForHash(this.access.caller.token?.hash ?? null);
+  async refreshed(): Promise<RequestContext> {
+    const context = await this.gateway.contextForHash(this.access.caller.token?.hash ?? null);
+    return Object.assign(context, { lookupTerms: this.lookupTerms });
   }
 
   /** Nothing has been written since this context was made, and its token has not expired. */
@@ -71,7 +77,12 @@ export class RequestContext {
 
   get lookups(): WikiLookups {
     return this.loaders.once('lookups', () => {
-      const remote = new RemoteLoaders(this.gateway.wikiClients, this.head.revision);
+      const { wikiClients } = this.gateway;
+      const remote = new RemoteLoaders(
+        wikiClients,
+        this.head.revision,
+        new LookupAllowance(wikiClients, this.lookupTerms),
+      );
       return new WikiLookups(remote, this.farm, this.loaders, this.syncStatus, this.now);
     });
   }
@@ -88,6 +99,15 @@ export class RequestContext {
       const states = this.farm.connected.length > 0 ? await this.syncStates() : new Map<string, SyncStateRow>();
       return new SyncStatus(states, this.gateway.wikiClients.settings.confirmSeconds * SECOND, this.now);
     });
+  }
+
+  /** By wiki, how many group holders' last activity is not known yet. */
+  get activityDue(): Promise<Map<string, number>> {
+    const { db, gateway, head } = this;
+    if (this.farm.connected.length === 0) return Promise.resolve(new Map<string, number>());
+    return db === gateway.store.db
+      ? gateway.revisionCache.get('activityDue', head, () => countActivityDue(db))
+      : countActivityDue(db);
   }
 
   get blocks(): BlockLookups {

@@ -56,7 +56,7 @@ export class SyncStatus {
   }
 
   /** Its whole logs have been read within the bound. */
-  hasReconciled({ id }: Wiki): boolean {
-    return this.isWithinBound(this.states.get(id)?.reconciledAt);
+  hasReadLogs({ id }: Wiki): boolean {
+    return this.isWithinBound(this.states.get(id)?.logsReadAt);
   }
 }

@@ -8,7 +8,7 @@ import { parseJson } from './documents';
 import { FileError, readLines, readStart, type TextFile } from './text';
 
 /** Raise it with any migration that changes a table, and keep reading the older ones. */
-const EXPORT_FORMAT = 2;
+const EXPORT_FORMAT = 3;
 
 const header = z.object({ wikirightsExport: z.number(), revision: z.number(), writtenAt: z.number() });
 const body = z.union([

@@ -1,13 +1,15 @@
 import { LRUCache } from 'lru-cache';
-import type { WikiDocument } from '../policy/farm';
+import type { Wiki, WikiDocument } from '../policy/farm';
 import { Client, type RetryPolicy } from './api/client';
 import { findApi } from './api/discovery';
 import type { Api } from './api/replies';
-import { ApiSource } from './api/source';
+import { ApiSource, type Readers } from './api/source';
 import { Transport, type Exchange } from './api/transport';
 import { ApiWriter } from './api/writes';
+import { Budget, type SharedBudget } from './budget';
 import { Credential } from './credential';
 import { WikiError, withWikiName } from './errors';
+import type { SetAside } from './model';
 import type { WikiSource, WikiWriter } from './source';
 
 export interface WikiClientSettings {
@@ -22,14 +24,23 @@ export interface WikiClientSettings {
   cacheSeconds: number;
   /** What has not been confirmed for this long is read again, or marked stale. */
   confirmSeconds: number;
+  /** Requests a minute for the whole farm; null for the default. */
+  budget: number | null;
+  /** For reading public wikis under higher limits. */
+  reader: Credential | null;
 }
 
 export type Endpoint = Pick<WikiDocument, 'id' | 'api' | 'visibility' | 'reported'>;
+
+type Purpose = 'sync' | 'aside' | 'caller' | 'write';
 
 export const BOT_PASSWORD_PREFIX = 'WIKIRIGHTS_BOT_PASSWORD_';
 const CACHED_REPLIES = 20_000;
 /** After a failure, callers are told at once for this long, instead of each waiting for the same time-out. */
 const REST_MS = 5000;
+
+/** A wiki that has refused the reader's credential is read without it for this long. */
+const WITHOUT_READER_MS = 3_600_000;
 
 export const HTTP_AUTH_PREFIX = 'WIKIRIGHTS_HTTP_AUTH_';
 
@@ -56,22 +67,26 @@ function named(wikiId: string, error: unknown): Error {
 export class WikiClients {
   private readonly transport: Transport;
   readonly cache: LRUCache<string, { value: unknown }>;
-  private readonly readers = new LRUCache<string, Client>({ max: 5000 });
+  readonly budget: Budget;
+  private readonly readers = new LRUCache<string, Client>({ max: 20_000 });
+  private readonly refusingReader = new LRUCache<string, WikiError>({ max: 20_000, ttl: WITHOUT_READER_MS });
   private readonly failures = new LRUCache<string, WikiError>({ max: 5000, ttl: REST_MS });
-  private readonly retryPolicy: Record<'sync' | 'aside' | 'caller' | 'write', RetryPolicy>;
+  private readonly retryPolicy: Record<Purpose, RetryPolicy>;
 
   constructor(
     readonly settings: WikiClientSettings,
     version: string,
+    sharedBudget: SharedBudget,
   ) {
     const { contact, timeoutMs, cacheSeconds } = settings;
     this.transport = new Transport(`wikirights/${version} (${contact ?? 'the operator gave no contact'})`);
+    this.budget = this.transport.budget = new Budget(settings.budget, sharedBudget, this.transport.signal);
     this.cache = new LRUCache({ max: CACHED_REPLIES, ttl: cacheSeconds * 1000 });
     this.retryPolicy = {
-      sync: { timeout: timeoutMs * 10, retries: 5, waiting: 60_000, yieldsToLag: true },
-      aside: { timeout: timeoutMs * 3, retries: 1, waiting: 2000, yieldsToLag: true },
-      write: { timeout: timeoutMs * 3, retries: 2, waiting: 6000 },
-      caller: { timeout: timeoutMs, retries: 0, waiting: 0 },
+      sync: { lane: 'sync', timeout: timeoutMs * 10, retries: 5, waiting: 60_000, yieldsToLag: true },
+      aside: { lane: 'sync', timeout: timeoutMs * 3, retries: 1, waiting: 2000, yieldsToLag: true },
+      write: { lane: 'change', timeout: timeoutMs * 3, retries: 2, waiting: 6000 },
+      caller: { lane: 'lookup', timeout: timeoutMs, retries: 0, waiting: 0 },
     };
   }
 
@@ -98,20 +113,49 @@ export class WikiClients {
     return Credential.botPassword(this.settings.botPasswords.get(botPasswordVariable(id)) ?? '');
   }
 
-  /** A bot password narrows the rights that a wiki reports, so by default only a private wiki is read with one. */
-  private client(
-    { id, api, visibility }: Endpoint,
-    purpose: keyof WikiClients['retryPolicy'],
-    logIn = visibility === 'private',
-  ): Client {
-    const key = [id, api, logIn, purpose].join('\n');
+  private client({ id, api }: Endpoint, purpose: Purpose, as: 'nobody' | 'own' | 'reader'): Client {
+    const key = [id, api, as, purpose].join('\n');
     let client = this.readers.get(key);
     if (!client) {
-      const credential = logIn ? this.botPassword(id) : null;
+      const credential = as === 'own' ? this.botPassword(id) : as === 'reader' ? this.settings.reader : null;
       client = new Client(this.transport, api ?? '', this.retryPolicy[purpose], credential, this.httpAuthorization(id));
       this.readers.set(key, client);
     }
     return client;
+  }
+
+  /** A credential narrows the rights that a wiki reports, so a public wiki is read with one only if the operator asks. */
+  private readersOf(
+    wiki: Endpoint,
+    purpose: Purpose,
+    send: (query: () => Promise<unknown>) => Promise<unknown>,
+  ): Readers {
+    const apiOf = (as: 'nobody' | 'own'): Api => {
+      const client = this.client(wiki, purpose, as);
+      return { authenticated: client.authenticated, query: (parameters) => send(() => client.query(parameters)) };
+    };
+    if (wiki.visibility === 'private') return { api: apiOf('own') };
+    const privileged = this.botPassword(wiki.id) ? apiOf('own') : undefined;
+    const anonymous = apiOf('nobody');
+    if (!this.settings.reader || wiki.visibility !== 'public' || purpose === 'write')
+      return { api: anonymous, privileged };
+    const query: Api['query'] = async (parameters) => {
+      try {
+        if (!this.refusingReader.has(wiki.id))
+          return await send(() => this.client(wiki, purpose, 'reader').query(parameters));
+      } catch (error) {
+        if (!(error instanceof WikiError) || (error.fault !== 'credential' && error.fault !== 'throttled')) throw error;
+        this.refusingReader.set(wiki.id, error);
+      }
+      return anonymous.query(parameters);
+    };
+    return { api: { authenticated: true, query }, anonymous, privileged };
+  }
+
+  /** What the wiki is read without, although the operator has set it up. */
+  shortcomings({ id }: Wiki): SetAside[] {
+    const refusal = this.refusingReader.get(id);
+    return refusal ? [{ kind: 'other', name: "the reader's credential", cause: refusal.message }] : [];
   }
 
   /** The address of the wiki's API, from any address of the wiki. */
@@ -122,33 +166,44 @@ export class WikiClients {
     return findApi(get, address).catch((error: unknown) => Promise.reject(named(id, error)));
   }
 
-  /** Reads a wiki as the gateway: for its own sync, as an aside in another wiki's, or around a change. */
-  reader(wiki: Endpoint, purpose: 'sync' | 'aside' | 'write'): WikiSource {
-    const apiOf = (client: Client): Api => ({
-      authenticated: client.authenticated,
-      query: (parameters) => client.query(parameters).catch((error: unknown) => Promise.reject(named(wiki.id, error))),
-    });
-    const privileged = this.botPassword(wiki.id) && apiOf(this.client(wiki, purpose, true));
-    return new ApiSource(apiOf(this.client(wiki, purpose)), wiki.reported, privileged);
+  /**
+   * Reads a wiki as the gateway: for its own sync, as an aside in another wiki's, or around a change.
+   * `admit` can refuse each request by throwing.
+   */
+  apiReader(wiki: Endpoint, purpose: Exclude<Purpose, 'caller'>, admit?: () => void): ApiSource {
+    const send = async (query: () => Promise<unknown>): Promise<unknown> => {
+      try {
+        admit?.();
+        return await query();
+      } catch (error) {
+        throw named(wiki.id, error);
+      }
+    };
+    return new ApiSource(this.readersOf(wiki, purpose, send), wiki.reported);
   }
 
-  /** Reads a wiki while a caller waits: with no retry, and no request after the deadline. */
-  failFastReader(wiki: Endpoint, deadline: number): WikiSource {
-    const client = this.client(wiki, 'caller');
-    const query: Api['query'] = async (parameters) => {
+  /** Reads a wiki for a sync. */
+  reader(wiki: Wiki, purpose: 'sync' | 'aside'): WikiSource {
+    return this.apiReader(wiki.document, purpose);
+  }
+
+  /** Reads a wiki while a caller waits, with no retry. */
+  failFastReader({ document: wiki }: Wiki, admit: () => void): WikiSource {
+    const send = async (query: () => Promise<unknown>): Promise<unknown> => {
       const recent = this.failures.get(wiki.id);
       if (recent) throw recent;
-      if (Date.now() > deadline)
-        throw new WikiError(
-          'unavailable',
-          'the look-ups for this request took too long; ask for fewer names at a time',
-        );
-      return client.query(parameters).catch((error: unknown) => {
-        if (error instanceof WikiError && error.apiCode === null) this.failures.set(wiki.id, error);
+      admit();
+      return query().catch((error: unknown) => {
+        if (
+          error instanceof WikiError &&
+          error.apiCode === null &&
+          (wiki.visibility === 'private' || error.fault === 'unavailable')
+        )
+          this.failures.set(wiki.id, error);
         throw error;
       });
     };
-    return new ApiSource({ authenticated: client.authenticated, query }, wiki.reported);
+    return new ApiSource(this.readersOf(wiki, 'caller', send), wiki.reported);
   }
 
   /** A session as the caller. It lives for one request, and nothing keeps it. */

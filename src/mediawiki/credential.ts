@@ -11,12 +11,16 @@ export class Credential {
   }
 
   /** From `Name@bot:password`. */
-  static botPassword(text: string): Credential | null {
+  static botPassword(this: void, text: string): Credential | null {
     const [, login, password] = /^([^:]+):(.+)$/s.exec(text) ?? [];
     // Without a bot name it would be the account's main password, which the gateway should never hold.
     return login && password && (login.includes('@') || /^.+@[0-9a-w]{32,}$/.test(password))
       ? new Credential(login, password)
       : null;
+  }
+
+  static oauthToken(this: void, text: string): Credential | null {
+    return Credential.fromHeader(`Bearer ${text}`);
   }
 
   /** From the value of an authorization header. */

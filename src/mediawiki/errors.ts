@@ -21,6 +21,11 @@ export class WikiError extends Error {
   }
 }
 
+/** A request that the gateway held back. Its code tells it from a wiki that is down. */
+export function overBudget(message: string): WikiError {
+  return new WikiError('unavailable', message, 'budget');
+}
+
 /** Puts the wiki's name in front of what went wrong. */
 export function withWikiName(wikiId: string, error: unknown): unknown {
   if (!(error instanceof WikiError) || error.message.startsWith(`${wikiId}: `)) return error;

@@ -1,5 +1,5 @@
 import type { Reported } from '../policy/farm';
-import type { Block, Instant, Membership, Visibility } from '../policy/model';
+import type { Block, Instant, Membership, Visibility, WikiSet } from '../policy/model';
 import type { Page } from '../policy/page';
 import type { Changeable } from '../policy/policy';
 
@@ -11,6 +11,8 @@ export interface Site {
   assignable: string[];
   /** The wiki's own clock. */
   now: Instant;
+  /** Everything logged before this can be read now, so following can start from it. */
+  position: Instant;
 }
 
 /** A wiki, as its farm lists it. */
@@ -29,7 +31,7 @@ export interface WikiList {
 }
 
 /** What can be found out about the settings that a wiki does not list. */
-export interface HiddenSettings extends Pick<Reported, 'visitor' | 'extensionsDecide'> {
+export interface HiddenSettings extends Pick<Reported, 'visitor' | 'extensionsDecide' | 'twoFactorGroups'> {
   emailConfirmToEdit: boolean;
 }
 
@@ -116,6 +118,35 @@ export interface RemoteLogEntry {
   hidden: { action: boolean; performer: boolean; reason: boolean };
   /** Null for an entry that is of no use to us. */
   fact: LogFact | null;
+}
+
+/** CentralAuth's global groups and wiki sets. */
+export interface Definitions {
+  /** The rights of each group. */
+  groups: Map<string, string[]>;
+  sets: WikiSet[];
+  /** The set that limits each group, or null for none. The API does not say. */
+  setOf?: Map<string, string | null>;
+}
+
+/** One page of what has happened on a wiki. */
+export interface Changes {
+  /** From all the logs that the reader may see, the oldest first. */
+  log: RemoteLogEntry[];
+  /** By name, who has edited or acted. */
+  activity: Map<string, Activity>;
+  /** Set if they were asked for, and came whole. */
+  definitions?: Definitions;
+  /** With this page and those before it, all up to here has been read. */
+  upTo: Instant;
+  /** Another page follows. */
+  more: boolean;
+}
+
+/** A name in a long list, with the place from which the list can go on after it. */
+export interface Listed {
+  name: string;
+  position: string;
 }
 
 /** Whose session this is, and what its grants leave it. */

@@ -1,9 +1,12 @@
 import type { BlockTerms } from '../policy/block-terms';
 import type { Step } from '../policy/change-plan';
-import type { Instant, WikiSet } from '../policy/model';
+import type { Instant } from '../policy/model';
 import type {
   Activity,
+  Changes,
+  Definitions,
   HiddenSettings,
+  Listed,
   RemoteAccount,
   RemoteBlock,
   RemoteLogEntry,
@@ -21,14 +24,15 @@ export const REQUESTS_PER_WIKI = 2;
 /** The logs that the gateway reads whole. Those after `renames` come with CentralAuth or GlobalBlocking. */
 export type LogName = 'groups' | 'blocks' | 'renames' | 'globalGroups' | 'locks' | 'globalRenames' | 'globalBlocks';
 
-/** Keeps a source's replies by a key, so that a sync that was interrupted can replay them. */
-export interface ReplyJournal {
-  replayOrFetch(key: string, fetch: () => Promise<unknown>): Promise<unknown>;
+export interface ChangesWanted {
+  activity: boolean;
+  definitions: boolean;
 }
 
-export interface SyncHooks {
-  journal: ReplyJournal | null;
-  setAside(item: SetAside): void;
+/** For how many people one request or statement answers. */
+export interface BatchSizes {
+  users: number;
+  activity: number;
 }
 
 /** Reads one wiki. A method throws a WikiError if the wiki cannot answer. What the wiki hides looks absent. */
@@ -36,25 +40,25 @@ export interface WikiSource {
   /** It reads with a credential, whose grants narrow the rights that the wiki reports. */
   readonly authenticated: boolean;
   /** The same source for one sync. It sets aside an item that it cannot read, rather than fail. */
-  forSync(hooks: SyncHooks): WikiSource;
+  forSync(setAside: (item: SetAside) => void): WikiSource;
+  batchSizes(): Promise<BatchSizes>;
 
   /** The wiki's policy and settings. */
   site(): Promise<Site>;
   hiddenSettings(): Promise<HiddenSettings>;
   /** The wikis of its farm; null if it has no such list. */
   farmWikis(): Promise<WikiList | null>;
-  /** The time by the wiki's own clock. */
-  clock(): Promise<Instant>;
+  /** What has happened since an instant. For an idle wiki that costs one request. */
+  changesSince(since: Instant, wanted: ChangesWanted): AsyncIterable<Changes>;
 
-  /** The names of everyone in any of these groups. */
-  holders(groups: readonly string[]): Promise<string[]>;
+  /** Everyone in any of these groups, in pages. A name can come twice, and an unknown position starts the list again. */
+  holders(groups: readonly string[], position: string | null): AsyncIterable<Listed[]>;
   /** The accounts that exist, by the name that the wiki gives them. */
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>>;
   /** The same by the wiki's own ids, which survive a rename. */
   accountsById(ids: readonly number[]): Promise<Map<string, RemoteAccount>>;
-  lastActivity(account: RemoteAccount): Promise<Activity>;
-  /** By name, who has edited or acted since an instant. */
-  activitySince(since: Instant): Promise<Map<string, Activity>>;
+  /** By name. An account that cannot be asked about is left out. */
+  lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>>;
 
   /** The blocks on exactly these accounts, addresses or ranges. */
   blocksOn(targets: readonly string[]): Promise<RemoteBlock[]>;
@@ -69,12 +73,8 @@ export interface WikiSource {
   /** By each title as it was given. */
   pages(titles: readonly string[]): Promise<Map<string, RemotePage>>;
 
-  /** A log from an instant on, or all of it; the oldest entry first. Empty if the wiki has no such log. */
-  log(name: LogName, since: Instant | null): Promise<RemoteLogEntry[]>;
-  /** The same for all the public logs together. */
-  logsSince(since: Instant): Promise<RemoteLogEntry[]>;
-  /** What has been suppressed since an instant. It is empty unless the reader may see that. */
-  suppressionsSince(since: Instant): Promise<RemoteLogEntry[]>;
+  /** A log from an instant on, or all of it, in pages; the oldest entry first. Empty if the wiki has no such log. */
+  log(name: LogName, since: Instant | null): AsyncIterable<RemoteLogEntry[]>;
   /** The entries of every log from one second. */
   logsAt(at: Instant): Promise<RemoteLogEntry[]>;
   /** One page of a log, from an instant back; the newest entry first. */
@@ -82,9 +82,7 @@ export interface WikiSource {
   /** The latest entries about one person, or about their account on another wiki; the oldest first. */
   logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]>;
 
-  /** The rights of each global group. */
-  globalGroups(): Promise<Map<string, string[]>>;
-  wikiSets(): Promise<WikiSet[]>;
+  definitions(): Promise<Definitions>;
   globalMembers(groups: readonly string[]): Promise<Map<string, RemoteUser>>;
   /** With the wikis where they have accounts. Null for one who is hidden, or does not exist. */
   globalUser(name: string): Promise<RemoteUser | null>;

@@ -33,6 +33,8 @@ export interface Reported {
   visitor?: { rights: string[]; mayRead: boolean; mayCreate: boolean } | null;
   /** What extensions that we do not model can change there. */
   extensionsDecide?: ('groups' | 'rights' | 'actions')[];
+  /** OATHAuth can take a group from someone who has no second factor. */
+  twoFactorGroups?: boolean;
 }
 
 export interface WikiDocument {
@@ -48,6 +50,8 @@ export interface WikiDocument {
   historySince: Instant | null;
   /** Set if the farm's own list of wikis has had it. One that is deleted keeps its data, and is neither synced nor served. */
   listing?: 'listed' | 'deleted';
+  /** Its first sync has begun and not ended, so no list shows what is stored of it. */
+  loading?: true;
 }
 
 /** How to find a farm's wikis. */
@@ -70,6 +74,9 @@ export interface FarmConfig {
   wikiSets: Map<string, WikiSet>;
   globalGroups: Map<string, GlobalGroupDocument>;
 }
+
+/** A reload keeps the documents of wikis that have not changed, and so their policies. */
+const reportedPolicies = new WeakMap<PolicyDocument, Policy>();
 
 export class Wiki {
   readonly id: string;
@@ -99,7 +106,10 @@ export class Wiki {
     const { policy, reported } = this.document;
     if (!this.connected) return this.farm.policy(policy ?? '');
     const base = reported?.policy ?? {};
-    return new Policy(policy === null ? base : flatten(policy, this.farm.config.policies, base));
+    if (policy !== null) return new Policy(flatten(policy, this.farm.config.policies, base));
+    const compiled = reportedPolicies.get(base) ?? new Policy(base);
+    reportedPolicies.set(base, compiled);
+    return compiled;
   }
 }
 
@@ -151,6 +161,8 @@ export class Farm {
   readonly connected: Wiki[];
   /** The connected wikis by their own names for themselves, as in `Name@wiki`. */
   readonly byRemoteId: ReadonlyMap<string, Wiki>;
+  /** The ids of the wikis whose first sync is under way. The empty id stands for CentralAuth's users and groups. */
+  readonly loading: readonly string[];
   private readonly policies = new Map<string, Policy>();
 
   constructor(readonly config: FarmConfig) {
@@ -162,6 +174,8 @@ export class Farm {
     );
     this.connected = [...this.wikis.values()].filter((wiki) => wiki.connected);
     this.byRemoteId = new Map(this.connected.map((wiki) => [wiki.document.reported?.wikiId ?? wiki.id, wiki]));
+    const loading = this.connected.flatMap(({ id, document }) => (document.loading ? id : []));
+    this.loading = this.centralAuthWiki?.document.loading ? [...loading, ''] : loading;
   }
 
   private globalGroup(name: string, group: GlobalGroupDocument): GlobalGroup {

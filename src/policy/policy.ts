@@ -41,6 +41,8 @@ export class RightSet {
   }
 }
 
+const PRIVILEGED_RIGHTS =
+  /^(?:block|delete|protect|hideuser|suppress|viewsuppressed|checkuser|userrights|editinterface|editsite|edituser(?:js|css)|centralauth-(?:lock|suppress|rename)|global(?:block|group))/;
 const RIGHT_SETS_KEPT = 64;
 
 function compileGroup(name: string, group: GroupDocument, parent: GroupDocument | null | undefined): Group {
@@ -97,6 +99,15 @@ export class Policy {
 
   isImplicitRight(right: string): boolean {
     return this.document.implicitRights?.includes(right) ?? false;
+  }
+
+  /** Whether an assigned group gives power over pages or people. */
+  isPrivileged(name: string): boolean {
+    const group = this.groups.get(name);
+    return (
+      !!group &&
+      (group.add.length + group.remove.length > 0 || group.rights.some((right) => PRIVILEGED_RIGHTS.test(right)))
+    );
   }
 
   /** Whether anyone may read the page, even without `read`. */

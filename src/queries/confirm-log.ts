@@ -101,7 +101,7 @@ export async function confirmEntries(
 
   const confirmWiki = async (wiki: Wiki): Promise<void> => {
     const own = aged.filter(
-      ({ loggedOn, kind }) => loggedOn === wiki.id && (NOT_READ_WHOLE.includes(kind) || !status.hasReconciled(wiki)),
+      ({ loggedOn, kind }) => loggedOn === wiki.id && (NOT_READ_WHOLE.includes(kind) || !status.hasReadLogs(wiki)),
     );
     const answers = own.length > 0 ? await hiddenOn(context, wiki, own) : [];
     for (const entry of own) if (!answers.some(([answered]) => answered === entry)) stale.add(entry);

@@ -1,6 +1,7 @@
 import type { RequestContext } from '../farm/request-context';
 import { formatInstant } from '../policy/dates';
 import type { Wiki } from '../policy/farm';
+import { firstFew } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { distinct, reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
@@ -31,13 +32,14 @@ export function unknownStartCaveat(group: string): Reason {
 async function connectedCaveats(
   context: RequestContext,
   wiki: Wiki,
-  { wiki: id, selection }: Listing,
+  { wiki: id, selection, activeSince }: Listing,
 ): Promise<Reason[]> {
   const incomplete = (message: string): Reason => reason('LIST_INCOMPLETE', message);
   const { reported, historySince } = wiki.document;
   if (!reported || historySince === null) return [incomplete(`${wiki.id} has not been synced yet.`)];
   const status = await context.syncStatus;
   const caveats = [...status.caveats([wiki]), ...status.setAsideCaveats(wiki, id === GLOBAL ? 'user' : 'account')];
+  if (activeSince !== undefined) caveats.push(...(await activityCaveats(context, [wiki.id])));
   if (selection.kind !== 'assigned')
     return [
       ...caveats,
@@ -69,6 +71,23 @@ export async function listCaveats(context: RequestContext, listings: readonly Li
 }
 
 const MOST_WIKIS_NAMED = 10;
+
+/** For an answer that rests on the last activity of holders on the wikis named, or on all that the caller can read. */
+export async function activityCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {
+  const due = [...(await context.activityDue)].filter(([id]) => context.access.wiki(id) && (!ids || ids.includes(id)));
+  if (due.length === 0) return [];
+  const count = due.reduce((sum, [, each]) => sum + each, 0);
+  const wikis = firstFew(
+    due.map(([id]) => id),
+    MOST_WIKIS_NAMED,
+  );
+  return [
+    reason(
+      'LIST_INCOMPLETE',
+      `The last activity of ${count} group holders on ${wikis} has not been read yet, so they count as neither active nor inactive.`,
+    ),
+  ];
+}
 
 /** For an answer that spans the wikis named, or all that the caller can read. */
 export async function staleWikiCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {

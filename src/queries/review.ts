@@ -17,7 +17,7 @@ import {
   type MembershipFilter,
   type Requirement,
 } from '../store/review';
-import { staleWikiCaveats } from './list-caveats';
+import { activityCaveats, staleWikiCaveats } from './list-caveats';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
@@ -90,6 +90,12 @@ export async function wikisWithout(
   ]);
   const caveats = [
     ...(asked.some(({ policy }) => policy.groups.has(group)) ? [] : unknownGroupCaveats(context, [group], 'local')),
+    ...(since === undefined
+      ? []
+      : await activityCaveats(
+          context,
+          asked.map(({ id }) => id),
+        )),
     ...[...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`)),
     ...(await staleWikiCaveats(
       context,
@@ -150,7 +156,12 @@ export async function reviewedMemberships(
   );
   return {
     ...pageOf(rows, request, (row) => membershipPosition(filter, row)),
-    caveats: await reviewFilterCaveats(context, reviewFilter),
+    caveats: [
+      ...(await reviewFilterCaveats(context, reviewFilter)),
+      ...(concern.kind === 'inactive'
+        ? await activityCaveats(context, reviewFilter.global ? null : reviewFilter.wikis)
+        : []),
+    ],
     count: () => countMemberships(db, scope, filter, now),
   };
 }

@@ -1,5 +1,7 @@
+import { describeStep, passOf } from '../farm/pass';
 import type { RequestContext } from '../farm/request-context';
 import { describeSetAside, setAsideOf } from '../farm/sync-status';
+import type { BudgetStatus } from '../mediawiki/budget';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 
@@ -13,11 +15,23 @@ export interface WikiSyncState {
   underWay: boolean;
   stale: boolean;
   setAside: string[];
+  /** The pass over the whole wiki that is under way, or was interrupted. */
+  progress: { startedAt: Instant; step: string; done: number; stepsLeft: number } | null;
+  /** How many group holders' last activity is not known yet. */
+  activityPending: number;
 }
 
-export async function syncStateOf({ loaders, syncStatus, now }: RequestContext, wiki: Wiki): Promise<WikiSyncState> {
-  const [states, status] = await Promise.all([loaders.syncStates, syncStatus]);
+export function budgetOf({ gateway, farm }: RequestContext): Promise<BudgetStatus> {
+  return gateway.wikiClients.budget.status(farm.connected.map(({ document }) => document.api ?? ''));
+}
+
+export async function syncStateOf(
+  { loaders, syncStatus, activityDue, now }: RequestContext,
+  wiki: Wiki,
+): Promise<WikiSyncState> {
+  const [states, status, due] = await Promise.all([loaders.syncStates, syncStatus, activityDue]);
   const state = states.get(wiki.id);
+  const pass = passOf(state);
   return {
     lastSyncedAt: state?.syncedAt ?? null,
     lastConfirmedAt: state?.confirmedAt ?? null,
@@ -26,5 +40,12 @@ export async function syncStateOf({ loaders, syncStatus, now }: RequestContext, 
     underWay: (state?.leaseUntil ?? 0) > now,
     stale: status.isStale(wiki),
     setAside: setAsideOf(state).map(describeSetAside),
+    progress: pass && {
+      startedAt: pass.startedAt,
+      step: describeStep(pass),
+      done: pass.done,
+      stepsLeft: pass.steps.length,
+    },
+    activityPending: due.get(wiki.id) ?? 0,
   };
 }

@@ -6,6 +6,7 @@ import { InputError } from '../policy/input-error';
 import { SECOND } from '../policy/model';
 import { StoreError } from '../store/errors';
 import { rediscoverFarm } from '../sync/connect-farm';
+import { fillInActivity, fillInUsers, type FillInResult } from '../sync/fill-in';
 import { Follower, type FollowSettings } from '../sync/follower';
 import { logUnexpected } from './errors';
 import type { Metrics } from './metrics';
@@ -24,6 +25,30 @@ async function followFarmList(gateway: Gateway, log: FastifyBaseLogger): Promise
   }
 }
 
+/** A job that runs beside the others, one run at a time. */
+class Periodic {
+  running: Promise<void> | null = null;
+  private startedAt = 0;
+
+  constructor(private readonly job: () => Promise<void>) {}
+
+  runIfOlderThan(milliseconds: number): void {
+    if (this.running || this.startedAt + milliseconds > Date.now()) return;
+    this.startedAt = Date.now();
+    this.running = this.job().finally(() => (this.running = null));
+  }
+}
+
+async function logFillIn(what: string, run: Promise<FillInResult>, log: FastifyBaseLogger): Promise<void> {
+  try {
+    const { read, problems } = await run;
+    if (read + problems.length > 0)
+      log[problems.length > 0 ? 'warn' : 'debug']({ read, problems: problems.slice(0, 20) }, what);
+  } catch (error) {
+    if (!(error instanceof StoreError)) logUnexpected(log, error);
+  }
+}
+
 /** What a gateway does unasked: logging expiries, and following connected wikis and their farm's list. Returns how to stop. */
 export function startBackgroundJobs(
   gateway: Gateway,
@@ -31,26 +56,38 @@ export function startBackgroundJobs(
   log: FastifyBaseLogger,
   metrics: Metrics,
 ): () => Promise<void> {
+  const confirmMs = gateway.wikiClients.settings.confirmSeconds * SECOND;
+  let newWikis = false;
   const follower =
     follow.intervalMs === 0
       ? null
       : new Follower(gateway, follow, (wiki, result) => {
           metrics.syncs.inc({ status: result.status });
+          newWikis ||= result.status === 'synced' && result.full;
           if (result.status === 'crashed') logUnexpected(log, result.error);
           else log[result.status === 'failed' ? 'warn' : 'debug']({ wiki, ...result }, 'sync');
         });
-
-  let listing: Promise<void> | null = null;
-  let listDueAt = 0;
+  const listing = new Periodic(() => followFarmList(gateway, log));
+  const activity = new Periodic(() => {
+    const run = gateway.operatorContext().then(({ farm }) =>
+      fillInActivity(
+        gateway,
+        farm.connected.map(({ id }) => id),
+      ),
+    );
+    return logFillIn('last activity', run, log);
+  });
+  const users = new Periodic(() => ((newWikis = false), logFillIn('global users', fillInUsers(gateway), log)));
   let trouble: string | null = null;
   let running: Promise<void> | null = null;
   const tick = async (): Promise<void> => {
     try {
-      if (follower && !listing && listDueAt <= Date.now()) {
-        listDueAt = Date.now() + gateway.wikiClients.settings.confirmSeconds * SECOND;
-        listing = followFarmList(gateway, log).finally(() => (listing = null));
-      }
       await follower?.tick();
+      if (follower?.leading) {
+        listing.runIfOlderThan(confirmMs);
+        activity.runIfOlderThan(follow.intervalMs);
+        users.runIfOlderThan(newWikis ? follow.intervalMs : confirmMs);
+      }
       await sweepExpired(gateway.store);
       if (trouble !== null) log.info('the database is back');
       trouble = null;
@@ -65,6 +102,6 @@ export function startBackgroundJobs(
     clearInterval(timer);
     await running;
     await follower?.stop();
-    await listing;
+    for (const job of [listing, activity, users]) await job.running;
   };
 }

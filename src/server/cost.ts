@@ -108,3 +108,11 @@ export function checkCost({ cost, longest }: QueryCost, batchLimit: () => number
       `The query could cost ${cost}, and the limit is ${most}. Page sizes multiply: lower \`first\`.${hint}`,
     );
 }
+
+/** How many requests to connected wikis a query of this cost may make. */
+export function lookupsAllowed({ cost }: QueryCost, batchLimit: number): number {
+  return Math.max(
+    LIMITS.leastLookups,
+    Math.floor((batchLimit * LIMITS.costPerBatchItem - cost) / LIMITS.costPerLookup),
+  );
+}

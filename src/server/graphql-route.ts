@@ -51,14 +51,15 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
       if (throttle) await throttle(request, reply, callerKey(request, context));
     }
     if (request.ws) return checkOrigin(request, settings.corsOrigins);
-    const operation = queryLimits.check(operationOf(request), context.access);
+    const caller = callerKey(request, context);
+    const operation = queryLimits.check(operationOf(request), context, caller);
     if (operation?.operation === OperationTypeNode.SUBSCRIPTION)
       throw new InputError('A subscription needs a WebSocket to /graphql, with the graphql-ws protocol.');
     contexts.set(request, {
       context,
       poller,
       request,
-      callerKey: callerKey(request, context),
+      callerKey: caller,
       credential: wikiCredential(request.headers[CREDENTIAL_HEADER]),
     });
   }

@@ -9,6 +9,10 @@ export const LIMITS = {
   aliases: 50,
   /** For each item that the caller may ask for in one list: 200,000 at 500, and 2,000,000 at 5,000. */
   costPerBatchItem: 400,
+  /** For each request to a connected wiki. They are paid from what the query leaves of its limit. */
+  costPerLookup: 2000,
+  /** A query at its limit still gets this many. */
+  leastLookups: 20,
   subscriptionsPerSocket: 10,
   socketsPerCaller: 20,
   sockets: 2000,

@@ -1,10 +1,11 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Gateway } from '../farm/gateway';
-import { syncStateOf, type WikiSyncState } from '../queries/sync-state';
+import type { RequestContext } from '../farm/request-context';
+import { SECOND } from '../policy/model';
+import { budgetOf, syncStateOf, type WikiSyncState } from '../queries/sync-state';
 import { StoreError } from '../store/errors';
 
-async function syncStates(gateway: Gateway): Promise<WikiSyncState[]> {
-  const context = await gateway.operatorContext();
+function syncStates(context: RequestContext): Promise<WikiSyncState[]> {
   return Promise.all(context.farm.connected.map((wiki) => syncStateOf(context, wiki)));
 }
 
@@ -42,7 +43,7 @@ export class Metrics {
       });
     total('wikirights_sql_statements_total', 'SQL statements sent.', () => gateway.store.counter.statements);
     total('wikirights_wiki_requests_total', 'Requests sent to connected wikis.', () => gateway.wikiClients.requests);
-    const ofWikis = (name: string, help: string, count: (state: WikiSyncState) => number): Gauge =>
+    const gauge = (name: string, help: string, read: (context: RequestContext) => Promise<number>): Gauge =>
       new Gauge({
         name,
         help,
@@ -50,12 +51,38 @@ export class Metrics {
         aggregator: 'max',
         async collect() {
           // While the database is away, the last figure stands.
-          const states = await syncStates(gateway).catch((error: unknown) =>
-            error instanceof StoreError ? null : Promise.reject(error as Error),
-          );
-          if (states) this.set(states.reduce((sum, state) => sum + count(state), 0));
+          const value = await gateway
+            .operatorContext()
+            .then(read)
+            .catch((error: unknown) => (error instanceof StoreError ? null : Promise.reject(error as Error)));
+          if (value !== null) this.set(value);
         },
       });
+    const ofWikis = (name: string, help: string, count: (state: WikiSyncState) => number): Gauge =>
+      gauge(name, help, async (context) => (await syncStates(context)).reduce((sum, state) => sum + count(state), 0));
+    gauge('wikirights_sync_age_seconds', 'The longest time since a connected wiki was followed.', async (context) =>
+      (await syncStates(context)).reduce(
+        (most, { lastSyncedAt }) => Math.max(most, (context.now - (lastSyncedAt ?? context.now)) / SECOND),
+        0,
+      ),
+    );
+    gauge('wikirights_budget_per_minute', "The farm's budget of requests, halved after a 429.", async (context) => {
+      const { perMinute, slowed } = await budgetOf(context);
+      return slowed ? perMinute / 2 : perMinute;
+    });
+    gauge(
+      'wikirights_budget_wait_seconds',
+      "How long a sync's next request waits for the budget.",
+      async (context) => (await budgetOf(context)).waitMs / SECOND,
+    );
+    ofWikis('wikirights_unfinished_passes', 'Connected wikis that are being read whole.', ({ progress }) =>
+      Number(progress !== null),
+    );
+    ofWikis(
+      'wikirights_activity_pending',
+      'Group holders whose last activity is not known yet.',
+      ({ activityPending }) => activityPending,
+    );
     ofWikis('wikirights_stale_wikis', 'Connected wikis that are failing, or not confirmed in time.', ({ stale }) =>
       Number(stale),
     );

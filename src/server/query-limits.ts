@@ -1,7 +1,7 @@
 import { getOperationAST, type GraphQLSchema, type OperationDefinitionNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import type { Access } from '../farm/access';
-import { checkCost, costOf } from './cost';
+import type { RequestContext } from '../farm/request-context';
+import { checkCost, costOf, lookupsAllowed } from './cost';
 import { parseWithinLimits, type ParsedDocument } from './document-size';
 
 export interface Operation {
@@ -22,8 +22,16 @@ export class QueryLimits {
 
   constructor(private readonly schema: GraphQLSchema) {}
 
-  /** Throws if a limit is passed. What is merely malformed is let through, for the executor to explain. */
-  check({ query, operationName, variables }: Operation, access: Access): OperationDefinitionNode | null {
+  /**
+   * Throws if a limit is passed, and limits the context's look-ups to what the query and the caller may spend.
+   * What is merely malformed is let through, for the executor to explain.
+   */
+  check(
+    { query, operationName, variables }: Operation,
+    context: RequestContext,
+    caller: string,
+  ): OperationDefinitionNode | null {
+    const { access, farm } = context;
     if (typeof query !== 'string') return null;
     let parsed = this.documents.get(query) ?? null;
     if (!parsed && (parsed = parseWithinLimits(query))) this.documents.set(query, parsed);
@@ -35,7 +43,13 @@ export class QueryLimits {
       );
     if (!parsed || !operation) return null;
     const given = typeof variables === 'object' && variables !== null ? (variables as Record<string, unknown>) : {};
-    checkCost(costOf(this.schema, parsed, operation, given), () => access.batchLimit);
+    const cost = costOf(this.schema, parsed, operation, given);
+    checkCost(cost, () => access.batchLimit);
+    if (farm.connected.length > 0)
+      context.lookupTerms = {
+        payer: access.caller.operator ? null : caller,
+        requests: lookupsAllowed(cost, access.batchLimit),
+      };
     return operation;
   }
 }

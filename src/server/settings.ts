@@ -33,6 +33,9 @@ const listOf = (valid: (item: string) => boolean, expected: string): z.ZodType<s
     .refine((items) => items.every(valid), `it must be ${expected}, separated by commas`)
     .default([]);
 
+const credential = (parse: (text: string) => Credential | null, expected: string): z.ZodType<Credential | null> =>
+  z.string().transform(parse).refine(Boolean, `it must be ${expected}`).default(null);
+
 const variables = z.strictObject({
   WIKIRIGHTS_RATE_LIMIT: whole(1200),
   WIKIRIGHTS_CORS_ORIGINS: listOf(
@@ -55,6 +58,9 @@ const variables = z.strictObject({
   WIKIRIGHTS_CONFIRM_SECONDS: whole(15 * 60, 1),
   WIKIRIGHTS_CACHE_SECONDS: whole(60, 1),
   WIKIRIGHTS_WIKI_TIMEOUT_MS: whole(3000, 50),
+  WIKIRIGHTS_REQUESTS_PER_MINUTE: whole(0, 10),
+  WIKIRIGHTS_READER_BOT_PASSWORD: credential(Credential.botPassword, 'a bot password, as Name@bot:password'),
+  WIKIRIGHTS_READER_OAUTH_TOKEN: credential(Credential.oauthToken, 'an OAuth 2 access token'),
 });
 
 /** Reads the environment. A setting that is wrong or misspelt stops the start; no message repeats a value. */
@@ -84,6 +90,8 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
     );
     throw new InputError(faults.join('\n'));
   }
+  if (data.WIKIRIGHTS_READER_BOT_PASSWORD && data.WIKIRIGHTS_READER_OAUTH_TOKEN)
+    throw new InputError('Set WIKIRIGHTS_READER_BOT_PASSWORD or WIKIRIGHTS_READER_OAUTH_TOKEN, and not both.');
   const databaseUrl = environment.DATABASE_URL || DEFAULT_DATABASE_URL;
   parseDatabaseUrl(databaseUrl);
   const { WIKIRIGHTS_SYNC_SECONDS: interval, WIKIRIGHTS_RECONCILE_SECONDS: reconcile } = data;
@@ -100,6 +108,8 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
       confirmSeconds: data.WIKIRIGHTS_CONFIRM_SECONDS,
       timeoutMs: data.WIKIRIGHTS_WIKI_TIMEOUT_MS,
       cacheSeconds: data.WIKIRIGHTS_CACHE_SECONDS,
+      budget: data.WIKIRIGHTS_REQUESTS_PER_MINUTE || null,
+      reader: data.WIKIRIGHTS_READER_OAUTH_TOKEN ?? data.WIKIRIGHTS_READER_BOT_PASSWORD,
     },
     syncing: { intervalMs: interval * 1000, reconcileAfterMs: reconcile * 1000 },
   };

@@ -93,14 +93,14 @@ export class Sockets {
   }
 
   private async subscribe(
-    { secret }: Client,
+    { secret, caller }: Client,
     payload: SubscribePayload,
     open: number,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
     if (open > LIMITS.subscriptionsPerSocket)
       throw overLimit(`One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`);
     const context = await this.gateway.context(secret);
-    const operation = this.queryLimits.check(payload, context.access);
+    const operation = this.queryLimits.check(payload, context, caller);
     let document: DocumentNode;
     try {
       document = parse(payload.query, { maxTokens: LIMITS.documentTokens });

@@ -7,6 +7,7 @@ import { AccountRow, BlockRow, GLOBAL } from './entities';
 import {
   and,
   delimited,
+  idTable,
   keyTable,
   limit,
   orderedJoin,
@@ -92,11 +93,7 @@ async function findBlocksBy(
   now: Instant,
 ): Promise<BlockRecord[][]> {
   if (ids.length === 0) return [];
-  const keys = keyTable(
-    db,
-    { id: 'number' },
-    [...new Set(ids)].map((id) => [id]),
-  );
+  const keys = idTable(db, [...new Set(ids)]);
   const index = useIndex(db, column === 'userId' ? 'block_by_user' : 'block_by_account');
   const rows = await db.all(
     BLOCKS.with(

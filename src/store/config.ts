@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { IsNull, Not } from 'typeorm';
+import { IsNull, MoreThan, Not } from 'typeorm';
 import type { Discovery, FarmConfig, Reported, WikiDocument } from '../policy/farm';
 import type { GlobalGroupDocument, Instant, PolicyDocument, WikiSet } from '../policy/model';
 import type { EntityClass } from './columns';
@@ -14,17 +14,8 @@ export interface StoredConfig {
   wikiChangedAt: Map<string, Instant>;
 }
 
-function wikiDocument({
-  id,
-  url,
-  policy,
-  visibility,
-  closed,
-  api,
-  reported,
-  historySince,
-  listing,
-}: WikiRow): WikiDocument {
+function wikiDocument(row: WikiRow): WikiDocument {
+  const { id, url, policy, visibility, closed, api, reported, historySince, listing, loading } = row;
   const said = reported === null ? null : (JSON.parse(reported) as Reported);
   return {
     id,
@@ -36,18 +27,32 @@ function wikiDocument({
     reported: said,
     historySince,
     listing: listing ?? undefined,
+    loading: loading === 1 || undefined,
   };
 }
 
-/** `db` must be a snapshot or a transaction, so that the tables agree with each other. */
-export async function readConfig(db: Db): Promise<StoredConfig> {
+/** The wikis written since `known` was read. Null if that and they are not all of the wikis. */
+async function wikisSince(db: Db, known: StoredConfig): Promise<WikiRow[] | null> {
+  const rows = await db.orm((manager) => manager.findBy(WikiRow, { revision: MoreThan(known.revision) }));
+  const added = rows.filter(({ id }) => !known.config.wikis.has(id)).length;
+  return (await db.orm((manager) => manager.count(WikiRow))) === known.config.wikis.size + added ? rows : null;
+}
+
+/**
+ * `db` must be a snapshot or a transaction, so that the tables agree with each other.
+ * The wikis that have not changed since `earlier` are taken from it.
+ */
+export async function readConfig(db: Db, earlier?: StoredConfig): Promise<StoredConfig> {
   const rowsOf = <Row extends object>(entity: EntityClass<Row>): Promise<Row[]> =>
     db.orm((manager) => manager.find(entity));
   const documents = <T>(rows: { name: string; document: string }[]): Map<string, T> =>
     new Map(rows.map(({ name, document }) => [name, JSON.parse(document) as T]));
   const [farm] = await rowsOf(FarmRow);
   const policies = await rowsOf(PolicyRow);
-  const wikis = await rowsOf(WikiRow);
+  const changed = earlier && earlier.revision <= (farm?.configRevision ?? 0) ? await wikisSince(db, earlier) : null;
+  const [kept, wikis] = changed ? [earlier, changed] : [undefined, await rowsOf(WikiRow)];
+  const overKept = <T>(old: Map<string, T> | undefined, read: (row: WikiRow) => T): Map<string, T> =>
+    wikis.reduce((all, row) => all.set(row.id, read(row)), new Map(old));
   return {
     revision: farm?.configRevision ?? 0,
     config: {
@@ -55,12 +60,12 @@ export async function readConfig(db: Db): Promise<StoredConfig> {
       sharedNames: farm?.sharedNames === 1,
       discovery: farm?.discovery ? (JSON.parse(farm.discovery) as Discovery) : null,
       policies: documents<PolicyDocument>(policies),
-      wikis: new Map(wikis.map((row) => [row.id, wikiDocument(row)])),
+      wikis: overKept(kept?.config.wikis, wikiDocument),
       wikiSets: documents<WikiSet>(await rowsOf(WikiSetRow)),
       globalGroups: documents<GlobalGroupDocument>(await rowsOf(GlobalGroupRow)),
     },
     policyChangedAt: new Map(policies.map((row) => [row.name, row.changedAt])),
-    wikiChangedAt: new Map(wikis.map((row) => [row.id, row.changedAt])),
+    wikiChangedAt: overKept(kept?.wikiChangedAt, (row) => row.changedAt),
   };
 }
 
@@ -108,6 +113,8 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
       ...wiki,
       closed: Number(wiki.closed),
       listing: wiki.listing ?? null,
+      loading: Number(!!wiki.loading),
+      revision: tx.head.revision + 1,
       reported: wiki.reported && JSON.stringify(wiki.reported),
       changedAt,
     };

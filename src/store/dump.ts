@@ -1,17 +1,16 @@
 import { MoreThan, type DataSource } from 'typeorm';
 import { InputError, quote } from '../policy/input-error';
 import type { EntityClass } from './columns';
-import { ENTITIES, FarmRow, LoginAttemptRow, SyncPageRow } from './entities';
+import { ENTITIES, FarmRow, FollowerLeaseRow, LoginAttemptRow, RequestBudgetRow } from './entities';
 import type { Db, Value } from './sql';
 import type { Transaction } from './transaction';
 
 export type DumpRow = Record<string, Value>;
 
 const PAGE_ROWS = 2000;
-/** An unfinished sync starts again after a restore, and so does the count of logins. */
-const DUMPED = ENTITIES.filter(
-  (entity) => entity !== SyncPageRow && entity !== LoginAttemptRow,
-) as EntityClass<object>[];
+/** These hold what running gateways tell each other, which a restore starts afresh. */
+const TRANSIENT: EntityClass<object>[] = [LoginAttemptRow, FollowerLeaseRow, RequestBudgetRow];
+const DUMPED = ENTITIES.filter((entity) => !TRANSIENT.includes(entity)) as EntityClass<object>[];
 
 /** Every stored row, table by table in key order. `db` must be a snapshot. */
 export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ table: string; rows: DumpRow[] }> {
@@ -41,8 +40,13 @@ const ADDED_IN_FORMAT_2: Record<string, DumpRow> = {
   sync_state: { confirmedAt: null, setAside: null },
 };
 
+const ADDED_IN_FORMAT_3: Record<string, DumpRow> = {
+  wiki: { loading: 0, revision: 0 },
+  sync_state: { pass: null, logBasis: null, logsReadAt: null, usersDueAt: null },
+};
+
 export function upgradeDumpRow(format: number, table: string, row: DumpRow): DumpRow {
-  return format < 2 ? { ...row, ...ADDED_IN_FORMAT_2[table] } : row;
+  return format < 3 ? { ...row, ...(format < 2 && ADDED_IN_FORMAT_2[table]), ...ADDED_IN_FORMAT_3[table] } : row;
 }
 
 /** Checks a row against its table, and returns the table's entity. */

@@ -33,6 +33,7 @@ export class PolicyRow {
 }
 
 @Entity('wiki')
+@Index('wiki_by_revision', ['revision'])
 export class WikiRow {
   @PrimaryColumn('varchar', { length: 64 }) id!: string;
   @Column('varchar', { length: 1000, nullable: true }) url!: string | null;
@@ -46,6 +47,10 @@ export class WikiRow {
   /** When the wiki took its policy, or reported another. */
   @Column('bigint') changedAt!: Instant;
   @Column('varchar', { length: 16, nullable: true }) listing!: 'listed' | 'deleted' | null;
+  /** Its first sync has begun and not ended. */
+  @Column('tinyint', { default: 0 }) loading!: number;
+  /** The revision that wrote this row, so that a gateway reloads only the wikis that have changed. */
+  @Column('bigint', { default: 0 }) revision!: number;
 
   @ManyToOne(() => PolicyRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'policy' })
@@ -66,6 +71,8 @@ export class GlobalGroupRow {
 
 @Entity('global_user')
 @Index('user_by_name', ['name'], { unique: true })
+@Index('user_by_remote_id', ['remoteId'])
+@Index('user_by_staleness', ['observedAt'])
 export class UserRow {
   @PrimaryColumn('integer') id!: number;
   @Column('varchar', { length: 255 }) name!: string;
@@ -85,6 +92,8 @@ export const HIDDEN_GLOBALLY = 2;
 @Entity('account')
 @Index('account_by_name', ['name', 'wiki'], { unique: true })
 @Index('account_by_wiki', ['wiki', 'name', 'hidden', 'isTemporary'])
+@Index('account_by_remote_id', ['remoteId', 'wiki'])
+@Index('account_by_staleness', ['stale', 'wiki'])
 export class AccountRow {
   @PrimaryColumn('integer') id!: number;
   @Column('varchar', { length: 64 }) wiki!: string;
@@ -283,6 +292,16 @@ export class IdempotencyRow {
   @Column('bigint') createdAt!: Instant;
 }
 
+/** A login to a wiki that has failed, or is under way, by a caller who had not shown that the name is theirs. */
+@Entity('login_attempt')
+@Index('login_by_name', ['nameHash'])
+export class LoginAttemptRow {
+  @PrimaryColumn('integer') id!: number;
+  @Column('varchar', { length: 64 }) nameHash!: string;
+  @Column('varchar', { length: 64 }) callerHash!: string;
+  @Column('bigint') at!: Instant;
+}
+
 @Entity('sync_state')
 export class SyncStateRow {
   @PrimaryColumn('varchar', { length: 64 }) wiki!: string;
@@ -299,29 +318,53 @@ export class SyncStateRow {
   @Column('bigint', { nullable: true }) confirmedAt!: Instant | null;
   /** The items that sync could not read. */
   @Column('text', { nullable: true }) setAside!: string | null;
-
+  /** How far an unfinished pass over the wiki has got. */
+  @Column('text', { nullable: true }) pass!: string | null;
+  /** Which logs have been copied from their start, and for which farm. */
+  @Column('text', { nullable: true }) logBasis!: string | null;
+  /** When all of those logs were last read from their start. */
+  @Column('bigint', { nullable: true }) logsReadAt!: Instant | null;
+  /** On the central wiki: the user of a group holder is read again if that was last done before this. */
+  @Column('bigint', { nullable: true }) usersDueAt!: Instant | null;
   @ManyToOne(() => WikiRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'wiki' })
   wikiRow?: WikiRow | null;
 }
 
-/** A reply that an unfinished sync has received. */
-@Entity('sync_page')
-export class SyncPageRow {
-  @PrimaryColumn('varchar', { length: 64 }) wiki!: string;
-  @PrimaryColumn('varchar', { length: 64 }) requestHash!: string;
-  @Column('text') reply!: string;
-  @Column('bigint') fetchedAt!: Instant;
+/** An account whose intervals have to be derived again, once a pass has copied the old log entries. */
+@Entity('history_due')
+@Index('history_due_by_wiki', ['wiki'])
+export class HistoryDueRow {
+  @PrimaryColumn('integer') accountId!: number;
+  @Column('varchar', { length: 64 }) wiki!: string;
 }
 
-/** A login to a wiki that has failed, or is under way, by a caller who had not shown that the name is theirs. */
-@Entity('login_attempt')
-@Index('login_by_name', ['nameHash'])
-export class LoginAttemptRow {
+/** A group holder whose wiki has not yet been asked for their last activity. */
+@Entity('activity_due')
+@Index('activity_due_by_priority', ['priority', 'wiki'])
+export class ActivityDueRow {
+  @PrimaryColumn('integer') accountId!: number;
+  @Column('varchar', { length: 64 }) wiki!: string;
+  /** One of PRIORITY. The lowest goes first. */
+  @Column('tinyint') priority!: number;
+}
+
+/** One row: the gateway that follows the connected wikis. */
+@Entity('follower_lease')
+export class FollowerLeaseRow {
   @PrimaryColumn('integer') id!: number;
-  @Column('varchar', { length: 64 }) nameHash!: string;
-  @Column('varchar', { length: 64 }) callerHash!: string;
-  @Column('bigint') at!: Instant;
+  @Column('varchar', { length: 64 }) owner!: string;
+  @Column('bigint') heldUntil!: Instant;
+}
+
+/** One row: what all gateways have spent of the farm's request budget. `BudgetState` describes the columns. */
+@Entity('request_budget')
+export class RequestBudgetRow {
+  @PrimaryColumn('integer') id!: number;
+  @Column('bigint') spentUntil!: Instant;
+  @Column('bigint') callersUntil!: Instant;
+  @Column('bigint') pausedUntil!: Instant;
+  @Column('bigint') slowedUntil!: Instant;
 }
 
 export const ENTITIES = [
@@ -338,6 +381,9 @@ export const ENTITIES = [
   TokenRow,
   IdempotencyRow,
   SyncStateRow,
-  SyncPageRow,
+  HistoryDueRow,
+  ActivityDueRow,
+  FollowerLeaseRow,
+  RequestBudgetRow,
   LoginAttemptRow,
 ];

@@ -2,6 +2,7 @@ import type { Condition, Instant } from '../policy/model';
 import { compareNames } from '../policy/names';
 import { COUNT, expression, POSITION, select } from './columns';
 import { activeSince, canAct, conditionSql, holds } from './condition-sql';
+import { isActivityDue } from './due';
 import { GLOBAL } from './entities';
 import {
   and,
@@ -202,7 +203,7 @@ export async function wikisWithoutMembers(
       wikis.some(({ able }) => able?.globalBlocksCount) ? raw('k.globalBlocksCount = 1') : or(),
       now,
     ),
-    since !== undefined && activeSince('a', since),
+    since !== undefined && or(activeSince('a', since), isActivityDue('a')),
   );
   const rows = await (since === undefined ? db : forLongRead(db)).all(
     select({ wiki: expression<string>('k.wiki') }).with(

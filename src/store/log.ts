@@ -4,19 +4,23 @@ import type { Authority, Instant, Membership } from '../policy/model';
 import { expression, select, table, type ColumnsOf, type EntityClass } from './columns';
 import { AccountRow, GLOBAL, LogRow, UserRow } from './entities';
 import { AUDIENCES, type LogKind } from './log-kinds';
-import type { HolderKey } from './memberships';
+import { holderKey, type HolderKey } from './memberships';
 import { chosen, visible, type Scope } from './scope';
 import {
   and,
   chunks,
   delimited,
   forLongRead,
+  idTable,
   isIn,
   limit,
   MOST_LIST_VALUES,
   or,
+  orderedJoin,
   raw,
+  rowsByKey,
   sql,
+  useIndex,
   type Db,
   type RawDb,
   type Sql,
@@ -117,9 +121,9 @@ export async function replaceLogEntry(tx: Transaction, id: number, entry: NewLog
   await tx.manager.update(LogRow, id, logRow(entry, tx.now));
 }
 
-/** For a reconciliation that a later entry has explained. */
-export async function withdrawLogEntry(tx: Transaction, id: number): Promise<void> {
-  await tx.manager.update(LogRow, id, { audience: WITHDRAWN });
+/** For reconciliations that later entries have explained. */
+export async function withdrawLogEntries(tx: Transaction, ids: readonly number[]): Promise<void> {
+  for (const chunk of chunks(ids, MOST_LIST_VALUES)) await tx.manager.update(LogRow, chunk, { audience: WITHDRAWN });
 }
 
 const PERFORMER_HIDDEN = 'COALESCE(pa.hidden, 0) + COALESCE(pu.hidden, 0)';
@@ -160,6 +164,7 @@ async function selectEntries(
       sql`l.audience = 'attestation' AND ${or(chosen('l.wiki', scope.attestations), ofCaller)}`,
       scope.operator && raw("l.audience = 'operator'"),
     ),
+    scope.loading.length > 0 && sql`NOT ${chosen('l.loggedOn', scope.loading)}`,
     filter.wiki !== undefined && sql`(l.wiki = ${filter.wiki} OR l.loggedOn = ${filter.wiki})`,
     // With a person to look for, the expression keeps the planner on that person's index.
     filter.kinds &&
@@ -218,24 +223,16 @@ export type CopiedEntry = Pick<
 
 /** Our copies of a connected wiki's entries, by that wiki's ids. */
 export async function findCopies(db: Db, loggedOn: string, ids: readonly number[]): Promise<Map<number, CopiedEntry>> {
-  const copies = new Map<number, CopiedEntry>();
-  const columns = {
-    id: true,
-    at: true,
-    kind: true,
-    wiki: true,
-    hiddenParts: true,
-    targetAccountId: true,
-    targetUserId: true,
-    sourceId: true,
-  };
-  for (const chunk of chunks(ids, MOST_LIST_VALUES)) {
-    const rows = await db.orm((manager) =>
-      manager.find(LogRow, { select: columns, where: { loggedOn, sourceId: In(chunk) } }),
-    );
-    for (const row of rows) copies.set(row.sourceId ?? 0, row);
-  }
-  return copies;
+  if (ids.length === 0) return new Map();
+  const { id, at, kind, wiki, hiddenParts, targetAccountId, targetUserId, sourceId } = table(LogRow, 'l');
+  // Raw SQL: a pass asks about thousands at a time.
+  const rows = await db.all(
+    select({ id, at, kind, wiki, hiddenParts, targetAccountId, targetUserId, sourceId }).with(
+      sql`FROM ${idTable(db, ids)} ${orderedJoin(db)} log_entry l ${useIndex(db, 'log_by_source')}
+        WHERE l.loggedOn = ${loggedOn} AND l.sourceId = k.id`,
+    ),
+  );
+  return new Map(rows.map((row) => [row.sourceId ?? 0, row]));
 }
 
 const GROUP_CHANGES: LogKind[] = ['GROUPS', 'GLOBAL_GROUPS', 'AUTOPROMOTION', 'RECONCILIATION'];
@@ -247,10 +244,28 @@ export function entriesAbout(db: Db, { wiki, id }: HolderKey): Promise<LogRow[]>
   return db.orm((manager) => manager.find(LogRow, { where, order: IN_ORDER }));
 }
 
-/** The logged changes of one holder's groups, in time order. */
-export async function groupChangesOf(db: Db, holder: HolderKey): Promise<LogRow[]> {
-  return (await entriesAbout(db, holder)).filter(
-    ({ wiki, kind, audience }) => wiki === holder.wiki && GROUP_CHANGES.includes(kind) && audience !== WITHDRAWN,
+export type GroupChangeRow = Pick<LogRow, 'id' | 'loggedOn' | 'at' | 'kind' | 'authority' | 'details'>;
+
+/** The logged changes of each holder's groups, in time order. They are all accounts, or all users. */
+export async function groupChangesOf(db: Db, holders: readonly HolderKey[]): Promise<GroupChangeRow[][]> {
+  if (holders.length === 0) return [];
+  const l = table(LogRow, 'l');
+  const { id, loggedOn, at, kind, authority, details, wiki } = l;
+  const [holderId, index] =
+    holders[0]?.wiki === GLOBAL ? [l.targetUserId, 'log_by_target_user'] : [l.targetAccountId, 'log_by_target_account'];
+  const keys = idTable(
+    db,
+    holders.map((holder) => holder.id),
+  );
+  // Raw SQL: a pass asks about hundreds of holders at a time.
+  const rows = await db.all(
+    select({ id, loggedOn, at, kind, authority, details, wiki, holderId }).with(
+      sql`FROM ${keys} ${orderedJoin(db)} log_entry l ${useIndex(db, index)}
+        WHERE ${holderId.sql} = k.id AND ${isIn('l.kind', GROUP_CHANGES)} AND l.audience <> ${WITHDRAWN}`,
+    ),
+  );
+  return rowsByKey(holders.map(holderKey), rows, (row) => holderKey({ wiki: row.wiki, id: row.holderId ?? 0 })).map(
+    (own) => own.sort((a, b) => a.at - b.at || a.id - b.id),
   );
 }
 

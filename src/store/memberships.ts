@@ -4,9 +4,11 @@ import type { Interval } from '../policy/history';
 import type { Authority, Instant } from '../policy/model';
 import { expression, POSITION, select, table } from './columns';
 import { MembershipRow } from './entities';
+import { chosen } from './scope';
 import {
   chunks,
   forLongRead,
+  isIn,
   keyTable,
   MOST_LIST_VALUES,
   orderedJoin,
@@ -82,11 +84,19 @@ export async function applySteps(
   );
 }
 
-export async function replaceIntervals(tx: Transaction, holder: Holder, intervals: readonly Interval[]): Promise<void> {
-  await tx.manager.delete(MembershipRow, { holderId: holder.id, wiki: holder.wiki });
+export async function replaceIntervals(
+  tx: Transaction,
+  histories: readonly { holder: Holder; intervals: readonly Interval[] }[],
+): Promise<void> {
+  for (const wiki of new Set(histories.map(({ holder }) => holder.wiki))) {
+    const ids = histories.flatMap(({ holder }) => (holder.wiki === wiki ? holder.id : []));
+    // As an expression, the wiki cannot draw the planner to an index of all its memberships.
+    for (const chunk of chunks(ids, MOST_LIST_VALUES))
+      await tx.run(sql`DELETE FROM membership WHERE ${isIn('holderId', chunk)} AND ${chosen('wiki', [wiki])}`);
+  }
   await addMemberships(
     tx,
-    intervals.map((interval) => membershipRow(holder, interval)),
+    histories.flatMap(({ holder, intervals }) => intervals.map((interval) => membershipRow(holder, interval))),
   );
 }
 

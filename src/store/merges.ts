@@ -1,4 +1,14 @@
-import { AccountRow, BlockRow, GLOBAL, LogRow, MembershipRow, TokenRow, UserRow } from './entities';
+import {
+  AccountRow,
+  ActivityDueRow,
+  BlockRow,
+  GLOBAL,
+  HistoryDueRow,
+  LogRow,
+  MembershipRow,
+  TokenRow,
+  UserRow,
+} from './entities';
 import type { Transaction } from './transaction';
 
 // A log entry can name someone by a new name before sync has seen the rename, which stores them twice.
@@ -13,6 +23,8 @@ export async function mergeAccount(tx: Transaction, from: { id: number; wiki: st
   await manager.delete(BlockRow, { accountId: from.id });
   await manager.delete(MembershipRow, { holderId: from.id, wiki: from.wiki });
   await manager.delete(AccountRow, from.id);
+  await manager.delete(HistoryDueRow, from.id);
+  await manager.delete(ActivityDueRow, from.id);
 }
 
 export async function mergeUser(tx: Transaction, from: { id: number; name: string }, into: number): Promise<void> {

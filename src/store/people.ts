@@ -1,7 +1,7 @@
 import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
 import { leftJoined, select, table, type RowOf } from './columns';
 import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
-import { isIn, keyTable, orderedJoin, raw, rowsByKey, sql, useIndex, type Db, type Sql } from './sql';
+import { idTable, isIn, keyTable, orderedJoin, raw, rowsByKey, sql, useIndex, type Db, type Sql } from './sql';
 
 /** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
 export const NOT_STORED = 0;
@@ -180,7 +180,8 @@ export async function findAccount(db: Db, wiki: string, name: string): Promise<A
 }
 
 export function findAccountsById(db: Db, ids: readonly number[]): Promise<AccountRecord[]> {
-  return selectAccounts(db, raw('account a'), isIn('a.id', ids));
+  if (ids.length === 0) return Promise.resolve([]);
+  return selectAccounts(db, sql`${idTable(db, ids)} ${orderedJoin(db)} account a`, raw('a.id = k.id'));
 }
 
 /** Every account of this name, attached or not. */
@@ -190,7 +191,7 @@ export function findNamesakes(db: Db, name: string): Promise<AccountRecord[]> {
 
 export type AccountStub = RowOf<typeof STUBS>;
 
-function nameTable(db: Db, names: readonly string[]): Sql {
+export function nameTable(db: Db, names: readonly string[]): Sql {
   return sql`${keyTable(
     db,
     { name: 'text' },
@@ -232,14 +233,6 @@ export async function findUser(db: Db, name: string): Promise<UserRecord | null>
 
 export function findUsersById(db: Db, ids: readonly number[]): Promise<UserRecord[]> {
   return selectUsers(db, raw('global_user u'), isIn('u.id', ids));
-}
-
-export async function storedAccountNames(db: Db, wiki: string, which: 'all' | 'stale'): Promise<string[]> {
-  const where = { wiki, ...(which === 'stale' && { stale: 1 }) };
-  const rows = await db.orm((manager) =>
-    manager.find(AccountRow, { select: { name: true }, where, order: { name: 'ASC' } }),
-  );
-  return rows.map(({ name }) => name);
 }
 
 export async function globalMemberNames(db: Db): Promise<string[]> {

@@ -1,6 +1,7 @@
 import type { Authority, Condition, Instant } from '../policy/model';
 import { COUNT, select, table } from './columns';
 import { activeSince, conditionSql, isBlocked, isGloballyBlocked } from './condition-sql';
+import { isActivityDue } from './due';
 import { MembershipRow } from './entities';
 import { MEMBERSHIPS } from './memberships';
 import { visible, type Scope } from './scope';
@@ -38,9 +39,9 @@ function concernSql(db: Db, concern: Concern, now: Instant): Sql {
       return concern.authority ? sql`m.selfGrant = ${concern.authority}` : raw('m.selfGrant IS NOT NULL');
     case 'inactive':
       return or(
-        sql`m.wiki <> '' AND NOT ${activeSince('a', concern.since)}`,
+        sql`m.wiki <> '' AND NOT ${activeSince('a', concern.since)} AND NOT ${isActivityDue('a')}`,
         sql`m.wiki = '' AND (SELECT 1 FROM account e ${useIndex(db, 'account_by_name')}
-          WHERE e.name = m.name AND e.userId = m.holderId AND ${activeSince('e', concern.since)} LIMIT 1) IS NULL`,
+          WHERE e.name = m.name AND e.userId = m.holderId AND ${or(activeSince('e', concern.since), isActivityDue('e'))} LIMIT 1) IS NULL`,
       );
     case 'blockedOrLocked':
       return or(

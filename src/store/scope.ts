@@ -6,6 +6,8 @@ export type WikiChoice = 'all' | string[];
 /** What a caller may see, in the form that a farm-wide statement needs. */
 export interface Scope {
   readable: WikiChoice;
+  /** The wikis whose first sync is under way. They are not among the readable ones. */
+  loading: string[];
   hidden: WikiChoice;
   attestations: WikiChoice;
   operator: boolean;

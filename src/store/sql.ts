@@ -104,13 +104,18 @@ export function orderedJoin(db: Db): Sql {
 }
 
 /** A table `k` of any number of keys, bound as one parameter, so that one prepared statement serves every batch. */
-export function keyTable(db: Db, columns: Record<string, 'text' | 'number'>, rows: readonly Value[][]): Sql {
+export function keyTable(
+  db: Db,
+  columns: Record<string, 'text' | 'document' | 'number'>,
+  rows: readonly Value[][],
+): Sql {
   const entries = Object.entries(columns);
   if (db.dialect === 'sqlite') {
     const select = entries.map(([name], index) => `value ->> ${index} AS ${name}`).join(', ');
     return sql`(SELECT ${raw(select)} FROM json_each(${JSON.stringify(rows)})) k`;
   }
-  const types = { text: 'VARCHAR(255) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin', number: 'BIGINT' };
+  const unicode = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin';
+  const types = { text: `VARCHAR(255) ${unicode}`, document: `MEDIUMTEXT ${unicode}`, number: 'BIGINT' };
   const definitions = entries.map(([name, type], index) => `${name} ${types[type]} PATH '$[${index}]'`).join(', ');
   return sql`JSON_TABLE(${JSON.stringify(rows)}, '$[*]' COLUMNS (${raw(definitions)})) k`;
 }
@@ -118,6 +123,23 @@ export function keyTable(db: Db, columns: Record<string, 'text' | 'number'>, row
 const MOST_SQLITE_PARAMETERS = 30_000;
 const MOST_MYSQL_TERMS = 10_000;
 const MOST_SQLITE_TERMS = 400;
+
+/** A table `k` of ids, in its column `id`. */
+export function idTable(db: Db, ids: readonly number[]): Sql {
+  return keyTable(
+    db,
+    { id: 'number' },
+    ids.map((id) => [id]),
+  );
+}
+
+/** An UPDATE of `name t` from a key table. `on` joins them by the primary key, and may narrow the rows. */
+export function updateFrom(db: Db, name: string, keys: Sql, columns: readonly string[], on: string): Sql {
+  const set = (prefix: string): Sql => raw(columns.map((column) => `${prefix}${column} = k.${column}`).join(', '));
+  return db.dialect === 'sqlite'
+    ? sql`UPDATE ${raw(name)} AS t SET ${set('')} FROM ${keys} WHERE ${raw(on)}`
+    : sql`UPDATE ${keys} STRAIGHT_JOIN ${raw(name)} t FORCE INDEX (PRIMARY) ON ${raw(on)} SET ${set('t.')}`;
+}
 
 export function chunks<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>

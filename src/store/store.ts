@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type Database from 'better-sqlite3';
 import type { PoolConnection } from 'mysql2';
 import PQueue from 'p-queue';
@@ -10,12 +10,15 @@ import { rethrowAsStoreError, storeError, StoreError } from './errors';
 import { migrate } from './migrate';
 import { MysqlConnection, mysqlReaders, SESSION_SETTINGS } from './mysql';
 import { SharedReads } from './shared-reads';
-import { raw, type Db } from './sql';
+import { raw, type Db, type Sql } from './sql';
 import { SqliteConnection, sqliteReaders } from './sqlite';
 import { readRevision, Transaction } from './transaction';
 
 /** How long a write waits for its turn. */
 const WRITE_WAIT_MS = 30_000;
+
+/** Longer than another process waits between its tries for SQLite's lock. */
+const GIVE_WAY_MS = 15;
 
 async function whenFree<T>(deadline: number, attempt: () => Promise<T>): Promise<T> {
   for (;;) {
@@ -35,6 +38,8 @@ export class Store {
   readonly shared: SharedReads;
   readonly snapshot: Readers['snapshot'];
   private readonly queue = new PQueue({ concurrency: 1 });
+  private readonly background = new PQueue({ concurrency: 1 });
+  private readonly unlocked = new PQueue({ concurrency: 1 });
   private sqliteWriter?: SqliteConnection;
 
   private constructor(
@@ -70,13 +75,39 @@ export class Store {
     return this.transact(work, true);
   }
 
+  /** One step of a long job. Other writes go first, and other processes get their turn after a slow step. */
+  writeInBackground<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.background.add(async () => {
+      const began = performance.now();
+      const result = await this.write(work);
+      await (performance.now() - began > 10 * GIVE_WAY_MS ? sleep(GIVE_WAY_MS) : setImmediate());
+      return result;
+    });
+  }
+
+  /** One statement that commits by itself, without the farm's lock. Returns the rows matched. */
+  async writeUnlocked(statement: Sql): Promise<number> {
+    const run = async (): Promise<number> => {
+      const runner = this.source.createQueryRunner();
+      try {
+        const driver: unknown = await runner.connect().catch((error) => Promise.reject(storeError(error)));
+        return await (await this.connectionOf(driver)).run(statement);
+      } finally {
+        await runner.release();
+      }
+    };
+    // SQLite has one connection for writing. Its place in the queue is given up between tries.
+    const queue = this.db.dialect === 'sqlite' ? this.queue : this.unlocked;
+    return whenFree(Date.now() + WRITE_WAIT_MS, () => queue.add(run, { priority: 1 }));
+  }
+
   /** A write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
   writeWithoutRevision<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     return this.transact(work, false);
   }
 
   async close(): Promise<void> {
-    await this.queue.onIdle();
+    for (const queue of [this.background, this.queue, this.unlocked]) await queue.onIdle();
     await this.readers.close();
     await this.source.destroy().catch(() => undefined);
   }
@@ -108,14 +139,20 @@ export class Store {
     });
   }
 
-  private async begin(driver: unknown): Promise<DbConnection> {
-    if (this.db.dialect === 'sqlite') {
-      this.sqliteWriter ??= new SqliteConnection(driver as Database.Database, this.counter);
-      await this.sqliteWriter.run(raw('BEGIN IMMEDIATE'));
-      return this.sqliteWriter;
-    }
+  private async connectionOf(driver: unknown): Promise<DbConnection> {
+    if (this.db.dialect === 'sqlite')
+      return (this.sqliteWriter ??= new SqliteConnection(driver as Database.Database, this.counter));
     const connection = new MysqlConnection(driver as PoolConnection, this.counter, WRITE_STATEMENT_TIMEOUT_MS);
     await connection.run(raw(SESSION_SETTINGS));
+    return connection;
+  }
+
+  private async begin(driver: unknown): Promise<DbConnection> {
+    const connection = await this.connectionOf(driver);
+    if (connection.dialect === 'sqlite') {
+      await connection.run(raw('BEGIN IMMEDIATE'));
+      return connection;
+    }
     await connection.run(raw('START TRANSACTION'));
     // The snapshot is taken at the first plain read, so it holds all that was committed before the lock.
     await connection.run(raw('SELECT id FROM farm WHERE id = 1 FOR UPDATE'));

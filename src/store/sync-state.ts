@@ -1,7 +1,8 @@
 import { In, MoreThan } from 'typeorm';
 import type { Instant } from '../policy/model';
-import { SyncPageRow, SyncStateRow } from './entities';
-import { chunks, MOST_LIST_VALUES, type Db } from './sql';
+import { FollowerLeaseRow, SyncStateRow } from './entities';
+import { chunks, keyTable, MOST_LIST_VALUES, sql, updateFrom, type Db } from './sql';
+import type { Store } from './store';
 import type { Transaction } from './transaction';
 
 export async function readSyncStates(db: Db): Promise<Map<string, SyncStateRow>> {
@@ -38,19 +39,36 @@ export async function bringConfirmationForward(tx: Transaction, wikis: readonly 
     await tx.manager.update(SyncStateRow, { wiki: In(chunk), confirmedAt: MoreThan(at) }, { confirmedAt: at });
 }
 
-/** When the oldest kept reply of an unfinished sync was fetched. */
-export function journalStart(db: Db, wiki: string): Promise<Instant | null> {
-  return db.orm((manager) => manager.minimum(SyncPageRow, 'fetchedAt', { wiki }));
+/** A look at a wiki that found nothing to store. */
+export interface IdlePoll {
+  wiki: string;
+  at: Instant;
+  readUpTo: Instant;
 }
 
-export async function findJournalPage(db: Db, wiki: string, requestHash: string): Promise<string | null> {
-  return (await db.orm((manager) => manager.findOneBy(SyncPageRow, { wiki, requestHash })))?.reply ?? null;
+/** Leaves out a wiki that has been synced since, or is being synced. */
+export async function recordIdlePolls(store: Store, polls: readonly IdlePoll[]): Promise<void> {
+  const columns = { wiki: 'text', syncedAt: 'number', attemptedAt: 'number', readUpTo: 'number' } as const;
+  const keys = keyTable(
+    store.db,
+    columns,
+    polls.map(({ wiki, at, readUpTo }) => [wiki, at, at, readUpTo]),
+  );
+  const on = 't.wiki = k.wiki AND t.syncedAt < k.syncedAt AND COALESCE(t.leaseUntil, 0) < k.syncedAt';
+  await store.writeUnlocked(updateFrom(store.db, 'sync_state', keys, ['syncedAt', 'attemptedAt', 'readUpTo'], on));
 }
 
-export async function addJournalPages(tx: Transaction, pages: SyncPageRow[]): Promise<void> {
-  await tx.manager.upsert(SyncPageRow, pages, ['wiki', 'requestHash']);
+export function readFollowerLease(db: Db): Promise<FollowerLeaseRow> {
+  return db.orm((manager) => manager.findOneByOrFail(FollowerLeaseRow, { id: 1 }));
 }
 
-export async function clearJournal(tx: Transaction, wiki: string): Promise<void> {
-  await tx.manager.delete(SyncPageRow, { wiki });
+/** Takes, renews or gives up the right to follow the farm. It changes nothing while another holds that. */
+export async function holdFollowerLease(store: Store, owner: string, heldUntil: Instant): Promise<void> {
+  await store.writeUnlocked(
+    sql`UPDATE follower_lease SET owner = ${owner}, heldUntil = ${heldUntil} WHERE owner = ${owner} OR heldUntil < ${Date.now()}`,
+  );
+}
+
+export async function setUsersDue(tx: Transaction, central: string): Promise<void> {
+  await tx.manager.update(SyncStateRow, { wiki: central }, { usersDueAt: tx.now });
 }

@@ -3,7 +3,18 @@ import type { Instant } from '../policy/model';
 import { select, table, type EntityClass } from './columns';
 import type { DbConnection } from './connection';
 import { FarmRow } from './entities';
-import { raw, type Db, type Query, type RawDb, type Sql, type Value } from './sql';
+import {
+  chunks,
+  keyTable,
+  MOST_LIST_VALUES,
+  raw,
+  updateFrom,
+  type Db,
+  type Query,
+  type RawDb,
+  type Sql,
+  type Value,
+} from './sql';
 
 /** The farm's revision. Every write moves `revision`. */
 export interface FarmRevision {
@@ -87,6 +98,23 @@ export class Transaction implements Db {
     const names = columns.map((column) => column.propertyName);
     const values = rows.map((row) => names.map((name) => (row as Record<string, Value>)[name] ?? null));
     await this.connection.insert(tableName, names, values);
+  }
+
+  /** Sets the same columns of many rows, each to its own values. */
+  async updateEach<Row extends { id: number }>(
+    entity: EntityClass<Row>,
+    rows: readonly (Partial<Row> & { id: number })[],
+  ): Promise<void> {
+    const metadata = this.manager.dataSource.getMetadata(entity);
+    const names = Object.keys(rows[0] ?? {});
+    const typeOf = (name: string): 'document' | 'number' =>
+      /text|varchar/.test(String(metadata.findColumnWithPropertyName(name)?.type)) ? 'document' : 'number';
+    const types = Object.fromEntries(names.map((name) => [name, typeOf(name)]));
+    const changed = names.filter((name) => name !== 'id');
+    for (const chunk of chunks(rows, MOST_LIST_VALUES)) {
+      const values = chunk.map((row) => names.map((name) => (row as Record<string, Value>)[name] ?? null));
+      await this.run(updateFrom(this, metadata.tableName, keyTable(this, types, values), changed, 't.id = k.id'));
+    }
   }
 
   /** Gives the rows their ids and inserts them. */

@@ -8,16 +8,20 @@ import type { Instant } from '../policy/model';
 export interface SyncBatch {
   /** Nothing in it is older than this. */
   fetchedAt: Instant;
-  /** It has every stored account. Most of it is then already stored, and is not written again. */
+  /** It is part of a pass over every stored account. Most of it is then already stored, and is not written again. */
   whole?: boolean;
-  /** It has the wiki's whole logs, with their targets under their present names. */
+  /** Its entries are part of a pass over a whole log, with their targets under their present names. */
   wholeLogs?: boolean;
+  /** The logs are not all copied yet. Memberships are stored as the wiki states them, and their history is derived later. */
+  deferHistory?: boolean;
   /** Derive everyone's history again, since an older release stored less of it. */
   rebuildAll?: boolean;
   /** Log entries from this instant on are news. Without it, all are. */
   newsSince?: Instant;
   /** Null for a name that the wiki reports as missing: hidden, renamed, or never there. */
   accounts: Map<string, RemoteAccount | null>;
+  /** Accounts that were set aside. They stay stale, and are tried again. */
+  unread?: string[];
   blocks: RemoteBlock[];
   activity: Map<string, Activity>;
   log: RemoteLogEntry[];
@@ -58,7 +62,7 @@ export function logsForFarm({ farm, document, centralLogin }: Wiki): boolean {
 }
 
 /** The local accounts that log entries name. */
-function namesIn(log: readonly RemoteLogEntry[]): string[] {
+export function namesIn(log: readonly RemoteLogEntry[]): string[] {
   return log
     .filter((entry) => entry.fact && !isOfType(entry, 'hint', 'redaction'))
     .flatMap((entry) => [entry.performer, entry.targetWiki ? null : accountOf(entry)])

@@ -26,7 +26,7 @@ const LIST_ID = 'farm';
 const MOST_CENTRAL_CANDIDATES = 5;
 
 function sourceAt({ wikiClients }: Gateway, id: string, api: string): WikiSource {
-  return wikiClients.reader({ id, api, visibility: 'public', reported: null }, 'sync');
+  return wikiClients.apiReader({ id, api, visibility: 'public', reported: null }, 'sync');
 }
 
 async function readList(gateway: Gateway, { api }: Discovery): Promise<{ list: WikiList; own: Site }> {

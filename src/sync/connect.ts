@@ -64,7 +64,7 @@ export async function configureAsOperator(
 
 async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   try {
-    return await gateway.wikiClients.reader(endpoint, 'write').site();
+    return await gateway.wikiClients.apiReader(endpoint, 'write').site();
   } catch (error) {
     if (!(error instanceof WikiError) || error.fault !== 'private') throw withWikiName(endpoint.id, error);
     if (endpoint.visibility === 'private') throw needsBotPassword(endpoint.id);

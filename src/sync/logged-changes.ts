@@ -2,10 +2,8 @@ import { membershipOf, stepsBetween } from '../policy/change-plan';
 import type { RecordedChange } from '../policy/history';
 import { inForce, SECOND, sortedUnique, type Instant, type Membership } from '../policy/model';
 import type { LogRow } from '../store/entities';
-import { entriesOfKind, groupChangesOf, withdrawLogEntry, type LogDetails } from '../store/log';
-import type { Holder } from '../store/memberships';
+import { entriesOfKind, type GroupChangeRow, type LogDetails } from '../store/log';
 import type { Db } from '../store/sql';
-import type { Transaction } from '../store/transaction';
 
 export interface GroupRename {
   at: Instant;
@@ -68,10 +66,10 @@ function* chains(from: Membership[] | undefined, rest: readonly LoggedChange[]):
 /** Two wikis can each log a change in one second. What each found and left tells their order. */
 function inOrder(changes: readonly LoggedChange[], last: readonly { group: string }[] | null): LoggedChange[] {
   const ordered: LoggedChange[] = [];
-  while (ordered.length < changes.length) {
-    const rest = changes.slice(ordered.length);
-    const tied = rest.filter(({ at }) => at === rest[0]?.at);
-    const goal = rest[tied.length]?.before ?? last;
+  for (let start = 0, end = 0; start < changes.length; start = end) {
+    while (end < changes.length && changes[end]?.at === changes[start]?.at) end++;
+    const tied = changes.slice(start, end);
+    const goal = changes[end]?.before ?? last;
     const orders = tied.length > 1 && tied.length <= MOST_TIED ? [...chains(ordered.at(-1)?.after, tied)] : [];
     ordered.push(
       ...(orders.find((order) => goal && groupsKey(order.at(-1)?.after ?? []) === groupsKey(goal)) ??
@@ -111,23 +109,21 @@ function withEarlierExpiries(change: LoggedChange, earlier: readonly Membership[
   return { ...change, after: change.after.map((held) => kept.find(({ group }) => group === held.group) ?? held) };
 }
 
-/** One holder's changes in the order in which they were made. Reconciliations that they now explain are withdrawn. */
-export async function loggedChanges(
-  tx: Transaction,
-  holder: Holder,
+/** One holder's changes in the order in which they were made, and the reconciliations that they now explain. */
+export function loggedChanges(
+  rows: readonly GroupChangeRow[],
   last: readonly { group: string }[] | null,
   renames: readonly GroupRename[],
-): Promise<LoggedChange[]> {
-  const read = (await groupChangesOf(tx, holder)).flatMap(
-    ({ id, loggedOn, at, kind, authority, details }): LoggedChange[] => {
-      const { before, after, selfGrant } = JSON.parse(details) as LogDetails;
-      if (!before || !after) return [];
-      const sides = { before: underPresentNames(before, at, renames), after: underPresentNames(after, at, renames) };
-      return [
-        { id, loggedOn, kind, at, ...sides, selfGrant: selfGrant ? authority : null, found: kind === 'RECONCILIATION' },
-      ];
-    },
-  );
+): { changes: LoggedChange[]; explained: number[] } {
+  const explained: number[] = [];
+  const read = rows.flatMap(({ id, loggedOn, at, kind, authority, details }): LoggedChange[] => {
+    const { before, after, selfGrant } = JSON.parse(details) as LogDetails;
+    if (!before || !after) return [];
+    const sides = { before: underPresentNames(before, at, renames), after: underPresentNames(after, at, renames) };
+    return [
+      { id, loggedOn, kind, at, ...sides, selfGrant: selfGrant ? authority : null, found: kind === 'RECONCILIATION' },
+    ];
+  });
   const pending = inOrder(
     read.filter(({ found }) => !found),
     last,
@@ -141,7 +137,7 @@ export async function loggedChanges(
     takeUntil(secondOf(found.at));
     const held = changes.at(-1)?.after ?? (pending[0] && pending[0].at <= found.at ? pending[0].before : found.before);
     if (isExplained(found, held, pending)) {
-      await withdrawLogEntry(tx, found.id);
+      explained.push(found.id);
       continue;
     }
     // Of the entries of its own second, those that begin with what it found came after it.
@@ -149,8 +145,8 @@ export async function loggedChanges(
       changes.push(...pending.splice(0, 1));
     const left = stillUnexplained(found, changes.at(-1)?.after ?? found.before);
     if (left) changes.push({ ...left, at: Math.min(left.at, pending[0]?.at ?? Infinity) });
-    else await withdrawLogEntry(tx, found.id);
+    else explained.push(found.id);
   }
   takeUntil(Infinity);
-  return changes;
+  return { changes, explained };
 }

@@ -1,8 +1,8 @@
 import { stepsBetween } from '../policy/change-plan';
-import { heldAt, replay, type RecordedChange } from '../policy/history';
+import { heldAt, replay, type Interval, type RecordedChange } from '../policy/history';
 import { inForce, type Instant, type Membership } from '../policy/model';
 import { GLOBAL } from '../store/entities';
-import { appendLog } from '../store/log';
+import { appendLog, groupChangesOf, withdrawLogEntries, type GroupChangeRow, type NewLogEntry } from '../store/log';
 import { findIntervals, replaceIntervals, type Holder } from '../store/memberships';
 import type { Transaction } from '../store/transaction';
 import { loggedChanges, underPresentNames, type GroupRename } from './logged-changes';
@@ -19,6 +19,8 @@ export interface Rebuild {
   /** What was stored; null on a wiki's first sync, where what has no log entry has no known start. */
   previous: Membership[] | null;
   groupRenames?: readonly GroupRename[];
+  /** An entry that another wiki logged after this may be newer than `stated`. The log then decides. */
+  doubtInterwikiAfter?: Instant;
 }
 
 /** More than a wiki lets its replicas lag before it refuses requests. */
@@ -33,17 +35,26 @@ function withExpiries(stated: Stated, logged: readonly Membership[]): Membership
   );
 }
 
+interface Derived {
+  intervals: Interval[];
+  reconciliation: NewLogEntry | null;
+  /** Reconciliations that entries now explain. */
+  explained: number[];
+  /** The holder has to be read again. */
+  unsettled: boolean;
+}
+
 /**
  * Derives a connected holder's intervals from all their log entries, since those arrive out of order from two wikis.
  * Where the wiki's report differs from what the log leads to, the difference is logged as a reconciliation.
- * But just after a logged change it may come from a lagging replica: then the log stands, and false is returned.
+ * But just after a logged change it may come from a lagging replica, and then the log stands.
  */
-export async function rebuildHistory(
-  tx: Transaction,
-  { holder, userId, stated, statedAt, previous, groupRenames = [] }: Rebuild,
-): Promise<boolean> {
-  const changes: RecordedChange[] = await loggedChanges(tx, holder, stated, groupRenames);
-  const [stored = []] = previous?.length ? await findIntervals(tx, [holder]) : [];
+function derive(rebuild: Rebuild, rows: readonly GroupChangeRow[], stored: readonly Interval[], now: Instant): Derived {
+  const { holder, userId, statedAt, previous, groupRenames = [], doubtInterwikiAfter = Infinity } = rebuild;
+  const doubted = rows.some(({ loggedOn, at }) => loggedOn !== holder.wiki && at > doubtInterwikiAfter);
+  const stated = doubted ? null : rebuild.stated;
+  const { explained, ...logged } = loggedChanges(rows, stated, groupRenames);
+  const changes: RecordedChange[] = logged.changes;
   const knownSince = Math.min(
     changes[0]?.at ?? statedAt,
     ...stored.flatMap((each) => (each.startedAt === null && each.knownSince) || []),
@@ -57,7 +68,7 @@ export async function rebuildHistory(
     unlogged.map((held): Membership =>
       unstated(held) ? { group: held.group, expiresAt: null, expiryUnknown: true } : held,
     );
-  const at = Math.min(tx.now, Math.max(statedAt, changes.at(-1)?.at ?? 0));
+  const at = Math.min(now, Math.max(statedAt, changes.at(-1)?.at ?? 0));
   const implied = heldAt(replay(initial, changes), at);
   const after = stated && withExpiries(stated, implied).filter((held) => inForce(held, at));
   const differs = after !== null && stepsBetween(implied, after).length > 0;
@@ -68,17 +79,43 @@ export async function rebuildHistory(
     !!last &&
     last.at > statedAt - LAG_MS &&
     stepsBetween(last.before, after).length === 0;
+  let reconciliation: NewLogEntry | null = null;
   if (differs && !lagging) {
     const target = { accountId: holder.wiki === GLOBAL ? null : holder.id, userId };
-    await appendLog(tx, [
-      { kind: 'RECONCILIATION', wiki: holder.wiki, at, authority: null, target, details: { before: implied, after } },
-    ]);
+    reconciliation = {
+      kind: 'RECONCILIATION',
+      wiki: holder.wiki,
+      at,
+      authority: null,
+      target,
+      details: { before: implied, after },
+    };
     changes.push({ at, before: implied, after, selfGrant: null, found: true });
   }
   const intervals = replay(initial, changes, knownSince).map((interval) => ({
     ...interval,
-    endedAt: interval.endedAt ?? (inForce(interval, tx.now) ? null : interval.expiresAt),
+    endedAt: interval.endedAt ?? (inForce(interval, now) ? null : interval.expiresAt),
   }));
-  await replaceIntervals(tx, holder, intervals);
-  return !lagging;
+  return { intervals, reconciliation, explained, unsettled: lagging || doubted };
+}
+
+/** Replaces the intervals of accounts, or of users. Returns the ids of those that have to be read again. */
+export async function rebuildHistories(tx: Transaction, rebuilds: readonly Rebuild[]): Promise<number[]> {
+  if (rebuilds.length === 0) return [];
+  const holders = rebuilds.map(({ holder }) => holder);
+  const [rows, stored] = [await groupChangesOf(tx, holders), await findIntervals(tx, holders)];
+  const derived = rebuilds.map((rebuild, index) => ({
+    holder: rebuild.holder,
+    ...derive(rebuild, rows[index] ?? [], (rebuild.previous?.length && stored[index]) || [], tx.now),
+  }));
+  await withdrawLogEntries(
+    tx,
+    derived.flatMap(({ explained }) => explained),
+  );
+  await appendLog(
+    tx,
+    derived.flatMap(({ reconciliation }) => reconciliation ?? []),
+  );
+  await replaceIntervals(tx, derived);
+  return derived.flatMap(({ holder, unsettled }) => (unsettled ? holder.id : []));
 }

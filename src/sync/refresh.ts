@@ -19,7 +19,7 @@ export function storeBatches({ gateway }: RequestContext, batches: readonly [Wik
 
 /** Stores an account that holds no group, so that a token can refer to it and sync keeps it current. */
 export async function storeAccountOnDemand(context: RequestContext, wiki: Wiki, name: string): Promise<number> {
-  const source = context.gateway.wikiClients.reader(wiki.document, 'write');
+  const source = context.gateway.wikiClients.apiReader(wiki.document, 'write');
   await storeBatches(context, [[wiki, await fetchAccounts(source, [name], [], Date.now())]]);
   const account = await findAccount(context.db, wiki.id, name);
   if (!account) throw new Error('An adopted account was not stored.');
@@ -29,7 +29,7 @@ export async function storeAccountOnDemand(context: RequestContext, wiki: Wiki, 
 export async function storeUserOnDemand(context: RequestContext, name: string): Promise<number> {
   const wiki = context.farm.centralAuthWiki;
   if (wiki) {
-    const source = context.gateway.wikiClients.reader(wiki.document, 'write');
+    const source = context.gateway.wikiClients.apiReader(wiki.document, 'write');
     const batch = await fetchAccounts(source, [], [], Date.now());
     await storeBatches(context, [[wiki, { ...batch, users: await source.globalUsers([name]) }]]);
   }

@@ -5,14 +5,14 @@ import { stepsBetween } from '../policy/change-plan';
 import type { Wiki } from '../policy/farm';
 import { addBlocks, endBlocks, findUserBlocks, type BlockRecord } from '../store/blocks';
 import { sameDocument } from '../store/config';
-import { GLOBAL } from '../store/entities';
+import { GLOBAL, UserRow } from '../store/entities';
 import { findAccount, findUsers } from '../store/people';
-import { markAccountsStale, setUserHidden, updateUser } from '../store/people-writes';
+import { markAccountsStale, setUserHidden } from '../store/people-writes';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
 import type { SyncBatch } from './batch';
 import { globalGroupRenames } from './logged-changes';
-import { rebuildHistory } from './rebuild-history';
+import { rebuildHistories, type Rebuild } from './rebuild-history';
 import { ensureUsers } from './store-people';
 
 /** Stores locks, hiding and global memberships. */
@@ -20,6 +20,8 @@ export async function storeUsers(tx: Transaction, batch: SyncBatch, firstSync: b
   if (batch.users.size === 0) return;
   const users = await ensureUsers(tx, [...batch.users.keys()], (name) => batch.users.get(name) !== null);
   const groupRenames = await globalGroupRenames(tx);
+  const updates: Pick<UserRow, 'id' | 'locked' | 'remoteId' | 'observedAt'>[] = [];
+  const rebuilds: Rebuild[] = [];
   for (const user of users.values()) {
     if ((user.observedAt ?? 0) > batch.fetchedAt) continue;
     const remote = batch.users.get(user.name) ?? null;
@@ -28,13 +30,17 @@ export async function storeUsers(tx: Transaction, batch: SyncBatch, firstSync: b
       await setUserHidden(tx, user, hidden);
       await markAccountsStale(tx, user);
     }
-    const facts = remote && { locked: Number(remote.locked), remoteId: remote.id ?? user.remoteId };
-    await updateUser(tx, user.id, { ...facts, observedAt: batch.fetchedAt });
+    updates.push({
+      id: user.id,
+      locked: Number((remote ?? user).locked),
+      remoteId: remote?.id ?? user.remoteId,
+      observedAt: batch.fetchedAt,
+    });
     const regrouped =
       !!remote && stepsBetween(user.memberships, observedUser(remote, user, tx.now).memberships).length > 0;
     if (regrouped) await markAccountsStale(tx, user);
     if (!regrouped && user.observedAt !== 0 && !batch.rebuildAll) continue;
-    await rebuildHistory(tx, {
+    rebuilds.push({
       holder: { ...user, hidden, wiki: GLOBAL },
       userId: user.id,
       // A hidden user's groups cannot be read.
@@ -44,6 +50,8 @@ export async function storeUsers(tx: Transaction, batch: SyncBatch, firstSync: b
       groupRenames,
     });
   }
+  await tx.updateEach(UserRow, updates);
+  await rebuildHistories(tx, rebuilds);
 }
 
 /** Lists count the global blocks of stored users. A check asks the wiki. */

@@ -2,15 +2,21 @@ import type { LogFact, RemoteLogEntry } from '../mediawiki/model';
 import { parseRange } from '../policy/address';
 import type { Wiki } from '../policy/farm';
 import type { Authority, Instant } from '../policy/model';
-import { GLOBAL } from '../store/entities';
-import { appendLog, replaceLogEntry, type CopiedEntry, type NewLogEntry, type PersonIds } from '../store/log';
+import { GLOBAL, UserRow } from '../store/entities';
+import {
+  appendLog,
+  findCopies,
+  replaceLogEntry,
+  type CopiedEntry,
+  type NewLogEntry,
+  type PersonIds,
+} from '../store/log';
 import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
-import { findAccountsById, findUsers, findUsersById, type AccountRecord, type UserRecord } from '../store/people';
-import { updateUser } from '../store/people-writes';
-import { chunks } from '../store/sql';
+import { findUsersById } from '../store/people';
+import { addAccounts, addUsers, blankAccount, blankUser } from '../store/people-writes';
+import { findAccountRefs, findUserRefs, type AccountRef, type UserRef } from '../store/remote-ids';
 import type { Transaction } from '../store/transaction';
 import { accountOf, globalUserOf, isOfType, isUserName, logsForFarm, type SyncBatch } from './batch';
-import { ensureAccounts, ensureUsers } from './store-people';
 
 type CopiedFact = Exclude<LogFact, { type: 'hint' | 'redaction' }>;
 
@@ -33,9 +39,11 @@ const KINDS: Record<CopiedFact['type'], [LogKind, Authority]> = {
 /** What the stored entries bear on. */
 export interface Touched {
   /** Accounts whose groups they change, with the time of the latest entry. */
-  accounts: Map<number, { account: AccountRecord; at: number }>;
+  accounts: Map<number, Instant>;
   /** Global users who have to be read again. */
   users: Set<string>;
+  /** Global users who hold a local group, and have never been read. */
+  newHolders: string[];
   /** A global group or a wiki set has changed. */
   definitions: boolean;
   /** Someone's global groups have changed, which can show or hide what is known of a group's wiki set. */
@@ -57,16 +65,14 @@ export function isCopied(wiki: Wiki, entry: RemoteLogEntry): boolean {
   return copiedFact(wiki, entry) !== null;
 }
 
-function personIds(account: AccountRecord | undefined): PersonIds | null {
-  return account ? { accountId: account.id, userId: account.user?.id ?? null } : null;
+function personIds(account: AccountRef | undefined): PersonIds | null {
+  return account ? { accountId: account.id, userId: account.userId } : null;
 }
 
 /** The stored people whom a wiki's entries name. */
 class People {
-  users = new Map<string, UserRecord>();
-  /** Those who were stored only because of these entries. */
-  newUsers = new Set<string>();
-  readonly accounts = new Map<Wiki, ReadonlyMap<string, AccountRecord>>();
+  private users = new Map<string, UserRef>();
+  private readonly accounts = new Map<Wiki, Map<string, AccountRef>>();
 
   constructor(private readonly wiki: Wiki) {}
 
@@ -74,34 +80,44 @@ class People {
     return (targetWiki !== null && this.wiki.farm.byRemoteId.get(targetWiki)) || this.wiki;
   }
 
-  async load(
-    tx: Transaction,
-    log: readonly RemoteLogEntry[],
-    locals: ReadonlyMap<string, AccountRecord>,
-  ): Promise<this> {
-    const names = new Map<Wiki, string[]>();
+  /** Whoever is not stored gets a row: an account that is stale, or a user who is locked if the log says so. */
+  async load(tx: Transaction, log: readonly RemoteLogEntry[], locks: ReadonlyMap<string, boolean>): Promise<this> {
+    const names = new Map([[this.wiki, new Set(log.map(({ performer }) => performer).filter(isUserName))]]);
     for (const entry of log) {
       const [home, name] = [this.homeOf(entry), accountOf(entry)];
-      if (name && (home !== this.wiki || !locals.has(name)))
-        (names.get(home) ?? names.set(home, []).get(home))?.push(name);
+      if (name) names.set(home, (names.get(home) ?? new Set<string>()).add(name));
     }
-    for (const [home, wanted] of names) this.accounts.set(home, await ensureAccounts(tx, home, wanted));
-    this.accounts.set(this.wiki, new Map([...locals, ...(this.accounts.get(this.wiki) ?? [])]));
+    for (const [home, wanted] of names) {
+      const found = await findAccountRefs(tx, home.id, [...wanted]);
+      const missing = [...wanted].filter((name) => !found.has(name));
+      for (const row of await addAccounts(
+        tx,
+        missing.map((name) => ({ ...blankAccount(home.id, name, null), stale: 1 })),
+      ))
+        found.set(row.name, row);
+      this.accounts.set(home, found);
+    }
     const userNames = logsForFarm(this.wiki) ? [...new Set(log.flatMap((entry) => globalUserOf(entry) ?? []))] : [];
-    for (const chunk of chunks(userNames, 2000)) {
-      const found = await findUsers(tx, chunk);
-      for (const [index, name] of chunk.entries()) if (!found[index]) this.newUsers.add(name);
-    }
-    this.users = await ensureUsers(tx, userNames);
+    this.users = await findUserRefs(tx, userNames);
+    const missing = userNames.filter((name) => !this.users.has(name));
+    for (const row of await addUsers(
+      tx,
+      missing.map((name) => ({ ...blankUser(name), locked: Number(!!locks.get(name)) })),
+    ))
+      this.users.set(row.name, row);
     return this;
   }
 
-  account(entry: RemoteLogEntry): AccountRecord | undefined {
+  performer({ performer }: RemoteLogEntry): AccountRef | undefined {
+    return this.accounts.get(this.wiki)?.get(performer ?? '');
+  }
+
+  account(entry: RemoteLogEntry): AccountRef | undefined {
     return this.accounts.get(this.homeOf(entry))?.get(accountOf(entry) ?? '');
   }
 
-  user(entry: RemoteLogEntry): UserRecord | undefined {
-    return this.users.get(globalUserOf(entry) ?? '');
+  user(name: string | null): UserRef | undefined {
+    return this.users.get(name ?? '');
   }
 }
 
@@ -114,7 +130,7 @@ function ourEntry(
 ): NewLogEntry {
   const [kind, authority] = KINDS[type];
   const { target, performer } = entry;
-  const [home, account, user] = [people.homeOf(entry), people.account(entry), people.user(entry)];
+  const [home, account, user] = [people.homeOf(entry), people.account(entry), people.user(globalUserOf(entry))];
   const selfGrant = (type === 'groups' || type === 'globalGroups') && performer !== null && performer === target;
   return {
     kind,
@@ -122,7 +138,7 @@ function ourEntry(
     loggedOn: wiki.id,
     at: Math.min(entry.at, now),
     authority: home === wiki ? authority : 'INTERWIKI',
-    performer: type === 'autopromotion' ? null : personIds(people.accounts.get(wiki)?.get(performer ?? '')),
+    performer: type === 'autopromotion' ? null : personIds(people.performer(entry)),
     target: user ? { accountId: null, userId: user.id } : personIds(account),
     subject: account || user || target === null ? undefined : (parseRange(target, 'any').range?.text ?? target),
     groups: type === 'groupDefinition' && target !== null ? [target] : undefined,
@@ -136,34 +152,47 @@ function ourEntry(
 
 async function touchFormerTarget(tx: Transaction, copy: CopiedEntry, touched: Touched): Promise<void> {
   touched.definitions ||= copy.kind === 'GLOBAL_GROUP_DEFINITION' || copy.kind === 'WIKI_SET';
-  if (copy.targetAccountId !== null) {
-    for (const account of await findAccountsById(tx, [copy.targetAccountId]))
-      touched.accounts.set(account.id, { account, at: 0 });
-  } else for (const { name } of await findUsersById(tx, [copy.targetUserId ?? 0])) touched.users.add(name);
+  if (copy.targetAccountId !== null) touched.accounts.set(copy.targetAccountId, 0);
+  else for (const { name } of await findUsersById(tx, [copy.targetUserId ?? 0])) touched.users.add(name);
+}
+
+/** By name, whether the last of these entries about a lock leaves the user locked. */
+function locksIn(log: readonly RemoteLogEntry[]): Map<string, boolean> {
+  const about = log.filter((entry) => isOfType(entry, 'lock', 'unlock'));
+  return new Map(about.map((entry) => [globalUserOf(entry) ?? '', isOfType(entry, 'lock')]));
 }
 
 /**
- * Copies a wiki's entries into our log, or brings our copies into line with what the wiki now hides or shows.
- * `locals` are its own accounts that they name.
+ * Most who were ever locked or globally blocked hold nothing, and are not read until someone asks about them.
+ * For a lock, the central wiki's log decides meanwhile. Another wiki's may be read out of turn, so it only says whom to read.
  */
-export async function storeLog(
-  tx: Transaction,
-  wiki: Wiki,
-  batch: SyncBatch,
-  copies: ReadonlyMap<number, CopiedEntry>,
-  locals: ReadonlyMap<string, AccountRecord>,
-): Promise<Touched> {
-  const touched: Touched = { accounts: new Map(), users: new Set(), definitions: false, members: false, anyone: false };
+function needsReading(wiki: Wiki, entry: RemoteLogEntry, { observedAt, remoteId }: UserRef): boolean {
+  if (isOfType(entry, 'lock', 'unlock')) return observedAt !== null || wiki.id !== wiki.farm.central?.id;
+  return isOfType(entry, 'globalGroups') || observedAt !== null || remoteId !== null;
+}
+
+/** Copies a wiki's entries into our log, or brings our copies into line with what the wiki now hides or shows. */
+export async function storeLog(tx: Transaction, wiki: Wiki, batch: SyncBatch): Promise<Touched> {
+  const touched: Touched = {
+    accounts: new Map(),
+    users: new Set(),
+    newHolders: [],
+    definitions: false,
+    members: false,
+    anyone: false,
+  };
+  const copies = await findCopies(
+    tx,
+    wiki.id,
+    batch.log.map(({ id }) => id),
+  );
   const log = batch.log
     .filter((entry) => batch.wholeLogs || copies.get(entry.id)?.hiddenParts !== hiddenPartsOf(entry))
     .sort((a, b) => a.at - b.at || a.id - b.id);
-  const people = await new People(wiki).load(
-    tx,
-    log.filter((entry) => isCopied(wiki, entry)),
-    locals,
-  );
+  const copied = log.filter((entry) => isCopied(wiki, entry));
+  const locks = locksIn(copied.filter(({ id }) => !copies.has(id)));
+  const people = await new People(wiki).load(tx, copied, locks);
   const added: NewLogEntry[] = [];
-  const lockedByLog = new Map<UserRecord, boolean>();
   for (const entry of log) {
     const [copy, fact, hiddenParts] = [copies.get(entry.id), copiedFact(wiki, entry), hiddenPartsOf(entry)];
     const isNews = entry.at >= (batch.newsSince ?? 0);
@@ -182,7 +211,7 @@ export async function storeLog(
       continue;
     }
     const ours = ourEntry(wiki, entry, fact, people, tx.now);
-    const [account, user] = [people.account(entry), people.user(entry)];
+    const [account, user] = [people.account(entry), people.user(globalUserOf(entry))];
     if (copy) {
       const sameTarget = user ? copy.targetUserId === user.id : copy.targetAccountId === (account?.id ?? null);
       if (sameTarget && copy.hiddenParts === hiddenParts) continue;
@@ -190,17 +219,19 @@ export async function storeLog(
       await touchFormerTarget(tx, copy, touched);
     } else added.push(ours);
 
-    if (account && isOfType(entry, 'groups', 'autopromotion'))
-      touched.accounts.set(account.id, { account, at: entry.at });
+    if (account && isOfType(entry, 'groups', 'autopromotion')) touched.accounts.set(account.id, entry.at);
     touched.definitions ||= isOfType(entry, 'groupDefinition', 'wikiSet');
     touched.members ||= isNews && fact.type === 'globalGroups';
     touched.anyone ||= isNews && !copy && entry.target === null && !isOfType(entry, 'block', 'unblock');
-    // Most who were ever locked or globally blocked hold nothing. They are not read until someone asks about them.
-    if (user && (isNews || fact.type === 'globalGroups' || !people.newUsers.has(user.name)))
-      touched.users.add(user.name);
-    else if (user && isOfType(entry, 'lock', 'unlock')) lockedByLog.set(user, fact.type === 'lock');
+    if (user && (isNews || copy || needsReading(wiki, entry, user))) touched.users.add(user.name);
   }
   await appendLog(tx, added);
-  for (const [{ id }, locked] of lockedByLog) if (locked) await updateUser(tx, id, { locked: 1 });
+  const relocked = [...locks].flatMap(([name, locked]) => {
+    const user = people.user(name);
+    return user && !touched.users.has(name) && user.locked !== Number(locked)
+      ? { id: user.id, locked: Number(locked) }
+      : [];
+  });
+  await tx.updateEach(UserRow, relocked);
   return touched;
 }

@@ -1,9 +1,12 @@
 import { isAttached, observationOf } from '../farm/observed';
-import type { RemoteAccount } from '../mediawiki/model';
+import type { Activity, RemoteAccount } from '../mediawiki/model';
 import { sameTerms } from '../policy/block-terms';
 import type { Wiki } from '../policy/farm';
+import type { Instant } from '../policy/model';
 import { addBlocks, endBlocks, findAccountBlocks, type NewBlock } from '../store/blocks';
 import { sameDocument } from '../store/config';
+import { addActivityDue, PRIORITY, removeDue } from '../store/due';
+import { AccountRow, UserRow, type ActivityDueRow } from '../store/entities';
 import { findAccount, findAccounts, findUser, findUsers, type AccountRecord, type UserRecord } from '../store/people';
 import {
   addAccounts,
@@ -15,7 +18,7 @@ import {
   setAttachmentAndHiding,
   setUserHidden,
   updateAccount,
-  updateUser,
+  type AccountChanges,
 } from '../store/people-writes';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
@@ -58,6 +61,8 @@ export function ensureAccounts(
   wiki: Wiki,
   names: readonly string[],
   needed?: (name: string) => boolean,
+  /** Whom the new ones are attached to. */
+  owners?: ReadonlyMap<string, UserRecord>,
 ): Promise<Map<string, AccountRecord>> {
   return ensure(
     names,
@@ -69,10 +74,16 @@ export function ensureAccounts(
     (chunk) =>
       addAccounts(
         tx,
-        chunk.map((name) => ({ ...blankAccount(wiki.id, name, null), stale: 1 })),
+        chunk.map((name) => ({ ...blankAccount(wiki.id, name, owners?.get(name) ?? null), stale: 1 })),
       ),
     needed,
   );
+}
+
+export function latestActivity(known: Activity, seen: Activity | undefined): Omit<Activity, 'complete'> {
+  const latest = (key: 'lastEditAt' | 'lastActionAt'): Instant | null =>
+    Math.max(known[key] ?? 0, seen?.[key] ?? 0) || null;
+  return { lastEditAt: latest('lastEditAt'), lastActionAt: latest('lastActionAt') };
 }
 
 /** Something read later, such as after a change through the gateway, has already been stored. */
@@ -80,11 +91,11 @@ export function hasNewerData(account: AccountRecord, { fetchedAt }: SyncBatch): 
   return (account.observation?.at ?? 0) > fetchedAt;
 }
 
-/** An account also tells the id of its global user, and whether CentralAuth hides them. */
-async function storeOwner(tx: Transaction, remote: RemoteAccount, user: UserRecord | null): Promise<void> {
+/** An account also tells whether CentralAuth hides its global user. */
+async function storeOwnerHiding(tx: Transaction, remote: RemoteAccount, user: UserRecord | null): Promise<void> {
   const owner = remote.ownerHidden ? await findUser(tx, remote.name) : remote.centralId !== null && user;
   if (!owner) return;
-  if (user && user.remoteId !== remote.centralId) await updateUser(tx, user.id, { remoteId: remote.centralId });
+
   if (owner.hidden === remote.ownerHidden) return;
   await setUserHidden(tx, owner, (owner.hidden = remote.ownerHidden));
   await markUserStale(tx, owner.name);
@@ -99,18 +110,29 @@ export async function storeAccounts(
   // A name that is missing gets a row only if a log entry needs one to refer to.
   const logged = new Set(batch.log.flatMap((entry) => [entry.performer, accountOf(entry)]));
   const names = [...batch.accounts.keys()];
-  const accounts = await ensureAccounts(tx, wiki, names, (name) => !!batch.accounts.get(name) || logged.has(name));
   const attached = [...batch.accounts.values()].flatMap((remote) =>
     remote && isAttached(wiki, remote) ? remote.name : [],
   );
   const users = await ensureUsers(tx, attached);
-
+  const accounts = await ensureAccounts(
+    tx,
+    wiki,
+    names,
+    (name) => !!batch.accounts.get(name) || logged.has(name),
+    users,
+  );
+  const updates: (AccountChanges & { id: number })[] = [];
+  const ownerIds: Pick<UserRow, 'id' | 'remoteId'>[] = [];
+  const activityDue: ActivityDueRow[] = [];
+  const activityKnown: number[] = [];
   for (const account of accounts.values()) {
     if (hasNewerData(account, batch)) continue;
     const remote = batch.accounts.get(account.name);
     const user = remote ? (users.get(account.name) ?? null) : account.user;
     const hiddenLocally = !remote || remote.hidden;
-    if (remote) await storeOwner(tx, remote, user);
+    if (remote?.centralId && user && user.remoteId !== remote.centralId)
+      ownerIds.push({ id: user.id, remoteId: remote.centralId });
+    if (remote) await storeOwnerHiding(tx, remote, user);
     if (user?.id !== account.user?.id || hiddenLocally !== account.hiddenLocally)
       await setAttachmentAndHiding(tx, account, user, hiddenLocally);
     Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden });
@@ -119,19 +141,25 @@ export async function storeAccounts(
       continue;
     }
     const seen = batch.activity.get(account.name);
-    const latest = (key: 'lastEditAt' | 'lastActionAt'): number | null =>
-      Math.max(account[key] ?? 0, seen?.[key] ?? 0) || null;
     const facts = {
       remoteId: remote.id,
       editCount: remote.editCount,
       registeredAt: remote.registeredAt,
-      lastEditAt: latest('lastEditAt'),
-      lastActionAt: latest('lastActionAt'),
+      ...latestActivity(account, seen),
     };
     const observation = {
       ...observationOf(wiki, remote, user, batch.fetchedAt),
       activityRead: seen?.complete ?? account.observation?.activityRead,
     };
+    if (seen?.complete) activityKnown.push(account.id);
+    else if (!observation.activityRead && remote.memberships.length > 0) {
+      const privileged = remote.memberships.some(({ group }) => wiki.policy.isPrivileged(group));
+      activityDue.push({
+        accountId: account.id,
+        wiki: wiki.id,
+        priority: PRIORITY[privileged ? 'privileged' : 'other'],
+      });
+    }
     const unchanged =
       batch.whole &&
       !account.stale &&
@@ -144,8 +172,12 @@ export async function storeAccounts(
       ) &&
       Object.entries(facts).every(([key, value]) => account[key as keyof typeof facts] === value);
     const flags = { ownerHidden: Number(remote.ownerHidden), emailConfirmed: Number(remote.emailable) };
-    if (!unchanged) await updateAccount(tx, account.id, { ...facts, ...flags, ...observationColumns(observation) });
+    if (!unchanged) updates.push({ id: account.id, ...facts, ...flags, ...observationColumns(observation) });
   }
+  await tx.updateEach(AccountRow, updates);
+  await tx.updateEach(UserRow, ownerIds);
+  await addActivityDue(tx, activityDue);
+  await removeDue(tx, 'activity_due', activityKnown);
   return accounts;
 }
 

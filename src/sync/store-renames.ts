@@ -2,7 +2,7 @@ import { isAttached } from '../farm/observed';
 import type { RemoteLogEntry } from '../mediawiki/model';
 import type { Wiki } from '../policy/farm';
 import { GLOBAL } from '../store/entities';
-import { entriesAbout } from '../store/log';
+import { entriesAbout, findCopies } from '../store/log';
 import type { HolderKey } from '../store/memberships';
 import { mergeAccount, mergeUser } from '../store/merges';
 import {
@@ -27,9 +27,9 @@ import {
 import { accountsByRemoteId, usersByRemoteId } from '../store/remote-ids';
 import { chunks } from '../store/sql';
 import type { Transaction } from '../store/transaction';
-import { logsForFarm, type SyncBatch } from './batch';
-import { OVERLAP_MS } from './fetch-log';
-import { rebuildHistory } from './rebuild-history';
+import { isOfType, logsForFarm, type SyncBatch } from './batch';
+import { OVERLAP_MS } from './news';
+import { rebuildHistories } from './rebuild-history';
 import { ensureAccounts, hasNewerData } from './store-people';
 
 // People are matched by their wiki's ids, so that history follows a rename whether or not it was logged.
@@ -56,13 +56,10 @@ async function freeAccountName(tx: Transaction, account: AccountRecord, name: st
   if (!other || other.id === account.id) return;
   if (other.remoteId === null) {
     await mergeAccount(tx, other, account.id);
-    await rebuildHistory(tx, {
-      holder: account,
-      userId: account.user?.id ?? null,
-      stated: null,
-      statedAt: tx.now,
-      previous: account.memberships,
-    });
+    const userId = account.user?.id ?? null;
+    await rebuildHistories(tx, [
+      { holder: account, userId, stated: null, statedAt: tx.now, previous: account.memberships },
+    ]);
     await updateAccount(tx, account.id, { stale: 1 });
   } else await parkAccount(tx, other);
 }
@@ -167,14 +164,17 @@ async function renameByLog(tx: Transaction, wiki: Wiki, { fact, at }: RemoteLogE
 }
 
 /** Moves what is stored to the present names. For someone whose id is not known, a new log entry tells. */
-export async function storeRenames(
-  tx: Transaction,
-  wiki: Wiki,
-  batch: SyncBatch,
-  fresh: readonly RemoteLogEntry[],
-): Promise<void> {
+export async function storeRenames(tx: Transaction, wiki: Wiki, batch: SyncBatch): Promise<void> {
   // An entry from the overlap with the last sync has had its effect, even if it was not copied.
-  for (const entry of fresh) if (entry.at >= (batch.newsSince ?? 0) + OVERLAP_MS) await renameByLog(tx, wiki, entry);
+  const renames = batch.log.filter(
+    (entry) => isOfType(entry, 'rename') && entry.at >= (batch.newsSince ?? 0) + OVERLAP_MS,
+  );
+  const known = await findCopies(
+    tx,
+    wiki.id,
+    renames.map(({ id }) => id),
+  );
+  for (const entry of renames) if (!known.has(entry.id)) await renameByLog(tx, wiki, entry);
   await renameById(tx, wiki, batch);
   for (const [home, read] of batch.elsewhere ?? []) {
     await renameById(tx, home, read);

@@ -1,33 +1,87 @@
+import { OPERATOR } from '../farm/caller';
+import type { Gateway } from '../farm/gateway';
+import type { Pass } from '../farm/pass';
+import type { RequestContext } from '../farm/request-context';
+import { WikiError } from '../mediawiki/errors';
 import type { SetAside } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
-import type { Instant } from '../policy/model';
+import type { SyncStateRow } from '../store/entities';
 import { findAccounts, type AccountRecord } from '../store/people';
 import { chunks, type Db } from '../store/sql';
-
-/**
- * - `follow` reads what the logs and the recent changes point to.
- * - `confirm` also reads the policy and every stored account, which finds what no public log shows.
- * - `full` also reads the logs from their start.
- */
-export type SyncDepth = 'follow' | 'confirm' | 'full';
+import { updateUnderLease } from '../store/sync-state';
+import type { Transaction } from '../store/transaction';
 
 export interface SyncContext {
+  gateway: Gateway;
   db: Db;
+  /** As it was last stored. */
   wiki: Wiki;
   source: WikiSource;
   /** Any connected wiki, this one included. */
   sourceOf(this: void, wiki: Wiki): WikiSource;
-  depth: SyncDepth;
-  /** How far the logs had been read; null before the first sync. */
-  readUpTo: Instant | null;
-  fetchedAt: Instant;
+  /** Who holds the wiki's lease. */
+  owner: string;
+  /** As it was last stored. */
+  state: SyncStateRow;
+  pass: Pass | null;
   setAside: SetAside[];
+  /** How many accounts have been read. */
+  accountsRead: number;
+  /** An entry has hidden whom it is about, so only a pass can find what it changed. */
+  passNeeded: boolean;
   onStep(step: string): void;
 }
 
+export const LEASE_MS = 15_000;
+
+/** The lease has passed to another gateway, or the wiki has moved. */
+export class LeaseLost extends Error {}
+
+/** With more than this, the fault is the wiki's and not the items'. */
+export const MOST_SET_ASIDE = 20;
+
+export function distinctItems(items: readonly SetAside[]): SetAside[] {
+  return [...new Map(items.map((item) => [`${item.kind} ${item.name}`, item])).values()];
+}
+
+export function requireFewSetAside({ setAside }: SyncContext): void {
+  const items = distinctItems(setAside);
+  if (items.length > MOST_SET_ASIDE)
+    throw new WikiError('garbled', `${items.length} items could not be read. The first: ${items[0]?.cause}`);
+}
+
+/** Writes progress. Without the lease, it undoes the transaction. */
+export async function saveState(tx: Transaction, sync: SyncContext, changes: Partial<SyncStateRow>): Promise<void> {
+  if (!(await updateUnderLease(tx, sync.wiki.id, sync.owner, { ...changes, leaseUntil: tx.now + LEASE_MS })))
+    throw new LeaseLost();
+  Object.assign(sync.state, changes);
+}
+
+/** Stores one step of a sync, with how far its pass has got. A pass's own steps give way to other writes. */
+export function storeStep<T>(
+  sync: SyncContext,
+  write: 'write' | 'writeInBackground',
+  work: (tx: Transaction, locked: RequestContext) => Promise<T>,
+): Promise<T> {
+  const { gateway } = sync;
+  requireFewSetAside(sync);
+  return gateway.store[write](async (tx) => {
+    if (gateway.wikiClients.closed) throw new WikiError('unavailable', 'the gateway is stopping');
+    const locked = await gateway.contextWithin(tx, OPERATOR);
+    const current = locked.farm.wikis.get(sync.wiki.id);
+    if (!current || current.document.api !== sync.wiki.document.api) throw new LeaseLost();
+    sync.wiki = current;
+    const result = await work(tx, locked);
+    await saveState(tx, sync, {
+      pass: sync.pass && JSON.stringify({ ...sync.pass, setAside: distinctItems(sync.setAside) }),
+    });
+    return result;
+  });
+}
+
 export async function storedOf(
-  { db, wiki }: SyncContext,
+  { db, wiki }: Pick<SyncContext, 'db' | 'wiki'>,
   names: Iterable<string>,
 ): Promise<Map<string, AccountRecord>> {
   const stored = new Map<string, AccountRecord>();

@@ -1,27 +1,28 @@
 import { OPERATOR } from '../farm/caller';
 import type { Gateway } from '../farm/gateway';
 import type { GatewayServices, RequestContext } from '../farm/request-context';
-import { unlessDown } from '../mediawiki/errors';
-import type { RemoteUser } from '../mediawiki/model';
+import { unlessDown, WikiError } from '../mediawiki/errors';
+import type { Definitions, RemoteUser } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
-import type { Farm } from '../policy/farm';
+import type { Farm, Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { sameDocument, writeConfig } from '../store/config';
 import { GLOBAL } from '../store/entities';
 import { everHolders } from '../store/memberships';
 import { findUsers, globalMemberNames } from '../store/people';
 import { markUserStale } from '../store/people-writes';
-import { staleUserNames, unreadHolderNames } from '../store/remote-ids';
+import { staleUsers } from '../store/remote-ids';
 import { chunks, type Db } from '../store/sql';
 import { emptyBatch, fetchGlobalBlocks, type SyncBatch } from './batch';
 import { globalGroupRenames } from './logged-changes';
 import { storeBatch } from './store-batch';
+import type { Touched } from './store-log';
 import type { SyncContext } from './sync-context';
-import { ourGlobalGroups, ourWikiSets, type Definitions, type RightsProbe } from './wiki-sets';
+import { ourGlobalGroups, ourWikiSets, type RightsProbe } from './wiki-sets';
 
 // Stewards act from any wiki, so every sync can end here: global users and groups are read from the central wiki.
 
-export interface GlobalSync extends Pick<SyncContext, 'setAside' | 'onStep'> {
+export interface GlobalSync extends Pick<SyncContext, 'setAside'> {
   source: WikiSource;
   /** Look whether a global group or a wiki set has changed. */
   definitions: boolean;
@@ -29,8 +30,7 @@ export interface GlobalSync extends Pick<SyncContext, 'setAside' | 'onStep'> {
   members: boolean;
   /** Users to read besides those who are stale. */
   names: Iterable<string>;
-  /** Also read whoever holds a local group and was last read before this. */
-  holdersBefore: Instant;
+
   firstSync: boolean;
   rebuildAll: boolean;
 }
@@ -42,14 +42,16 @@ function rightsProbe({ wikiClients }: GatewayServices): RightsProbe {
   const answers = new Map<string, ReturnType<RightsProbe>>();
   return (wiki, name) => {
     const key = `${wiki.id}\n${name}`;
-    const answer = answers.get(key) ?? unlessDown(wikiClients.reader(wiki.document, 'aside').globalRights(name));
+    const answer = answers.get(key) ?? unlessDown(wikiClients.reader(wiki, 'aside').globalRights(name));
     answers.set(key, answer);
     return answer;
   };
 }
 
-function sameAsStored(farm: Farm, definitions: Definitions): boolean {
-  const rights = [...farm.config.globalGroups].map(([name, group]) => [name, group.rights]);
+export function sameAsStored(farm: Farm, definitions: Definitions): boolean {
+  const { globalGroups } = farm.config;
+  if ([...(definitions.setOf ?? [])].some(([name, set]) => globalGroups.get(name)?.wikiSet !== set)) return false;
+  const rights = [...globalGroups].map(([name, group]) => [name, group.rights]);
   return (
     sameDocument(rights.sort(), [...definitions.groups].sort()) &&
     sameDocument(Object.fromEntries(farm.config.wikiSets), Object.fromEntries(ourWikiSets(farm, definitions)))
@@ -63,7 +65,7 @@ async function syncDefinitions(
 ): Promise<Map<string, RemoteUser> | null> {
   const { source } = sync;
   if (!sync.definitions && !sync.members) return null;
-  const definitions = { groups: await source.globalGroups(), sets: await source.wikiSets() };
+  const definitions = await source.definitions();
   if (!sync.members && sameAsStored(farm, definitions)) return null;
   const members = await source.globalMembers([...definitions.groups.keys()]);
   const globalGroups = await ourGlobalGroups(db, farm, definitions, [...members.values()], rightsProbe(gateway));
@@ -99,17 +101,26 @@ async function readUsers(
   return users;
 }
 
+/** Reads users with their global blocks. `listed` are members who have just been read. */
+export async function readUserBatch(
+  db: Db,
+  source: WikiSource,
+  central: Wiki,
+  names: string[],
+  listed: { at: Instant; members: Map<string, RemoteUser> } | null,
+): Promise<SyncBatch> {
+  const batch = emptyBatch(listed?.at ?? Date.now());
+  batch.users = await readUsers(db, source, names, listed?.members ?? null);
+  return { ...batch, globalBlocks: await fetchGlobalBlocks(source, central, [...batch.users.keys()]) };
+}
+
 export async function syncGlobal(gateway: Gateway, sync: GlobalSync): Promise<void> {
   const context = await gateway.operatorContext();
   const { db, farm } = context;
   const central = farm.centralAuthWiki;
   if (!central) return;
   const { source, firstSync, rebuildAll } = sync;
-  const store = (batch: SyncBatch): Promise<unknown> =>
-    gateway.store.write((tx) => storeBatch(tx, central, batch, firstSync));
-
-  sync.onStep('global groups');
-  const listedAt = Date.now();
+  const at = Date.now();
   const named = (await findUsers(db, [...sync.names])).filter((user) => user !== null);
   // What is known of a group's wiki set rests on its members.
   const members = await syncDefinitions(context, {
@@ -117,24 +128,49 @@ export async function syncGlobal(gateway: Gateway, sync: GlobalSync): Promise<vo
     members: sync.members || named.some(({ memberships }) => memberships.length > 0),
   });
   // Where the wiki can give many users at once, that also gives their expiries.
-  const batches = central.document.reported?.batchesGlobalUsers;
+  const usable =
+    members && (await source.batchSizes()).users === 1 && !sync.setAside.some(({ kind }) => kind === 'group');
+  const read = async (names: string[]): Promise<void> => {
+    const batch = { ...(await readUserBatch(db, source, central, names, usable ? { at, members } : null)), rebuildAll };
+    if (batch.users.size > 0) await gateway.store.write((tx) => storeBatch(tx, central, batch, firstSync));
+  };
   const names = new Set([
     ...named.map(({ name }) => name),
-    ...(await staleUserNames(db)),
     ...(members ? [...members.keys(), ...(await globalMemberNames(db))] : []),
-    ...(await unreadHolderNames(db, members && batches ? listedAt : sync.holdersBefore)),
   ]);
-  const listed = batches || sync.setAside.some(({ kind }) => kind === 'group') ? null : members;
-  for (const [index, chunk] of chunks([...names], USERS_AT_ONCE).entries()) {
-    sync.onStep(`global users ${index * USERS_AT_ONCE}/${names.size}`);
-    const fetchedAt = listed ? listedAt : Date.now();
-    const users = await readUsers(db, source, chunk, listed);
-    const globalBlocks = await fetchGlobalBlocks(source, central, [...users.keys()]);
-    if (users.size > 0) await store({ ...emptyBatch(fetchedAt), users, globalBlocks, rebuildAll });
-  }
-  if (members && central.hasGlobalBlocking) {
-    const others = (await unreadHolderNames(db, listedAt)).filter((name) => !names.has(name));
-    if (others.length > 0)
-      await store({ ...emptyBatch(Date.now()), globalBlocks: await fetchGlobalBlocks(source, central, others) });
-  }
+  for (const chunk of chunks([...names], USERS_AT_ONCE)) await read(chunk);
+  for (
+    let after = 0, stale;
+    (stale = await staleUsers(db, after, USERS_AT_ONCE)).length > 0;
+    after = stale.at(-1)?.id ?? after
+  )
+    await read(stale.flatMap(({ name }) => (names.has(name) ? [] : name)));
+}
+
+/** After following: reads the global users and groups that are now in doubt. `seen` is what the central wiki has just said. */
+export async function followGlobal(
+  sync: SyncContext,
+  touched: Touched | null,
+  seen: Definitions | undefined,
+): Promise<void> {
+  const { gateway } = sync;
+  const { farm } = await gateway.operatorContext();
+  const central = farm.centralAuthWiki;
+  const isCentral = central?.id === sync.wiki.id;
+  if (!central || (!isCentral && (!touched || central.document.historySince === null))) return;
+  const setAside = isCentral ? sync.setAside : [];
+  await syncGlobal(gateway, {
+    source: isCentral
+      ? sync.source
+      : gateway.wikiClients.reader(central, 'aside').forSync((item) => setAside.push(item)),
+    setAside,
+    definitions: isCentral && !(seen && sameAsStored(farm, seen)),
+    members: !!touched && (touched.definitions || touched.members || touched.anyone),
+    names: touched ? [...touched.users, ...touched.newHolders] : [],
+    firstSync: central.document.historySince === null,
+    rebuildAll: !!touched?.definitions,
+  }).catch((error: unknown) => {
+    // The users stay stale, and the central wiki's own sync takes them up or says why it cannot.
+    if (isCentral || !(error instanceof WikiError)) throw error;
+  });
 }

@@ -6,20 +6,15 @@ import type { SyncStateRow } from '../store/entities';
 import { StoreError } from '../store/errors';
 import { takeLease, updateUnderLease } from '../store/sync-state';
 import { markPrivate, needsBotPassword } from './connect';
+import type { Poll } from './follow';
+import { LEASE_MS, LeaseLost } from './sync-context';
 import { syncUnderLease, type SyncOptions, type SyncResult } from './sync-wiki';
-
-export const LEASE_MS = 15_000;
 
 /** Syncs one wiki, unless another gateway is at it. */
 export async function syncWiki(gateway: Gateway, id: string, options: SyncOptions): Promise<SyncResult> {
   const { store } = gateway;
   const owner = randomUUID();
-  const state = await store.writeWithoutRevision(async (tx) => {
-    const taken = await takeLease(tx, id, owner, LEASE_MS);
-    if (taken && (taken.attemptedAt ?? 0) + (options.restMs ?? 0) <= tx.now) return taken;
-    tx.discard();
-    return null;
-  });
+  const state = await store.writeWithoutRevision((tx) => takeLease(tx, id, owner, LEASE_MS));
   if (!state) return { status: 'busy' };
 
   const update = (changes: Partial<SyncStateRow>): Promise<boolean> =>
@@ -28,12 +23,11 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     () => void update({ leaseUntil: Date.now() + LEASE_MS }).catch(() => undefined),
     LEASE_MS / 3,
   );
-  const attempt = async (): Promise<SyncResult> => {
-    const context = await gateway.operatorContext();
-    const wiki = context.farm.wikis.get(id);
+  const attempt = async (polled?: Poll): Promise<SyncResult> => {
+    const wiki = (await gateway.operatorContext()).farm.wikis.get(id);
     if (!wiki?.connected) throw new InputError(`${id} is not a connected wiki.`);
     try {
-      return await syncUnderLease(gateway, context, wiki, state, owner, options);
+      return await syncUnderLease(gateway, wiki, state, owner, { ...options, polled });
     } catch (error) {
       if (!(error instanceof WikiError) || error.fault !== 'private') throw error;
       if (wiki.document.visibility === 'private') throw needsBotPassword(id);
@@ -42,8 +36,9 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     }
   };
   try {
-    return await attempt();
+    return await attempt(options.polled);
   } catch (thrown) {
+    if (thrown instanceof LeaseLost) return { status: 'busy' };
     const error = withWikiName(id, thrown);
     const isExpected = error instanceof WikiError || error instanceof InputError || error instanceof StoreError;
     const message = isExpected ? error.message : `${id}: the sync failed; see the gateway's log.`;

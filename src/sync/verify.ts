@@ -4,8 +4,8 @@ import { difference } from '../policy/difference';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { visitorDifferences } from '../policy/uncertainty';
-import { findAccounts, storedAccountNames } from '../store/people';
-import { chunks } from '../store/sql';
+import { findAccounts } from '../store/people';
+import { storedAccountNames } from '../store/remote-ids';
 import { isUserName } from './batch';
 
 export type Cause = 'automaticGroup' | 'extension' | 'revocation' | 'inheritance' | 'wikiSet' | 'visitors';
@@ -78,7 +78,7 @@ export async function verifyWiki(
   context: RequestContext,
   wiki: Wiki,
 ): Promise<{ accounts: number; findings: Finding[] }> {
-  const source = context.gateway.wikiClients.reader(wiki.document, 'sync');
+  const source = context.gateway.wikiClients.apiReader(wiki.document, 'sync');
   const findings = new Map<string, Finding>();
   const add = ([cause, text]: Difference, ...accounts: string[]): void => {
     const key = `${cause} ${text}`;
@@ -86,7 +86,8 @@ export async function verifyWiki(
   };
   for (const found of wikiDifferences(wiki)) add(found);
   let accounts = 0;
-  for (const names of chunks((await storedAccountNames(context.db, wiki.id, 'all')).filter(isUserName), 1000)) {
+  for (let page = ['']; (page = await storedAccountNames(context.db, wiki.id, page.at(-1) ?? '', 1000)).length > 0;) {
+    const names = page.filter(isUserName);
     const remotes = await source.accounts(names);
     for (const stored of await findAccounts(
       context.db,

@@ -1,4 +1,4 @@
-import type { LogFact, RemoteUser } from '../mediawiki/model';
+import type { Definitions, LogFact, RemoteUser } from '../mediawiki/model';
 import type { Farm, Wiki } from '../policy/farm';
 import { sortedUnique, type GlobalGroupDocument, type WikiSet } from '../policy/model';
 import { sameDocument } from '../store/config';
@@ -7,11 +7,6 @@ import type { Db } from '../store/sql';
 import { logsForFarm } from './batch';
 
 // No API says which wiki set limits a global group. The log may, a farm file may, and its members' rights show it.
-
-export interface Definitions {
-  groups: Map<string, string[]>;
-  sets: WikiSet[];
-}
 
 /** A wiki set's name, or null for none. */
 type Choice = string | null;
@@ -120,6 +115,11 @@ export async function ourGlobalGroups(
   const groups = new Map<string, GlobalGroupDocument>();
   for (const [name, rights] of definitions.groups) {
     const known = farm.config.globalGroups.get(name);
+    const wikiSet = definitions.setOf?.get(name);
+    if (wikiSet !== undefined) {
+      groups.set(name, { ...known, rights, wikiSet, possibleSets: [wikiSet] });
+      continue;
+    }
     const own = members.filter((member) => member.groups.includes(name));
     const left = await eliminate(farm, sets, (wiki) => appliesByRights(wiki, name, own, definitions, probe));
     // A set that sync has not worked out was named by a farm file, or by the log under an older release.

@@ -1,4 +1,4 @@
-import { readLog } from '../../src/mediawiki/api/logs';
+import { readLogsAt } from '../../src/mediawiki/api/logs';
 import { translateCondition } from '../../src/mediawiki/api/site';
 import { apiClient, names } from '../support/api';
 import { populatedStandIn, startConnected } from '../support/connected';
@@ -85,7 +85,7 @@ describe('being a good client', () => {
     const env = { DATABASE_URL: await emptyDatabase() };
     await succeed(env, 'connect', 'small', standIn.api('small'));
     const killed = launch(env, 'sync');
-    standIn.fault = ({ params }) => params.list === 'usercontribs' && killed.kill('SIGKILL');
+    standIn.fault = ({ params }) => params.letype === 'rights' && killed.kill('SIGKILL');
     await killed.exited;
     standIn.fault = null;
     const idle = apiClient((await serve({ ...env, WIKIRIGHTS_SYNC_SECONDS: '0' })).url);
@@ -94,8 +94,9 @@ describe('being a good client', () => {
     });
 
     standIn.requests.length = 0;
-    expect(await succeed(env, 'sync')).toBe('small: read in full, 9 accounts read.');
-    expect(standIn.requests.filter(({ params }) => params.list === 'allusers')).toEqual([]);
+    expect(await succeed(env, 'sync')).toMatch(/^small: read in full/);
+    const listed = standIn.requests.filter(({ params }) => params.list === 'allusers');
+    expect(listed.map(({ params }) => params.aufrom)).toEqual(['Sysop']);
     await serve({ ...env, WIKIRIGHTS_SYNC_SECONDS: '1' });
     standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
     await eventually(async () => expect(await members(idle, 'rollbacker')).toEqual(['Plain']));
@@ -129,9 +130,7 @@ describe('other versions of MediaWiki', () => {
       entry('globalauth', 'setstatus', { 0: '(none)', 1: 'locked' }),
     ];
     const held = (...groups) => groups.map((group) => ({ group, expiresAt: null }));
-    expect(
-      (await readLog({ query: async () => ({ query: { logevents } }) }, 'any', null)).map(({ fact }) => fact),
-    ).toEqual([
+    expect((await readLogsAt({ query: async () => ({ query: { logevents } }) }, 0)).map(({ fact }) => fact)).toEqual([
       { type: 'groups' },
       { type: 'groups', before: [], after: held('sysop', 'bot') },
       { type: 'groups' },

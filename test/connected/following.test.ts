@@ -1,4 +1,5 @@
 import { connect } from '../../src/sync/connect';
+import { fillInUsers } from '../../src/sync/fill-in';
 import { syncWiki } from '../../src/sync/sync';
 import { movableClock } from '../support/clock';
 import { DAY, startFarm } from '../support/farm';
@@ -56,6 +57,7 @@ async function gatewayFor(standIn, database) {
         status: 'synced',
         setAside: [],
       });
+    await fillInUsers(farm.gateway);
   };
   await sync(WIKIS.toReversed());
   return { ...farm, sync };

@@ -1,3 +1,4 @@
+import { holders } from '../../src/queries/holders';
 import { syncWiki } from '../../src/sync/sync';
 import { codes, groupsOf, names } from '../support/api';
 import { movableClock } from '../support/clock';
@@ -37,7 +38,7 @@ describe('a sync that has trouble', () => {
     await start();
     standIn.wikis.small.accounts.Sysop.groups = {};
     standIn.fault = ({ wiki, params, response }) =>
-      wiki === 'small' && params.list === 'logevents' && response.writeHead(404).end();
+      wiki === 'small' && params.list?.includes('logevents') && response.writeHead(404).end();
     expect((await farm.sync('small')).status).toBe('failed');
     expect(await api.check({ wiki: 'small', user: 'Sysop', right: 'delete' })).toMatchObject({
       allowed: false,

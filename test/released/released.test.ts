@@ -49,14 +49,15 @@ describe.each(RELEASES)('release %s', (release) => {
     await exportFarm(store, async (text) => void (exported += text)).finally(() => store.close());
     expect(rowsOf(exported)).toMatchObject(rowsOf(read('export.jsonl')));
 
+    // The stored addresses are of a server that is gone, and nothing may be sent to them.
+    const standIn = await populatedStandIn();
+    const moved = await Store.open(url);
+    for (const id of ['meta', 'small'])
+      await moved.source.query('UPDATE wiki SET api = ? WHERE id = ?', [standIn.api(id), id]);
+    await moved.close();
     const farm = await startFarm({ url });
     const { tokens, answers } = JSON.parse(read('answers.json'));
     const operator = apiClient(farm.url, tokens.operator);
-    // The stored addresses are of a server that is gone, and nothing may be sent to them.
-    const standIn = await populatedStandIn();
-    const moved = 'UPDATE wiki SET api = ? WHERE id = ?';
-    for (const id of ['meta', 'small']) await farm.gateway.store.source.query(moved, [standIn.api(id), id]);
-    await farm.gateway.store.source.query('UPDATE farm SET configRevision = revision');
     for (const { query, data } of answers) expect(await operator.ask(query)).toEqual(data);
 
     const callerOf = async (token) => (await apiClient(farm.url, token).post('{ caller { name readOnly } }')).data;

@@ -1,3 +1,4 @@
+import { MIGRATIONS } from '../../src/store/migrations';
 import { findUsers } from '../../src/store/people';
 import { addUsers, blankUser } from '../../src/store/people-writes';
 import { forLongRead, raw, sql } from '../../src/store/sql';
@@ -65,7 +66,7 @@ onEachDatabase('the store', (kind) => {
   test('two gateways can start on one empty database at once', async () => {
     const url = await emptyDatabase(kind);
     const [first] = await Promise.all([open(url), open(url), open(url)]);
-    expect(await first.db.all(raw('SELECT name FROM migrations'))).toHaveLength(2);
+    expect(await first.db.all(raw('SELECT name FROM migrations'))).toHaveLength(MIGRATIONS.length);
   });
 
   test('a database from a newer version is refused, and left as it is', async () => {

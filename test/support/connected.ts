@@ -1,4 +1,5 @@
 import { connect } from '../../src/sync/connect';
+import { fillInActivity, fillInUsers } from '../../src/sync/fill-in';
 import { syncWiki } from '../../src/sync/sync';
 import { basic, codes } from './api';
 import { DAY, startFarm } from './farm';
@@ -18,6 +19,12 @@ export async function populatedStandIn() {
   return standIn;
 }
 
+/** What `serve` and `sync --activity` do behind a sync. */
+export async function fillIn(gateway, ids) {
+  await fillInActivity(gateway, ids);
+  await fillInUsers(gateway);
+}
+
 /** A gateway connected to a stand-in's two wikis, and synced once unless told otherwise. */
 export async function startConnected({ synced = true, prepare = null, ...options } = {}) {
   const standIn = await populatedStandIn();
@@ -28,6 +35,7 @@ export async function startConnected({ synced = true, prepare = null, ...options
   const sync = async (id, full = false) => syncWiki(farm.gateway, id, { reconcileAfterMs: full ? 0 : DAY });
   const syncAll = async (full = false) => {
     for (const id of ['small', 'meta']) expect(await sync(id, full)).toMatchObject({ status: 'synced' });
+    await fillIn(farm.gateway, ['small', 'meta']);
   };
   if (synced) await syncAll();
   standIn.requests.length = 0;

@@ -29,6 +29,7 @@ export class WikiSession {
   private readonly credential: Credential | null;
   private readonly logins = new Map<string, Promise<Login>>();
   private readonly wikis = new Map<string, Wiki>();
+  private accepted = false;
 
   /** The private wikis that the caller reaches only as a steward. */
   readonly reachedFromCentral = new Set<string>();
@@ -99,8 +100,13 @@ export class WikiSession {
     return fresh;
   }
 
+  /** Until a wiki has accepted the caller, what is read for them comes out of their share. After that a change is never cut short. */
   source(wiki: Wiki): WikiSource {
-    return this.context.gateway.wikiClients.reader(wiki.document, 'write');
+    const { gateway, lookupTerms } = this.context;
+    return gateway.wikiClients.apiReader(wiki.document, 'write', () => {
+      if (!this.accepted && lookupTerms.payer !== null)
+        gateway.wikiClients.budget.charge(lookupTerms.payer, new URL(wiki.document.api ?? ''));
+    });
   }
 
   /** The only place where the caller's credential leaves the gateway. */
@@ -110,6 +116,7 @@ export class WikiSession {
       const session = await guardedLogin(this.requester, wiki, credential, () =>
         writer.session().catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error)),
       );
+      this.accepted = true;
       return { ...session, writer };
     };
     const login =

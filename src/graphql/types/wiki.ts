@@ -1,4 +1,4 @@
-import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, ID, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { InputError, quote } from '../../policy/input-error';
@@ -6,7 +6,6 @@ import type { Instant, Visibility } from '../../policy/model';
 import { blockPage } from '../../queries/blocks';
 import { policyChangedAt } from '../../queries/history';
 import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
-import { syncStateOf } from '../../queries/sync-state';
 import { AccessRule } from '../access-rule';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
@@ -16,50 +15,7 @@ import { connection, connectionType, PageArgs, type Connection } from './connect
 import { VisibilityEnum } from './enums';
 import { GlobalGroupNode } from './global-group';
 import { GroupNode } from './group';
-
-@ObjectType('SyncState', { simpleResolvers: true, description: 'How current the copy of a connected wiki is.' })
-class SyncStateType {
-  @AccessRule('open')
-  @Field(() => DateTime, { nullable: true, description: 'When its logs were last read; null before the first sync.' })
-  lastSyncedAt!: Instant | null;
-
-  @AccessRule('open')
-  @Field(() => DateTime, { nullable: true, description: 'When everything was last read.' })
-  lastReconciledAt!: Instant | null;
-
-  @AccessRule('open')
-  @Field(() => DateTime, { nullable: true, description: 'When its policy and every stored account were last read.' })
-  lastConfirmedAt!: Instant | null;
-
-  @AccessRule('open')
-  @Field(() => Boolean, {
-    description: 'Its sync is failing, or has not confirmed it in time. Its answers then have a caveat.',
-  })
-  stale!: boolean;
-
-  @AccessRule('open')
-  @Field(() => Int, { description: 'How many items sync could not read, and left out.' })
-  setAsideCount!: number;
-
-  @AccessRule('confidential')
-  @Field(() => [String], {
-    nullable: true,
-    description: 'Those items, each with its cause. Null except to the operator.',
-  })
-  setAside!: string[] | null;
-
-  @AccessRule('open')
-  @Field(() => String, { nullable: true, description: 'Why the last try failed; null if it did not.' })
-  lastError!: string | null;
-
-  @AccessRule('open')
-  @Field(() => String, { nullable: true, description: 'The software that it reports.' })
-  generator!: string | null;
-
-  @AccessRule('open')
-  @Field(() => Int, { description: 'For how long an account or address that was looked up on demand is remembered.' })
-  cacheSeconds!: number;
-}
+import { syncStateNode, SyncStateType } from './sync-state';
 
 @ArgsType()
 class WikiAccountsArgs extends AccountFilterArgs {
@@ -115,17 +71,8 @@ export class WikiNode {
 
   @AccessRule('open')
   @Field(() => SyncStateType, { nullable: true, description: 'Null for a managed wiki.' })
-  async sync(): Promise<SyncStateType | null> {
-    if (!this.wiki.connected) return null;
-    const { access, gateway } = this.context;
-    const { setAside, ...state } = await syncStateOf(this.context, this.wiki);
-    return {
-      ...state,
-      setAsideCount: setAside.length,
-      setAside: access.caller.operator ? setAside : null,
-      generator: this.wiki.document.reported?.generator ?? null,
-      cacheSeconds: gateway.wikiClients.settings.cacheSeconds,
-    };
+  sync(): Promise<SyncStateType> | null {
+    return this.wiki.connected ? syncStateNode(this.context, this.wiki) : null;
   }
 
   @AccessRule('open')

@@ -1,8 +1,22 @@
 import { z } from 'zod';
-import { formatInstant } from '../../policy/dates';
 import { sortedUnique, type Instant } from '../../policy/model';
-import type { Activity, RemoteAccount } from '../model';
-import { expiry, flag, inBatches, instant, list, listAll, listPage, names, text, type Api } from './replies';
+import type { Activity, Listed, RemoteAccount } from '../model';
+import {
+  expiry,
+  flag,
+  inBatches,
+  instant,
+  isAboutRequest,
+  joinValues,
+  list,
+  listAll,
+  listPage,
+  listPages,
+  names,
+  NAMES_PER_REQUEST,
+  text,
+  type Api,
+} from './replies';
 
 const absent = z.union([
   z.object({ missing: z.literal(true) }),
@@ -34,7 +48,7 @@ export async function lookUpAccounts(
   wanted: readonly string[],
   by: 'ususers' | 'ususerids' = 'ususers',
 ): Promise<Map<string, RemoteAccount>> {
-  // Most accounts have the same rights, and a sync holds all of them at once.
+  // Most accounts have the same rights.
   const shared = new Map<string, string[]>();
   const share = (items: string[]): string[] => {
     const key = items.join('|');
@@ -78,45 +92,59 @@ export async function lookUpAccounts(
   return new Map(found.map((account) => [account.name, account]));
 }
 
-export async function listGroupHolders(api: Api, groups: readonly string[]): Promise<string[]> {
-  const rows = await inBatches(
-    groups,
-    (augroup) => listAll(api, { list: 'allusers', augroup, aulimit: 'max' }, z.object({ name: text })),
-    { api, kind: 'group' },
-  );
-  return rows.map(({ name }) => name);
+/** Groups that the wiki turns down are halved until those to blame are found, and set aside. */
+async function* holdersOf(
+  api: Api,
+  groups: readonly string[],
+  aufrom?: string,
+): AsyncGenerator<{ names: string[]; inOrder: boolean }> {
+  try {
+    const parameters = { list: 'allusers', augroup: joinValues(groups), aufrom, aulimit: 'max' };
+    for await (const rows of listPages(api, parameters, z.object({ name: text })))
+      yield { names: rows.map(({ name }) => name), inOrder: true };
+  } catch (error) {
+    if (!api.setAside || !isAboutRequest(error)) throw error;
+    if (groups.length === 1) return api.setAside({ kind: 'group', name: groups[0] ?? '', cause: error.message });
+    const half = Math.ceil(groups.length / 2);
+    for (const part of [groups.slice(0, half), groups.slice(half)])
+      for await (const { names: found } of holdersOf(api, part)) yield { names: found, inOrder: false };
+  }
+}
+
+/** A position is the first of a batch of groups, and a name among their holders. */
+export async function* listGroupHolders(
+  api: Api,
+  groups: readonly string[],
+  position: string | null,
+): AsyncGenerator<Listed[]> {
+  const [, first = '0', from] = /^(\d+) (.+)?$/.exec(position ?? '') ?? [];
+  for (let start = Number(first); start < groups.length; start += NAMES_PER_REQUEST) {
+    const batch = groups.slice(start, start + NAMES_PER_REQUEST);
+    for await (const page of holdersOf(api, batch, start === Number(first) ? from : undefined))
+      yield page.names.map((name) => ({ name, position: `${start} ${page.inOrder ? name : ''}` }));
+  }
 }
 
 /** The API has no batch for this: it costs up to two requests an account. */
-export async function readActivity(api: Api, { name, editCount }: RemoteAccount): Promise<Activity> {
+export async function readActivity(
+  api: Api,
+  accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[],
+): Promise<Map<string, Activity>> {
   const latest = async (parameters: { list: string } & Record<string, string>): Promise<Instant | null> =>
-    (await listPage(api, parameters, z.object({ timestamp: instant }))).items[0]?.timestamp ?? null;
-  return {
-    lastEditAt:
-      editCount === 0 ? null : await latest({ list: 'usercontribs', ucuser: name, uclimit: '1', ucprop: 'timestamp' }),
-    lastActionAt: await latest({ list: 'logevents', leuser: name, lelimit: '1', leprop: 'timestamp' }),
-  };
-}
-
-/** Who has edited or acted since an instant, from the recent changes. */
-export async function readRecentActivity(api: Api, since: Instant): Promise<Map<string, Activity>> {
-  const changes = await listAll(
-    api,
-    {
-      list: 'recentchanges',
-      rcdir: 'newer',
-      rcstart: formatInstant(since),
-      rctype: 'edit|new|log',
-      rcprop: 'user|timestamp',
-      rclimit: 'max',
-    },
-    z.object({ type: z.string(), user: text.optional(), userhidden: flag, timestamp: instant }),
-  );
-  const activity = new Map<string, Activity>();
-  for (const { type, user, userhidden, timestamp } of changes) {
-    if (user === undefined || userhidden) continue;
-    const known = activity.get(user) ?? { lastEditAt: null, lastActionAt: null };
-    activity.set(user, { ...known, [type === 'log' ? 'lastActionAt' : 'lastEditAt']: timestamp });
+    (await listPage(api, parameters, z.object({ timestamp: instant })))[0]?.timestamp ?? null;
+  const found = new Map<string, Activity>();
+  for (const { name, editCount } of accounts) {
+    try {
+      const lastEditAt =
+        editCount === 0
+          ? null
+          : await latest({ list: 'usercontribs', ucuser: name, uclimit: '1', ucprop: 'timestamp' });
+      const lastActionAt = await latest({ list: 'logevents', leuser: name, lelimit: '1', leprop: 'timestamp' });
+      found.set(name, { lastEditAt, lastActionAt, complete: true });
+    } catch (error) {
+      if (!isAboutRequest(error)) throw error;
+      api.setAside?.({ kind: 'other', name: `the activity of ${name}`, cause: error.message });
+    }
   }
-  return activity;
+  return found;
 }

@@ -2,7 +2,7 @@ import PQueue from 'p-queue';
 import { z } from 'zod';
 import { sortedUnique, type WikiSet } from '../../policy/model';
 import { WikiError } from '../errors';
-import type { RemoteUser } from '../model';
+import type { Definitions, RemoteUser } from '../model';
 import { REQUESTS_PER_WIKI } from '../source';
 import {
   expiry,
@@ -14,50 +14,53 @@ import {
   listPage,
   names,
   parseReply,
+  parseRows,
   text,
   type Api,
+  type envelope,
 } from './replies';
 
-export async function readGlobalGroups(api: Api): Promise<Map<string, string[]>> {
-  const groups = await listAll(
-    api,
-    { list: 'globalgroups', ggpprop: 'rights' },
-    z.object({ name: text, rights: names }),
+const GROUP_PARAMETERS = { ggpprop: 'rights' };
+const SET_PARAMETERS = { wsprop: 'type|wikisincluded|wikisnotincluded', wslimit: 'max', wsorderbyname: '1' };
+export const DEFINITION_LISTS = ['globalgroups', 'wikisets'];
+export const DEFINITION_PARAMETERS = { ...GROUP_PARAMETERS, ...SET_PARAMETERS };
+
+const globalGroup = z
+  .object({ name: text, rights: names })
+  .transform(({ name, rights }) => [name, sortedUnique(rights)] as const);
+const wikiSet = z
+  .object({
+    name: text,
+    type: z.enum(['optin', 'optout']),
+    wikisincluded: names.default([]),
+    wikisnotincluded: names.default([]),
+  })
+  .transform(({ name, type, wikisincluded, wikisnotincluded }): WikiSet =>
+    type === 'optin'
+      ? { name, type: 'opt-in', wikis: wikisincluded }
+      : { name, type: 'opt-out', wikis: wikisnotincluded },
   );
-  return new Map(groups.map(({ name, rights }) => [name, sortedUnique(rights)]));
+
+/** From a reply to DEFINITION_LISTS. It can lack sets, if there are very many. */
+export function definitionsIn(api: Api, reply: z.output<typeof envelope>): Definitions {
+  return {
+    groups: new Map(parseRows(api, 'globalgroups', globalGroup, reply)),
+    sets: parseRows(api, 'wikisets', wikiSet, reply),
+  };
 }
 
-const wikiSet = z.object({
-  name: text,
-  type: z.enum(['optin', 'optout']),
-  wikisincluded: names.default([]),
-  wikisnotincluded: names.default([]),
-});
-
-/** This list never says that it continues, so it is asked again from its last name until nothing new comes. */
-export async function readWikiSets(api: Api): Promise<WikiSet[]> {
+export async function readDefinitions(api: Api): Promise<Definitions> {
+  const groups = new Map(await listAll(api, { list: 'globalgroups', ...GROUP_PARAMETERS }, globalGroup));
   const sets = new Map<string, WikiSet>();
-  const parameters = {
-    list: 'wikisets',
-    wsprop: 'type|wikisincluded|wikisnotincluded',
-    wslimit: 'max',
-    wsorderbyname: '1',
-  };
   let wsfrom: string | undefined;
+  // This list never says that it continues, so it is asked again from its last name until nothing new comes.
   for (let known = -1; sets.size > known;) {
     known = sets.size;
-    const { items } = await listPage(api, { ...parameters, wsfrom }, wikiSet);
-    for (const { name, type, wikisincluded, wikisnotincluded } of items) {
-      sets.set(
-        name,
-        type === 'optin'
-          ? { name, type: 'opt-in', wikis: wikisincluded }
-          : { name, type: 'opt-out', wikis: wikisnotincluded },
-      );
-    }
-    wsfrom = items.at(-1)?.name;
+    const page = await listPage(api, { list: 'wikisets', ...SET_PARAMETERS, wsfrom }, wikiSet);
+    for (const set of page) sets.set(set.name, set);
+    wsfrom = page.at(-1)?.name;
   }
-  return [...sets.values()];
+  return { groups, sets: [...sets.values()] };
 }
 
 const listedUser = z.object({ id: z.coerce.number().optional(), name: text, locked: flag, groups: names.default([]) });
@@ -104,7 +107,7 @@ async function readUserInfo(api: Api, who: string | number, guiprop: string): Pr
     if (error.apiCode === 'invaliduserid') return null;
     if (error.apiCode !== 'baduser' || typeof who === 'number') throw error;
     // This module takes a temporary account only by its id, which the list of all users gives.
-    const { items } = await listPage(api, { list: 'globalallusers', agufrom: who, aguto: who }, listedUser);
+    const items = await listPage(api, { list: 'globalallusers', agufrom: who, aguto: who }, listedUser);
     const id = items.find(({ name }) => name === who)?.id;
     return id === undefined ? null : readUserInfo(api, id, guiprop);
   }

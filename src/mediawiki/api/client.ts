@@ -1,14 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CookieJar } from 'tough-cookie';
 import { z } from 'zod';
+import type { Lane } from '../budget';
 import type { Credential } from '../credential';
 import { WikiError } from '../errors';
 import { findJson, firstWords } from './json';
 import { parseReply, type Api, type Parameters } from './replies';
 import { statusError, type Exchange, type Transport } from './transport';
 
-/** One budget for a request, whatever it is spent on: lag, rate limits, faults or logging in again. */
+/** One allowance of tries for a request, whatever it is spent on: lag, rate limits, faults or logging in again. */
 export interface RetryPolicy {
+  lane: Lane;
   timeout: number;
   retries: number;
   /** The most time spent waiting between tries. */
@@ -17,7 +19,7 @@ export interface RetryPolicy {
   yieldsToLag?: boolean;
 }
 
-interface Budget {
+interface TriesLeft {
   retries: number;
   waiting: number;
 }
@@ -88,40 +90,40 @@ export class Client implements Api {
 
   /** Sends a change. It is sent again only if the wiki said that it did not act on it. */
   async write(parameters: Parameters, tokenType: string): Promise<unknown> {
-    const budget = { ...this.retryPolicy };
-    const reply = await this.call({ action: 'query', meta: 'tokens', type: tokenType }, false, budget);
+    const left = { ...this.retryPolicy };
+    const reply = await this.call({ action: 'query', meta: 'tokens', type: tokenType }, false, left);
     const token = parseReply(tokenReply, reply).query.tokens[`${tokenType}token`];
     if (!token) throw new WikiError('refused', `it gave no ${tokenType} token`);
-    return this.call({ ...parameters, token }, true, budget);
+    return this.call({ ...parameters, token }, true, left);
   }
 
-  private async call(parameters: Parameters, isWrite: boolean, budget: Budget): Promise<unknown> {
-    if (!this.credential) return this.persist(parameters, isWrite, budget);
+  private async call(parameters: Parameters, isWrite: boolean, left: TriesLeft): Promise<unknown> {
+    if (!this.credential) return this.persist(parameters, isWrite, left);
     for (;;) {
-      await this.logIn(this.credential, budget);
+      await this.logIn(this.credential, left);
       try {
-        return await this.persist({ assert: 'user', ...parameters }, isWrite, budget);
+        return await this.persist({ assert: 'user', ...parameters }, isWrite, left);
       } catch (error) {
         if (!(error instanceof WikiError) || !SESSION_LOST.includes(error.apiCode ?? '')) throw error;
         this.session = null;
-        if (isWrite || !this.credential.login || budget.retries-- <= 0) {
+        if (isWrite || !this.credential.login || left.retries-- <= 0) {
           throw new WikiError('credential', `it does not accept the credential (${error.apiCode})`);
         }
       }
     }
   }
 
-  private logIn(credential: Credential, budget: Budget): Promise<void> {
+  private logIn(credential: Credential, left: TriesLeft): Promise<void> {
     const { login } = credential;
     if (login === null) return Promise.resolve();
     const attempt = async (): Promise<void> => {
       await this.cookies.removeAllCookies();
-      const tokens = await this.persist({ action: 'query', meta: 'tokens', type: 'login' }, false, budget);
+      const tokens = await this.persist({ action: 'query', meta: 'tokens', type: 'login' }, false, left);
       const lgtoken = parseReply(tokenReply, tokens).query.tokens.logintoken;
       const reply = await this.persist(
         { action: 'login', lgname: login, lgpassword: credential.reveal(), lgtoken, errorformat: 'none' },
         false,
-        budget,
+        left,
       );
       const { result, reason } = parseReply(loginReply, reply).login;
       if (result !== 'Success') throw loginFailure(reason);
@@ -132,21 +134,22 @@ export class Client implements Api {
     }));
   }
 
-  private async persist(parameters: Parameters, isWrite: boolean, budget: Budget): Promise<unknown> {
+  private async persist(parameters: Parameters, isWrite: boolean, left: TriesLeft): Promise<unknown> {
     const url = new URL(this.api);
     let failure = new WikiError('unavailable', 'it has asked for a pause');
     for (let backoff = 0; ; backoff = backoff * 2 || FIRST_BACKOFF_MS) {
       const wait = Math.max(backoff, this.transport.pause(url));
-      if ((budget.waiting -= wait) < 0 || this.transport.signal.aborted) throw failure;
+      if ((left.waiting -= wait) < 0 || this.transport.signal.aborted) throw failure;
       if (wait > 0)
         await sleep(wait, undefined, { signal: this.transport.signal }).catch(() => Promise.reject(failure));
+      await this.transport.budget?.admit(url, this.retryPolicy.lane, this.retryPolicy.timeout);
       try {
         return await this.send(url, parameters, isWrite);
       } catch (error) {
         if (!(error instanceof RetryableError)) throw error;
         if (isWrite && !error.turnedAway) throw new WikiError('unanswered', error.message);
         failure = error.failure;
-        if (budget.retries-- <= 0) throw failure;
+        if (left.retries-- <= 0) throw failure;
       }
     }
   }
@@ -174,6 +177,9 @@ export class Client implements Api {
     for (const cookie of this.credential ? exchange.headers.getSetCookie() : []) {
       await this.cookies.setCookie(cookie, this.api, { ignoreError: true });
     }
+    // What a caller's own credential runs into says nothing about the gateway's limit.
+    if (exchange.status === 429 && !(this.credential && this.retryPolicy.lane === 'change'))
+      await this.transport.budget?.slowDown(retryAfter(exchange));
     return this.interpret(api, exchange, isWrite);
   }
 

@@ -42,7 +42,7 @@ export class GlobalBlockList {
 
   /** One page. Its continuation is a timestamp that can repeat for ever, and no question of ours needs more. */
   private async read(filter: Parameters): Promise<RemoteBlock[]> {
-    const { items } = await listPage(this.api, { ...this.parameters, ...filter }, row);
+    const items = await listPage(this.api, { ...this.parameters, ...filter }, row);
     return items.flatMap((block) => {
       // An autoblock has no target, and old versions also list what has expired.
       const target = block.target ?? block.address;

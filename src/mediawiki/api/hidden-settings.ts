@@ -37,7 +37,7 @@ async function askIfOffered(api: Api, parameters: Parameters): Promise<unknown> 
 }
 
 /** Asks which extensions take part in decisions, and what a visitor may do. */
-export async function readHiddenSettings(api: Api): Promise<HiddenSettings> {
+export async function readHiddenSettings(api: Api, asVisitor: Api): Promise<HiddenSettings> {
   const hooks =
     hooksReply.safeParse(await askIfOffered(api, { meta: 'siteinfo', siprop: 'showhooks' })).data?.query.showhooks ??
     [];
@@ -48,18 +48,25 @@ export async function readHiddenSettings(api: Api): Promise<HiddenSettings> {
     HOOKS[what].some((name) => foreign.includes(name)),
   );
 
+  const twoFactorGroups =
+    hooks.some(
+      ({ name, subscribers }) => HOOKS.groups.includes(name) && subscribers.some((each) => /OATHAuth/.test(each)),
+    ) || undefined;
   const probe = {
     ...{ meta: 'userinfo', uiprop: 'rights', prop: 'info', titles: PROBE_PAGE.title },
     ...{ intestactions: 'read|edit', intestactionsdetail: 'full', errorformat: 'none' },
   };
-  const query = api.authenticated ? undefined : visitorReply.safeParse(await askIfOffered(api, probe)).data?.query;
+  const query = asVisitor.authenticated
+    ? undefined
+    : visitorReply.safeParse(await askIfOffered(asVisitor, probe)).data?.query;
   const actions = query?.pages[0]?.actions;
-  if (!query || !actions) return { extensionsDecide, visitor: null, emailConfirmToEdit: false };
+  if (!query || !actions) return { extensionsDecide, twoFactorGroups, visitor: null, emailConfirmToEdit: false };
   // A block on the gateway's own address says nothing about other visitors.
   const refusals = (action: string): string[] =>
     (actions[action] ?? []).map(({ code }) => code).filter((code) => !/block/.test(code));
   return {
     extensionsDecide,
+    twoFactorGroups,
     visitor: {
       rights: sortedUnique(query.userinfo.rights),
       mayRead: refusals('read').length === 0,

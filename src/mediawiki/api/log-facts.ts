@@ -16,7 +16,7 @@ export const logRow = z.object({
   userhidden: flag,
   commenthidden: flag,
 });
-type LogRow = z.output<typeof logRow>;
+export type LogRow = z.output<typeof logRow>;
 type Params = LogRow['params'];
 
 const word = (value: unknown): string | undefined => text.safeParse(value).data;
@@ -32,8 +32,13 @@ function anyList(value: unknown): string[] | undefined {
     .filter((name) => !meansNone(name));
 }
 
+const localMetadata = list(z.object({ group: text, expiry }));
+const globalMetadata = map(z.object({ expiry: expiry.optional() }).nullable());
+const keyedNames = map(text);
+const entryIds = list(z.coerce.number());
+
 function localSide(groups: unknown, metadata: unknown): Membership[] | undefined {
-  const detailed = list(z.object({ group: text, expiry })).safeParse(metadata).data;
+  const detailed = localMetadata.safeParse(metadata).data;
   return anyList(groups)?.map((group) => ({
     group,
     expiresAt: detailed?.find((entry) => entry.group === group)?.expiry ?? null,
@@ -42,9 +47,9 @@ function localSide(groups: unknown, metadata: unknown): Membership[] | undefined
 
 /** CentralAuth's metadata names no group: it shares the key of its group, and the keys can have gaps. */
 function globalSide(groups: unknown, metadata: unknown, legacy: unknown): Membership[] | undefined {
-  const keyed = map(text).safeParse(groups).data;
+  const keyed = keyedNames.safeParse(groups).data;
   if (!keyed) return anyList(legacy)?.map((group) => ({ group, expiresAt: null }));
-  const detailed = map(z.object({ expiry: expiry.optional() }).nullable()).safeParse(metadata).data;
+  const detailed = globalMetadata.safeParse(metadata).data;
   return Object.entries(keyed).map(([key, group]) => ({ group, expiresAt: detailed?.[key]?.expiry ?? null }));
 }
 
@@ -110,7 +115,7 @@ function globalBlockFact(action: string, params: Params): LogFact {
 
 function factOf(type: string, action: string, params: Params, hidden: boolean): LogFact | null {
   if (action === 'event' && (type === 'delete' || type === 'suppress'))
-    return { type: 'redaction', ids: list(z.coerce.number()).safeParse(params.ids).data ?? [] };
+    return { type: 'redaction', ids: entryIds.safeParse(params.ids).data ?? [] };
   if (type === 'renameuser' || (type === 'gblrename' && action === 'rename'))
     return { type: 'rename', from: word(params.olduser), to: word(params.newuser) };
   switch (type) {

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { parseInstant } from '../../policy/dates';
 import { meansForever } from '../../policy/expiry';
@@ -6,15 +7,18 @@ import type { SetAside } from '../model';
 
 export type Parameters = Record<string, string | undefined>;
 
-/** Whatever can answer a read: a client, or the journal of a sync in front of one. */
+/** Whatever can answer a read. */
 export interface Api {
   readonly authenticated: boolean;
   query(parameters: Parameters): Promise<unknown>;
   /** In a sync: takes an item that cannot be read. Without it, such an item fails the whole read. */
   setAside?: (item: SetAside) => void;
+  /** Where the reader may send more than NAMES_PER_REQUEST. */
+  namesPerRequest?: number;
 }
 
 export const NAMES_PER_REQUEST = 50;
+export const NAMES_WITH_HIGH_LIMITS = 500;
 
 /** PHP sends a list with gaps as an object with numeric keys. */
 export function list<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
@@ -60,21 +64,29 @@ export function parseReply<Shape extends z.ZodType>(shape: Shape, reply: unknown
   throw new WikiError('garbled', `its reply is not what the Action API sends (at ${place})`);
 }
 
-const envelope = z.object({
+export const envelope = z.object({
+  curtimestamp: z.unknown().optional(),
   continue: z.record(z.string(), text).optional(),
   warnings: z.record(z.string(), z.unknown()).optional(),
   query: z.record(z.string(), z.unknown()),
 });
 
+/** Enough to notice a list that continues in a circle. */
+const POSITIONS_REMEMBERED = 100;
+
 /** How to name a row that cannot be read. */
 const rowName = z.object({ name: text.optional(), logid: z.number().optional() });
 
-function parseRows<Item extends z.ZodType>(
+/** A reply without the list is a fault, never an empty page. */
+export function parseRows<Item extends z.ZodType>(
   api: Api,
   module: string,
   item: Item,
-  query: Record<string, unknown>,
+  { query, warnings }: z.output<typeof envelope>,
 ): z.output<Item>[] {
+  // A filter value that the wiki does not know is dropped with a warning, which would leave the list unfiltered.
+  if (/Unrecognized value/.test(JSON.stringify(warnings?.[module] ?? '')))
+    throw new WikiError('garbled', `it did not recognise a filter of list=${module}`, 'badvalue');
   const { setAside } = api;
   if (!setAside) return parseReply(z.object({ [module]: list(item) }), query)[module] ?? [];
   const rows = parseReply(z.object({ [module]: list(z.unknown()) }), query)[module] ?? [];
@@ -92,43 +104,54 @@ function parseRows<Item extends z.ZodType>(
   });
 }
 
-/** One page of a list. A reply without the list is a fault, never an empty page. */
-export async function listPage<Item extends z.ZodType>(
-  api: Api,
-  parameters: Parameters & { list: string },
-  item: Item,
-): Promise<{ items: z.output<Item>[]; next: Parameters | undefined }> {
-  const reply = parseReply(envelope, await api.query({ action: 'query', ...parameters }));
-  // A filter value that the wiki does not know is dropped with a warning, which would leave the list unfiltered.
-  if (/Unrecognized value/.test(JSON.stringify(reply.warnings?.[parameters.list] ?? ''))) {
-    throw new WikiError('garbled', `it did not recognise a filter of list=${parameters.list}`, 'badvalue');
-  }
-  return {
-    items: parseRows(api, parameters.list, item, reply.query),
-    next: reply.continue,
-  };
-}
-
-/** A list, followed to its end. */
-export async function listAll<Item extends z.ZodType>(
-  api: Api,
-  parameters: Parameters & { list: string },
-  item: Item,
-): Promise<z.output<Item>[]> {
-  const all: z.output<Item>[] = [];
-  const seen = new Set<string>();
+/** The replies to a query, followed to its end. */
+export async function* replies(api: Api, parameters: Parameters): AsyncGenerator<z.output<typeof envelope>> {
+  const seen = new LRUCache<string, true>({ max: POSITIONS_REMEMBERED });
   for (let position: Parameters | undefined = {}; position;) {
     if (seen.has(JSON.stringify(position)))
       throw new WikiError('garbled', `its list=${parameters.list} continues in a circle`);
-    seen.add(JSON.stringify(position));
-    const page: { items: z.output<Item>[]; next: Parameters | undefined } = await listPage(
-      api,
-      { ...parameters, ...position },
-      item,
+    seen.set(JSON.stringify(position), true);
+    const reply: z.output<typeof envelope> = parseReply(
+      envelope,
+      await api.query({ action: 'query', ...parameters, ...position }),
     );
-    all.push(...page.items);
-    position = page.next;
+    yield reply;
+    position = reply.continue;
   }
+}
+
+type ListParameters = Parameters & { list: string };
+
+/** The first page of a list. */
+export async function listPage<Item extends z.ZodType>(
+  api: Api,
+  parameters: ListParameters,
+  item: Item,
+): Promise<z.output<Item>[]> {
+  return parseRows(
+    api,
+    parameters.list,
+    item,
+    parseReply(envelope, await api.query({ action: 'query', ...parameters })),
+  );
+}
+
+export async function* listPages<Item extends z.ZodType>(
+  api: Api,
+  parameters: ListParameters,
+  item: Item,
+): AsyncGenerator<z.output<Item>[]> {
+  for await (const reply of replies(api, parameters)) yield parseRows(api, parameters.list, item, reply);
+}
+
+/** A short list, followed to its end. */
+export async function listAll<Item extends z.ZodType>(
+  api: Api,
+  parameters: ListParameters,
+  item: Item,
+): Promise<z.output<Item>[]> {
+  const all: z.output<Item>[] = [];
+  for await (const page of listPages(api, parameters, item)) all.push(...page);
   return all;
 }
 
@@ -145,7 +168,7 @@ export function isAboutRequest(error: unknown): error is WikiError {
 }
 
 /**
- * Asks about values 50 at a time. Every request has ended by the time a failure is thrown.
+ * Asks about values a batch at a time. Every request has ended by the time a failure is thrown.
  * With `isolate`, a batch that the wiki turns down is halved until the values to blame are found, and those are set aside.
  */
 export async function inBatches<T>(
@@ -165,9 +188,10 @@ export async function inBatches<T>(
     }
   }
   const found: T[][] = [];
-  for (let start = 0; start < values.length; start += 2 * NAMES_PER_REQUEST) {
-    const pair = [start, start + NAMES_PER_REQUEST]
-      .map((from) => values.slice(from, from + NAMES_PER_REQUEST))
+  const size = isolate?.api.namesPerRequest ?? NAMES_PER_REQUEST;
+  for (let start = 0; start < values.length; start += 2 * size) {
+    const pair = [start, start + size]
+      .map((from) => values.slice(from, from + size))
       .filter((batch) => batch.length > 0);
     for (const result of await Promise.allSettled(pair.map(askAbout))) {
       if (result.status === 'rejected') throw result.reason;

@@ -1,16 +1,10 @@
 import { z } from 'zod';
-import {
-  sortedUnique,
-  type Condition,
-  type GroupDocument,
-  type Instant,
-  type PolicyDocument,
-} from '../../policy/model';
+import { sortedUnique, type Condition, type GroupDocument, type PolicyDocument } from '../../policy/model';
 import { NAMESPACE } from '../../policy/page';
 import { WikiError } from '../errors';
 import type { Site } from '../model';
 import { describeOldVersion, isAtLeast } from '../version';
-import { flag, instant, list, map, names, parseReply, text, type Api } from './replies';
+import { flag, instant, list, map, names, NAMES_WITH_HIGH_LIMITS, parseReply, text, type Api } from './replies';
 
 const changeList = names.default([]);
 const siteReply = z.object({
@@ -72,7 +66,10 @@ const IMPLICIT_RIGHTS = [
 const paraminfoReply = z.object({
   paraminfo: z.object({
     modules: list(
-      z.object({ path: z.string(), parameters: list(z.object({ name: z.string(), type: z.unknown() })) }),
+      z.object({
+        path: z.string(),
+        parameters: list(z.object({ name: z.string(), type: z.unknown(), limit: z.number().optional() })),
+      }),
     ).default([]),
   }),
 });
@@ -99,23 +96,22 @@ export function translateCondition(node: unknown): Condition | null {
   return operand === '&' ? { all: parts } : operand === '|' ? { any: parts } : operand === '!' ? { none: parts } : null;
 }
 
-/** The parameters of API modules, with the values that each takes where it lists them. */
-export async function readParameters(
-  api: Api,
-  modules: string,
-): Promise<(module: string, parameter: string) => string[] | undefined> {
-  const { paraminfo } = parseReply(paraminfoReply, await api.query({ action: 'paraminfo', modules }));
-  return (module, parameter) => {
-    const found = paraminfo.modules
-      .find(({ path }) => path === module)
-      ?.parameters.find(({ name }) => name === parameter);
-    return found && (names.safeParse(found.type).data ?? []);
-  };
+interface ParameterInfo {
+  /** The values that a parameter takes, where the module lists them. Undefined if there is no such parameter. */
+  (module: string, parameter: string): string[] | undefined;
+  /** How many values this reader may give it. */
+  limit(module: string, parameter: string): number;
 }
 
-export async function readClock(api: Api): Promise<Instant> {
-  return parseReply(z.object({ curtimestamp: instant }), await api.query({ action: 'query', curtimestamp: '1' }))
-    .curtimestamp;
+export async function readParameters(api: Api, modules: string): Promise<ParameterInfo> {
+  const { paraminfo } = parseReply(paraminfoReply, await api.query({ action: 'paraminfo', modules }));
+  const find = (module: string, parameter: string): { type: unknown; limit?: number } | undefined =>
+    paraminfo.modules.find(({ path }) => path === module)?.parameters.find(({ name }) => name === parameter);
+  const values = (module: string, parameter: string): string[] | undefined => {
+    const found = find(module, parameter);
+    return found && (names.safeParse(found.type).data ?? []);
+  };
+  return Object.assign(values, { limit: (module: string, parameter: string) => find(module, parameter)?.limit ?? 0 });
 }
 
 export async function readSite(api: Api): Promise<Site> {
@@ -189,12 +185,16 @@ export async function readSite(api: Api): Promise<Site> {
       readOnly: readonly,
       globalBlocking: values('query+globalblocks', 'prop') !== undefined,
       batchesGlobalUsers: values('query+globalusers', 'users') !== undefined,
-      features: values('query+globalblocks', 'targets') ? ['bgtargets'] : [],
+      features: [
+        ...(values('query+globalblocks', 'targets') ? ['bgtargets'] : []),
+        ...(values.limit('query+allusers', 'group') >= NAMES_WITH_HIGH_LIMITS ? ['highlimits'] : []),
+      ],
     },
     url,
     isPrivate: !groups.get('*')?.rights?.includes('read'),
     assignable,
     now: curtimestamp,
+    position: curtimestamp,
   };
 }
 

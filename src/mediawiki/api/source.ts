@@ -1,9 +1,12 @@
 import type { Reported } from '../../policy/farm';
-import type { Instant, WikiSet } from '../../policy/model';
+import type { Instant } from '../../policy/model';
 import { WikiError } from '../errors';
 import type {
   Activity,
+  Changes,
+  Definitions,
   HiddenSettings,
+  Listed,
   RemoteAccount,
   RemoteBlock,
   RemoteLogEntry,
@@ -13,27 +16,27 @@ import type {
   Site,
   WikiList,
 } from '../model';
-import type { LogName, SyncHooks, WikiSource } from '../source';
-import { listGroupHolders, lookUpAccounts, readActivity, readRecentActivity } from './accounts';
+import type { BatchSizes, ChangesWanted, LogName, WikiSource } from '../source';
+import { listGroupHolders, lookUpAccounts, readActivity } from './accounts';
 import { readBlocksCovering, readBlocksOn } from './blocks';
 import {
   lookUpUser,
   lookUpUsersInBatches,
   lookUpUsersSingly,
-  readGlobalGroups,
+  readDefinitions,
   readGlobalMembers,
   readGlobalRights,
-  readWikiSets,
 } from './central';
+import { readChanges } from './changes';
 import { readFarmWikis } from './farm-list';
 import { GlobalBlockList } from './global-blocks';
 import { readHiddenSettings } from './hidden-settings';
 import { readLog, readLogBefore, readLogOf, readLogsAt } from './logs';
 import { readPages } from './pages';
-import type { Api } from './replies';
-import { readClock, readSite } from './site';
+import { NAMES_PER_REQUEST, NAMES_WITH_HIGH_LIMITS, type Api } from './replies';
+import { readSite } from './site';
 
-const LOG_TYPES: Record<LogName, string> = {
+export const LOG_TYPES: Record<LogName, string> = {
   groups: 'rights',
   blocks: 'block',
   renames: 'renameuser',
@@ -45,31 +48,47 @@ const LOG_TYPES: Record<LogName, string> = {
 /** Every wiki has these. */
 const CORE_LOGS: LogName[] = ['groups', 'blocks'];
 
+/** The ways in which one wiki is read. */
+export interface Readers {
+  api: Api;
+  /** With no credential, where `api` has one only for its higher limits. */
+  anonymous?: Api;
+  /** With a credential that may read the suppression log. */
+  privileged?: Api;
+}
+
 /** A wiki, read through its Action API. */
 export class ApiSource implements WikiSource {
   readonly authenticated: boolean;
+  private readonly api: Api;
 
   constructor(
-    private readonly api: Api,
+    private readonly readers: Readers,
     /** What the wiki last said of itself; null if it has not been asked yet. */
     private reported: Reported | null,
-    /** A reader with a credential, for the suppression log. */
-    private readonly privileged: Api | null = null,
   ) {
-    this.authenticated = api.authenticated;
+    this.api = readers.api;
+    this.authenticated = readers.api.authenticated;
   }
 
-  forSync(hooks: SyncHooks): WikiSource {
-    const { journal } = hooks;
-    const query: Api['query'] = (parameters) =>
-      journal?.replayOrFetch(JSON.stringify(parameters), () => this.api.query(parameters)) ??
-      this.api.query(parameters);
-    const setAside = (item: SetAside): void => hooks.setAside(item);
-    return new ApiSource({ authenticated: this.authenticated, query, setAside }, this.reported, this.privileged);
+  /** A sync halves a batch that is turned down, so only it risks the larger ones. */
+  forSync(setAside: (item: SetAside) => void): ApiSource {
+    const { api, privileged } = this.readers;
+    const high = api.authenticated && this.reported?.features?.includes('highlimits');
+    const namesPerRequest = high ? NAMES_WITH_HIGH_LIMITS : undefined;
+    const readers = {
+      api: { ...api, setAside, namesPerRequest },
+      privileged: privileged && { ...privileged, setAside },
+    };
+    return new ApiSource({ ...this.readers, ...readers }, this.reported);
+  }
+
+  batchSizes(): Promise<BatchSizes> {
+    return Promise.resolve({ users: this.reported?.batchesGlobalUsers ? NAMES_PER_REQUEST : 1, activity: 1 });
   }
 
   hiddenSettings(): Promise<HiddenSettings> {
-    return readHiddenSettings(this.api);
+    return readHiddenSettings(this.api, this.readers.anonymous ?? this.api);
   }
 
   farmWikis(): Promise<WikiList | null> {
@@ -82,12 +101,20 @@ export class ApiSource implements WikiSource {
     return site;
   }
 
-  clock(): Promise<Instant> {
-    return readClock(this.api);
+  /** For a reader who may see it, the suppression log comes among the others. */
+  async *changesSince(since: Instant, wanted: ChangesWanted): AsyncGenerator<Changes> {
+    const { privileged } = this.readers;
+    try {
+      return yield* readChanges(privileged ?? this.api, since, wanted);
+    } catch (error) {
+      if (!privileged || !(error instanceof WikiError) || error.fault === 'unavailable') throw error;
+      this.api.setAside?.({ kind: 'other', name: 'the suppression log', cause: error.message });
+    }
+    yield* readChanges(this.api, since, wanted);
   }
 
-  holders(groups: readonly string[]): Promise<string[]> {
-    return listGroupHolders(this.api, groups);
+  holders(groups: readonly string[], position: string | null): AsyncIterable<Listed[]> {
+    return listGroupHolders(this.api, groups, position);
   }
 
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>> {
@@ -98,12 +125,8 @@ export class ApiSource implements WikiSource {
     return lookUpAccounts(this.api, ids.map(String), 'ususerids');
   }
 
-  lastActivity(account: RemoteAccount): Promise<Activity> {
-    return readActivity(this.api, account);
-  }
-
-  activitySince(since: Instant): Promise<Map<string, Activity>> {
-    return readRecentActivity(this.api, since);
+  lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>> {
+    return readActivity(this.api, accounts);
   }
 
   blocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
@@ -140,22 +163,8 @@ export class ApiSource implements WikiSource {
     );
   }
 
-  async log(name: LogName, since: Instant | null): Promise<RemoteLogEntry[]> {
-    return (await this.hasLog(name)) ? readLog(this.api, LOG_TYPES[name], since) : [];
-  }
-
-  logsSince(since: Instant): Promise<RemoteLogEntry[]> {
-    return readLog(this.api, undefined, since);
-  }
-
-  async suppressionsSince(since: Instant): Promise<RemoteLogEntry[]> {
-    try {
-      return this.privileged ? await readLog(this.privileged, 'suppress', since) : [];
-    } catch (error) {
-      if (!(error instanceof WikiError) || error.fault === 'unavailable') throw error;
-      this.api.setAside?.({ kind: 'other', name: 'the suppression log', cause: error.message });
-      return [];
-    }
+  async *log(name: LogName, since: Instant | null): AsyncGenerator<RemoteLogEntry[]> {
+    if (await this.hasLog(name)) yield* readLog(this.api, LOG_TYPES[name], since);
   }
 
   logsAt(at: Instant): Promise<RemoteLogEntry[]> {
@@ -171,12 +180,8 @@ export class ApiSource implements WikiSource {
     return readLogOf(this.api, LOG_TYPES[name], suffix ? `${target}@${suffix}` : target);
   }
 
-  globalGroups(): Promise<Map<string, string[]>> {
-    return readGlobalGroups(this.api);
-  }
-
-  wikiSets(): Promise<WikiSet[]> {
-    return readWikiSets(this.api);
+  definitions(): Promise<Definitions> {
+    return readDefinitions(this.api);
   }
 
   globalMembers(groups: readonly string[]): Promise<Map<string, RemoteUser>> {

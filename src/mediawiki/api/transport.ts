@@ -1,11 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import PQueue from 'p-queue';
+import { isWikimedia, type Budget } from '../budget';
 import { WikiError } from '../errors';
 import { REQUESTS_PER_WIKI } from '../source';
 
 export const MOST_REPLY_BYTES = 8 * 1024 * 1024;
 export const REQUESTS_PER_HOST = 6;
 
+/** What Wikimedia asks of a client, over all its wikis. */
+const REQUESTS_TO_WIKIMEDIA = 3;
 const LONGEST_PAUSE_MS = 600_000;
 
 export interface Exchange {
@@ -49,12 +52,14 @@ async function readBounded(response: Response): Promise<string> {
   return Buffer.concat(parts).toString();
 }
 
-/** What every client in this process shares: the User-Agent, and each host's queue and pause. */
+/** What every client in this process shares: the User-Agent, the budget, and each host's queue and pause. */
 export class Transport {
   private readonly queues = new Map<string, PQueue>();
   private readonly pausedUntil = new Map<string, number>();
   private readonly closing = new AbortController();
   requests = 0;
+  /** Null outside a gateway. */
+  budget: Budget | null = null;
 
   constructor(readonly userAgent: string) {
     setMaxListeners(0, this.closing.signal);
@@ -110,9 +115,10 @@ export class Transport {
       return { status: response.status, headers: response.headers, text: await readBounded(response) };
     };
     try {
-      const queued = this.queue(url.origin + url.pathname, REQUESTS_PER_WIKI).add(() =>
-        this.queue(url.host, REQUESTS_PER_HOST).add(send),
-      );
+      const host = isWikimedia(url)
+        ? this.queue('Wikimedia', REQUESTS_TO_WIKIMEDIA)
+        : this.queue(url.host, REQUESTS_PER_HOST);
+      const queued = this.queue(url.origin + url.pathname, REQUESTS_PER_WIKI).add(() => host.add(send));
       const timedOut = new Promise<never>((_, reject) =>
         signal.addEventListener('abort', () => reject(new Error('aborted'))),
       );

@@ -1,5 +1,6 @@
 import { Farm1797724800000 } from './1797724800000-farm';
 import { RealWikis1797811200000 } from './1797811200000-real-wikis';
+import { LargeFarms1797897600000 } from './1797897600000-large-farms';
 
 /** Oldest first. A released migration is never edited. */
-export const MIGRATIONS = [Farm1797724800000, RealWikis1797811200000];
+export const MIGRATIONS = [Farm1797724800000, RealWikis1797811200000, LargeFarms1797897600000];

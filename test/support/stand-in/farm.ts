@@ -20,7 +20,9 @@ const HIDDEN_KEYS = { content: 'actionhidden', user: 'userhidden', comment: 'com
 
 /** The state of wikis with CentralAuth and GlobalBlocking, and what stewards can do to it. Each act is logged where it is done. */
 export class StandInFarm {
-  wikis = Object.fromEntries(['meta', 'small', 'zh_yue'].map((id) => [id, { accounts: {}, log: [], blocks: [] }]));
+  wikis = Object.fromEntries(
+    ['meta', 'small', 'zh_yue'].map((id) => [id, { accounts: {}, log: [], blocks: [], edits: [] }]),
+  );
   users = {};
   globalGroups = {
     steward: { rights: ['centralauth-lock', 'globalgroupmembership', 'globalblock', 'suppressionlog'] },

@@ -23,6 +23,8 @@ export class StandIn extends StandInFarm {
   ungranted = [];
   /** Why a visitor may not create an article. */
   visitorRefusals = [{ code: 'nocreatetext' }];
+  /** How many names one request may have. It is 500 with apihighlimits. */
+  limitWhenLoggedIn = 50;
   logins = {};
   requests = [];
   inFlight = { now: 0, most: 0 };
@@ -62,11 +64,12 @@ export class StandIn extends StandInFarm {
     if (params.assert && !this.wikis[wiki].accounts[caller]) return failure('assertuserfailed');
     if (params.action === 'query')
       return { batchcomplete: true, curtimestamp: stamp(Date.now()), ...query(this, wiki, params, caller) };
-    if (params.action === 'paraminfo') return this.parameters(split(params.modules));
+    if (params.action === 'paraminfo')
+      return this.parameters(split(params.modules), caller ? this.limitWhenLoggedIn : 50);
     return params.action === 'login' ? this.logIn(wiki, params, response) : this.write(wiki, params, caller);
   }
 
-  parameters(wanted) {
+  parameters(wanted, limit) {
     const modules = {
       'query+allusers': { group: ASSIGNABLE },
       'query+logevents': { type: LOG_TYPES },
@@ -78,7 +81,7 @@ export class StandIn extends StandInFarm {
     };
     const described = (path) => ({
       path,
-      parameters: Object.entries(modules[path]).map(([name, type]) => ({ name, type })),
+      parameters: Object.entries(modules[path]).map(([name, type]) => ({ name, type, limit })),
     });
     return { paraminfo: { modules: wanted.filter((path) => modules[path]).map(described) } };
   }

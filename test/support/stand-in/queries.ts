@@ -30,11 +30,13 @@ export function accountRow(farm, wiki, name) {
   };
 }
 
-function logRows(farm, wiki, { letype, leuser, letitle, lestart, leend, ledir }) {
+function logRows(farm, wiki, { letype, leuser, letitle, lestart, leend, ledir }, caller) {
+  const seesSuppressed = !!caller && farm.rights(wiki, caller).includes('suppressionlog');
   const [from = '', to = '~'] = ledir === 'newer' ? [lestart, leend] : [leend, lestart];
   const rows = farm.wikis[wiki].log
     .filter(
-      ({ type, timestamp }) => (letype ? type === letype : type !== 'suppress') && timestamp >= from && timestamp <= to,
+      ({ type, timestamp }) =>
+        (letype ?? type) === type && (type !== 'suppress' || seesSuppressed) && timestamp >= from && timestamp <= to,
     )
     .map(({ title, params, user, comment, ...entry }) => ({
       ...entry,
@@ -92,13 +94,16 @@ const WHOLE_LISTS = {
 };
 
 const PAGED_LISTS = {
-  allusers: (farm, wiki, { augroup }) =>
+  allusers: (farm, wiki, { augroup, aufrom = '' }) =>
     Object.entries(farm.wikis[wiki].accounts)
       .filter(
         ([name, { groups }]) =>
-          isShown(farm, wiki, name) && live(groups).some((group) => split(augroup).includes(group)),
+          name >= aufrom && isShown(farm, wiki, name) && live(groups).some((group) => split(augroup).includes(group)),
       )
-      .map(([name]) => ({ name })),
+      .map(([name]) => name)
+      .sort()
+      .map((name) => ({ name })),
+  recentchanges: (farm, wiki, { rcstart }) => farm.wikis[wiki].edits.filter(({ timestamp }) => timestamp >= rcstart),
   logevents: logRows,
   usercontribs: () => [{ timestamp: '2024-05-06T07:08:09Z' }],
   blocks: (farm, wiki, { bkusers }) =>
@@ -169,18 +174,24 @@ export function query(farm, wiki, params, caller) {
   const { list } = params;
   if (params.meta === 'globaluserinfo') return globalUserInfo(farm, wiki, params);
   if (params.meta) return { query: meta(farm, wiki, params, caller) };
-  if (split(params.ususers ?? params.titles).length > 50) return failure('toomanyvalues');
+  if (split(params.ususers ?? params.titles).length > (caller ? farm.limitWhenLoggedIn : 50))
+    return failure('toomanyvalues');
   if (params.titles)
     return { query: { pages: split(params.titles).map((title) => ({ ns: 0, title, protection: [] })) } };
-  if (params.letype === 'suppress' && !(caller && farm.rights(wiki, caller).includes('suppressionlog')))
-    return { query: { logevents: [] } };
-  if (WHOLE_LISTS[list]) return { query: { [list]: WHOLE_LISTS[list](farm, wiki, params) } };
   if (!list) return {};
-  const rows = PAGED_LISTS[list]?.(farm, wiki, params) ?? [];
-  const from = Number(params.offset ?? 0);
-  const size = farm.pageSize ?? PAGE;
+  // As in MediaWiki, `continue` names the lists that have ended, and those are left out of the next reply.
+  const ended = split(params.continue?.slice('-||'.length));
+  const [from, size] = [Number(params.offset ?? 0), farm.pageSize ?? PAGE];
+  const pages = split(list)
+    .filter((name) => !ended.includes(name))
+    .map((name) => {
+      if (WHOLE_LISTS[name]) return { name, rows: WHOLE_LISTS[name](farm, wiki, params), more: false };
+      const rows = PAGED_LISTS[name](farm, wiki, params, caller);
+      return { name, rows: rows.slice(from, from + size), more: rows.length > from + size };
+    });
+  ended.push(...pages.filter(({ more }) => !more).map(({ name }) => name));
   return {
-    query: { [list]: rows.slice(from, from + size) },
-    ...(rows.length > from + size && { continue: { offset: from + size, continue: '-||' } }),
+    query: Object.fromEntries(pages.map(({ name, rows }) => [name, rows])),
+    ...(pages.some(({ more }) => more) && { continue: { offset: from + size, continue: `-||${ended.join('|')}` } }),
   };
 }

@@ -1,0 +1,53 @@
+import { sortedUnique } from '../policy/model';
+import type { AccountRecord } from '../store/people';
+import { addAccountsTo, fetchAccounts, type SyncBatch } from './batch';
+import { storedOf, type SyncContext } from './sync-context';
+
+/** A stored account that is missing, or is someone else now, may have been renamed. Its id finds it. */
+async function addRenamed(sync: SyncContext, batch: SyncBatch, stored: Iterable<AccountRecord>): Promise<void> {
+  const seen = new Set([...batch.accounts.values()].map((account) => account?.id));
+  const lost = [...stored].flatMap(({ name, remoteId }) =>
+    remoteId === null || seen.has(remoteId) || !batch.accounts.has(name) ? [] : remoteId,
+  );
+  if (lost.length > 0) await addAccountsTo(batch, sync.source, await sync.source.accountsById(lost));
+}
+
+/** Where that costs a request or two for each holder, it is left to be filled in. */
+async function addActivity(
+  { source }: SyncContext,
+  batch: SyncBatch,
+  stored: ReadonlyMap<string, AccountRecord>,
+): Promise<void> {
+  const unknown = [...batch.accounts.values()].flatMap((account) =>
+    account?.memberships.length && !stored.get(account.name)?.observation?.activityRead ? account : [],
+  );
+  if (unknown.length > 0 && (await source.batchSizes()).activity > 1)
+    batch.activity = await source.lastActivity(unknown);
+}
+
+function noteInPass({ pass, source }: SyncContext, batch: SyncBatch): void {
+  if (!pass) return;
+  const accounts = [...batch.accounts.values()].filter((account) => account !== null);
+  const distinct = (key: 'automatic' | 'rights'): string[] =>
+    sortedUnique([...pass[key], ...[...new Set(accounts.map((account) => account[key]))].flat()]);
+  pass.automatic = distinct('automatic');
+  if (source.authenticated) pass.rights = distinct('rights');
+}
+
+/** Reads accounts with their blocks. `stored` has what is stored of them, if that is at hand. */
+export async function readAccounts(
+  sync: SyncContext,
+  names: readonly string[],
+  stored?: ReadonlyMap<string, AccountRecord>,
+): Promise<SyncBatch> {
+  const known = sync.setAside.length;
+  const batch = await fetchAccounts(sync.source, names, [], Date.now());
+  for (const { kind, name } of sync.setAside.slice(known)) if (kind === 'account') batch.accounts.delete(name);
+  batch.unread = names.filter((name) => !batch.accounts.has(name));
+  stored ??= await storedOf(sync, names);
+  await addRenamed(sync, batch, stored.values());
+  await addActivity(sync, batch, stored);
+  noteInPass(sync, batch);
+  sync.accountsRead += batch.accounts.size;
+  return batch;
+}
