@@ -18,11 +18,14 @@ const RANKS = {
   mediawiki: 1,
   policy: 0,
 };
-const DATABASE = { regex: '^(typeorm|mysql2|better-sqlite3)($|/)', message: 'All SQL is in src/store.' };
-const PROTOCOL = { regex: '/mediawiki/api/', message: 'Reach a wiki through WikiSource or WikiWriter.' };
+const DATABASE = {
+  regex: '^(typeorm|mysql2|better-sqlite3)($|/)',
+  message: 'All SQL is in src/store, or for wikis in src/mediawiki/replica.',
+};
+const PROTOCOL = { regex: '/mediawiki/(api|replica)/', message: 'Reach a wiki through WikiSource or WikiWriter.' };
 const INPUT_OUTPUT = { regex: '^node:(?!crypto$)', message: 'The rules do no I/O.' };
 
-const layers = Object.entries(RANKS).map(([layer, rank]) => {
+const layers = Object.entries(RANKS).flatMap(([layer, rank]) => {
   const above = Object.keys(RANKS).filter((other) => other !== layer && RANKS[other] >= rank);
   const patterns = [
     ...above.map((other) => ({ regex: `^(\\.\\./)+${other}/`, message: `${layer} may not import ${other}.` })),
@@ -30,7 +33,12 @@ const layers = Object.entries(RANKS).map(([layer, rank]) => {
     ...(layer === 'mediawiki' ? [] : [PROTOCOL]),
     ...(layer === 'policy' ? [INPUT_OUTPUT] : []),
   ];
-  return { files: [`src/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  const restrict = (files, kept) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns: kept }] } });
+  const replica = restrict(
+    ['src/mediawiki/replica/**'],
+    patterns.filter((pattern) => pattern !== DATABASE),
+  );
+  return [restrict([`src/${layer}/**`], patterns), ...(layer === 'mediawiki' ? [replica] : [])];
 });
 
 export default defineConfig(

@@ -2,7 +2,7 @@ import cluster from 'node:cluster';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../policy/input-error';
 import { print } from './terminal';
-import { withGateway } from './with-gateway';
+import { keepHeapSmall, withGateway } from './with-gateway';
 
 /** Shorter than the 30 seconds that orchestrators usually allow before they kill. */
 const DRAIN_MS = 25_000;
@@ -34,6 +34,7 @@ function serveHere({ host, port }: Options, stopped: Promise<void>, onServing: (
   return withGateway(async (gateway, settings) => {
     // Outside production, graphql-js checks each type for a second copy of itself, at a cost to every value.
     process.env.NODE_ENV ??= 'production';
+    keepHeapSmall();
     // Only this command needs GraphQL and HTTP, which take a while to load.
     const { startServer } = await import('../server/server.js');
     const server = await startServer(gateway, settings, { host, port }).catch((error: { code?: string }) => {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Gateway } from '../farm/gateway';
 import type { Farm, Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
@@ -13,6 +14,11 @@ export async function withGateway<T>(work: (gateway: Gateway, settings: Settings
   } finally {
     await gateway.close();
   }
+}
+
+/** On a large machine V8 lets its heap grow to four times what is in use, and a sync makes garbage fast. */
+export function keepHeapSmall(): void {
+  setFlagsFromString('--heap-growing-percent=50');
 }
 
 export function askForContact({ wikiClients }: Settings): void {

@@ -50,7 +50,7 @@ export class Gateway implements GatewayServices {
 
   async close(): Promise<void> {
     this.wikiClients.close();
-    await this.wikiClients.budget.flush();
+    await this.wikiClients.release();
     await this.store.close();
   }
 

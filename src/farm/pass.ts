@@ -6,7 +6,7 @@ import type { SyncStateRow } from '../store/entities';
 /** The logs that a pass can read from their start. */
 export type WholeLog = Extract<LogName, 'groups' | 'globalGroups' | 'locks' | 'globalBlocks'>;
 
-export type PassStep = 'holders' | 'accounts' | WholeLog | 'history' | 'users';
+export type PassStep = 'holders' | 'accounts' | WholeLog | 'named' | 'history' | 'users';
 
 /** A walk over a whole wiki, in many transactions. It is stored with each, so that it can go on after any of them. */
 export interface Pass {
@@ -54,6 +54,7 @@ const STEP_NAMES: Record<PassStep, string> = {
   globalGroups: 'the global rights log',
   locks: 'the log of locks',
   globalBlocks: 'the log of global blocks',
+  named: 'accounts that the logs name',
   history: 'history',
   users: 'global users',
 };

@@ -4,6 +4,7 @@ import { withWikiName } from '../mediawiki/errors';
 import type { RemoteBlock } from '../mediawiki/model';
 import { REQUESTS_PER_WIKI, type WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
+import type { Instant } from '../policy/model';
 import { loader, type Loader } from './loaders';
 import type { LookupAllowance } from './lookup-allowance';
 
@@ -16,6 +17,9 @@ export const remoteKeyText = ({ wiki, name }: RemoteKey): string => `${wiki.id}\
 
 /** Where CentralAuth answers for one user at a time, a request confirms this many, or spends half its look-ups. */
 const MOST_SINGLE_USERS = 100;
+
+/** Asking a replica again is cheap, and its lag already adds to an answer's age. */
+const REPLICA_CACHE_MS = 1000;
 
 type Ask<T> = (source: WikiSource, names: string[], wiki: Wiki) => Promise<T[]>;
 
@@ -86,6 +90,11 @@ export class RemoteLoaders {
     this.singleUsersLeft = Math.min(MOST_SINGLE_USERS, Math.floor(allowance.terms.requests / 2));
   }
 
+  /** Whether what was stored at an instant may be newer than what the wiki's replica has. */
+  mayBeAheadOfReplica(wiki: Wiki, at: Instant | null): boolean {
+    return (at ?? 0) > Date.now() - this.wikiClients.settings.replicas.maxLagMs && this.wikiClients.usesReplica(wiki);
+  }
+
   source(wiki: Wiki): WikiSource {
     return this.wikiClients.failFastReader(wiki, () => this.allowance.spend(wiki));
   }
@@ -109,10 +118,11 @@ export class RemoteLoaders {
             own.map(({ name }) => name),
             wiki,
           ).catch((error: unknown) => withWikiName(wiki.id, error) as Error);
+          const lifetime = kind !== 'page' && this.wikiClients.usesReplica(wiki) ? { ttl: REPLICA_CACHE_MS } : {};
           own.forEach((key, index) => {
             const value = values instanceof Error ? values : (values[index] as T);
             answers.set(key, value);
-            if (!(value instanceof Error) && value !== undefined) cache.set(cacheKey(key), { value });
+            if (!(value instanceof Error) && value !== undefined) cache.set(cacheKey(key), { value }, lifetime);
           });
         }),
       );

@@ -14,6 +14,7 @@ import type { Access } from './access';
 import { Account } from './account';
 import { BlockLookups } from './block-lookups';
 import type { Caller } from './caller';
+import { ListLookups } from './list-lookups';
 import { Loaders } from './loaders';
 import { LookupAllowance, UNLIMITED_LOOKUPS } from './lookup-allowance';
 import { RemoteLoaders } from './remote-loaders';
@@ -108,6 +109,13 @@ export class RequestContext {
     return db === gateway.store.db
       ? gateway.revisionCache.get('activityDue', head, () => countActivityDue(db))
       : countActivityDue(db);
+  }
+
+  get lists(): ListLookups {
+    return this.loaders.once(
+      'lists',
+      () => new ListLookups(this.farm, this.loaders, (wiki) => this.lookups.remote.source(wiki)),
+    );
   }
 
   get blocks(): BlockLookups {

@@ -10,7 +10,7 @@ export function setAsideOf(state: SyncStateRow | undefined): SetAside[] {
 }
 
 export function describeSetAside({ kind, name, cause }: SetAside): string {
-  return `${kind === 'other' ? name : `the ${kind} ${name}`}: ${cause}`;
+  return `${kind === 'other' || kind === 'setting' ? name : `the ${kind} ${name}`}: ${cause}`;
 }
 
 /** How far the stored copies of connected wikis can be trusted. */

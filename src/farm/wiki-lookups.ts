@@ -29,7 +29,9 @@ export class WikiLookups {
     const [record, status] = await Promise.all([this.loaders.accounts.load({ wiki: wiki.id, name }), this.status]);
     if (record?.observation && !record.stale && !status.isStale(wiki)) {
       const stored = new Account(wiki, record, this.now);
-      if (!stored.permissions.outdated && stored.permissions.assigned.length > 0) return stored;
+      const kept =
+        stored.permissions.assigned.length > 0 || this.remote.mayBeAheadOfReplica(wiki, record.observation.at);
+      if (kept && !stored.permissions.outdated) return stored;
     }
     return this.lookUp(wiki, name, record, this.loaders.users.load(name));
   }
@@ -56,7 +58,11 @@ export class WikiLookups {
   /** A user as CentralAuth has them now: null if it hides them, undefined if it was not asked. */
   private async currentUser(wiki: Wiki, stored: UserRecord): Promise<UserRecord | null | undefined> {
     const remote = await unlessDown(this.remote.userStates.load({ wiki, name: stored.name }));
-    return remote && observedUser(remote, stored, this.now);
+    const user = remote && observedUser(remote, stored, this.now);
+    if (!user || !this.remote.mayBeAheadOfReplica(wiki, stored.observedAt)) return user;
+    // Either may be the newer, so the one that allows less counts.
+    const memberships = user.memberships.filter(({ group }) => stored.memberships.some((held) => held.group === group));
+    return { ...user, memberships, locked: user.locked || stored.locked };
   }
 
   /** The account with its user's lock and global groups confirmed. Those can change on any wiki, and with no public entry. */
@@ -134,6 +140,16 @@ export class WikiLookups {
     const remote = await (stored ? unlessDown(reply) : reply);
     if (remote) return observedUser(remote, stored, now);
     return remote === undefined || stored?.hidden ? stored : null;
+  }
+
+  /** A user whom CentralAuth's replica has just listed. */
+  async listedUser(name: string): Promise<UserRecord | null> {
+    const wiki = this.farm.centralAuthWiki;
+    const [stored, remote] = await Promise.all([
+      this.loaders.users.load(name),
+      wiki && this.remote.userStates.load({ wiki, name }),
+    ]);
+    return remote ? observedUser(remote, stored, this.now) : null;
   }
 
   /** Where names are shared, a user exists if any public wiki has the name. */

@@ -10,6 +10,10 @@ import { Budget, type SharedBudget } from './budget';
 import { Credential } from './credential';
 import { WikiError, withWikiName } from './errors';
 import type { SetAside } from './model';
+import { REPLICA_URL_PREFIX, type ReplicaSettings } from './replica-settings';
+import type { Priority } from './replica/host';
+import { Replicas } from './replica/replicas';
+import { ReplicaSource } from './replica/source';
 import type { WikiSource, WikiWriter } from './source';
 
 export interface WikiClientSettings {
@@ -28,6 +32,7 @@ export interface WikiClientSettings {
   budget: number | null;
   /** For reading public wikis under higher limits. */
   reader: Credential | null;
+  replicas: ReplicaSettings;
 }
 
 export type Endpoint = Pick<WikiDocument, 'id' | 'api' | 'visibility' | 'reported'>;
@@ -56,6 +61,10 @@ export function httpAuthVariable(wikiId: string): string {
   return variableOf(HTTP_AUTH_PREFIX, wikiId);
 }
 
+export function replicaVariable(wikiId: string): string {
+  return variableOf(REPLICA_URL_PREFIX, wikiId);
+}
+
 /** Names the wiki, and its own variable where a message asks for HTTP authentication. */
 function named(wikiId: string, error: unknown): Error {
   if (error instanceof WikiError)
@@ -68,6 +77,7 @@ export class WikiClients {
   private readonly transport: Transport;
   readonly cache: LRUCache<string, { value: unknown }>;
   readonly budget: Budget;
+  private readonly replicas: Replicas;
   private readonly readers = new LRUCache<string, Client>({ max: 20_000 });
   private readonly refusingReader = new LRUCache<string, WikiError>({ max: 20_000, ttl: WITHOUT_READER_MS });
   private readonly failures = new LRUCache<string, WikiError>({ max: 5000, ttl: REST_MS });
@@ -81,6 +91,7 @@ export class WikiClients {
     const { contact, timeoutMs, cacheSeconds } = settings;
     this.transport = new Transport(`wikirights/${version} (${contact ?? 'the operator gave no contact'})`);
     this.budget = this.transport.budget = new Budget(settings.budget, sharedBudget, this.transport.signal);
+    this.replicas = new Replicas(settings.replicas, replicaVariable, timeoutMs, settings.confirmSeconds * 1000);
     this.cache = new LRUCache({ max: CACHED_REPLIES, ttl: cacheSeconds * 1000 });
     this.retryPolicy = {
       sync: { lane: 'sync', timeout: timeoutMs * 10, retries: 5, waiting: 60_000, yieldsToLag: true },
@@ -102,6 +113,20 @@ export class WikiClients {
   /** Abandons every request in flight. */
   close(): void {
     this.transport.close();
+  }
+
+  /** Ends the connections to replicas, and tells other gateways what was spent. */
+  async release(): Promise<void> {
+    await Promise.all([this.replicas.close(), this.budget.flush()]);
+  }
+
+  hasReplica(wiki: Wiki): boolean {
+    return this.replicas.isSetUp(wiki);
+  }
+
+  /** Its replica is answering at present. */
+  usesReplica(wiki: Wiki): boolean {
+    return this.replicas.isInUse(wiki);
   }
 
   private httpAuthorization(id: string): string | null {
@@ -153,9 +178,12 @@ export class WikiClients {
   }
 
   /** What the wiki is read without, although the operator has set it up. */
-  shortcomings({ id }: Wiki): SetAside[] {
-    const refusal = this.refusingReader.get(id);
-    return refusal ? [{ kind: 'other', name: "the reader's credential", cause: refusal.message }] : [];
+  shortcomings(wiki: Wiki): SetAside[] {
+    const cause = this.refusingReader.get(wiki.id)?.message;
+    return [
+      ...(cause ? [{ kind: 'setting' as const, name: "the reader's credential", cause }] : []),
+      ...this.replicas.shortcomings(wiki),
+    ];
   }
 
   /** The address of the wiki's API, from any address of the wiki. */
@@ -167,7 +195,7 @@ export class WikiClients {
   }
 
   /**
-   * Reads a wiki as the gateway: for its own sync, as an aside in another wiki's, or around a change.
+   * Reads a wiki's API as the gateway: for its own sync, as an aside in another wiki's, or around a change.
    * `admit` can refuse each request by throwing.
    */
   apiReader(wiki: Endpoint, purpose: Exclude<Purpose, 'caller'>, admit?: () => void): ApiSource {
@@ -182,13 +210,17 @@ export class WikiClients {
     return new ApiSource(this.readersOf(wiki, purpose, send), wiki.reported);
   }
 
-  /** Reads a wiki for a sync. */
+  private overReplica(wiki: Wiki, api: ApiSource, priority: Priority): WikiSource {
+    return this.hasReplica(wiki) ? new ReplicaSource(this.replicas, wiki, api, priority) : api;
+  }
+
+  /** Reads a wiki for a sync, from its replica if it has one. */
   reader(wiki: Wiki, purpose: 'sync' | 'aside'): WikiSource {
-    return this.apiReader(wiki.document, purpose);
+    return this.overReplica(wiki, this.apiReader(wiki.document, purpose), 'sync');
   }
 
   /** Reads a wiki while a caller waits, with no retry. */
-  failFastReader({ document: wiki }: Wiki, admit: () => void): WikiSource {
+  failFastReader(wiki: Wiki, admit: () => void): WikiSource {
     const send = async (query: () => Promise<unknown>): Promise<unknown> => {
       const recent = this.failures.get(wiki.id);
       if (recent) throw recent;
@@ -197,13 +229,17 @@ export class WikiClients {
         if (
           error instanceof WikiError &&
           error.apiCode === null &&
-          (wiki.visibility === 'private' || error.fault === 'unavailable')
+          (wiki.document.visibility === 'private' || error.fault === 'unavailable')
         )
           this.failures.set(wiki.id, error);
         throw error;
       });
     };
-    return new ApiSource(this.readersOf(wiki, 'caller', send), wiki.reported);
+    return this.overReplica(
+      wiki,
+      new ApiSource(this.readersOf(wiki.document, 'caller', send), wiki.document.reported),
+      'lookup',
+    );
   }
 
   /** A session as the caller. It lives for one request, and nothing keeps it. */

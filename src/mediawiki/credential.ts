@@ -3,7 +3,7 @@ export class Credential {
   readonly #secret: string;
 
   private constructor(
-    /** `Name@bot`, for a bot password; null for an OAuth token. */
+    /** `Name@bot` for a bot password, or a database's user; null for an OAuth token. */
     readonly login: string | null,
     secret: string,
   ) {
@@ -17,6 +17,10 @@ export class Credential {
     return login && password && (login.includes('@') || /^.+@[0-9a-w]{32,}$/.test(password))
       ? new Credential(login, password)
       : null;
+  }
+
+  static databaseLogin(user: string, password: string): Credential {
+    return new Credential(user, password);
   }
 
   static oauthToken(this: void, text: string): Credential | null {

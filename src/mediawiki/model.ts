@@ -158,7 +158,8 @@ export interface Session {
 
 /** One item that could not be read, and is left out so that the rest can be. */
 export interface SetAside {
-  kind: 'account' | 'user' | 'group' | 'entry' | 'other';
+  /** A `setting` is something that the operator has set up, and that the wiki is read without. */
+  kind: 'account' | 'user' | 'group' | 'entry' | 'setting' | 'other';
   name: string;
   cause: string;
 }

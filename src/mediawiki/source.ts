@@ -35,6 +35,27 @@ export interface BatchSizes {
   activity: number;
 }
 
+/** Some of a wiki's accounts, or of CentralAuth's users. */
+export interface PeopleQuery {
+  prefix?: string;
+  /** Of accounts: those in a group, by assignment or by its rule. */
+  group?: string;
+  /** Of accounts: those with a membership that expires. */
+  expiring?: boolean;
+  temporary?: boolean;
+  /** Of users. */
+  locked?: boolean;
+}
+
+/** Lists everyone, and not only those whom sync stores. */
+export interface Directory {
+  /** In the order of their bytes. */
+  names(query: PeopleQuery, after: string | null, count: number): Promise<string[]>;
+  count(query: PeopleQuery): Promise<number>;
+  /** Whether it can tell who is in an automatic group. */
+  knows(group: string): boolean;
+}
+
 /** Reads one wiki. A method throws a WikiError if the wiki cannot answer. What the wiki hides looks absent. */
 export interface WikiSource {
   /** It reads with a credential, whose grants narrow the rights that the wiki reports. */
@@ -42,6 +63,8 @@ export interface WikiSource {
   /** The same source for one sync. It sets aside an item that it cannot read, rather than fail. */
   forSync(setAside: (item: SetAside) => void): WikiSource;
   batchSizes(): Promise<BatchSizes>;
+  /** Null unless a replica can answer. */
+  directory(of: 'accounts' | 'users'): Promise<Directory | null>;
 
   /** The wiki's policy and settings. */
   site(): Promise<Site>;

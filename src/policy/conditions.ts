@@ -38,7 +38,7 @@ function parts(condition: Condition): Condition[] | null {
         : null;
 }
 
-function leaves(condition: Condition): Condition[] {
+export function leaves(condition: Condition): Condition[] {
   return parts(condition)?.flatMap(leaves) ?? [condition];
 }
 

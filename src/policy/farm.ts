@@ -35,6 +35,8 @@ export interface Reported {
   extensionsDecide?: ('groups' | 'rights' | 'actions')[];
   /** OATHAuth can take a group from someone who has no second factor. */
   twoFactorGroups?: boolean;
+  /** Where a replica is set up: true if that was found to be a current copy of this wiki, or else why it is not used. */
+  replica?: true | string;
 }
 
 export interface WikiDocument {

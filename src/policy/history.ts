@@ -58,27 +58,30 @@ export function replay(
   changes: readonly RecordedChange[],
   knownSince: Instant | null = null,
 ): Interval[] {
-  const opened = { endedAt: null, selfGrant: null };
-  const intervals: Interval[] = initial.map((held) => ({
-    ...membershipOf(held),
-    ...opened,
-    startedAt: null,
-    knownSince,
-  }));
-  const open = (): Interval[] => intervals.filter(({ endedAt }) => endedAt === null);
+  const intervals: Interval[] = [];
+  let open: Interval[] = [];
+  const begin = (
+    held: Membership,
+    startedAt: Instant | null,
+    since: Instant | null,
+    selfGrant: Authority | null,
+  ): void => {
+    const interval = Object.assign(membershipOf(held), { startedAt, knownSince: since, endedAt: null, selfGrant });
+    intervals.push(interval);
+    open.push(interval);
+  };
+  for (const held of initial) begin(held, null, knownSince, null);
   for (const { at, before, after, selfGrant, found } of changes) {
-    for (const interval of open()) if (!inForce(interval, at)) interval.endedAt = interval.expiresAt;
+    for (const interval of open)
+      if (interval.endedAt === null && !inForce(interval, at)) interval.endedAt = interval.expiresAt;
+    open = open.filter(({ endedAt }) => endedAt === null);
     // The entry shows a group that no earlier one gave: that entry is hidden, or says nothing.
-    for (const held of before) {
-      if (inForce(held, at) && !open().some(({ group }) => group === held.group))
-        intervals.push({ ...membershipOf(held), ...opened, startedAt: at, knownSince: at });
-    }
+    for (const held of before)
+      if (inForce(held, at) && !open.some(({ group }) => group === held.group)) begin(held, at, at, null);
     const wanted = after.filter((membership) => inForce(membership, at));
-    for (const step of stepsBetween(open(), wanted)) {
-      for (const interval of open()) if (interval.group === step.group) interval.endedAt = at;
-      const unknown = found && step.kind === 'add' ? at : null;
-      if (step.kind !== 'remove')
-        intervals.push({ ...membershipOf(step), startedAt: at, knownSince: unknown, endedAt: null, selfGrant });
+    for (const step of stepsBetween(open, wanted)) {
+      for (const interval of open) if (interval.group === step.group) interval.endedAt ??= at;
+      if (step.kind !== 'remove') begin(step, at, found && step.kind === 'add' ? at : null, selfGrant);
     }
   }
   return intervals;

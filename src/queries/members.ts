@@ -67,7 +67,7 @@ async function listPage<T>(
   request: PageRequest,
   load: (name: string) => Promise<T | null>,
 ): Promise<CountedPage<T>> {
-  const names = await context.loaders.names.load({
+  const names = await context.lists.names({
     listing,
     after: decodeCursor(request.after, nameCursor),
     count: request.first + 1,
@@ -78,7 +78,7 @@ async function listPage<T>(
     ...page,
     nodes,
     caveats: await listCaveats(context, [listing]),
-    count: () => context.loaders.counts.load(listing),
+    count: () => context.lists.count(listing),
   };
 }
 
@@ -97,7 +97,9 @@ export async function userPage(
   request: PageRequest,
 ): Promise<CountedPage<UserRecord>> {
   let sure = true;
+  const fromReplica = await context.lists.directoryOf(listing);
   const page = await listPage(context, listing, request, async (name) => {
+    if (fromReplica) return context.lookups.listedUser(name);
     const stored = await context.loaders.users.load(name);
     const shown = stored && context.farm.centralAuthWiki ? await context.lookups.stillShown(stored) : stored;
     sure &&= shown !== undefined;
@@ -128,7 +130,7 @@ export async function scan<T>(
   let after = decodeCursor(request.after, nameCursor);
   for (let round = 0; round < SCAN_ROUNDS; round++) {
     const count = round === 0 ? request.first + 1 : Math.max(request.first + 1, SCAN_BATCH);
-    const lists = await Promise.all(listings.map((listing) => context.loaders.names.load({ listing, after, count })));
+    const lists = await Promise.all(listings.map((listing) => context.lists.names({ listing, after, count })));
     // Each list gave its own first `count`, so the first `count` of them all have no gaps.
     const merged = [...new Set(lists.flat())].sort(compareNames);
     const names = merged.slice(0, count);

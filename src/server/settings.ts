@@ -2,6 +2,12 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { BOT_PASSWORD_PREFIX, HTTP_AUTH_PREFIX, type WikiClientSettings } from '../mediawiki/clients';
 import { Credential } from '../mediawiki/credential';
+import {
+  parseReplicaUrl,
+  REPLICA_URL_PREFIX,
+  sharedAddress,
+  type ReplicaSettings,
+} from '../mediawiki/replica-settings';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
 import type { FollowSettings } from '../sync/follower';
@@ -59,9 +65,37 @@ const variables = z.strictObject({
   WIKIRIGHTS_CACHE_SECONDS: whole(60, 1),
   WIKIRIGHTS_WIKI_TIMEOUT_MS: whole(3000, 50),
   WIKIRIGHTS_REQUESTS_PER_MINUTE: whole(0, 10),
+  WIKIRIGHTS_REPLICA_URL: z.string().optional(),
+  WIKIRIGHTS_REPLICA_CENTRALAUTH: z.string().default('centralauth'),
+  WIKIRIGHTS_REPLICA_GLOBALBLOCKING: z.string().optional(),
+  WIKIRIGHTS_REPLICA_CONNECTIONS: whole(4, 1),
+  WIKIRIGHTS_REPLICA_MAX_LAG_SECONDS: whole(10, 1),
+  WIKIRIGHTS_REPLICA_SYNC_SECONDS: whole(5, 1),
   WIKIRIGHTS_READER_BOT_PASSWORD: credential(Credential.botPassword, 'a bot password, as Name@bot:password'),
   WIKIRIGHTS_READER_OAUTH_TOKEN: credential(Credential.oauthToken, 'an OAuth 2 access token'),
 });
+
+function replicaSettings(
+  data: z.output<typeof variables>,
+  exceptions: readonly (readonly [string, string])[],
+): ReplicaSettings {
+  const { WIKIRIGHTS_REPLICA_URL: url, WIKIRIGHTS_REPLICA_CENTRALAUTH: central } = data;
+  const template = url ? parseReplicaUrl('WIKIRIGHTS_REPLICA_URL', url) : null;
+  return {
+    template,
+    exceptions: new Map(
+      exceptions.map(([name, value]) => [name, value === 'none' ? null : parseReplicaUrl(name, value)]),
+    ),
+    centralAuth: sharedAddress('WIKIRIGHTS_REPLICA_CENTRALAUTH', central, template),
+    globalBlocking: sharedAddress(
+      'WIKIRIGHTS_REPLICA_GLOBALBLOCKING',
+      data.WIKIRIGHTS_REPLICA_GLOBALBLOCKING ?? central,
+      template,
+    ),
+    connections: data.WIKIRIGHTS_REPLICA_CONNECTIONS,
+    maxLagMs: data.WIKIRIGHTS_REPLICA_MAX_LAG_SECONDS * 1000,
+  };
+}
 
 /** Reads the environment. A setting that is wrong or misspelt stops the start; no message repeats a value. */
 export function readSettings(environment: NodeJS.ProcessEnv): Settings {
@@ -77,9 +111,14 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   for (const [name, value] of httpAuth)
     if (!value.includes(':')) throw new InputError(`${name}: it must be user:password.`);
 
+  const replicaUrls = given.filter(([name]) => name.startsWith(REPLICA_URL_PREFIX));
   // Container platforms add variables named after a service, such as WIKIRIGHTS_PORT and WIKIRIGHTS_SERVICE_HOST.
   const ours = given.filter(
-    ([name]) => !botPasswords.has(name) && !httpAuth.has(name) && !/_(?:PORT|SERVICE)(?:_|$)/.test(name),
+    ([name]) =>
+      !botPasswords.has(name) &&
+      !httpAuth.has(name) &&
+      !name.startsWith(REPLICA_URL_PREFIX) &&
+      !/_(?:PORT|SERVICE)(?:_|$)/.test(name),
   );
   const { data, error } = variables.safeParse(Object.fromEntries(ours));
   if (!data) {
@@ -108,9 +147,14 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
       confirmSeconds: data.WIKIRIGHTS_CONFIRM_SECONDS,
       timeoutMs: data.WIKIRIGHTS_WIKI_TIMEOUT_MS,
       cacheSeconds: data.WIKIRIGHTS_CACHE_SECONDS,
+      replicas: replicaSettings(data, replicaUrls),
       budget: data.WIKIRIGHTS_REQUESTS_PER_MINUTE || null,
       reader: data.WIKIRIGHTS_READER_OAUTH_TOKEN ?? data.WIKIRIGHTS_READER_BOT_PASSWORD,
     },
-    syncing: { intervalMs: interval * 1000, reconcileAfterMs: reconcile * 1000 },
+    syncing: {
+      intervalMs: interval * 1000,
+      replicaIntervalMs: Math.min(interval, data.WIKIRIGHTS_REPLICA_SYNC_SECONDS) * 1000,
+      reconcileAfterMs: reconcile * 1000,
+    },
   };
 }

@@ -83,10 +83,8 @@ export interface LogFilter {
   until?: Instant;
 }
 
-function logRow(
-  { kind, wiki, authority, performer, target, details = {}, ...entry }: NewLogEntry,
-  now: Instant,
-): Omit<ColumnsOf<LogRow>, 'id'> {
+function logRow(entry: NewLogEntry, now: Instant): Omit<ColumnsOf<LogRow>, 'id'> {
+  const { kind, wiki, authority, performer, target, details = {} } = entry;
   return {
     at: entry.at ?? now,
     kind,

@@ -25,6 +25,8 @@ export async function migrate(source: DataSource): Promise<void> {
       await runner.query('PRAGMA journal_mode = WAL');
       await runner.query('PRAGMA synchronous = FULL');
       await runner.query(`PRAGMA cache_size = -${WRITE_CACHE}`);
+      // A sync writes the same index pages again and again, and each checkpoint copies only their last state.
+      await runner.query('PRAGMA wal_autocheckpoint = 12000');
       await runner.query('PRAGMA journal_size_limit = 67108864');
     }
     if (applied.length === MIGRATIONS.length) return;

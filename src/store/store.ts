@@ -41,6 +41,8 @@ export class Store {
   private readonly background = new PQueue({ concurrency: 1 });
   private readonly unlocked = new PQueue({ concurrency: 1 });
   private sqliteWriter?: SqliteConnection;
+  /** It waits for the disk at each commit. */
+  private sqliteIsDurable = true;
 
   private constructor(
     readonly source: DataSource,
@@ -72,14 +74,17 @@ export class Store {
 
   /** Locks and bumps the farm's revision, then runs `work`. Nothing is kept if it throws or discards. */
   write<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.transact(work, true);
+    return this.transact(work, true, true);
   }
 
-  /** One step of a long job. Other writes go first, and other processes get their turn after a slow step. */
+  /**
+   * One step of a long job that stores its own progress, and so can lose its last steps to a power cut.
+   * Other writes go first, and other processes get their turn after a slow step.
+   */
   writeInBackground<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     return this.background.add(async () => {
       const began = performance.now();
-      const result = await this.write(work);
+      const result = await this.transact(work, true, false);
       await (performance.now() - began > 10 * GIVE_WAY_MS ? sleep(GIVE_WAY_MS) : setImmediate());
       return result;
     });
@@ -103,7 +108,7 @@ export class Store {
 
   /** A write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
   writeWithoutRevision<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.transact(work, false);
+    return this.transact(work, false, false);
   }
 
   async close(): Promise<void> {
@@ -112,13 +117,13 @@ export class Store {
     await this.source.destroy().catch(() => undefined);
   }
 
-  private transact<T>(work: (tx: Transaction) => Promise<T>, bump: boolean): Promise<T> {
+  private transact<T>(work: (tx: Transaction) => Promise<T>, bump: boolean, durable: boolean): Promise<T> {
     const deadline = Date.now() + WRITE_WAIT_MS;
     return this.queue.add(async () => {
       const runner = this.source.createQueryRunner();
       let connection: DbConnection | undefined;
       try {
-        connection = await whenFree(deadline, async () => this.begin(await runner.connect()));
+        connection = await whenFree(deadline, async () => this.begin(await runner.connect(), durable));
         const tx = new Transaction(runner.manager, connection, await readRevision(connection));
         if (bump) await tx.manager.update(FarmRow, 1, { revision: tx.head.revision + 1, writtenAt: tx.now });
         const result = await work(tx);
@@ -147,9 +152,12 @@ export class Store {
     return connection;
   }
 
-  private async begin(driver: unknown): Promise<DbConnection> {
+  private async begin(driver: unknown, durable: boolean): Promise<DbConnection> {
     const connection = await this.connectionOf(driver);
     if (connection.dialect === 'sqlite') {
+      if (durable !== this.sqliteIsDurable)
+        this.sqliteWriter?.database.pragma(`synchronous = ${durable ? 'FULL' : 'NORMAL'}`);
+      this.sqliteIsDurable = durable;
       await connection.run(raw('BEGIN IMMEDIATE'));
       return connection;
     }

@@ -121,7 +121,7 @@ export class Transaction implements Db {
   async add<Row extends { id: number }>(entity: EntityClass<Row>, rows: readonly Omit<Row, 'id'>[]): Promise<Row[]> {
     if (rows.length === 0) return [];
     const nextId = await this.ids(entity);
-    const numbered = rows.map((row) => ({ ...row, id: nextId() }) as Row);
+    const numbered = rows.map((row) => Object.assign({ id: nextId() }, row) as Row);
     await this.insert(entity, numbered);
     return numbered;
   }

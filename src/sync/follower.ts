@@ -14,6 +14,8 @@ import type { SyncResult } from './sync-wiki';
 
 export interface FollowSettings {
   intervalMs: number;
+  /** For a wiki whose replica is answering. */
+  replicaIntervalMs: number;
   reconcileAfterMs: number;
 }
 
@@ -34,6 +36,8 @@ const IDLE: SyncResult = { status: 'synced', full: false, accounts: 0, setAside:
 export class Follower {
   private readonly owner = randomUUID();
   private readonly polls = new PQueue({ concurrency: WIKIS_AT_ONCE });
+  /** These spend no budget, so they do not wait behind those that do. */
+  private readonly replicaPolls = new PQueue({ concurrency: WIKIS_AT_ONCE });
   private readonly passes = new PQueue({ concurrency: PASSES_AT_ONCE });
   private readonly polling = new Set<string>();
   private readonly passing = new Set<string>();
@@ -50,10 +54,6 @@ export class Follower {
     private readonly settings: FollowSettings,
     private readonly onResult: (wiki: string, result: FollowResult) => void,
   ) {}
-
-  private intervalOf(_wiki: Wiki): number {
-    return this.settings.intervalMs;
-  }
 
   private async keepBooks(renew: boolean, record: boolean): Promise<void> {
     const { store } = this.gateway;
@@ -114,7 +114,8 @@ export class Follower {
       const [{ id }, state] = [wiki, states.get(wiki.id)];
       const restsUntil = state?.error ? (state.attemptedAt ?? 0) + settings.intervalMs : 0;
       if ((state?.leaseUntil ?? 0) > now || restsUntil > now) continue;
-      const interval = this.intervalOf(wiki);
+      const fromReplica = gateway.wikiClients.usesReplica(wiki);
+      const interval = fromReplica ? settings.replicaIntervalMs : settings.intervalMs;
       const kind = passDue(gateway, wiki, state, settings.reconcileAfterMs);
       if ((kind || state?.pass || state?.error) && !this.passing.has(id)) {
         const options = {
@@ -126,14 +127,16 @@ export class Follower {
       } else if (state && kind !== 'first' && !state.error && !this.polling.has(id)) {
         const last = Math.max(this.polledAt.get(id) ?? 0, state.syncedAt ?? 0);
         if (last + interval <= now)
-          this.enqueue(this.polls, this.polling, id, () => this.round(wiki, state, inDoubt.has(id)));
+          this.enqueue(fromReplica ? this.replicaPolls : this.polls, this.polling, id, () =>
+            this.round(wiki, state, inDoubt.has(id)),
+          );
       }
     }
   }
 
   /** Resolves once nothing is queued. */
   async idle(): Promise<void> {
-    await Promise.all([this.polls.onIdle(), this.passes.onIdle()]);
+    await Promise.all([this.polls, this.replicaPolls, this.passes].map((queue) => queue.onIdle()));
   }
 
   /** Abandons the syncs under way, which the next follower resumes. */

@@ -36,6 +36,7 @@ export function underPresentNames(
   since: Instant,
   renames: readonly GroupRename[],
 ): Membership[] {
+  if (renames.length === 0) return [...held];
   const present = (group: string): string =>
     renames.reduce((name, { at, from, to }) => (at >= secondOf(since) && name === from ? to : name), group);
   return held.map((membership) => ({ ...membership, group: present(membership.group) }));

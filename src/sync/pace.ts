@@ -1,5 +1,5 @@
 /** How long one step of a pass should hold the write lock. */
-const STEP_MS = 300;
+const STEP_MS = 400;
 /** Steps are whole batches of the API's. */
 const UNIT = 50;
 

@@ -69,6 +69,10 @@ export function passDue(
   if (wiki.document.historySince === null || !state?.reconciledAt || state.readUpTo === null) return 'first';
   if (state.confirmedAt === null || reconcileAfterMs === 0) return 'full';
   if (state.reconciledAt + reconcileAfterMs <= Date.now()) return 'reconcile';
-  const due = state.confirmedAt + confirmAfterMs(gateway) <= Date.now() || logsMissing(wiki, state, false).length > 0;
+  const unchecked = wiki.document.reported?.replica === undefined && gateway.wikiClients.hasReplica(wiki);
+  const due =
+    unchecked ||
+    state.confirmedAt + confirmAfterMs(gateway) <= Date.now() ||
+    logsMissing(wiki, state, false).length > 0;
   return due ? 'confirm' : null;
 }

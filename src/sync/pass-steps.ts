@@ -5,9 +5,9 @@ import { stepsBetween } from '../policy/change-plan';
 import { isImplicit } from '../policy/documents';
 import { historyDueOf, wikisWithHistoryDue } from '../store/due';
 import type { AccountRecord } from '../store/people';
-import { findAccountRefs, storedAccountNames, unreadHolders } from '../store/remote-ids';
+import { findAccountRefs, staleAccounts, storedAccountNames, unreadHolders } from '../store/remote-ids';
 import type { Transaction } from '../store/transaction';
-import { emptyBatch, fetchGlobalBlocks, isOfType, namesIn } from './batch';
+import { emptyBatch, fetchGlobalBlocks, isOfType } from './batch';
 import type { OldNames } from './old-names';
 import { Pace } from './pace';
 import { readAccounts } from './read-accounts';
@@ -102,20 +102,19 @@ export async function* storedAccounts(context: PassContext): StepRun {
   }
 }
 
-/** Copies a log from its start, and reads the accounts that only it names. */
+/** Copies a log from its start. An account that only it names is left stale, for the next step. */
 export async function* wholeLog(context: PassContext, name: WholeLog): StepRun {
   const { sync, pass, oldNames } = context;
   const pace = new Pace(MOST_ENTRIES);
   for await (const read of pace.regroup(sync.source.log(name, pass.position === null ? null : Number(pass.position)))) {
     const log = await oldNames.resolve(read.filter(({ at }) => at < pass.until));
-    const names = [...new Set(namesIn(log))];
-    const stored = await findAccountRefs(sync.db, sync.wiki.id, names);
-    const batch = await readAccounts(
-      sync,
-      names.filter((each) => !stored.has(each)),
-      new Map(),
-    );
-    Object.assign(batch, { log, deferHistory: true, wholeLogs: oldNames.complete, newsSince: Infinity });
+    const batch = {
+      ...emptyBatch(Date.now()),
+      log,
+      deferHistory: true,
+      wholeLogs: oldNames.complete,
+      newsSince: Infinity,
+    };
     pass.earliest = Math.min(
       pass.earliest,
       log.find((entry) => isOfType(entry, 'groups', 'autopromotion', 'globalGroups'))?.at ?? Infinity,
@@ -124,6 +123,24 @@ export async function* wholeLog(context: PassContext, name: WholeLog): StepRun {
     pass.renamesUnread ||= !oldNames.complete;
     const first = sync.wiki.document.historySince === null;
     yield await storePart(context, pace, read.length, String(read.at(-1)?.at), (tx) =>
+      storeBatch(tx, sync.wiki, batch, first),
+    );
+  }
+}
+
+/** Reads the accounts that were stored only because an entry names them. */
+export async function* namedAccounts(context: PassContext): StepRun {
+  const { sync, pass } = context;
+  const pace = new Pace(MOST_ACCOUNTS);
+  for (let stale; (stale = await staleAccounts(sync.db, sync.wiki.id, Number(pass.position), pace.size)).length > 0;) {
+    const stored = await storedOf(
+      sync,
+      stale.map(({ name }) => name),
+    );
+    const names = [...stored.values()].flatMap(({ name, observation }) => (observation ? [] : name));
+    const batch = { ...(await readAccounts(sync, names, stored)), deferHistory: true };
+    const first = sync.wiki.document.historySince === null;
+    yield await storePart(context, pace, stale.length, String(stale.at(-1)?.id), (tx) =>
       storeBatch(tx, sync.wiki, batch, first),
     );
   }

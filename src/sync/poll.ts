@@ -1,9 +1,11 @@
 // A look at a wiki that writes nothing and takes no lock. Most find nothing, and then no sync is needed.
 import { sha256 } from '../farm/caller';
 import type { Gateway } from '../farm/gateway';
+import { setAsideOf } from '../farm/sync-status';
 import { unlessDown } from '../mediawiki/errors';
 import type { Changes } from '../mediawiki/model';
 import type { Wiki } from '../policy/farm';
+import { sameDocument } from '../store/config';
 import type { SyncStateRow } from '../store/entities';
 import { hiddenPartsOf } from '../store/log-kinds';
 import { staleUsers } from '../store/remote-ids';
@@ -38,6 +40,14 @@ export async function pollWiki(
   const changes = await polled.changes.catch(() => null);
   if (!changes) return { idle: false, polled };
   if (changes.more || setAside) return { idle: false };
+  const shortcomings = gateway.wikiClients.shortcomings(wiki);
+  if (
+    !sameDocument(
+      shortcomings,
+      setAsideOf(state).filter(({ kind }) => kind === 'setting'),
+    )
+  )
+    return { idle: false, polled };
 
   const digest = sha256(
     JSON.stringify([changes.log.map((entry) => [entry.id, hiddenPartsOf(entry)]), [...changes.activity]]),

@@ -1,3 +1,4 @@
+import { unlessDown } from '../mediawiki/errors';
 import { sortedUnique } from '../policy/model';
 import type { AccountRecord } from '../store/people';
 import { addAccountsTo, fetchAccounts, type SyncBatch } from './batch';
@@ -22,7 +23,7 @@ async function addActivity(
     account?.memberships.length && !stored.get(account.name)?.observation?.activityRead ? account : [],
   );
   if (unknown.length > 0 && (await source.batchSizes()).activity > 1)
-    batch.activity = await source.lastActivity(unknown);
+    batch.activity = (await unlessDown(source.lastActivity(unknown))) ?? batch.activity;
 }
 
 function noteInPass({ pass, source }: SyncContext, batch: SyncBatch): void {

@@ -10,7 +10,15 @@ import type { Transaction } from '../store/transaction';
 import { follow } from './follow';
 import { OldNames } from './old-names';
 import { basisOf, confirmAfterMs, logsMissing, logsWanted, RETRY, wikisDigest, type LogBasis } from './pass-plan';
-import { globalUsers, history, newHolders, storedAccounts, wholeLog, type PassContext } from './pass-steps';
+import {
+  globalUsers,
+  history,
+  namedAccounts,
+  newHolders,
+  storedAccounts,
+  wholeLog,
+  type PassContext,
+} from './pass-steps';
 import { saveState, storeStep, type SyncContext } from './sync-context';
 
 /** A group that is automatic and grants nothing shows only in its members. */
@@ -78,6 +86,7 @@ export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<
         'holders',
         'accounts',
         ...logs,
+        ...(logs.length > 0 ? (['named'] as const) : []),
         'history',
         ...(wiki === wiki.farm.centralAuthWiki ? (['users'] as const) : []),
       ],
@@ -120,7 +129,7 @@ async function endPass(sync: SyncContext, pass: Pass): Promise<void> {
   });
 }
 
-const STEPS = { holders: newHolders, accounts: storedAccounts, history, users: globalUsers };
+const STEPS = { holders: newHolders, accounts: storedAccounts, named: namedAccounts, history, users: globalUsers };
 
 export interface PassTiming {
   /** How often a wiki that is already served is followed meanwhile. */

@@ -84,11 +84,12 @@ export async function syncUnderLease(
   requireFewSetAside(sync);
 
   // Following tries accounts and users again in each round. The rest is tried when the wiki is next confirmed.
-  const standing = ended.length === 0 ? setAsideOf(state).filter(({ kind }) => kind !== 'user') : [];
-  const items = distinctItems([...standing, ...setAside, ...wikiClients.shortcomings(sync.wiki)]).slice(
-    0,
-    MOST_SET_ASIDE,
-  );
+  const standing =
+    ended.length === 0 ? setAsideOf(state).filter(({ kind }) => kind !== 'user' && kind !== 'setting') : [];
+  const items = [
+    ...distinctItems([...standing, ...setAside]).slice(0, MOST_SET_ASIDE),
+    ...wikiClients.shortcomings(sync.wiki),
+  ];
   const outcome = { error: null, setAside: items.length === 0 ? null : JSON.stringify(items) };
   if (state.error !== null || state.setAside !== outcome.setAside)
     await store.write((tx) => saveState(tx, sync, outcome));

@@ -5,45 +5,12 @@ import { movableClock } from '../support/clock';
 import { DAY, startFarm } from '../support/farm';
 import { onEachDatabase, repetitions } from '../support/services';
 import { StandIn } from '../support/stand-in';
+import { stewardOf } from '../support/stand-in/steward';
 import { everyAnswer, RandomSteward, seeded } from '../support/stewards';
 
 const WIKIS = ['meta', 'small', 'zh_yue'];
 const PEOPLE = ['Alice', 'Bob', 'Carol', 'Dave'];
 const wait = movableClock();
-
-function stewardOf(standIn) {
-  const by = 'Steward';
-  const changed = (held, { add = [], remove = [], expiry }) => ({
-    ...Object.fromEntries(Object.entries(held).filter(([group]) => !remove.includes(group))),
-    ...Object.fromEntries(add.map((group) => [group, expiry ? Date.parse(expiry) : null])),
-  });
-  const direct = [
-    'setStatus',
-    'saveGlobalGroup',
-    'saveWikiSet',
-    'block',
-    'unblock',
-    'globalBlock',
-    'globalUnblock',
-    'whitelist',
-  ];
-  return {
-    ...Object.fromEntries(direct.map((action) => [action, (on, ...rest) => standIn[action](on, by, ...rest)])),
-    changeGroups(on, title, change) {
-      const [name, wiki = on] = title.split('@');
-      standIn.setGroups(on, by, title, changed(standIn.wikis[wiki].accounts[name].groups, change));
-    },
-    changeGlobalGroups: (on, name, change) =>
-      standIn.setGlobalGroups(by, name, changed(standIn.users[name].groups, change), undefined, on),
-    // A real rename takes its jobs some seconds.
-    rename: (on, from, to) => (wait(1), standIn.rename(on, by, from, to), wait(1)),
-    hideEntry(on, pick, parts, suppress) {
-      // Without a rename's entry, a new gateway cannot tell whom older entries are about.
-      const entry = pick(standIn.wikis[on].log.filter(({ type }) => !/suppress|delete|rename/.test(type)).slice(-3));
-      if (entry) standIn.hideEntry(on, by, entry.logid, parts, suppress);
-    },
-  };
-}
 
 async function gatewayFor(standIn, database) {
   const env = Object.fromEntries(
@@ -77,7 +44,7 @@ onEachDatabase('following equals starting afresh', (database) => {
       standIn.addUser('Steward', everywhere(), { steward: null });
       for (const name of PEOPLE) standIn.addUser(name, everywhere());
       const follower = await gatewayFor(standIn, database);
-      const steward = new RandomSteward(stewardOf(standIn), WIKIS, PEOPLE, seed);
+      const steward = new RandomSteward(stewardOf(standIn, wait), WIKIS, PEOPLE, seed);
       const { pick, chance } = seeded(seed + 1000);
 
       for (let step = 0; step < 60; step++) {

@@ -149,7 +149,7 @@ export class GroupNode {
     @Arg('activeWithin', () => String, { nullable: true, description: ACTIVE_WITHIN }) activeWithin?: string | null,
   ): Promise<number> {
     const { context, wiki } = this.wiki;
-    return context.loaders.counts.load({
+    return context.lists.count({
       ...groupListing(context, wiki, this.name),
       activeSince: activeSince(activeWithin, context.now),
     });

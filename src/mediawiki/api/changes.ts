@@ -10,13 +10,16 @@ import { flag, instant, parseReply, parseRows, replies, text, type Api } from '.
 const RECENT_CHANGES = { rcdir: 'newer', rctype: 'edit|new|log', rcprop: 'user|timestamp', rclimit: 'max' };
 const recentChange = z.object({ type: z.string(), user: text.optional(), userhidden: flag, timestamp: instant });
 
-function activityIn(changes: readonly z.output<typeof recentChange>[]): Map<string, Activity> {
+/** From changes in the order of time. */
+export function activityIn(changes: readonly { user: string; isLog: boolean; at: Instant }[]): Map<string, Activity> {
   const activity = new Map<string, Activity>();
-  for (const { type, user, userhidden, timestamp } of changes) {
-    if (user === undefined || userhidden) continue;
-    const known = activity.get(user) ?? { lastEditAt: null, lastActionAt: null };
-    activity.set(user, { ...known, [type === 'log' ? 'lastActionAt' : 'lastEditAt']: timestamp });
-  }
+  for (const { user, isLog, at } of changes)
+    activity.set(user, {
+      lastEditAt: null,
+      lastActionAt: null,
+      ...activity.get(user),
+      [isLog ? 'lastActionAt' : 'lastEditAt']: at,
+    });
   return activity;
 }
 
@@ -49,7 +52,11 @@ export async function* readChanges(api: Api, since: Instant, wanted: ChangesWant
     ];
     yield {
       log,
-      activity: activityIn(recent),
+      activity: activityIn(
+        recent.flatMap(({ type, user, userhidden, timestamp: at }) =>
+          user === undefined || userhidden ? [] : { user, isLog: type === 'log', at },
+        ),
+      ),
       definitions: wanted.definitions && first && !more ? definitionsIn(api, reply) : undefined,
       upTo: more ? Math.min(now, ...ends.filter((end) => end !== false)) : now,
       more,

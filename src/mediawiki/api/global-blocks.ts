@@ -22,7 +22,7 @@ const row = z.object({
 });
 
 /** Addresses as MediaWiki stores them, since this list compares its targets byte for byte. */
-function storedSpelling(target: string): string {
+export function storedSpelling(target: string): string {
   const range = parseRange(target, 'any').range?.text;
   if (!range?.includes(':')) return range ?? target;
   return range.replace(/^[^/]+/, (host) => ipaddr.IPv6.parse(host).toNormalizedString().toUpperCase());

@@ -16,7 +16,7 @@ import type {
   Site,
   WikiList,
 } from '../model';
-import type { BatchSizes, ChangesWanted, LogName, WikiSource } from '../source';
+import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
 import { listGroupHolders, lookUpAccounts, readActivity } from './accounts';
 import { readBlocksCovering, readBlocksOn } from './blocks';
 import {
@@ -33,6 +33,7 @@ import { GlobalBlockList } from './global-blocks';
 import { readHiddenSettings } from './hidden-settings';
 import { readLog, readLogBefore, readLogOf, readLogsAt } from './logs';
 import { readPages } from './pages';
+import { readPublicView, showsLog, type PublicView } from './public-view';
 import { NAMES_PER_REQUEST, NAMES_WITH_HIGH_LIMITS, type Api } from './replies';
 import { readSite } from './site';
 
@@ -45,6 +46,12 @@ export const LOG_TYPES: Record<LogName, string> = {
   globalRenames: 'gblrename',
   globalBlocks: 'gblblock',
 };
+/** The title, in the user namespace, of a log's entries about someone. */
+export function loggedTitle(name: LogName, target: string, targetWiki?: string): string {
+  const suffix = name === 'locks' ? 'global' : targetWiki;
+  return suffix ? `${target}@${suffix}` : target;
+}
+
 /** Every wiki has these. */
 const CORE_LOGS: LogName[] = ['groups', 'blocks'];
 
@@ -85,6 +92,18 @@ export class ApiSource implements WikiSource {
 
   batchSizes(): Promise<BatchSizes> {
     return Promise.resolve({ users: this.reported?.batchesGlobalUsers ? NAMES_PER_REQUEST : 1, activity: 1 });
+  }
+
+  directory(): Promise<Directory | null> {
+    return Promise.resolve(null);
+  }
+
+  publicView(): Promise<PublicView> {
+    return readPublicView(this.readers.anonymous ?? this.api);
+  }
+
+  showsLog(type: string): Promise<boolean> {
+    return showsLog(this.readers.anonymous ?? this.api, type);
   }
 
   hiddenSettings(): Promise<HiddenSettings> {
@@ -176,8 +195,7 @@ export class ApiSource implements WikiSource {
   }
 
   logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]> {
-    const suffix = name === 'locks' ? 'global' : targetWiki;
-    return readLogOf(this.api, LOG_TYPES[name], suffix ? `${target}@${suffix}` : target);
+    return readLogOf(this.api, LOG_TYPES[name], loggedTitle(name, target, targetWiki));
   }
 
   definitions(): Promise<Definitions> {

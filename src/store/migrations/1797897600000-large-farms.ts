@@ -24,6 +24,16 @@ const INDEXES = [
   { table: 'activity_due', name: 'activity_due_by_priority', on: 'priority, wiki' },
 ];
 
+/** TypeORM's own way reads the keys of every table on the server, which takes minutes on one that also holds a farm. */
+async function has(runner: QueryRunner, table: string, what: 'COLUMNS' | 'INDEX', name: string): Promise<boolean> {
+  const list = what === 'INDEX' ? 'index_list' : 'table_info';
+  const text =
+    runner.dataSource.options.type === 'mysql'
+      ? `SHOW ${what} FROM ${table} WHERE ${what === 'INDEX' ? 'Key_name' : 'Field'} = '${name}'`
+      : `SELECT 1 FROM pragma_${list}('${table}') WHERE name = '${name}'`;
+  return (await runner.manager.query<unknown[]>(text)).length > 0;
+}
+
 /** MySQL cannot roll back DDL, so every statement here can be run again after a crash. */
 export class LargeFarms1797897600000 implements MigrationInterface {
   async up(runner: QueryRunner): Promise<void> {
@@ -38,11 +48,11 @@ export class LargeFarms1797897600000 implements MigrationInterface {
     await runner.query('DROP TABLE IF EXISTS sync_page');
     for (const [table, columns] of Object.entries(COLUMNS)) {
       for (const [name, type] of Object.entries(columns))
-        if (!(await runner.hasColumn(table, name)))
+        if (!(await has(runner, table, 'COLUMNS', name)))
           await runner.query(`ALTER TABLE ${table} ADD COLUMN ${name} ${type}`);
     }
     for (const { table, name, on, where } of INDEXES) {
-      const exists = (await runner.getTable(table))?.indices.some((index) => index.name === name);
+      const exists = await has(runner, table, 'INDEX', name);
       const partial = where && !mysql ? ` WHERE ${where}` : '';
       if (!exists) await runner.query(`CREATE INDEX ${name} ON ${table} (${on})${partial}`);
     }

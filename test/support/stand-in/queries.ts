@@ -51,7 +51,8 @@ function logRows(farm, wiki, { letype, leuser, letitle, lestart, leend, ledir },
 
 function globalBlockRows(farm, { bgtargets, bgip, bgstart = '~' }) {
   const covers = ({ user, target }) =>
-    !user && (target.includes('/') ? ipaddr.parse(bgip).match(ipaddr.parseCIDR(target)) : target === bgip);
+    !user &&
+    (target.includes('/') ? ipaddr.parse(bgip.split('/')[0]).match(ipaddr.parseCIDR(target)) : target === bgip);
   const named = split(bgtargets).map((target) => !farm.users[target]?.hidden && farm.globalBlockOn(target));
   return farm.globalBlocks
     .filter((block) => (bgtargets ? named.includes(block) : bgip ? covers(block) : block.timestamp <= bgstart))

@@ -1,0 +1,38 @@
+import { formatInstant } from '../../policy/dates';
+import type { PublicView } from '../api/public-view';
+import type { Site } from '../model';
+import { isAtLeast } from '../version';
+import type { Database } from './database';
+import { stampOf } from './values';
+
+/** Every wiki can have these, and Wikimedia's views show them. */
+const CORE_LOGS = ['rights', 'block', 'newusers', 'create', 'delete', 'move', 'protect', 'upload'];
+
+/** Why the database is not a current copy of the wiki that the API shows; null if it is. This needs no privilege but SELECT. */
+export async function whyNotACopy(
+  db: Database,
+  site: Site,
+  view: PublicView,
+  maxLagMs: number,
+): Promise<string | null> {
+  const { generator } = site.reported;
+  if (!isAtLeast(generator, '1.39') || (isAtLeast(generator, '1.42') && !isAtLeast(generator, '1.43')))
+    return `the tables of ${generator} are not understood`;
+  const accounts = await db.select<{ id: number; name: string }>(
+    `SELECT user_id AS id, user_name AS name FROM ${db.table('user')} WHERE user_id IN (?)`,
+    view.accounts.map(({ id }) => id),
+  );
+  const same = view.accounts.filter(({ id, name }) => accounts.some((row) => row.id === id && row.name === name));
+  // One of them may be new, or renamed.
+  if (same.length < view.accounts.length - (view.accounts.length > 2 ? 1 : 0))
+    return "its accounts are not the wiki's: it is another database, or the wiki shares its user table";
+  const settled = view.entries.find(({ type, at }) => CORE_LOGS.includes(type) && at < site.now - maxLagMs);
+  if (!settled) return null;
+  const found = await db.select(
+    `SELECT 1 AS found FROM ${db.table('logging')} WHERE log_id = ? AND log_type = ? AND log_timestamp = ?`,
+    settled.id,
+    settled.type,
+    stampOf(settled.at),
+  );
+  return found.length > 0 ? null : `it lacks what the wiki logged at ${formatInstant(settled.at)}`;
+}

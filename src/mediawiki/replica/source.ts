@@ -1,0 +1,352 @@
+import { withReported, type Wiki } from '../../policy/farm';
+import { SECOND, type Instant } from '../../policy/model';
+import { NAMES_PER_REQUEST } from '../api/replies';
+import { LOG_TYPES, loggedTitle, type ApiSource } from '../api/source';
+import { WikiError } from '../errors';
+import type {
+  Activity,
+  Changes,
+  Definitions,
+  HiddenSettings,
+  Listed,
+  RemoteAccount,
+  RemoteBlock,
+  RemoteLogEntry,
+  RemotePage,
+  RemoteUser,
+  SetAside,
+  Site,
+  WikiList,
+} from '../model';
+import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
+import { selectAccounts, selectActivity, selectHolders } from './accounts';
+import { selectBlocksCovering, selectBlocksOn } from './blocks';
+import { addOwners, selectDefinitions, selectMembers, selectUser, selectUsersBy } from './central';
+import type { Database } from './database';
+import { accountDirectory, userDirectory } from './directory';
+import { GlobalBlockTable } from './global-blocks';
+import { ReplicaError, type Priority } from './host';
+import { whyNotACopy } from './identity';
+import { ReplicaLog } from './log';
+import type { Part, Replicas } from './replicas';
+import { needsFirstEdit, whyUnpredictable, withRights } from './rights';
+import { WikiTables } from './wiki-tables';
+
+/** How many people one statement is asked about. */
+const PEOPLE_AT_ONCE = 2000;
+
+/** A wiki, read from a database replica. Its policy and its pages come from the API, and so does all else while the replica cannot answer. */
+export class ReplicaSource implements WikiSource {
+  readonly authenticated: boolean;
+
+  constructor(
+    private readonly replicas: Replicas,
+    private readonly wiki: Wiki,
+    private readonly api: ApiSource,
+    private readonly priority: Priority,
+  ) {
+    this.authenticated = api.authenticated;
+  }
+
+  forSync(setAside: (item: SetAside) => void): WikiSource {
+    return new ReplicaSource(this.replicas, this.wiki, this.api.forSync(setAside), this.priority);
+  }
+
+  /** Undefined if the replica cannot answer. The shared databases are trusted only beside a wiki's own. */
+  private async attempt<T>(
+    part: Part,
+    read: (db: Database) => Promise<T>,
+    priority = this.priority,
+  ): Promise<T | undefined> {
+    const { replica, centralAuth, globalBlocking } = this.wiki.document.reported ?? {};
+    if (replica !== true || (part !== 'wiki' && !centralAuth) || (part === 'globalBlocking' && !globalBlocking))
+      return undefined;
+    try {
+      return await read(await this.replicas.open(this.wiki, part, priority));
+    } catch (error) {
+      if (!(error instanceof ReplicaError)) throw error;
+      this.replicas.noteFailure(this.wiki, part, error);
+      return undefined;
+    }
+  }
+
+  private async either<T>(
+    part: Part,
+    read: (db: Database) => Promise<T | undefined>,
+    fromApi: () => Promise<T>,
+  ): Promise<T> {
+    const found = await this.attempt(part, read);
+    return found === undefined ? fromApi() : found;
+  }
+
+  /** `fromApi` takes over from the last page that the replica gave. */
+  private async *inPages<T>(
+    read: (db: Database) => AsyncIterator<T>,
+    fromApi: (last: T | undefined) => AsyncIterable<T>,
+  ): AsyncGenerator<T> {
+    let pages: AsyncIterator<T> | undefined;
+    let last: T | undefined;
+    for (;;) {
+      const next = await this.attempt('wiki', (db) => (pages ??= read(db)).next());
+      if (!next) break;
+      if (next.done) return;
+      yield (last = next.value);
+    }
+    yield* fromApi(last);
+  }
+
+  private tables(db: Database): WikiTables {
+    return new WikiTables(db, this.wiki);
+  }
+
+  private logs(db: Database): ReplicaLog {
+    const { publicLogs } = this.replicas.learntOf(this.wiki);
+    return new ReplicaLog(db, this.api, async (type) => {
+      const isPublic = publicLogs.get(type) ?? (await this.api.showsLog(type));
+      if (!publicLogs.has(type)) publicLogs.set(type, isPublic, isPublic ? { ttl: 0 } : {});
+      return isPublic;
+    });
+  }
+
+  /** Also finds out whether the replica is this wiki's, and current. Until it says so, the replica is not used. */
+  async site(): Promise<Site> {
+    const site = await this.api.site();
+    const wiki = withReported(this.wiki, site.reported);
+    const { publicLogs } = this.replicas.learntOf(wiki, true);
+    try {
+      const db = await this.replicas.open(wiki, 'wiki', this.priority);
+      const view = await this.api.publicView();
+      const problem = await whyNotACopy(db, site, view, this.replicas.settings.maxLagMs);
+      if (problem) return { ...site, reported: { ...site.reported, replica: problem } };
+      for (const { type } of view.entries) publicLogs.set(type, true, { ttl: 0 });
+      const position = Math.min(
+        (await this.logs(db).position()) ?? site.now - this.replicas.settings.maxLagMs,
+        site.now + SECOND,
+      );
+      return { ...site, position, reported: { ...site.reported, replica: true } };
+    } catch (error) {
+      if (!(error instanceof ReplicaError)) throw error;
+      this.replicas.noteFailure(wiki, 'wiki', error);
+      // A replica that is only away stays what it was found to be, and is used again once it is back.
+      const known = this.wiki.document.reported?.replica === true;
+      return { ...site, reported: { ...site.reported, replica: known || error.message } };
+    }
+  }
+
+  hiddenSettings(): Promise<HiddenSettings> {
+    return this.api.hiddenSettings();
+  }
+
+  farmWikis(): Promise<WikiList | null> {
+    return this.api.farmWikis();
+  }
+
+  pages(titles: readonly string[]): Promise<Map<string, RemotePage>> {
+    return this.api.pages(titles);
+  }
+
+  globalRights(name: string): Promise<{ groups: string[]; rights: string[] } | null> {
+    return this.api.globalRights(name);
+  }
+
+  async batchSizes(): Promise<BatchSizes> {
+    const fallback = await this.api.batchSizes();
+    const size = (part: Part): Promise<number | undefined> => this.attempt(part, () => Promise.resolve(PEOPLE_AT_ONCE));
+    return {
+      users: (await size('centralAuth')) ?? fallback.users,
+      activity: (await size('wiki')) ?? fallback.activity,
+    };
+  }
+
+  async directory(of: 'accounts' | 'users'): Promise<Directory | null> {
+    const make = (db: Database): Directory =>
+      of === 'users'
+        ? userDirectory(db)
+        : accountDirectory(
+            this.tables(db),
+            !whyUnpredictable(this.tables(db), this.replicas.learntOf(this.wiki).samples),
+          );
+    return (
+      (await this.attempt(of === 'users' ? 'centralAuth' : 'wiki', (db) => Promise.resolve(make(db)), 'list')) ?? null
+    );
+  }
+
+  async *changesSince(since: Instant, wanted: ChangesWanted): AsyncGenerator<Changes> {
+    const definitions = wanted.definitions ? await this.attempt('centralAuth', selectDefinitions) : undefined;
+    // Without CentralAuth's replica, the API would be asked for the definitions in every round.
+    const pages =
+      wanted.definitions && !definitions
+        ? this.api.changesSince(since, wanted)
+        : this.inPages(
+            (db) => this.logs(db).changesSince(since, wanted.activity),
+            (last) => this.api.changesSince(last?.upTo ?? since, wanted),
+          );
+    for await (const page of pages) yield { definitions, ...page };
+  }
+
+  holders(groups: readonly string[], position: string | null): AsyncIterable<Listed[]> {
+    return this.inPages(
+      (db) => selectHolders(this.tables(db), groups, position),
+      () => this.api.holders(groups, position),
+    );
+  }
+
+  /** Undefined if only the API can tell their rights. */
+  private async accountsBy(
+    db: Database,
+    by: 'user_name' | 'user_id',
+    keys: readonly (string | number)[],
+  ): Promise<Map<string, RemoteAccount> | undefined> {
+    const [tables, learnt] = [this.tables(db), this.replicas.learntOf(this.wiki)];
+    if ((learnt.unpredictable = whyUnpredictable(tables, learnt.samples))) return undefined;
+    const rows = await selectAccounts(tables, by, keys, needsFirstEdit(this.wiki.policy));
+    const { centralAuth, wikiId = '' } = this.wiki.document.reported ?? {};
+    if (
+      centralAuth &&
+      !(await this.attempt('centralAuth', (central) => addOwners(central, wikiId, rows).then(() => true)))
+    )
+      return undefined;
+    return withRights(tables, learnt.samples, rows, (names) => this.api.accounts(names));
+  }
+
+  accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>> {
+    return this.either(
+      'wiki',
+      (db) => this.accountsBy(db, 'user_name', names),
+      () => this.api.accounts(names),
+    );
+  }
+
+  accountsById(ids: readonly number[]): Promise<Map<string, RemoteAccount>> {
+    return this.either(
+      'wiki',
+      (db) => this.accountsBy(db, 'user_id', ids),
+      () => this.api.accountsById(ids),
+    );
+  }
+
+  lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>> {
+    const names = accounts.map(({ name }) => name);
+    return this.either(
+      'wiki',
+      async (db) => selectActivity(db, names, await this.logs(db).publicTypes()),
+      // A batch of the replica's size would cost thousands of requests. The next try takes a smaller one.
+      () =>
+        accounts.length > NAMES_PER_REQUEST
+          ? Promise.reject(new WikiError('unavailable', 'its replica has stopped answering'))
+          : this.api.lastActivity(accounts),
+    );
+  }
+
+  blocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
+    return this.either(
+      'wiki',
+      (db) => selectBlocksOn(this.tables(db), targets),
+      () => this.api.blocksOn(targets),
+    );
+  }
+
+  blocksCovering(address: string): Promise<RemoteBlock[]> {
+    return this.either(
+      'wiki',
+      (db) => selectBlocksCovering(this.tables(db), address),
+      () => this.api.blocksCovering(address),
+    );
+  }
+
+  private globalBlocks(
+    read: (table: GlobalBlockTable) => Promise<RemoteBlock[]>,
+    fromApi: () => Promise<RemoteBlock[]>,
+  ): Promise<RemoteBlock[]> {
+    // A table without the column for accounts would show none of them blocked.
+    const fits = (db: Database): boolean =>
+      db.has('globalblocks.gb_target_central_id') || !this.wiki.document.reported?.features?.includes('bgtargets');
+    const fromTables = (central: Database): Promise<RemoteBlock[] | undefined> =>
+      this.attempt('globalBlocking', async (db) => (fits(db) ? read(new GlobalBlockTable(db, central)) : undefined));
+    return this.either('centralAuth', fromTables, fromApi);
+  }
+
+  globalBlocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
+    return this.globalBlocks(
+      (table) => table.on(targets),
+      () => this.api.globalBlocksOn(targets),
+    );
+  }
+
+  globalBlocksCovering(address: string): Promise<RemoteBlock[]> {
+    return this.globalBlocks(
+      (table) => table.covering(address),
+      () => this.api.globalBlocksCovering(address),
+    );
+  }
+
+  globalBlocksBefore(at: Instant | null, count: number): Promise<RemoteBlock[]> {
+    return this.globalBlocks(
+      (table) => table.before(at, count),
+      () => this.api.globalBlocksBefore(at, count),
+    );
+  }
+
+  log(name: LogName, since: Instant | null): AsyncIterable<RemoteLogEntry[]> {
+    return this.inPages(
+      (db) => this.logs(db).from(LOG_TYPES[name], since),
+      (last) => this.api.log(name, last?.at(-1)?.at ?? since),
+    );
+  }
+
+  logsAt(at: Instant): Promise<RemoteLogEntry[]> {
+    return this.either(
+      'wiki',
+      (db) => this.logs(db).at(at),
+      () => this.api.logsAt(at),
+    );
+  }
+
+  logBefore(name: LogName, at: Instant): Promise<RemoteLogEntry[]> {
+    return this.either(
+      'wiki',
+      (db) => this.logs(db).before(LOG_TYPES[name], at),
+      () => this.api.logBefore(name, at),
+    );
+  }
+
+  logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]> {
+    const read = (db: Database): Promise<RemoteLogEntry[]> =>
+      this.logs(db).about(LOG_TYPES[name], loggedTitle(name, target, targetWiki));
+    return this.either('wiki', read, () => this.api.logAbout(name, target, targetWiki));
+  }
+
+  definitions(): Promise<Definitions> {
+    return this.either('centralAuth', selectDefinitions, () => this.api.definitions());
+  }
+
+  globalMembers(groups: readonly string[]): Promise<Map<string, RemoteUser>> {
+    const read = async (db: Database): Promise<Map<string, RemoteUser>> =>
+      new Map((await selectMembers(db, groups)).map((user) => [user.name, user]));
+    return this.either('centralAuth', read, () => this.api.globalMembers(groups));
+  }
+
+  globalUser(name: string): Promise<RemoteUser | null> {
+    return this.either(
+      'centralAuth',
+      (db) => selectUser(db, name),
+      () => this.api.globalUser(name),
+    );
+  }
+
+  globalUserById(id: number): Promise<RemoteUser | null> {
+    return this.either(
+      'centralAuth',
+      (db) => selectUser(db, id),
+      () => this.api.globalUserById(id),
+    );
+  }
+
+  globalUsers(names: readonly string[]): Promise<Map<string, RemoteUser | null>> {
+    const read = async (db: Database): Promise<Map<string, RemoteUser | null>> => {
+      const found = new Map((await selectUsersBy(db, 'gu_name', names)).map((user) => [user.name, user]));
+      return new Map(names.map((name) => [name, found.get(name) ?? null]));
+    };
+    return this.either('centralAuth', read, () => this.api.globalUsers(names));
+  }
+}
