@@ -36,7 +36,12 @@ async function firstLine({ child, exited }) {
   return line;
 }
 
-const environment = (DATABASE_URL) => ({ PATH: process.env.PATH, DATABASE_URL, WIKIRIGHTS_RATE_LIMIT: '0' });
+/** From a database's URL, or from settings that include it. */
+const environment = (settings) => ({
+  PATH: process.env.PATH,
+  WIKIRIGHTS_RATE_LIMIT: '0',
+  ...(typeof settings === 'string' ? { DATABASE_URL: settings } : settings),
+});
 
 /** Runs a command of the gateway, and returns its first line, its time and its peak memory. */
 export async function command(url, ...words) {
@@ -47,7 +52,8 @@ export async function command(url, ...words) {
     () => (peak = Math.max(peak, running.child.exitCode === null ? memory(running.child.pid, 'VmHWM') : 0)),
     100,
   );
-  const [line] = await Promise.all([firstLine(running), running.exited]).finally(() => clearInterval(watch));
+  const [line, [status]] = await Promise.all([firstLine(running), running.exited]).finally(() => clearInterval(watch));
+  if (status !== 0) throw new Error(`wikirights ${words[0]} exited with ${status}`);
   return { line, seconds: (performance.now() - began) / 1000, peak };
 }
 
@@ -57,8 +63,8 @@ export async function configure(url, folder) {
 }
 
 /** With a user's token, every limit but the request rate, and the request log written to a file. */
-export async function startGateway(url, folder, workers) {
-  const { line: token } = await command(url, 'token', 'create', CALLER);
+export async function startGateway(url, folder, workers, caller = CALLER) {
+  const { line: token } = await command(url, 'token', 'create', caller);
   const stdio = ['ignore', 'pipe', openSync(join(folder, 'gateway.log'), 'w')];
   const running = start(process.execPath, [MAIN, 'serve', '--port', '0', '--workers', String(workers)], {
     env: environment(url),
@@ -82,6 +88,13 @@ export async function startMediaWiki({ mediawiki: home, mariadb, fpm }, folder, 
   }
   await wiki.sql.query('ANALYZE TABLE user, actor, user_groups');
 
+  const server = await serveWithFpm({ fpm }, folder, wiki);
+  return { ...server, stop: () => server.stop().then(() => wiki.remove()) };
+}
+
+/** With `counted`, nginx logs each request, and `requests` says how many there were. */
+export async function serveWithFpm({ fpm }, folder, wiki, counted = false) {
+  const { home } = wiki;
   const path = (name) => join(folder, name);
   const isRoot = process.getuid() === 0;
   writeFileSync(
@@ -100,7 +113,7 @@ export async function startMediaWiki({ mediawiki: home, mariadb, fpm }, folder, 
   writeFileSync(
     path('nginx.conf'),
     `daemon off; ${isRoot ? 'user root;' : ''} pid ${path('nginx.pid')}; events {}
-    http { access_log off; fastcgi_buffers 64 8k; server { listen 127.0.0.1:${wiki.port}; location / { fastcgi_pass unix:${path('fpm.sock')};
+    http { access_log ${counted ? path('access.log') : 'off'}; fastcgi_buffers 64 8k; server { listen 127.0.0.1:${wiki.port}; location / { fastcgi_pass unix:${path('fpm.sock')};
       ${Object.entries(parameters)
         .map(([name, value]) => `fastcgi_param ${name} ${value};`)
         .join(' ')} } } }`,
@@ -122,6 +135,7 @@ export async function startMediaWiki({ mediawiki: home, mariadb, fpm }, folder, 
   return {
     url: `http://127.0.0.1:${wiki.port}`,
     memory: php.memory,
-    stop: () => Promise.all([nginx.stop(), php.stop()]).then(() => wiki.remove()),
+    requests: () => readFileSync(path('access.log'), 'utf8').split('\n').length - 1,
+    stop: () => Promise.all([nginx.stop(), php.stop()]),
   };
 }
