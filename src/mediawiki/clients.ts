@@ -124,6 +124,11 @@ export class WikiClients {
     return this.replicas.isSetUp(wiki);
   }
 
+  /** How far behind the wiki its source may be. */
+  mostLagMs(wiki: Wiki): number {
+    return this.hasReplica(wiki) ? this.replicas.settings.maxLagMs : 0;
+  }
+
   /** Its replica is answering at present. */
   usesReplica(wiki: Wiki): boolean {
     return this.replicas.isInUse(wiki);

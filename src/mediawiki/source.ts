@@ -60,6 +60,8 @@ export interface Directory {
 export interface WikiSource {
   /** It reads with a credential, whose grants narrow the rights that the wiki reports. */
   readonly authenticated: boolean;
+  /** The same wiki without a replica's lag. */
+  readonly current: WikiSource;
   /** The same source for one sync. It sets aside an item that it cannot read, rather than fail. */
   forSync(setAside: (item: SetAside) => void): WikiSource;
   batchSizes(): Promise<BatchSizes>;

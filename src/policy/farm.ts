@@ -176,7 +176,9 @@ export class Farm {
     );
     this.connected = [...this.wikis.values()].filter((wiki) => wiki.connected);
     this.byRemoteId = new Map(this.connected.map((wiki) => [wiki.document.reported?.wikiId ?? wiki.id, wiki]));
-    const loading = this.connected.flatMap(({ id, document }) => (document.loading ? id : []));
+    const loading = this.connected.flatMap(({ id, document }) =>
+      document.loading || document.historySince === null ? id : [],
+    );
     this.loading = this.centralAuthWiki?.document.loading ? [...loading, ''] : loading;
   }
 

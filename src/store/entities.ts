@@ -326,6 +326,8 @@ export class SyncStateRow {
   @Column('bigint', { nullable: true }) logsReadAt!: Instant | null;
   /** On the central wiki: the user of a group holder is read again if that was last done before this. */
   @Column('bigint', { nullable: true }) usersDueAt!: Instant | null;
+  /** When a log entry last called for a confirmation. */
+  @Column('bigint', { nullable: true }) doubtedAt!: Instant | null;
   @ManyToOne(() => WikiRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'wiki' })
   wikiRow?: WikiRow | null;

@@ -35,8 +35,15 @@ export async function updateUnderLease(
 
 /** Makes wikis look as if they were last confirmed at `at`, so that their next sync confirms them. */
 export async function bringConfirmationForward(tx: Transaction, wikis: readonly string[], at: Instant): Promise<void> {
-  for (const chunk of chunks(wikis, MOST_LIST_VALUES))
+  for (const chunk of chunks(wikis, MOST_LIST_VALUES)) {
     await tx.manager.update(SyncStateRow, { wiki: In(chunk), confirmedAt: MoreThan(at) }, { confirmedAt: at });
+    await tx.manager.update(SyncStateRow, { wiki: In(chunk) }, { doubtedAt: tx.now });
+  }
+}
+
+/** A pass that began before the doubt arose does not settle it. */
+export function isDoubtedSince(tx: Transaction, wiki: string, since: Instant): Promise<boolean> {
+  return tx.manager.existsBy(SyncStateRow, { wiki, doubtedAt: MoreThan(since) });
 }
 
 /** A look at a wiki that found nothing to store. */

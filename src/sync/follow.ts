@@ -105,6 +105,7 @@ async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Prom
   );
   return storeStep(sync, 'write', async (tx) => {
     const touched = await storeBatch(tx, sync.wiki, batch, sync.wiki.document.historySince === null);
+    for (const name of news.users) touched.users.add(name);
     await spreadDoubt(tx, sync, touched, hiddenStatus);
     if (hiddenAccount) {
       sync.passNeeded = true;

@@ -1,21 +1,25 @@
 // Picks out, from what has happened on a wiki, what is not stored yet.
 import type { Activity, Changes, RemoteLogEntry } from '../mediawiki/model';
 import type { Wiki } from '../policy/farm';
-import type { Instant } from '../policy/model';
+import { SECOND, type Instant } from '../policy/model';
 import { findCopies, type CopiedEntry } from '../store/log';
 import { hiddenPartsOf } from '../store/log-kinds';
+import { findUsers } from '../store/people';
 import { findAccountRefs, findUserRefs } from '../store/remote-ids';
-import { isOfType, isUserName } from './batch';
+import { globalUserOf, isOfType, isUserName } from './batch';
 import { isCopied } from './store-log';
 import { storedOf, type SyncContext } from './sync-context';
 
 /** Logs are read from this far before where we stopped: a wiki's replicas lag, and its clock is not ours. */
 export const OVERLAP_MS = 120_000;
 
-type Reader = Pick<SyncContext, 'db' | 'wiki' | 'source'>;
+type Reader = Pick<SyncContext, 'gateway' | 'db' | 'wiki' | 'source'>;
 type Copies = ReadonlyMap<number, CopiedEntry>;
 
-export type News = Pick<Changes, 'log' | 'activity'>;
+export interface News extends Pick<Changes, 'log' | 'activity'> {
+  /** Global users to read again. */
+  users: string[];
+}
 
 function copiesOf({ db, wiki }: Reader, entries: readonly RemoteLogEntry[]): Promise<Copies> {
   return findCopies(
@@ -84,11 +88,28 @@ async function newActivity(reader: Reader, seen: Changes['activity']): Promise<C
   return new Map([...seen].filter(isNews));
 }
 
+/** CentralAuth's replica lags by itself, so a user who was read just after an entry may not have shown it. */
+async function readTooSoon({ gateway, db, wiki }: Reader, read: readonly RemoteLogEntry[]): Promise<string[]> {
+  const central = wiki.farm.centralAuthWiki;
+  const lagMs = central ? gateway.wikiClients.mostLagMs(central) : 0;
+  if (lagMs === 0) return [];
+  const settlesAt = new Map<string, Instant>();
+  for (const entry of read) {
+    const name = globalUserOf(entry);
+    if (name) settlesAt.set(name, Math.max(settlesAt.get(name) ?? 0, entry.at + SECOND + lagMs));
+  }
+  const users = await findUsers(db, [...settlesAt.keys()]);
+  return users.flatMap((user) =>
+    user?.observedAt && user.observedAt < (settlesAt.get(user.name) ?? 0) ? user.name : [],
+  );
+}
+
 /** Null if there is nothing. It only reads. */
 export async function newsIn(reader: Reader, changes: Changes, readUpTo: Instant): Promise<News | null> {
   const news = {
     log: await newEntries(reader, changes.log, readUpTo),
     activity: await newActivity(reader, changes.activity),
+    users: await readTooSoon(reader, changes.log),
   };
-  return news.log.length + news.activity.size > 0 ? news : null;
+  return news.log.length + news.activity.size + news.users.length > 0 ? news : null;
 }

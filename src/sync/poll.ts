@@ -58,7 +58,7 @@ export async function pollWiki(
       (!changes.definitions ||
         !sameAsStored(wiki.farm, changes.definitions) ||
         (await staleUsers(db, 0, 1)).length > 0)) ||
-    (digest !== handled && (await unlessDown(newsIn({ db, wiki, source }, changes, from))) !== null);
+    (digest !== handled && (await unlessDown(newsIn({ gateway, db, wiki, source }, changes, from))) !== null);
   return busy
     ? { idle: false, polled, digest }
     : { idle: true, digest, record: { wiki: wiki.id, at, readUpTo: Math.max(from, changes.upTo) } };

@@ -1,6 +1,9 @@
 import { unlessDown } from '../mediawiki/errors';
+import { sameTerms } from '../policy/block-terms';
 import { sortedUnique } from '../policy/model';
+import { findAccountBlocks } from '../store/blocks';
 import type { AccountRecord } from '../store/people';
+import { chunks } from '../store/sql';
 import { addAccountsTo, fetchAccounts, type SyncBatch } from './batch';
 import { storedOf, type SyncContext } from './sync-context';
 
@@ -11,6 +14,35 @@ async function addRenamed(sync: SyncContext, batch: SyncBatch, stored: Iterable<
     remoteId === null || seen.has(remoteId) || !batch.accounts.has(name) ? [] : remoteId,
   );
   if (lost.length > 0) await addAccountsTo(batch, sync.source, await sync.source.accountsById(lost));
+}
+
+/** A replica may not have a change yet that the gateway has just stored. Where the two differ, the wiki decides. */
+async function confirmBlocks(
+  { gateway, db, wiki, source }: SyncContext,
+  batch: SyncBatch,
+  stored: Iterable<AccountRecord>,
+): Promise<void> {
+  const lagMs = gateway.wikiClients.mostLagMs(wiki);
+  if (lagMs === 0) return;
+  const recent = [...stored].filter(
+    ({ name, observation }) => batch.accounts.get(name) && (observation?.at ?? 0) > batch.fetchedAt - lagMs,
+  );
+  const differing: string[] = [];
+  for (const chunk of chunks(recent, 2000)) {
+    const blocks = await findAccountBlocks(
+      db,
+      chunk.map(({ id }) => id),
+      batch.fetchedAt,
+    );
+    for (const [index, { name }] of chunk.entries()) {
+      const [had, has] = [blocks[index] ?? [], batch.blocks.filter(({ user }) => user === name)];
+      if (had.length !== has.length || !had.every((block) => has.some((other) => sameTerms(block, other))))
+        differing.push(name);
+    }
+  }
+  if (differing.length === 0) return;
+  const agreed = batch.blocks.filter(({ user }) => !differing.includes(user ?? ''));
+  batch.blocks = [...agreed, ...(await source.current.blocksOn(differing))];
 }
 
 /** Where that costs a request or two for each holder, it is left to be filled in. */
@@ -47,6 +79,7 @@ export async function readAccounts(
   batch.unread = names.filter((name) => !batch.accounts.has(name));
   stored ??= await storedOf(sync, names);
   await addRenamed(sync, batch, stored.values());
+  await confirmBlocks(sync, batch, stored.values());
   await addActivity(sync, batch, stored);
   noteInPass(sync, batch);
   sync.accountsRead += batch.accounts.size;

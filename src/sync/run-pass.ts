@@ -6,6 +6,7 @@ import { Farm, type Reported, type WikiDocument } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 import type { GroupDocument, Instant } from '../policy/model';
 import { sameDocument, writeConfig } from '../store/config';
+import { isDoubtedSince } from '../store/sync-state';
 import type { Transaction } from '../store/transaction';
 import { follow } from './follow';
 import { OldNames } from './old-names';
@@ -40,7 +41,8 @@ function withObserved(reported: Reported, automatic: readonly string[], visibleR
 function withSite(document: WikiDocument, site: Site & HiddenSettings, authenticated: boolean): WikiDocument {
   const { visitor, extensionsDecide, twoFactorGroups } = site;
   const policy = { ...site.reported.policy, emailConfirmToEdit: site.emailConfirmToEdit || undefined };
-  const visibleRights = authenticated ? (document.reported?.visibleRights ?? []) : null;
+  // Until a pass has shown which rights a credential sees, none is taken from the policy.
+  const visibleRights = authenticated ? (document.reported?.visibleRights ?? null) : null;
   return {
     ...document,
     url: document.url ?? site.url,
@@ -101,7 +103,7 @@ export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<
 }
 
 function basisAfter({ wiki, state }: SyncContext, pass: Pass): LogBasis {
-  const before = basisOf(wiki, state);
+  const before: LogBasis = pass.kind === 'first' ? { logs: [], wikis: null } : basisOf(wiki, state);
   const logs = logsWanted(wiki).filter((log) => pass.logs.includes(log) || before.logs.includes(log));
   if (!pass.logs.includes('groups')) return { logs, wikis: before.wikis };
   return {
@@ -118,8 +120,9 @@ async function endPass(sync: SyncContext, pass: Pass): Promise<void> {
     const visibleRights = sync.source.authenticated ? pass.rights : null;
     const reported = document.reported && withObserved(document.reported, pass.automatic, visibleRights);
     await storeDocument(tx, sync, locked, { ...document, reported, historySince: pass.earliest, loading: undefined });
+    const again = pass.again || (await isDoubtedSince(tx, document.id, startedAt));
     await saveState(tx, sync, {
-      confirmedAt: pass.again ? Math.min(startedAt, tx.now - confirmAfterMs(sync.gateway)) : startedAt,
+      confirmedAt: again ? Math.min(startedAt, tx.now - confirmAfterMs(sync.gateway)) : startedAt,
       logBasis: JSON.stringify(basisAfter(sync, pass)),
       ...(kind !== 'confirm' && { reconciledAt: startedAt }),
       ...(kind === 'reconcile' && { usersDueAt: startedAt }),
@@ -148,13 +151,15 @@ export async function runPass(sync: SyncContext, pass: Pass, { followEveryMs, pa
       (step = pass.steps[0]);
       Object.assign(pass, { steps: pass.steps.slice(1), position: null, done: 0 })
     ) {
-      const isLog = !(step in STEPS);
+      const [isLog, resumedAt] = [!(step in STEPS), pass.position];
       const run = isLog ? wholeLog(context, step as WholeLog) : STEPS[step as keyof typeof STEPS](context);
       while (!(await run.next()).done) {
         sync.onStep(`${describeStep(pass)} ${pass.done}`);
         if (served && (sync.state.syncedAt ?? 0) + followEveryMs <= Date.now()) await follow(sync);
         // Stopping within the logs would mean reading the renames again.
         if (isLog || Date.now() < pauseAt) continue;
+        // Around a group that is set aside, holders come in no order, and the next turn would start over.
+        if (step === 'holders' && pass.position === resumedAt) continue;
         await storeStep(sync, 'writeInBackground', () => Promise.resolve());
         return false;
       }

@@ -1,3 +1,4 @@
+import { bringConfirmationForward } from '../../src/store/sync-state';
 import { connect } from '../../src/sync/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { names } from '../support/api';
@@ -63,6 +64,29 @@ onEachDatabase('a pass over a large wiki', (database) => {
       [{ days: 79 }],
       [],
     ]);
+  });
+
+  test('a wiki whose first pass has not begun lists nobody from what the central wiki logged about it', async () => {
+    await farm.sync('meta');
+    const { group } = await api.wiki('small', 'group(name: "sysop") { members { totalCount complete } }');
+    expect(group.members).toEqual({ totalCount: 0, complete: false });
+  });
+
+  test('a doubt that arises during a pass calls for another', async () => {
+    for (const id of ['small', 'meta']) await farm.sync(id);
+    standIn.fault = async ({ params }) => {
+      if (!params.ususers?.split('|').includes(crowdName(10))) return;
+      wait(1);
+      await farm.gateway.store.write((tx) => bringConfirmationForward(tx, ['small'], tx.now - 600_000));
+    };
+    await farm.sync('small', true);
+    standIn.fault = null;
+    const accountsAsked = async () => {
+      standIn.requests.length = 0;
+      await farm.sync('small');
+      return asked(standIn, ({ ususers }) => ususers).length > 0;
+    };
+    expect([await accountsAsked(), await accountsAsked()]).toEqual([true, false]);
   });
 
   test('a reconciliation reads no old log, and follows the wiki meanwhile', async () => {

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { exportFarm } from '../../src/files/export';
 import { addressFor, parseReplicaUrl } from '../../src/mediawiki/replica-settings';
+import { UserRow } from '../../src/store/entities';
 import { connect } from '../../src/sync/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { basic, codes, names } from '../support/api';
@@ -38,6 +39,19 @@ async function start({ views = false, prepare = null, env = {} } = {}) {
   const farm = await gatewayFor(standIn, { ...replica.env, ...env });
   standIn.requests.length = 0;
   return { ...farm, standIn, replica };
+}
+
+/** Replicates a change to the wikis' own databases, and not to the shared ones. */
+async function keepingShared({ sql, prefix, replicate }, change) {
+  const tables = ['globaluser', 'globalblocks'].map((table) => `${prefix}centralauth.${table}`);
+  for (const table of tables)
+    await sql.query(`CREATE TABLE ${prefix}small.kept_${table.split('.')[1]} SELECT * FROM ${table}`);
+  change();
+  await replicate();
+  for (const table of tables)
+    await sql.query(
+      `DELETE FROM ${table}; INSERT INTO ${table} SELECT * FROM ${prefix}small.kept_${table.split('.')[1]}`,
+    );
 }
 
 const setAsideOn = async (farm, id) => (await farm.operator.wiki(id, 'sync { setAside }')).sync.setAside;
@@ -148,6 +162,48 @@ needing(['TEST_MARIADB_URL'], 'replicas of a farm with CentralAuth', () => {
     expect((await steward.revoke('small', 'Sysop', 'sysop')).changed).toBe(true);
     expect((await steward.change('lockUser', { user: 'Helper' })).changed).toBe(true);
     expect([await may('Sysop'), await may('Helper')]).toEqual([false, false]);
+  });
+
+  test('a block made through the gateway is not lifted by a replica that is behind', async () => {
+    const { anonymous, standIn, replica, sync } = await start();
+    wait(30);
+    standIn.wikis.small.edits.push({ type: 'edit', user: 'Bot 1', timestamp: stamp(Date.now()) });
+    await replica.replicate();
+    const sysop = anonymous.with({ 'x-mediawiki-authorization': basic('Sysop@bot', 'secret') });
+    expect((await sysop.change('block', { wiki: 'small', target: 'Bot 1' })).changed).toBe(true);
+    wait(2);
+    await sync('small');
+    const mayEdit = async (user) => (await anonymous.check({ wiki: 'small', user, action: 'EDIT' })).allowed;
+    expect([await mayEdit('Bot 1'), await mayEdit('Bot 2')]).toEqual([false, true]);
+  });
+
+  test.each([
+    ['a lock', (standIn) => standIn.setLocked('Steward', 'Helper', true), "CentralAuth's database lacks"],
+    [
+      'a global block',
+      (standIn) => standIn.globalBlock('meta', 'Steward', 'Helper'),
+      "GlobalBlocking's database lacks",
+    ],
+  ])('a shared database that has stopped before %s is found out', async (_kind, act, cause) => {
+    const farm = await start();
+    await keepingShared(farm.replica, () => act(farm.standIn));
+    wait(BOUND_SECONDS - 200);
+    await farm.sync('meta');
+    expect(await setAsideOn(farm, 'meta')).toEqual([expect.stringContaining(cause)]);
+  });
+
+  test("a lock that reaches CentralAuth's replica after its log entry is not missed", async () => {
+    const farm = await start();
+    const locked = async () =>
+      (await farm.gateway.store.db.orm((m) => m.findOneBy(UserRow, { name: 'Helper' }))).locked;
+    wait(30);
+    await keepingShared(farm.replica, () => farm.standIn.setLocked('Steward', 'Helper', true));
+    await farm.sync('meta');
+    expect(await locked()).toBe(0);
+    wait(5);
+    await farm.replica.replicate();
+    await farm.sync('meta');
+    expect(await locked()).toBe(1);
   });
 
   test('while the heartbeat shows lag, the API answers and the status says so', async () => {

@@ -78,6 +78,10 @@ export class ApiSource implements WikiSource {
     this.authenticated = readers.api.authenticated;
   }
 
+  get current(): WikiSource {
+    return this;
+  }
+
   /** A sync halves a batch that is turned down, so only it risks the larger ones. */
   forSync(setAside: (item: SetAside) => void): ApiSource {
     const { api, privileged } = this.readers;

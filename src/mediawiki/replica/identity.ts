@@ -1,6 +1,7 @@
 import { formatInstant } from '../../policy/dates';
 import type { PublicView } from '../api/public-view';
 import type { Site } from '../model';
+import type { WikiSource } from '../source';
 import { isAtLeast } from '../version';
 import type { Database } from './database';
 import { stampOf } from './values';
@@ -35,4 +36,21 @@ export async function whyNotACopy(
     stampOf(settled.at),
   );
   return found.length > 0 ? null : `it lacks what the wiki logged at ${formatInstant(settled.at)}`;
+}
+
+/** The same for CentralAuth's and GlobalBlocking's databases, by the latest lock and the latest global block. */
+export async function whySharedAreBehind(copy: WikiSource, site: Site, maxLagMs: number): Promise<string | null> {
+  const { centralAuth, globalBlocking } = site.reported;
+  if (!centralAuth) return null;
+  const [sources, settled] = [[copy, copy.current], site.now - maxLagMs];
+  const locks = await copy.logBefore('locks', settled);
+  const name = locks.sort((a, b) => b.at - a.at).find(({ target }) => target !== null)?.target;
+  const users = name ? await Promise.all(sources.map((source) => source.globalUser(name))) : [];
+  if (users[0]?.locked !== users[1]?.locked) return "CentralAuth's database lacks the latest lock";
+  const blocks = globalBlocking
+    ? await Promise.all(sources.map((source) => source.globalBlocksBefore(settled, 1)))
+    : [];
+  return blocks[0]?.[0]?.startedAt === blocks[1]?.[0]?.startedAt
+    ? null
+    : "GlobalBlocking's database lacks the latest block";
 }

@@ -15,7 +15,7 @@ function parseStored(stored: string): Params {
   } catch {
     // As in MediaWiki, what cannot be unserialised is taken for the older form.
   }
-  return { ...stored.split('\n') } as unknown as Params;
+  return Object.fromEntries(stored.split('\n').entries());
 }
 
 /** A key such as `4::oldgroups` is a position, a type and a name. A message's key is named apart from its text. */

@@ -1,3 +1,4 @@
+import type { LRUCache } from 'lru-cache';
 import type { Instant } from '../../policy/model';
 import { NAMESPACE } from '../../policy/page';
 import { activityIn } from '../api/changes';
@@ -12,6 +13,8 @@ import { instantOf, optionalInstant, stampOf, titleText } from './values';
 import { DELETED } from './wiki-tables';
 
 const ENTRIES_PER_PAGE = 5000;
+/** A page of changes is stored in one transaction, with the accounts that it names. */
+const FOLLOWED_PER_PAGE = 250;
 const COPIED_TYPES = Object.values(LOG_TYPES);
 
 interface StoredEntry {
@@ -56,6 +59,7 @@ export class ReplicaLog {
   constructor(
     private readonly db: Database,
     private readonly api: WikiSource,
+    private readonly partlyHidden: LRUCache<string, RemoteLogEntry>,
     /** Any log can be restricted, and only the wiki knows which are. */
     private readonly isPublic: (type: string) => Promise<boolean>,
   ) {}
@@ -78,9 +82,14 @@ export class ReplicaLog {
     );
   }
 
-  private rowsAfter({ timestamp, id }: Place, where: string, ...values: Parameter[]): Promise<StoredEntry[]> {
+  private rowsAfter(
+    { timestamp, id }: Place,
+    count: number,
+    where: string,
+    ...values: Parameter[]
+  ): Promise<StoredEntry[]> {
     const later = `${where} AND l.log_timestamp >= ? AND (l.log_timestamp > ? OR l.log_id > ?)`;
-    return this.rows(later, 'ASC', ENTRIES_PER_PAGE, undefined, ...values, timestamp, timestamp, id);
+    return this.rows(later, 'ASC', count, undefined, ...values, timestamp, timestamp, id);
   }
 
   /** The views drop an entry's parameters if any part of it is hidden, and its action with its target. The API has what is left. */
@@ -94,15 +103,19 @@ export class ReplicaLog {
     for (const row of rows.filter(({ type }) => shown.has(type))) {
       const incomplete =
         this.db.redacted && row.deleted !== 0 && !(row.type === 'globalauth' && row.deleted & DELETED.action);
-      if (incomplete && !fromApi.has(row.timestamp))
-        fromApi.set(row.timestamp, await this.api.logsAt(instantOf(row.timestamp)));
-      entries.push((incomplete && fromApi.get(row.timestamp)?.find(({ id }) => id === row.id)) || entryOf(row));
+      const key = `${row.id} ${row.deleted}`;
+      if (incomplete && !this.partlyHidden.has(key)) {
+        if (!fromApi.has(row.timestamp)) fromApi.set(row.timestamp, await this.api.logsAt(instantOf(row.timestamp)));
+        this.partlyHidden.set(key, fromApi.get(row.timestamp)?.find(({ id }) => id === row.id) ?? entryOf(row));
+      }
+      entries.push((incomplete && this.partlyHidden.get(key)) || entryOf(row));
     }
     return entries;
   }
 
   async *from(type: string, since: Instant | null): AsyncGenerator<RemoteLogEntry[]> {
-    const read = (place: Place): Promise<StoredEntry[]> => this.rowsAfter(place, 'l.log_type = ?', type);
+    const read = (place: Place): Promise<StoredEntry[]> =>
+      this.rowsAfter(place, ENTRIES_PER_PAGE, 'l.log_type = ?', type);
     for (let page: Promise<StoredEntry[]> | undefined = read(placeBefore(since)); page;) {
       const rows: StoredEntry[] = await page;
       const last = rows[ENTRIES_PER_PAGE - 1];
@@ -161,10 +174,10 @@ export class ReplicaLog {
     while (logged || recent) {
       const ours = "l.log_type IN (?) AND (l.log_type <> 'delete' OR l.log_action = 'event')";
       const rows: StoredEntry[] = logged
-        ? await this.rowsAfter(logged, ours, [...COPIED_TYPES, 'delete', 'suppress'])
+        ? await this.rowsAfter(logged, FOLLOWED_PER_PAGE, ours, [...COPIED_TYPES, 'delete', 'suppress'])
         : [];
       const changes: (Place & { name: string; source: string })[] = recent ? await this.recentAfter(recent) : [];
-      [logged, recent] = [rows[ENTRIES_PER_PAGE - 1], changes[ENTRIES_PER_PAGE - 1]];
+      [logged, recent] = [rows[FOLLOWED_PER_PAGE - 1], changes[ENTRIES_PER_PAGE - 1]];
       const timesOf = (...places: (Place | undefined)[]): Instant[] =>
         places.flatMap((place) => (place ? instantOf(place.timestamp) : []));
       newest = Math.max(newest, ...timesOf(rows.at(-1), changes.at(-1)).map((at) => at + 1));

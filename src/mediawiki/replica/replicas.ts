@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Wiki } from '../../policy/farm';
 import { SECOND } from '../../policy/model';
 import type { Policy } from '../../policy/policy';
-import type { SetAside } from '../model';
+import type { RemoteLogEntry, SetAside } from '../model';
 import { addressFor, type ReplicaAddress, type ReplicaSettings } from '../replica-settings';
 import { Database, readSchema, type Schema } from './database';
 import { Hosts, ReplicaError, type Priority } from './host';
@@ -29,6 +29,10 @@ export interface Learnt {
   policy: Policy | null;
   samples: Samples;
   publicLogs: LRUCache<string, boolean>;
+  /** What the API shows of entries that the views leave incomplete, by id and hidden parts. */
+  partlyHidden: LRUCache<string, RemoteLogEntry>;
+  /** Set once a larger batch of last activity has failed. */
+  activityAtOnce?: number;
   /** Why accounts are read from the API all the same. */
   unpredictable: string | null;
 }
@@ -38,6 +42,8 @@ export class Replicas {
   private readonly hosts: Hosts;
   private readonly schemas = new LRUCache<string, Promise<Schema>>({ max: MOST_WIKIS, ttl: SCHEMA_KEPT_MS });
   private readonly problems = new LRUCache<string, string>({ max: MOST_WIKIS, ttl: REST_MS });
+  /** Those that have not answered since they failed. */
+  private readonly failed = new Set<string>();
   private readonly learnt: LRUCache<string, Learnt>;
 
   constructor(
@@ -72,9 +78,9 @@ export class Replicas {
     return this.addressOf(wiki, part) !== null;
   }
 
-  /** It was found to be the wiki's, and has not failed or lagged just now. */
+  /** It was found to be the wiki's, and did not fail or lag when it was last tried. */
   isInUse(wiki: Wiki): boolean {
-    return wiki.document.reported?.replica === true && !this.problems.has(wiki.id) && this.isSetUp(wiki);
+    return wiki.document.reported?.replica === true && !this.failed.has(wiki.id) && this.isSetUp(wiki);
   }
 
   /** Throws a ReplicaError if it is absent or lagging. */
@@ -99,6 +105,7 @@ export class Replicas {
         `${address.database} has no table ${address.prefix}${REQUIRED[part]} that may be read`,
         'database',
       );
+    this.failed.delete(key);
     return new Database(host, address, schema, priority, priority === 'sync' ? this.timeoutMs * 10 : this.timeoutMs);
   }
 
@@ -107,13 +114,16 @@ export class Replicas {
     if (scope === 'statement') return;
     if (scope === 'database') this.schemas.delete(this.keyOf(wiki, part));
     this.problems.set(this.keyOf(wiki, part), message);
+    this.failed.add(this.keyOf(wiki, part));
   }
 
   learntOf(wiki: Wiki, afresh = false): Learnt {
     let learnt = this.learnt.get(wiki.id);
     if (!learnt || afresh) {
       const publicLogs = new LRUCache<string, boolean>({ max: 200, ttl: RESTRICTED_KEPT_MS });
-      this.learnt.set(wiki.id, (learnt = { policy: null, samples: new Samples(), publicLogs, unpredictable: null }));
+      const partlyHidden = new LRUCache<string, RemoteLogEntry>({ max: 50 });
+      learnt = { policy: null, samples: new Samples(), publicLogs, partlyHidden, unpredictable: null };
+      this.learnt.set(wiki.id, learnt);
     }
     // A policy with imported settings is compiled anew whenever the farm is reloaded.
     if (learnt.policy !== wiki.policy) {

@@ -26,7 +26,7 @@ import type { Database } from './database';
 import { accountDirectory, userDirectory } from './directory';
 import { GlobalBlockTable } from './global-blocks';
 import { ReplicaError, type Priority } from './host';
-import { whyNotACopy } from './identity';
+import { whyNotACopy, whySharedAreBehind } from './identity';
 import { ReplicaLog } from './log';
 import type { Part, Replicas } from './replicas';
 import { needsFirstEdit, whyUnpredictable, withRights } from './rights';
@@ -46,6 +46,10 @@ export class ReplicaSource implements WikiSource {
     private readonly priority: Priority,
   ) {
     this.authenticated = api.authenticated;
+  }
+
+  get current(): WikiSource {
+    return this.api;
   }
 
   forSync(setAside: (item: SetAside) => void): WikiSource {
@@ -100,8 +104,8 @@ export class ReplicaSource implements WikiSource {
   }
 
   private logs(db: Database): ReplicaLog {
-    const { publicLogs } = this.replicas.learntOf(this.wiki);
-    return new ReplicaLog(db, this.api, async (type) => {
+    const { publicLogs, partlyHidden } = this.replicas.learntOf(this.wiki);
+    return new ReplicaLog(db, this.api, partlyHidden, async (type) => {
       const isPublic = publicLogs.get(type) ?? (await this.api.showsLog(type));
       if (!publicLogs.has(type)) publicLogs.set(type, isPublic, isPublic ? { ttl: 0 } : {});
       return isPublic;
@@ -116,7 +120,8 @@ export class ReplicaSource implements WikiSource {
     try {
       const db = await this.replicas.open(wiki, 'wiki', this.priority);
       const view = await this.api.publicView();
-      const problem = await whyNotACopy(db, site, view, this.replicas.settings.maxLagMs);
+      const { maxLagMs } = this.replicas.settings;
+      const problem = (await whyNotACopy(db, site, view, maxLagMs)) ?? (await this.sharedProblem(site));
       if (problem) return { ...site, reported: { ...site.reported, replica: problem } };
       for (const { type } of view.entries) publicLogs.set(type, true, { ttl: 0 });
       const position = Math.min(
@@ -131,6 +136,14 @@ export class ReplicaSource implements WikiSource {
       const known = this.wiki.document.reported?.replica === true;
       return { ...site, reported: { ...site.reported, replica: known || error.message } };
     }
+  }
+
+  /** Global users and blocks are read through the central wiki, so their databases are tested with its own. */
+  private async sharedProblem(site: Site): Promise<string | null> {
+    if (this.wiki.id !== this.wiki.farm.central?.id) return null;
+    const trusted = withReported(this.wiki, { ...site.reported, replica: true });
+    const copy = new ReplicaSource(this.replicas, trusted, this.api, this.priority);
+    return whySharedAreBehind(copy, site, this.replicas.settings.maxLagMs);
   }
 
   hiddenSettings(): Promise<HiddenSettings> {
@@ -151,10 +164,12 @@ export class ReplicaSource implements WikiSource {
 
   async batchSizes(): Promise<BatchSizes> {
     const fallback = await this.api.batchSizes();
-    const size = (part: Part): Promise<number | undefined> => this.attempt(part, () => Promise.resolve(PEOPLE_AT_ONCE));
+    const size = (part: Part, most: number): Promise<number | undefined> =>
+      this.attempt(part, () => Promise.resolve(most));
     return {
-      users: (await size('centralAuth')) ?? fallback.users,
-      activity: (await size('wiki')) ?? fallback.activity,
+      users: (await size('centralAuth', PEOPLE_AT_ONCE)) ?? fallback.users,
+      activity:
+        (await size('wiki', this.replicas.learntOf(this.wiki).activityAtOnce ?? PEOPLE_AT_ONCE)) ?? fallback.activity,
     };
   }
 
@@ -231,10 +246,11 @@ export class ReplicaSource implements WikiSource {
       'wiki',
       async (db) => selectActivity(db, names, await this.logs(db).publicTypes()),
       // A batch of the replica's size would cost thousands of requests. The next try takes a smaller one.
-      () =>
-        accounts.length > NAMES_PER_REQUEST
-          ? Promise.reject(new WikiError('unavailable', 'its replica has stopped answering'))
-          : this.api.lastActivity(accounts),
+      () => {
+        if (accounts.length <= NAMES_PER_REQUEST) return this.api.lastActivity(accounts);
+        this.replicas.learntOf(this.wiki).activityAtOnce = Math.ceil(accounts.length / 4);
+        return Promise.reject(new WikiError('unavailable', 'its replica has stopped answering'));
+      },
     );
   }
 
