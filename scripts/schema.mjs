@@ -8,3 +8,6 @@ execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio:
 const { printSchema } = require('graphql');
 const { farmSchema } = require('../dist/src/graphql/schema.js');
 writeFileSync(new URL('../schema/schema.graphql', import.meta.url), `${printSchema(farmSchema())}\n`);
+
+const { subgraphSdl } = require('../dist/src/graphql/subgraph.js');
+writeFileSync(new URL('../schema/subgraph.graphql', import.meta.url), `${subgraphSdl(farmSchema())}\n`);

@@ -40,7 +40,7 @@ async function changeManaged(change: ManagedBackend, changes: GroupChange[]): Pr
     outcomes.push(
       goesThroughWiki(change.context, item.wiki)
         ? null
-        : asGroupOutcome(await changeGroupsOn(change, item).catch(refused)),
+        : { ...asGroupOutcome(await changeGroupsOn(change, item).catch(refused)), logged: change.logged },
     );
   }
   return outcomes;

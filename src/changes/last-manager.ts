@@ -5,22 +5,16 @@ import type { Wiki } from '../policy/farm';
 import type { Membership, UserFacts } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { subjectOn } from '../queries/check';
-import { candidates, scanSkippingUnavailable } from '../queries/holders';
+import { candidates } from '../queries/holders';
+import { scan } from '../queries/members';
 
 const CENTRAL_RIGHTS = ['globalgrouppermissions', 'globalgroupmembership'];
 
 async function heldByAnother(context: RequestContext, wiki: Wiki, right: string, target: string): Promise<boolean> {
-  const { nodes, pageInfo } = await scanSkippingUnavailable(
-    context,
-    candidates(context, wiki, right),
-    { first: 1 },
-    async (name) => {
-      const subject = name === target ? null : await subjectOn(context, wiki, name);
-      return subject && !subject.account?.record.hidden && decideRight(subject.permissions, right).allowed
-        ? name
-        : null;
-    },
-  );
+  const { nodes, pageInfo } = await scan(context, candidates(context, wiki, right), { first: 1 }, async (name) => {
+    const subject = name === target ? null : await subjectOn(context, wiki, name);
+    return subject && !subject.account?.record.hidden && decideRight(subject.permissions, right).allowed ? name : null;
+  });
   return nodes.length > 0 || pageInfo.hasNextPage;
 }
 

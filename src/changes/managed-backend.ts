@@ -56,6 +56,7 @@ export function loggedGlobalTarget({
 /** Changes what the gateway keeps, under the farm's write lock. The caller's authority is read after the lock is taken. */
 export class ManagedBackend implements ChangeBackend {
   readonly now: Instant;
+  logged?: number;
 
   constructor(
     readonly tx: Transaction,
@@ -232,7 +233,10 @@ export class ManagedBackend implements ChangeBackend {
   ): Promise<void> {
     const authority = !by ? 'OPERATOR' : entry.wiki === GLOBAL ? 'GLOBAL' : 'LOCAL';
     const performer = by && personIdsOf(by.account);
-    await appendLog(this.tx, [{ authority, performer, loggedOn: by?.account.wiki.id, reason: this.reason, ...entry }]);
+    const [row] = await appendLog(this.tx, [
+      { authority, performer, loggedOn: by?.account.wiki.id, reason: this.reason, ...entry },
+    ]);
+    this.logged = row?.id;
     // Last activity is public, so an entry that is not public must not update it.
     if (by && isPublic(entry.kind)) await updateAccount(this.tx, by.account.record.id, { lastActionAt: this.now });
     this.context = this.context.withNewLoaders();

@@ -37,6 +37,8 @@ export interface Outcome {
   wouldChange: boolean;
   refusals: Reason[];
   warnings: Reason[];
+  /** The id of the entry that records it. It means nothing unless `changed`. */
+  logged?: number;
 }
 
 export function done(wouldChange = true, warnings: Reason[] = []): Outcome {

@@ -29,7 +29,8 @@ export function runManaged<T extends Outcome>(
     context.gateway.store.write(async (tx) => {
       const locked = await context.gateway.contextWithin(tx, context.access.caller);
       await expireMemberships(tx);
-      const outcome = await work(new ManagedBackend(tx, locked, options.reason));
+      const backend = new ManagedBackend(tx, locked, options.reason);
+      const outcome = { ...(await work(backend)), logged: backend.logged };
       if (options.dryRun || !outcome.changed) tx.discard();
       return outcome;
     }),
@@ -42,7 +43,11 @@ export function runConnected<T extends Outcome>(
   options: ChangeOptions,
   work: (backend: ChangeBackend) => Promise<T>,
 ): Promise<T | Outcome> {
-  return attempt(options, () => work(new ConnectedBackend(session, options)));
+  session.logged = undefined;
+  return attempt(options, async () => ({
+    ...(await work(new ConnectedBackend(session, options))),
+    logged: session.logged,
+  }));
 }
 
 /** Whether a real wiki keeps what is to be changed. With no wiki, the change is to the whole farm. */

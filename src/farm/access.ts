@@ -133,6 +133,13 @@ export class Access {
     });
   }
 
+  /** A stream skips nothing, so it also gives the entries of a wiki whose first sync is under way. */
+  get streamScope(): Scope {
+    const { readable, loading, ...scope } = this.scope;
+    const unfinished = this.farm.loading.filter((id) => id === GLOBAL || this.wiki(id));
+    return { ...scope, loading: [], readable: readable === 'all' ? readable : [...readable, ...unfinished] };
+  }
+
   /** Why the token itself forbids a change there. The rules decide whether its holder has the authority. */
   writeDenials(wiki: Wiki | null): Reason[] {
     if (this.caller.token?.readOnly) return [reason('TOKEN_TOO_NARROW', 'This token is read-only.')];

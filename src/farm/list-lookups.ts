@@ -13,9 +13,18 @@ export class ListLookups {
     private readonly sourceOf: (wiki: Wiki) => WikiSource,
   ) {}
 
-  /** The connected wiki whose replica might answer. The store has every assigned group, and only it knows activity. */
-  private homeOf({ wiki: id, selection, activeSince, able }: Listing): Wiki | null {
-    if (selection.kind === 'assigned' || activeSince !== undefined || able) return null;
+  /** The connected wiki whose replica might answer. The store has every assigned group, and only it sorts and knows activity. */
+  private homeOf({
+    wiki: id,
+    selection,
+    withHidden,
+    prefix,
+    expiring,
+    temporaryAccount,
+    locked,
+    ...others
+  }: Listing): Wiki | null {
+    if (selection.kind === 'assigned' || Object.values(others).some((filter) => filter !== undefined)) return null;
     const wiki = id === GLOBAL ? this.farm.centralAuthWiki : this.farm.wikis.get(id);
     return wiki?.document.reported?.replica === true && wiki.document.historySince !== null ? wiki : null;
   }

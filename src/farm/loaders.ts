@@ -4,26 +4,40 @@ import type { Instant } from '../policy/model';
 import {
   findAccountBlocks,
   findAddressBlocks,
+  findBlocksById,
   findUserBlocks,
   listBlocks,
   type AddressKey,
   type BlockPage,
   type BlockRecord,
 } from '../store/blocks';
-import type { SyncStateRow } from '../store/entities';
+import { GLOBAL, type SyncStateRow } from '../store/entities';
 import { countListings, listNames, type Listing, type ListPage } from '../store/lists';
+import { groupChangesOf, type GroupChangeRow } from '../store/log';
 import { findIntervals, haveUnknownStarts, holderKey, type GroupKey, type HolderKey } from '../store/memberships';
 import {
   accountKey,
   findAccounts,
+  findAccountsById,
   findAccountStubs,
   findUsers,
+  findUsersById,
   type AccountKey,
   type AccountRecord,
   type AccountStub,
   type UserRecord,
 } from '../store/people';
+import type { Scope } from '../store/scope';
 import type { SharedReads } from '../store/shared-reads';
+import {
+  listSorted,
+  NO_HOLDERS,
+  summariseHolders,
+  type HolderSummary,
+  type HolderSummaryKey,
+  type SortedName,
+  type SortedPage,
+} from '../store/sorted-lists';
 import type { Db } from '../store/sql';
 import { readSyncStates } from '../store/sync-state';
 
@@ -34,6 +48,15 @@ export function loader<Key, Value>(
   cacheKeyFn: (key: Key) => string = (key) => JSON.stringify(key),
 ): Loader<Key, Value> {
   return new DataLoader(batch, { cacheKeyFn });
+}
+
+function loaderById<Row extends { id: number }>(
+  find: (ids: readonly number[]) => Promise<Row[]>,
+): Loader<number, Row | null> {
+  return loader(async (ids: readonly number[]) => {
+    const byId = new Map((await find(ids)).map((row) => [row.id, row]));
+    return ids.map((id) => byId.get(id) ?? null);
+  }, String);
 }
 
 /** One request's batched reads of the store, each made on first use. They know nothing of who asks. */
@@ -145,6 +168,53 @@ export class Loaders {
         ),
       ),
     );
+  }
+
+  /** One request has one scope. */
+  sortedNames(scope: Scope): Loader<SortedPage, SortedName[]> {
+    return this.once('sortedNames', () =>
+      loader((pages) =>
+        this.unlessLoading(
+          pages,
+          ({ listing }) => listing.wiki,
+          () => [],
+          (shown) => listSorted(this.db, scope, shown, this.now),
+        ),
+      ),
+    );
+  }
+
+  get holderSummaries(): Loader<HolderSummaryKey, HolderSummary> {
+    return this.once('holderSummaries', () =>
+      loader((keys) =>
+        this.unlessLoading(
+          keys,
+          ({ wiki }) => wiki,
+          () => NO_HOLDERS,
+          (shown) => summariseHolders(this.db, shown, this.now),
+        ),
+      ),
+    );
+  }
+
+  get accountsById(): Loader<number, AccountRecord | null> {
+    return this.once('accountsById', () => loaderById((ids) => findAccountsById(this.db, ids)));
+  }
+
+  get usersById(): Loader<number, UserRecord | null> {
+    return this.once('usersById', () => loaderById((ids) => findUsersById(this.db, ids)));
+  }
+
+  get blocksById(): Loader<number, BlockRecord | null> {
+    return this.once('blocksById', () => loaderById((ids) => findBlocksById(this.db, ids, this.now)));
+  }
+
+  /** The logged changes of an account's groups, or of a user's global ones. */
+  groupChanges(holder: HolderKey): Promise<GroupChangeRow[]> {
+    const name = holder.wiki === GLOBAL ? 'global changes' : 'local changes';
+    return this.once(name, () =>
+      loader((holders: readonly HolderKey[]) => groupChangesOf(this.db, holders), holderKey),
+    ).load(holder);
   }
 
   get counts(): Loader<Listing, number> {

@@ -31,7 +31,13 @@ export function observedUser(remote: RemoteUser, stored: UserRecord | null, now:
     const known = stored?.memberships.find((held) => held.group === group && inForce(held, now));
     return known ?? { group, expiresAt: null, expiryUnknown: true };
   });
-  return { ...(stored ?? unstoredUser(remote.name)), memberships, hidden: false, locked: remote.locked };
+  return {
+    ...(stored ?? unstoredUser(remote.name)),
+    memberships,
+    hidden: false,
+    locked: remote.locked,
+    remoteId: remote.id ?? stored?.remoteId ?? null,
+  };
 }
 
 export function observationOf(wiki: Wiki, remote: RemoteAccount, user: UserRecord | null, at: Instant): Observation {
@@ -56,8 +62,9 @@ export function observedRecord(
 ): AccountRecord {
   const { name, memberships, editCount, registeredAt } = remote;
   // The wiki gives the id only of a user who is not hidden.
-  const owner = storedUser && remote.centralId !== null ? { ...storedUser, hidden: false } : storedUser;
-  const user = isAttached(wiki, remote) ? (owner ?? unstoredUser(name)) : null;
+  const known = storedUser ?? unstoredUser(name);
+  const owner = remote.centralId === null ? known : { ...known, hidden: false, remoteId: remote.centralId };
+  const user = isAttached(wiki, remote) ? owner : null;
   return {
     ...newAccount(name, user, at),
     id: stored?.id ?? NOT_STORED,
@@ -80,5 +87,5 @@ export function observedRecord(
 
 export function observedBlock(wiki: Wiki, block: RemoteBlock, exemptWikis: string[] = []): BlockRecord {
   const global = block.global ?? false;
-  return { ...block, wiki: global ? GLOBAL : wiki.id, global, exemptWikis, byHidden: false };
+  return { ...block, wiki: global ? GLOBAL : wiki.id, global, exemptWikis, byHidden: false, remoteId: block.id };
 }

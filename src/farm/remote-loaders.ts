@@ -21,6 +21,8 @@ const MOST_SINGLE_USERS = 100;
 /** Asking a replica again is cheap, and its lag already adds to an answer's age. */
 const REPLICA_CACHE_MS = 1000;
 
+const MESSAGES_KEPT_MS = 3_600_000;
+
 type Ask<T> = (source: WikiSource, names: string[], wiki: Wiki) => Promise<T[]>;
 
 function singly<T>(ask: (source: WikiSource, name: string) => Promise<T>): Ask<T> {
@@ -40,6 +42,14 @@ function byTarget(ask: (source: WikiSource, names: string[]) => Promise<RemoteBl
     const blocks = await ask(source, names);
     return names.map((name) => blocks.filter(({ user }) => user === name));
   };
+}
+
+function byId<T extends { id: number | null }>(
+  ask: (source: WikiSource, ids: number[]) => Promise<Iterable<T>>,
+): Ask<T | null> {
+  return byName(
+    async (source, ids) => new Map([...(await ask(source, ids.map(Number)))].map((item) => [String(item.id), item])),
+  );
 }
 
 /** One request's batched reads of connected wikis. Replies are cached until they age, or anything is written. */
@@ -68,6 +78,23 @@ export class RemoteLoaders {
     'global address',
     singly((source, address) => source.globalBlocksCovering(address)),
   );
+  // These take the wiki's own ids for names.
+  readonly accountsById = this.cached(
+    'account id',
+    byId(async (source, ids) => (await source.accountsById(ids)).values()),
+  );
+  readonly blocksById = this.cached(
+    'block id',
+    byId((source, ids) => source.blocksById(ids)),
+  );
+  readonly globalBlocksById = this.cached(
+    'global block id',
+    byId((source, ids) => source.globalBlocksById(ids)),
+  );
+  readonly usersById = this.cached(
+    'user id',
+    singly((source, id) => source.globalUserById(Number(id))),
+  );
   /** With the wikis where they have accounts. */
   readonly users = this.cached(
     'user',
@@ -81,6 +108,7 @@ export class RemoteLoaders {
     return names.map((name) => found.get(name));
   });
   private singleUsersLeft: number;
+  private readonly messages = new Map<string, Loader<RemoteKey, string | null>>();
 
   constructor(
     private readonly wikiClients: WikiClients,
@@ -99,9 +127,22 @@ export class RemoteLoaders {
     return this.wikiClients.failFastReader(wiki, () => this.allowance.spend(wiki));
   }
 
-  /** A loader that asks each wiki for what the cache lacks. A wiki that fails, fails only its own keys. */
-  private cached<T>(kind: string, ask: Ask<T>): Loader<RemoteKey, T> {
-    const cacheKey = (key: RemoteKey): string => `${kind}\n${this.revision}\n${remoteKeyText(key)}`;
+  /** A message in a language; null if the wiki has none. */
+  message(wiki: Wiki, key: string, language: string): Promise<string | null> {
+    let messages = this.messages.get(language);
+    if (!messages) {
+      const ask = byName((source, keys) => source.messages(keys, language));
+      this.messages.set(language, (messages = this.cached(`message ${language}`, ask, MESSAGES_KEPT_MS)));
+    }
+    return messages.load({ wiki, name: key });
+  }
+
+  /**
+   * A loader that asks each wiki for what the cache lacks. A wiki that fails, fails only its own keys.
+   * `keptMs` is for what no write changes.
+   */
+  private cached<T>(kind: string, ask: Ask<T>, keptMs?: number): Loader<RemoteKey, T> {
+    const cacheKey = (key: RemoteKey): string => `${kind}\n${keptMs ? '' : this.revision}\n${remoteKeyText(key)}`;
     return loader(async (keys: readonly RemoteKey[]) => {
       const { cache } = this.wikiClients;
       const answers = new Map<RemoteKey, T | Error>();
@@ -118,7 +159,9 @@ export class RemoteLoaders {
             own.map(({ name }) => name),
             wiki,
           ).catch((error: unknown) => withWikiName(wiki.id, error) as Error);
-          const lifetime = kind !== 'page' && this.wikiClients.usesReplica(wiki) ? { ttl: REPLICA_CACHE_MS } : {};
+          const lifetime = {
+            ttl: keptMs ?? (kind !== 'page' && this.wikiClients.usesReplica(wiki) ? REPLICA_CACHE_MS : undefined),
+          };
           own.forEach((key, index) => {
             const value = values instanceof Error ? values : (values[index] as T);
             answers.set(key, value);

@@ -1,9 +1,8 @@
 import 'reflect-metadata';
-import { getNamedType } from 'graphql';
+
 import { Extensions, UseMiddleware, type MiddlewareFn } from 'type-graphql';
-import { heldNow } from '../changes/change-groups';
 import { requireOperator, requireSignedIn } from '../changes/guards';
-import { refused } from '../changes/outcome';
+import { refused, type Outcome } from '../changes/outcome';
 import type { GroupChange } from '../changes/request';
 import { goesThroughWiki } from '../changes/run';
 import type { RequestContext } from '../farm/request-context';
@@ -23,6 +22,9 @@ import type { GraphqlContext } from './context';
  * - `confidential`: returns null unless `Access` entitles the caller.
  */
 export type Rule = 'operator' | 'signedIn' | 'signedInOrCredential' | 'open' | 'filtered' | 'confidential';
+
+/** In a mutation's extensions, as `whenRefused`: makes the payload for a refusal by its rule. */
+export type WhenRefused = (context: RequestContext, outcome: Outcome, input: GroupChange) => Promise<object>;
 
 type Guard = (context: RequestContext, input: { wiki?: string | null }) => void;
 
@@ -46,9 +48,9 @@ function enforcing(guard: Guard): MiddlewareFn<GraphqlContext> {
     try {
       guard(context, input);
     } catch (error) {
-      // A refused change of groups still says what its target holds.
-      const changesGroups = getNamedType(info.returnType).name === 'ChangeGroupsPayload';
-      return { ...EMPTY_PAYLOAD, ...refused(error), memberships: changesGroups ? await heldNow(context, input) : [] };
+      const outcome = { ...EMPTY_PAYLOAD, ...refused(error) };
+      const describe = info.parentType.getFields()[info.fieldName]?.extensions.whenRefused as WhenRefused | undefined;
+      return describe ? describe(context, outcome, input) : outcome;
     }
     return next();
   };

@@ -33,6 +33,15 @@ export function fromNow(argument: string, typed: string, now: Instant, direction
   return at;
 }
 
+export function optionalFromNow(
+  argument: string,
+  typed: string | null | undefined,
+  now: Instant,
+  direction: 1 | -1,
+): Instant | undefined {
+  return typeof typed === 'string' ? fromNow(argument, typed, now, direction) : undefined;
+}
+
 export function activeSince(typed: string | null | undefined, now: Instant): Instant | undefined {
-  return typeof typed === 'string' ? fromNow('activeWithin', typed, now, -1) : undefined;
+  return optionalFromNow('activeWithin', typed, now, -1);
 }

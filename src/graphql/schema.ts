@@ -9,9 +9,11 @@ import { GlobalBlockResolver } from './resolvers/global-blocks';
 import { GroupChangeResolver } from './resolvers/group-changes';
 import { LogResolver } from './resolvers/log';
 import { ModerationResolver } from './resolvers/moderation';
+import { NodeResolver } from './resolvers/nodes';
 import { PeopleResolver } from './resolvers/people';
 import { PoliciesResolver } from './resolvers/policies';
 import { ReviewResolver } from './resolvers/review';
+import { SearchResolver } from './resolvers/search';
 import { TablesResolver } from './resolvers/tables';
 
 function noTopics(): never {
@@ -26,6 +28,8 @@ function build(): GraphQLSchema {
     buildSchemaSync({
       resolvers: [
         FarmResolver,
+        SearchResolver,
+        NodeResolver,
         CheckResolver,
         TablesResolver,
         PoliciesResolver,
@@ -48,7 +52,7 @@ function build(): GraphQLSchema {
       'Who may do what, and why. What the caller may not see is answered as if it did not exist.',
     ],
     [schema.getMutationType(), 'Changes. A refusal is data in the payload, not an error.'],
-    [schema.getSubscriptionType(), 'Live changes, over graphql-ws.'],
+    [schema.getSubscriptionType(), 'Live changes, over graphql-ws or graphql-sse.'],
   ] as const;
   for (const [type, description] of roots) if (type) type.description = description;
 

@@ -89,11 +89,18 @@ export interface WikiSource {
   blocksOn(targets: readonly string[]): Promise<RemoteBlock[]>;
   blocksCovering(address: string): Promise<RemoteBlock[]>;
 
+  blocksById(ids: readonly number[]): Promise<RemoteBlock[]>;
+  globalBlocksById(ids: readonly number[]): Promise<RemoteBlock[]>;
   /** The global blocks on exactly these users, addresses or ranges. */
   globalBlocksOn(targets: readonly string[]): Promise<RemoteBlock[]>;
   globalBlocksCovering(address: string): Promise<RemoteBlock[]>;
   /** At least `count` global blocks if there are so many, the newest first, from an instant back. */
   globalBlocksBefore(at: Instant | null, count: number): Promise<RemoteBlock[]>;
+
+  /** The first names that begin so: of CentralAuth's users if the wiki has those, and otherwise of its accounts. */
+  namesFrom(prefix: string, after: string | null, count: number): Promise<string[]>;
+  /** The interface messages that the wiki has of these keys, as plain text. */
+  messages(keys: readonly string[], language: string): Promise<Map<string, string>>;
 
   /** By each title as it was given. */
   pages(titles: readonly string[]): Promise<Map<string, RemotePage>>;

@@ -1,6 +1,6 @@
 import type { Authority } from './model';
 
-/** Every code that a reason can carry. `docs/rules.md` explains each. */
+/** Every code that a reason can carry. `graphql/types/reason-codes.ts` explains each. */
 export const REASON_CODES = [
   // What grants
   'GRANTED_BY_GROUP',

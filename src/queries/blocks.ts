@@ -1,12 +1,16 @@
 import { z } from 'zod';
+import { unavailable } from '../farm/not-found';
+import { observedBlock } from '../farm/observed';
 import type { RequestContext } from '../farm/request-context';
 import { withWikiName } from '../mediawiki/errors';
+import { parseRange } from '../policy/address';
 import type { Wiki } from '../policy/farm';
+import { inForce } from '../policy/model';
 import { reason } from '../policy/reasons';
-import type { BlockRecord } from '../store/blocks';
+import { findBlocksOn, type BlockRecord } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
 import { staleWikiCaveats } from './list-caveats';
-import { decodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
+import { decodeCursor, emptyPage, pageOf, type PageRequest, type ResultPage } from './paging';
 
 export async function blockPage(
   context: RequestContext,
@@ -50,10 +54,60 @@ export async function globalBlockPage(context: RequestContext, request: PageRequ
   const read = await context.lookups.remote
     .source(wiki)
     .globalBlocksBefore(at, count)
-    .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
+    .catch((error: unknown) => unavailable(withWikiName(wiki.id, error)));
+  if (!Array.isArray(read)) return emptyPage(read);
   const blocks = read
     .filter((block) => at === null || block.startedAt < at || block.id < id)
     .sort((a, b) => b.startedAt - a.startedAt || b.id - a.id);
   const page = pageOf(blocks.slice(0, count), request, (block) => [block.startedAt, block.id]);
   return { ...page, nodes: await context.blocks.withExemptions(wiki, page.nodes) };
+}
+
+/** A block in force that a list would show the caller, by its row. */
+export async function storedBlockById(context: RequestContext, id: number): Promise<BlockRecord | null> {
+  const { access, loaders } = context;
+  const block = await loaders.blocksById.load(id);
+  const wiki = block && !block.global ? access.wiki(block.wiki) : null;
+  if (!block || block.automatic || (!block.global && !wiki)) return null;
+  return !block.targetHidden || access.seesHidden(wiki) ? block : null;
+}
+
+/** The same by the id that a connected wiki gave it. With no wiki, it is a global block. */
+export async function remoteBlockById(
+  context: RequestContext,
+  wikiId: string,
+  id: number,
+): Promise<BlockRecord | null> {
+  const { access, farm, lookups } = context;
+  const global = wikiId === GLOBAL;
+  const wiki = global
+    ? (farm.globalBlockSource(null) ?? access.wikis().find((each) => each.hasGlobalBlocking))
+    : access.wiki(wikiId);
+  if (!wiki?.connected) return null;
+  const block = await lookups.remote[global ? 'globalBlocksById' : 'blocksById'].load({ wiki, name: String(id) });
+  if (!block) return null;
+  // The API shows a global block on a user whom CentralAuth hides.
+  if (global && block.user !== null && farm.centralAuthWiki && !(await context.user(block.user))) return null;
+  return global ? ((await context.blocks.withExemptions(wiki, [block]))[0] ?? null) : observedBlock(wiki, block);
+}
+
+/** The blocks in force on exactly one account, user, address or range. With no wiki, the global ones. */
+export async function blocksOnTarget(
+  context: RequestContext,
+  wiki: Wiki | null,
+  typed: string,
+): Promise<BlockRecord[]> {
+  const { range } = parseRange(typed);
+  const keeper = wiki ? (wiki.connected ? wiki : null) : context.farm.globalBlockSource(null);
+  if (!range) {
+    const account = wiki && (await context.typedAccount(wiki, typed));
+    if (wiki) return account ? (await context.blocks.onAccount(account)).filter(({ global }) => !global) : [];
+    const user = await context.typedUser(typed);
+    return user ? context.blocks.global(keeper, user) : [];
+  }
+  if (!keeper)
+    return (await findBlocksOn(context.db, wiki?.id ?? GLOBAL, range)).filter((block) => inForce(block, context.now));
+  const source = context.lookups.remote.source(keeper);
+  if (!wiki) return context.blocks.withExemptions(keeper, await source.globalBlocksOn([range.text]));
+  return (await source.blocksOn([range.text])).map((block) => observedBlock(wiki, block));
 }

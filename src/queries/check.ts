@@ -122,6 +122,15 @@ async function syncCaveats(
   ];
 }
 
+/** In a batch, a malformed question is denied with its cause, and costs the others nothing. */
+export function checkInBatch(context: RequestContext, request: CheckRequest): Promise<Decision> {
+  return check(context, request).catch((error: unknown) => {
+    if (error instanceof InputError && error.code === 'BAD_USER_INPUT')
+      return denied(reason('INVALID_INPUT', error.message));
+    throw error;
+  });
+}
+
 /** A malformed question is an error. Anything that cannot be found out is a denial. */
 export async function check(context: RequestContext, request: CheckRequest): Promise<Decision> {
   const { right, action, ip, user } = request;

@@ -8,6 +8,7 @@ import { inForce, type Authority, type Membership } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import type { UserRecord } from '../store/people';
 import { asPerformer } from './holders';
+import { unlessUnavailable } from './paging';
 
 /** Whether one group could be added if it is not held, or removed if it is. */
 export interface GroupOption {
@@ -61,21 +62,18 @@ export async function localOptions(
   performerName?: string | null,
 ): Promise<GroupOption[]> {
   const { wiki, permissions } = target;
-  const [local, central] = await Promise.all([
-    performerOn(context, wiki, performerName),
-    performerOn(context, interwikiSource(wiki), performerName),
-  ]);
+  const denials = callerDenials(context, wiki, performerName);
+  const [local = null, central = null] = await Promise.all(
+    [wiki, interwikiSource(wiki)].map((each) => unlessUnavailable(performerOn(context, each, performerName), denials)),
+  );
   const readsAttestations = context.access.readsAttestationsOf(wiki, { user: target.user, account: target.record });
   // Asking in another's name must not tell whether the target is attested, so it is answered as if they were not.
   const { record, user } = target;
   const unattested = { ...record, attestations: [], user: user && { ...user, attestations: [] } };
   const judged =
     performerName && !readsAttestations ? new Account(wiki, unattested, context.now).permissions : permissions;
-  return options(
-    wiki.policy.assignable,
-    permissions.memberships,
-    callerDenials(context, wiki, performerName),
-    (request) => decideLocalChange({ local, central, readsAttestations }, judged, request),
+  return options(wiki.policy.assignable, permissions.memberships, denials, (request) =>
+    decideLocalChange({ local, central, readsAttestations }, judged, request),
   );
 }
 
@@ -86,9 +84,10 @@ export async function globalOptions(
 ): Promise<GroupOption[]> {
   const { central, globalGroups } = context.farm;
   if (!central) return [];
-  const performer = await performerOn(context, central, performerName);
+  const denials = callerDenials(context, null, performerName);
+  const performer = await unlessUnavailable(performerOn(context, central, performerName), denials);
   const held = target.memberships.filter((membership) => inForce(membership, context.now));
-  return options([...globalGroups.keys()], held, callerDenials(context, null, performerName), (request) =>
+  return options([...globalGroups.keys()], held, denials, (request) =>
     decideGlobalChange(central, performer, target, request, context.now),
   );
 }

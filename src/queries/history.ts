@@ -1,20 +1,25 @@
 import type { Account } from '../farm/account';
 import type { RequestContext } from '../farm/request-context';
+import { stepsBetween } from '../policy/change-plan';
 import { formatInstant } from '../policy/dates';
 import { lineage } from '../policy/documents';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
-import { heldAt, tenures, uncertainAt, type Interval } from '../policy/history';
+import { endOf, heldAt, tenures, uncertainAt, type Interval } from '../policy/history';
 import { InputError } from '../policy/input-error';
-import type { Instant } from '../policy/model';
+import { inForce, type Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists';
+import type { LogDetails } from '../store/log';
 import { NOT_STORED, type UserRecord } from '../store/people';
+import type { ServedEntry } from './confirm-log';
 import { historyCaveats, unknownStartCaveat } from './list-caveats';
+import { logEntryById } from './log';
 import { attachedWikis } from './user-accounts';
 
 export interface Tenure extends Interval {
+  holderId: number;
   /** Null for a global group. */
   wiki: Wiki | null;
 }
@@ -36,7 +41,42 @@ export async function tenuresOf(
   group?: string | null,
 ): Promise<Tenure[]> {
   const intervals = (await intervalsOf(context, wiki, holder)).filter((interval) => !group || interval.group === group);
-  return tenures(intervals.map((interval) => ({ ...interval, wiki })));
+  return tenures(intervals.map((interval) => ({ ...interval, wiki, holderId: holder.id })));
+}
+
+/** The tenure that a membership belongs to at an instant. */
+export async function tenureAt(
+  context: RequestContext,
+  wiki: Wiki | null,
+  holder: { id: number },
+  group: string,
+  at: Instant,
+): Promise<Tenure | null> {
+  const all = await tenuresOf(context, wiki, holder, group);
+  return all.findLast((tenure) => (tenure.startedAt ?? 0) <= at && (endOf(tenure) ?? Infinity) >= at) ?? null;
+}
+
+/** Null where no log entry says when it began. */
+export function startOf({ knownSince, startedAt }: Interval): Instant | null {
+  return knownSince ? null : startedAt;
+}
+
+/** The entry that began a tenure, if there is one that the caller may see. */
+export async function grantOf(context: RequestContext, tenure: Tenure): Promise<ServedEntry | null> {
+  const start = startOf(tenure);
+  if (start === null) return null;
+  const changes = await context.loaders.groupChanges({ wiki: tenure.wiki?.id ?? GLOBAL, id: tenure.holderId });
+  const added = changes.flatMap(({ id, at, kind, details }) => {
+    const { before = [], after = [] } =
+      at === start && kind !== 'RECONCILIATION' ? (JSON.parse(details) as LogDetails) : {};
+    const held = before.filter((each) => inForce(each, at));
+    return stepsBetween(held, after).flatMap((step) => (step.kind === 'add' ? { id, group: step.group } : []));
+  });
+  // A global group may have been renamed since.
+  const grant = added.findLast(({ group }) => group === tenure.group) ?? (tenure.wiki ? undefined : added.at(-1));
+  const entry = grant ? await logEntryById(context, grant.id) : null;
+  // An entry that now hides its target must not be found by that target.
+  return entry?.target ? entry : null;
 }
 
 /** A user's tenures in global groups and on every wiki, the earliest first. */

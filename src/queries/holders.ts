@@ -1,5 +1,4 @@
 import type { Account } from '../farm/account';
-import { unavailable } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import { covers, interwikiSource, type Performer } from '../policy/authority';
 import { sitewideBlock } from '../policy/blocks';
@@ -51,24 +50,6 @@ function possiblyGranting(wiki: Wiki, right: string): GlobalGroup[] {
   );
 }
 
-/** Runs a scan in which a wiki that is down costs only the names that needed it. */
-export async function scanSkippingUnavailable<T>(
-  context: RequestContext,
-  listings: Listing[],
-  request: PageRequest,
-  accept: (name: string) => Promise<T | null>,
-): Promise<ResultPage<T>> {
-  const failures = new Map<string, Reason>();
-  const page = await scan(context, listings, request, (name) =>
-    accept(name).catch((error: unknown) => {
-      const failure = unavailable(error);
-      failures.set(failure.message, failure);
-      return null;
-    }),
-  );
-  return { ...page, caveats: [...(page.caveats ?? []), ...failures.values()] };
-}
-
 /** Everyone whom `check` would allow the right. Each candidate is put to the same evaluator. */
 export async function holders(
   context: RequestContext,
@@ -76,7 +57,7 @@ export async function holders(
   right: string,
   request: PageRequest,
 ): Promise<ResultPage<Holder>> {
-  const page = await scanSkippingUnavailable(context, candidates(context, wiki, right), request, async (name) => {
+  const page = await scan(context, candidates(context, wiki, right), request, async (name) => {
     const subject = await subjectOn(context, wiki, name);
     const decision = subject && decideRight(subject.permissions, right);
     return subject && decision?.allowed ? { name, account: subject.account, sources: decision.reasons } : null;
@@ -153,7 +134,7 @@ export function changers(
       ({ code }) => code === 'REQUIREMENT_NOT_MET',
     );
 
-  return scanSkippingUnavailable(context, listings, request, async (name): Promise<AuthorizedPerson | null> => {
+  return scan(context, listings, request, async (name): Promise<AuthorizedPerson | null> => {
     const [here, there] = await Promise.all([context.account(wiki, name), central && context.account(central, name)]);
     const [localPerformer, centralPerformer] = await Promise.all([
       asPerformer(context, here),
@@ -180,7 +161,7 @@ export async function localAuthorityWarnings(
     ...request.add.map(({ group }) => group),
     ...request.remove,
   ]);
-  const { nodes } = await scanSkippingUnavailable(context, listings, { first: 1 }, async (name) =>
+  const { nodes } = await scan(context, listings, { first: 1 }, async (name) =>
     able(await context.account(context.farm.wikis.get(wiki.id) ?? wiki, name)),
   );
   if (nodes.length === 0 && !(await able(target))) return [];

@@ -30,13 +30,14 @@ export function unknownStartCaveat(group: string): Reason {
 
 /** What a list of a connected wiki's people, or of its global users, may lack. */
 async function connectedCaveats(context: RequestContext, wiki: Wiki, listing: Listing): Promise<Reason[]> {
-  const { wiki: id, selection, activeSince } = listing;
+  const { wiki: id, selection, activeSince, inactiveSince, order } = listing;
   const incomplete = (message: string): Reason => reason('LIST_INCOMPLETE', message);
   const { reported, historySince } = wiki.document;
   if (!reported || historySince === null) return [incomplete(`${wiki.id} has not been synced yet.`)];
   const status = await context.syncStatus;
   const caveats = [...status.caveats([wiki]), ...status.setAsideCaveats(wiki, id === GLOBAL ? 'user' : 'account')];
-  if (activeSince !== undefined) caveats.push(...(await activityCaveats(context, [wiki.id])));
+  if ((activeSince ?? inactiveSince) !== undefined || order?.by === 'lastActivity')
+    caveats.push(...(await activityCaveats(context, id === GLOBAL ? null : [wiki.id])));
   if (await context.lists.directoryOf(listing)) return caveats;
   if (selection.kind !== 'assigned')
     return [

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { loader } from '../farm/loaders';
 import type { RequestContext } from '../farm/request-context';
 import type { RevisionPoller } from '../farm/revision-poller';
 import { parseRange } from '../policy/address';
@@ -6,11 +7,11 @@ import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { parseName } from '../policy/names';
 import { reason } from '../policy/reasons';
-import { followLog, lastLogId, listLog, type LogFilter, type LogRecord } from '../store/log';
+import { findLogEntries, followLog, lastLogId, listLog, type LogFilter, type LogRecord } from '../store/log';
 import type { LogKind } from '../store/log-kinds';
 import { confirmEntries, type ServedEntry } from './confirm-log';
 import { staleWikiCaveats } from './list-caveats';
-import { decodeCursor, encodeCursor, pageOf, type PageRequest, type ResultPage } from './paging';
+import { decodeCursor, encodeCursor, pageOf, withNodes, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 
 export interface LogRequest {
@@ -74,7 +75,24 @@ export async function logPage(
           ),
         ]),
   ];
-  return { ...page, nodes: confirmed, caveats };
+  const byId = new Map(confirmed.map((entry) => [entry.id, entry]));
+  return {
+    ...withNodes(
+      page,
+      page.nodes.map(({ id }) => byId.get(id) ?? null),
+    ),
+    caveats,
+  };
+}
+
+/** One entry, if the caller may see it. */
+export function logEntryById(context: RequestContext, id: number): Promise<ServedEntry | null> {
+  const read = async (ids: readonly number[]): Promise<(ServedEntry | null)[]> => {
+    const entries = await confirmEntries(context, await findLogEntries(context.db, context.access.scope, ids), {});
+    const byId = new Map(entries.map((entry) => [entry.id, entry]));
+    return ids.map((each) => byId.get(each) ?? null);
+  };
+  return context.loaders.once('log entries', () => loader(read, String)).load(id);
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */
@@ -110,7 +128,8 @@ export async function streamLog(
       const context = await start.refreshed();
       const upTo = Math.min(last, position + STREAM_WINDOW);
       const filter = logFilter(context, question);
-      const stored = upTo > position ? await followLog(context.db, context.access.scope, filter, position, upTo) : [];
+      const stored =
+        upTo > position ? await followLog(context.db, context.access.streamScope, filter, position, upTo) : [];
       const entries = await confirmEntries(context, stored, filter);
       let reached = upTo;
       for (const [index, entry] of entries.entries()) {

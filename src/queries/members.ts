@@ -4,22 +4,36 @@ import type { Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { capitalise, compareNames, normaliseTitle } from '../policy/names';
-import { reason } from '../policy/reasons';
+import { distinct, reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists';
 import type { UserRecord } from '../store/people';
 import { listCaveats } from './list-caveats';
 import {
   decodeCursor,
+  decodeSortedCursor,
   encodeCursor,
   nameCursor,
   pageOf,
+  unlessUnavailable,
+  withNodes,
   type CountedPage,
   type PageRequest,
   type ResultPage,
 } from './paging';
 
-export type ListFilter = Pick<Listing, 'prefix' | 'expiring' | 'temporaryAccount' | 'activeSince' | 'locked'>;
+export type ListFilter = Pick<
+  Listing,
+  | 'prefix'
+  | 'expiring'
+  | 'temporaryAccount'
+  | 'activeSince'
+  | 'inactiveSince'
+  | 'expiresBefore'
+  | 'leastEdits'
+  | 'locked'
+  | 'order'
+>;
 
 /** MySQL would ignore a trailing space and reject half a character, where SQLite would do neither. */
 export function exactName(name: string): string {
@@ -49,8 +63,6 @@ export function globalListing(context: RequestContext, group?: string, at?: Inst
 }
 
 export function pastListing(context: RequestContext, wiki: Wiki, group: string, at: Instant): Listing {
-  if (wiki.policy.groups.get(group)?.implicit)
-    throw new InputError(`${quote(group)} is automatic: only assigned groups have a history.`);
   return { wiki: wiki.id, withHidden: context.access.seesHidden(wiki), selection: { kind: 'assigned', group, at } };
 }
 
@@ -61,23 +73,39 @@ export function filtered(listing: Listing, { prefix, ...filter }: ListFilter): L
   return { ...listing, ...given, prefix: prefix ? capitalise(normaliseTitle(prefix.slice(0, 255))) : undefined };
 }
 
+async function namePage(
+  context: RequestContext,
+  listing: Listing,
+  request: PageRequest,
+): Promise<ResultPage<{ name: string }>> {
+  const count = request.first + 1;
+  if (listing.order) {
+    const rows = await context.loaders
+      .sortedNames(context.access.scope)
+      .load({ listing, after: decodeSortedCursor(request.after), count });
+    return pageOf(rows, request, ({ sortKey, name }) => [sortKey, name]);
+  }
+  const names = await context.lists.names({ listing, after: decodeCursor(request.after, nameCursor), count });
+  return pageOf(
+    names.map((name) => ({ name })),
+    request,
+    ({ name }) => name,
+  );
+}
+
 async function listPage<T>(
   context: RequestContext,
   listing: Listing,
   request: PageRequest,
   load: (name: string) => Promise<T | null>,
 ): Promise<CountedPage<T>> {
-  const names = await context.lists.names({
-    listing,
-    after: decodeCursor(request.after, nameCursor),
-    count: request.first + 1,
-  });
-  const page = pageOf(names, request, (name) => name);
-  const nodes = (await Promise.all(page.nodes.map(load))).filter((node) => node !== null);
+  const failures: Reason[] = [];
+  const page =
+    (await unlessUnavailable(namePage(context, listing, request), failures)) ?? pageOf([], request, () => null);
+  const nodes = await Promise.all(page.nodes.map(({ name }) => unlessUnavailable(load(name), failures)));
   return {
-    ...page,
-    nodes,
-    caveats: await listCaveats(context, [listing]),
+    ...withNodes(page, nodes),
+    caveats: [...(await listCaveats(context, [listing])), ...distinct(failures)],
     count: () => context.lists.count(listing),
   };
 }
@@ -117,6 +145,7 @@ const SCAN_BATCH = 100;
 
 /**
  * Walks several lists together in name order and keeps what `accept` does.
+ * A wiki that is down costs only the names that needed it.
  * After SCAN_ROUNDS it returns a short page with a cursor, so that one request's work is bounded.
  */
 export async function scan<T>(
@@ -130,21 +159,35 @@ export async function scan<T>(
   let after = decodeCursor(request.after, nameCursor);
   for (let round = 0; round < SCAN_ROUNDS; round++) {
     const count = round === 0 ? request.first + 1 : Math.max(request.first + 1, SCAN_BATCH);
-    const lists = await Promise.all(listings.map((listing) => context.lists.names({ listing, after, count })));
+    const lists = await Promise.all(
+      listings.map(
+        async (listing) => (await unlessUnavailable(context.lists.names({ listing, after, count }), caveats)) ?? [],
+      ),
+    );
     // Each list gave its own first `count`, so the first `count` of them all have no gaps.
     const merged = [...new Set(lists.flat())].sort(compareNames);
     const names = merged.slice(0, count);
-    const nodes = await Promise.all(names.map(accept));
+    const nodes = await Promise.all(names.map((name) => unlessUnavailable(accept(name), caveats)));
     names.forEach((name, index) => nodes[index] && found.push({ name, node: nodes[index] }));
     if (found.length > request.first || merged.length < count) {
       const page = pageOf(found, request, ({ name }) => name);
-      return { ...page, nodes: page.nodes.map(({ node }) => node), caveats };
+      return {
+        ...withNodes(
+          page,
+          page.nodes.map(({ node }) => node),
+        ),
+        caveats: distinct(caveats),
+      };
     }
     after = names.at(-1) ?? after;
   }
+  const page = withNodes(
+    pageOf(found, request, ({ name }) => name),
+    found.map(({ node }) => node),
+  );
   return {
-    nodes: found.map(({ node }) => node),
-    pageInfo: { hasNextPage: true, endCursor: encodeCursor(after) },
-    caveats,
+    ...page,
+    pageInfo: { ...page.pageInfo, hasNextPage: true, endCursor: encodeCursor(after) },
+    caveats: distinct(caveats),
   };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { unavailable } from '../farm/not-found';
 import { InputError } from '../policy/input-error';
 import { compareNames } from '../policy/names';
 import type { Reason } from '../policy/reasons';
@@ -10,7 +11,9 @@ export interface PageRequest {
 
 export interface ResultPage<T> {
   nodes: T[];
-  pageInfo: { hasNextPage: boolean; endCursor: string | null };
+  /** The sort key of each node, from which its cursor is made. */
+  positions: unknown[];
+  pageInfo: { hasNextPage: boolean; hasPreviousPage: boolean; endCursor: string | null };
   /** Why the list may lack something. */
   caveats?: Reason[];
 }
@@ -45,11 +48,45 @@ export function pageOf<T>(
   position: (item: T) => unknown,
 ): ResultPage<T> {
   const nodes = items.slice(0, first);
-  const last = nodes.at(-1);
+  const positions = nodes.map(position);
   const hasNextPage = items.length > first;
   // A page of no items ends where it began.
   const unmoved = hasNextPage ? (after ?? encodeCursor(null)) : null;
-  return { nodes, pageInfo: { hasNextPage, endCursor: last === undefined ? unmoved : encodeCursor(position(last)) } };
+  const endCursor = nodes.length === 0 ? unmoved : encodeCursor(positions.at(-1));
+  return {
+    nodes,
+    positions,
+    pageInfo: { hasNextPage, hasPreviousPage: !!after && after !== encodeCursor(null), endCursor },
+  };
+}
+
+/** The same page with each item replaced. One that has become null is dropped, and the page still ends where it did. */
+export function withNodes<T>(
+  { positions, pageInfo }: ResultPage<unknown>,
+  nodes: readonly (T | null)[],
+): ResultPage<T> {
+  return {
+    nodes: nodes.filter((node) => node !== null),
+    positions: positions.filter((_, index) => nodes[index] !== null),
+    pageInfo,
+  };
+}
+
+/** For a list that cannot be given, where an error would erase the lists beside it. */
+export function emptyPage<T>(why: Reason): CountedPage<T> {
+  return { ...pageOf<T>([], { first: 0 }, () => null), caveats: [why], count: () => 0 };
+}
+
+/** A wiki that does not answer costs a list its items, and not the reply. */
+export function unlessUnavailable<T>(load: Promise<T | null>, caveats: Reason[]): Promise<T | null> {
+  return load.catch((error: unknown) => (caveats.push(unavailable(error)), null));
+}
+
+const sortedCursor = z.tuple([z.number(), nameCursor]);
+
+/** The position in a list that is sorted by a number, and then by name. */
+export function decodeSortedCursor(cursor: string | null | undefined): [number, string] | null {
+  return decodeCursor(cursor, sortedCursor);
 }
 
 /** A page of a list that is all in memory, in the order of `key`. */

@@ -49,6 +49,13 @@ export function unknownGroupCaveats(
     .map((group) => reason('UNKNOWN_GROUP', `${lead} ${quote(group)}.${nearestHint(group, known)}`, { group }));
 }
 
+/** For a question put to many wikis, of which this one lacks the group. */
+export function missingGroup({ id, policy }: Wiki, group: string): Reason {
+  return reason('UNKNOWN_GROUP', `${id} has no group ${quote(group)}.${nearestHint(group, policy.groups.keys())}`, {
+    group,
+  });
+}
+
 export function unknownWikiCaveats({ access }: RequestContext, ids: readonly string[]): Reason[] {
   return [...new Set(ids)]
     .filter((id) => !access.wiki(id))

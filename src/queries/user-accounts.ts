@@ -8,7 +8,7 @@ import { distinct, type Reason } from '../policy/reasons';
 import { unknownSetCaveats } from '../policy/uncertainty';
 import type { UserRecord } from '../store/people';
 import { staleWikiCaveats } from './list-caveats';
-import { pageInMemory, type CountedPage, type PageRequest } from './paging';
+import { pageInMemory, unlessUnavailable, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownRightCaveats } from './unknown-names';
 
 interface Found<T> {
@@ -79,8 +79,11 @@ export async function userAccounts(
   }
   const wikis = await attachedWikis(context, user);
   const page = pageInMemory(wikis.found, request, ({ id }) => id);
-  const accounts = await fromEach(page.nodes, (wiki) => context.account(wiki, user.name));
-  return { ...page, nodes: accounts.found, caveats: [...wikis.caveats, ...accounts.caveats] };
+  const caveats = [...wikis.caveats];
+  const accounts = await Promise.all(
+    page.nodes.map((wiki) => unlessUnavailable(context.account(wiki, user.name), caveats)),
+  );
+  return { ...page, ...withNodes(page, accounts), caveats };
 }
 
 /** The wikis where `check` would allow the user a right, including those where they have no account yet. */

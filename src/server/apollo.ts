@@ -11,12 +11,19 @@ import type { GraphQLFormattedError, GraphQLSchema } from 'graphql';
 import type { GraphqlContext } from '../graphql/context';
 import { executionError, type LoggedRequest } from './errors';
 import { LIMITS } from './limits';
+import type { PersistedQueries } from './persisted-queries';
 
 export interface HttpContext extends GraphqlContext {
   request: LoggedRequest;
+  /** The persisted queries of this request that were not known when its limits were applied. */
+  unknownHashes: readonly string[];
 }
 
-export async function startApollo(schema: GraphQLSchema, log: FastifyBaseLogger): Promise<ApolloServer<HttpContext>> {
+export async function startApollo(
+  schema: GraphQLSchema,
+  persisted: PersistedQueries,
+  log: FastifyBaseLogger,
+): Promise<ApolloServer<HttpContext>> {
   // `formatError` is not told which request an error belongs to, so a plugin formats it first.
   const shown = new WeakMap<object, GraphQLFormattedError>();
   const formatExecutionErrors: ApolloServerPlugin<HttpContext> = {
@@ -36,14 +43,15 @@ export async function startApollo(schema: GraphQLSchema, log: FastifyBaseLogger)
     logger: log,
     introspection: true,
     csrfPrevention: true,
-    persistedQueries: false,
-    allowBatchedHttpRequests: false,
+    persistedQueries: { cache: persisted.cache },
+    allowBatchedHttpRequests: true,
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,
     nodeEnv: 'production',
     parseOptions: { maxTokens: LIMITS.documentTokens },
     plugins: [
       formatExecutionErrors,
+      persisted.plugin,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),
       ApolloServerPluginLandingPageDisabled(),

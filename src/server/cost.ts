@@ -1,6 +1,7 @@
 import {
   getNamedType,
   getNullableType,
+  isInterfaceType,
   isListType,
   isObjectType,
   Kind,
@@ -20,7 +21,9 @@ import { LIMITS, overLimit } from './limits';
 /** A list of objects that has no `first` and states no size. */
 const ASSUMED_SIZE = 10;
 const COUNT_ARGUMENTS = ['first', 'points'];
-const BATCH_ARGUMENTS = ['names', 'keys', 'inputs', 'representations'];
+const BATCH_ARGUMENTS = ['names', 'keys', 'ids', 'inputs', 'representations'];
+/** A router decides how many entities it asks for at once, so only their cost limits them. */
+const UNBOUNDED_ARGUMENT = 'representations';
 const VALUE_DEPTH = 40;
 
 export interface QueryCost {
@@ -50,14 +53,22 @@ export function costOf(
     if (defaultValue && variables[variable.name.value] === undefined)
       variables[variable.name.value] = valueFromASTUntyped(defaultValue);
   }
-  let longest = longestList(variables, VALUE_DEPTH);
+  const lengths = new Map(
+    Object.entries(variables).map(([name, value]) => [name, longestList(value, VALUE_DEPTH - 1)]),
+  );
+  let longest = 0;
+  let extra = 0;
 
   const times = (node: FieldNode, field: GraphQLField<unknown, unknown>): number => {
+    const costWith = field.extensions.costWith as { arguments: string[]; cost: number } | undefined;
     let count: number | undefined;
     for (const { name, defaultValue } of field.args) {
       const written = node.arguments?.find((argument) => argument.name.value === name)?.value;
       const value = (written && valueFromASTUntyped(written, variables)) ?? defaultValue;
-      if (written && written.kind !== Kind.VARIABLE) longest = Math.max(longest, longestList(value, VALUE_DEPTH));
+      const length = written && written.kind !== Kind.VARIABLE ? longestList(value, VALUE_DEPTH) : 0;
+      if (name !== UNBOUNDED_ARGUMENT) longest = Math.max(longest, length);
+      else if (written?.kind === Kind.VARIABLE) lengths.delete(written.name.value);
+      if (costWith?.arguments.includes(name) && value !== undefined && value !== null) extra = costWith.cost;
       if (BATCH_ARGUMENTS.includes(name)) count = Array.isArray(value) ? value.length : 1;
       if (!COUNT_ARGUMENTS.includes(name) || typeof value !== 'number') continue;
       if (value < 0) throw new InputError(`\`${name}\` cannot be negative.`);
@@ -66,7 +77,7 @@ export function costOf(
     return count ?? (isListType(getNullableType(field.type)) ? Number(field.extensions.size ?? ASSUMED_SIZE) : 1);
   };
 
-  /** `page` is the size of the page that these fields describe: it multiplies `nodes` alone. */
+  /** `page` is the size of the page that these fields describe: it multiplies `nodes` and `edges` alone. */
   const cost = (type: GraphQLNamedType | null | undefined, { selections }: SelectionSetNode, page: number): number => {
     let total = 0;
     for (const node of selections) {
@@ -80,10 +91,13 @@ export function costOf(
           );
         continue;
       }
-      const field = isObjectType(type) ? type.getFields()[node.name.value] : undefined;
+      const field = isObjectType(type) || isInterfaceType(type) ? type.getFields()[node.name.value] : undefined;
       total += node.name.value === '__schema' ? 20_000 : Number(field?.extensions.cost ?? 1);
       if (!field) continue;
-      const count = field.name === 'nodes' ? page : times(node, field);
+      extra = 0;
+      const count =
+        type?.name.endsWith('Connection') && /^(?:nodes|edges)$/.test(field.name) ? page : times(node, field);
+      total += extra;
       const inner = getNamedType(field.type);
       if (node.selectionSet)
         total += inner.name.endsWith('Connection')
@@ -92,7 +106,8 @@ export function costOf(
     }
     return total;
   };
-  return { cost: cost(schema.getRootType(operation.operation), operation.selectionSet, 1), longest };
+  const total = cost(schema.getRootType(operation.operation), operation.selectionSet, 1);
+  return { cost: total, longest: [...lengths.values()].reduce((most, length) => Math.max(most, length), longest) };
 }
 
 /** `batchLimit` is asked for only if the request is beyond what anyone may ask. */

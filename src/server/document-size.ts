@@ -47,8 +47,14 @@ export function parseWithinLimits(source: string): ParsedDocument | null {
           throw overLimit(
             `The document has more than ${LIMITS.aliases} aliases. Use users, accounts or checks for a batch.`,
           );
+        // `edges { node }` goes no deeper than `nodes`.
+        const levels = node.name.value === 'edges' ? 0 : 1;
         if (node.selectionSet)
-          walk(node.selectionSet, /^__(?:schema|type)$/.test(node.name.value) ? INTROSPECTION_DEPTH : room - 1, within);
+          walk(
+            node.selectionSet,
+            /^__(?:schema|type)$/.test(node.name.value) ? INTROSPECTION_DEPTH : room - levels,
+            within,
+          );
       } else if (node.kind === Kind.INLINE_FRAGMENT) walk(node.selectionSet, room, within);
       else {
         const fragment = fragments.get(node.name.value);

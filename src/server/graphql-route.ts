@@ -8,19 +8,36 @@ import { farmSchema } from '../graphql/schema';
 import { InputError } from '../policy/input-error';
 import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
+import { acceptsEventStream, EventStreams } from './event-streams';
+import { LIMITS, overLimit } from './limits';
+import { PersistedQueries, unresolvedHash } from './persisted-queries';
 import { QueryLimits, type Operation } from './query-limits';
 import { callerKey, createThrottle } from './rate-limit';
 import type { Settings } from './settings';
 import { Sockets } from './sockets';
+import { Subscriptions } from './subscriptions';
 
-function operationOf({ method, body, query }: FastifyRequest): Operation {
-  if (method === 'POST') return typeof body === 'object' && body !== null ? body : {};
-  const given = query as Operation;
+function jsonIn(parameter: unknown): unknown {
   try {
-    return { ...given, variables: typeof given.variables === 'string' ? JSON.parse(given.variables) : undefined };
+    return typeof parameter === 'string' ? JSON.parse(parameter) : undefined;
   } catch {
-    return { ...given, variables: undefined };
+    return undefined;
   }
+}
+
+/** One, unless the request is a batch. */
+function operationsOf({ method, body, query }: FastifyRequest): Operation[] {
+  const given = query as Operation;
+  if (method !== 'POST')
+    return [{ ...given, variables: jsonIn(given.variables), extensions: jsonIn(given.extensions) }];
+  const operations: unknown[] = Array.isArray(body) ? body : [body];
+  return operations.map((each) => (typeof each === 'object' && each !== null ? each : {}));
+}
+
+/** The connections that stay open. */
+export interface Streams {
+  count(): number;
+  close(): void;
 }
 
 /** Browsers apply no CORS to WebSockets, so the same list is checked here. */
@@ -32,12 +49,14 @@ function checkOrigin({ headers, host }: FastifyRequest, allowed: readonly string
 }
 
 /** `/graphql`: who is asking, whether they may ask so much, and then the answer. */
-export async function serveGraphql(app: FastifyInstance, gateway: Gateway, settings: Settings): Promise<Sockets> {
+export async function serveGraphql(app: FastifyInstance, gateway: Gateway, settings: Settings): Promise<Streams> {
   const schema = farmSchema();
   const queryLimits = new QueryLimits(schema);
   const poller = new RevisionPoller(gateway);
-  const sockets = new Sockets(gateway, schema, queryLimits, poller);
-  const apollo = await startApollo(schema, app.log);
+  const subscriptions = new Subscriptions(schema, queryLimits, poller);
+  const [sockets, eventStreams] = [new Sockets(gateway, subscriptions), new EventStreams(subscriptions)];
+  const persisted = new PersistedQueries();
+  const apollo = await startApollo(schema, persisted, app.log);
   const throttle = await createThrottle(app, settings.rateLimit);
   const contexts = new WeakMap<FastifyRequest, HttpContext>();
   app.addHook('onClose', () => apollo.stop());
@@ -52,10 +71,28 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     }
     if (request.ws) return checkOrigin(request, settings.corsOrigins);
     const caller = callerKey(request, context);
-    const operation = queryLimits.check(operationOf(request), context, caller);
-    if (operation?.operation === OperationTypeNode.SUBSCRIPTION)
-      throw new InputError('A subscription needs a WebSocket to /graphql, with the graphql-ws protocol.');
+    const given = operationsOf(request);
+    if (given.length > LIMITS.operationsPerBatch)
+      throw overLimit(`A batch has at most ${LIMITS.operationsPerBatch} operations, and this has ${given.length}.`);
+    // Each operation of a batch counts as a request.
+    for (let counted = 1; throttle && counted < given.length; counted++) await throttle(request, reply, caller);
+    const operations = given.some(unresolvedHash)
+      ? await Promise.all(given.map((each) => persisted.resolve(each)))
+      : given;
+    const definitions = queryLimits.check(operations, context, caller);
+    const [first] = operations;
+    if (
+      definitions.some((definition) => definition?.operation === OperationTypeNode.SUBSCRIPTION) ||
+      request.headers.accept === 'text/event-stream'
+    ) {
+      if (!first || Array.isArray(request.body) || !acceptsEventStream(request))
+        throw new InputError(
+          'A subscription needs a WebSocket with the graphql-ws protocol, or a request of its own that accepts text/event-stream.',
+        );
+      return eventStreams.serve(request, reply, first, context, caller);
+    }
     contexts.set(request, {
+      unknownHashes: operations.flatMap((each) => unresolvedHash(each) ?? []),
       context,
       poller,
       request,
@@ -76,5 +113,5 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     handler,
     wsHandler: (socket, request) => sockets.accept(socket, request),
   });
-  return sockets;
+  return { count: () => sockets.count + eventStreams.count, close: () => (sockets.close(), eventStreams.close()) };
 }

@@ -7,6 +7,8 @@ export const LIMITS = {
   fields: 500,
   depth: 12,
   aliases: 50,
+  operationsPerBatch: 20,
+  persistedQueryCharacters: 4_000_000,
   /** For each item that the caller may ask for in one list: 200,000 at 500, and 2,000,000 at 5,000. */
   costPerBatchItem: 400,
   /** For each request to a connected wiki. They are paid from what the query leaves of its limit. */

@@ -89,7 +89,7 @@ export class Metrics {
     ofWikis('wikirights_set_aside_items', 'Items that sync could not read.', ({ setAside }) => setAside.length);
     new Gauge({
       name: 'wikirights_sockets',
-      help: 'Open WebSockets.',
+      help: 'Open WebSockets and event streams.',
       registers,
       collect() {
         this.set(sockets());

@@ -106,6 +106,9 @@ export async function startServer(
       'authorization',
       'content-type',
       'apollo-require-preflight',
+      'apollographql-client-name',
+      'apollographql-client-version',
+      'x-apollo-operation-name',
       'x-request-id',
       CREDENTIAL_HEADER,
     ];
@@ -121,8 +124,8 @@ export async function startServer(
     errorHandler: (_error, socket) => socket.terminate(),
   });
 
-  const sockets = await serveGraphql(app, gateway, settings);
-  const metrics = new Metrics(gateway, () => sockets.count);
+  const streams = await serveGraphql(app, gateway, settings);
+  const metrics = new Metrics(gateway, () => streams.count());
   const readMetrics = metricsReader(metrics.registry);
   servePages(app);
   app.get('/healthz', () => ({ status: 'alive' }));
@@ -139,7 +142,7 @@ export async function startServer(
     url: `http://${address.includes(':') ? `[${address}]` : address}:${bound}`,
     async drain() {
       draining = true;
-      sockets.close();
+      streams.close();
       await app.close();
       await stopBackgroundJobs();
     },

@@ -12,14 +12,11 @@ import {
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { Gateway } from '../farm/gateway';
-import type { RevisionPoller } from '../farm/revision-poller';
-import type { GraphqlContext } from '../graphql/context';
-import { InputError } from '../policy/input-error';
 import { socketToken } from './authentication';
-import { executionError, failureOf, formatted, logUnexpected } from './errors';
+import { failureOf, formatted, logUnexpected } from './errors';
 import { LIMITS, overLimit } from './limits';
-import type { QueryLimits } from './query-limits';
 import { callerKey } from './rate-limit';
+import { shownErrors, type Subscriptions } from './subscriptions';
 
 interface Client {
   socket: WebSocket;
@@ -32,12 +29,6 @@ const PING_MS = 15_000;
 const GOING_AWAY = 1001;
 const TOO_MANY = 4429;
 
-/** The codes that Apollo Server gives the same faults over HTTP. */
-function withCode(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
-  for (const error of errors) error.extensions.code = code;
-  return errors;
-}
-
 /** Subscriptions over graphql-ws. Each stream is pulled one event at a time, as fast as its socket drains. */
 export class Sockets {
   private readonly clients = new Set<Client>();
@@ -45,12 +36,8 @@ export class Sockets {
 
   constructor(
     private readonly gateway: Gateway,
-    private readonly schema: GraphQLSchema,
-    private readonly queryLimits: QueryLimits,
-    private readonly poller: RevisionPoller,
+    private readonly subscriptions: Subscriptions,
   ) {
-    const shown = ({ request }: Client, errors: readonly GraphQLError[]): GraphQLFormattedError[] =>
-      errors.map((error) => (error.extensions.code ? error.toJSON() : executionError(error, request)));
     this.server = makeServer<Record<string, unknown>, Client>({
       onConnect: ({ extra, connectionParams }) => this.connect(extra, connectionParams),
       onSubscribe: ({ extra, subscriptions }, _id, payload) =>
@@ -58,8 +45,11 @@ export class Sockets {
           const { message, extensions } = formatted(failureOf(error, extra.request));
           return [new GraphQLError(message, { extensions })];
         }),
-      onError: ({ extra }, _id, _payload, errors) => shown(extra, errors),
-      onNext: ({ extra }, _id, _payload, _args, { data, errors }) => ({ data, errors: errors && shown(extra, errors) }),
+      onError: ({ extra }, _id, _payload, errors) => shownErrors(extra.request, errors),
+      onNext: ({ extra }, _id, _payload, _args, { data, errors }) => ({
+        data,
+        errors: errors && shownErrors(extra.request, errors),
+      }),
     });
   }
 
@@ -99,26 +89,7 @@ export class Sockets {
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
     if (open > LIMITS.subscriptionsPerSocket)
       throw overLimit(`One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`);
-    const context = await this.gateway.context(secret);
-    const operation = this.queryLimits.check(payload, context, caller);
-    let document: DocumentNode;
-    try {
-      document = parse(payload.query, { maxTokens: LIMITS.documentTokens });
-    } catch (error) {
-      return withCode([error as GraphQLError], 'GRAPHQL_PARSE_FAILED');
-    }
-    if (operation?.operation !== OperationTypeNode.SUBSCRIPTION)
-      throw new InputError('A socket takes only subscriptions. Send queries and mutations over HTTP.');
-    const faults = validate(this.schema, document);
-    if (faults.length > 0) return withCode(faults, 'GRAPHQL_VALIDATION_FAILED');
-    const contextValue: GraphqlContext = { context, credential: null, callerKey: '', poller: this.poller };
-    return {
-      schema: this.schema,
-      document,
-      operationName: payload.operationName,
-      variableValues: payload.variables,
-      contextValue,
-    };
+    return this.subscriptions.prepare(payload, await this.gateway.context(secret), caller);
   }
 
   accept(socket: WebSocket, request: FastifyRequest): void {

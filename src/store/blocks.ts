@@ -33,6 +33,9 @@ export interface BlockRecord extends Block, BlockOptions {
   user: string | null;
   by: string | null;
   byHidden: boolean;
+  /** The id that a connected wiki gave it. */
+  remoteId: number | null;
+  targetHidden?: boolean;
   reason: string;
   startedAt: Instant | null;
 }
@@ -47,6 +50,7 @@ export interface NewBlock {
   expiresAt: Instant | null;
   byAccountId?: number | null;
   parentId?: number;
+  remoteId?: number | null;
 }
 
 const blocker = leftJoined(AccountRow, 'p');
@@ -56,6 +60,7 @@ const FIELDS = {
   user: expression<string | null>('COALESCE(t.name, g.name)'),
   by: blocker.name,
   byHidden: blocker.hidden,
+  targetHidden: expression<number>('COALESCE(t.hidden, g.hidden, 0)'),
 };
 const BLOCKS = select(FIELDS);
 const BLOCKS_BY_POSITION = select({ ...FIELDS, position: POSITION });
@@ -79,6 +84,8 @@ function blockRecord(row: RowOf<typeof BLOCKS>): BlockRecord {
     expiresAt,
     by: row.by,
     byHidden: !!row.byHidden,
+    targetHidden: !!row.targetHidden,
+    remoteId: row.remoteId,
     automatic: row.parentId !== null,
     global: wiki === GLOBAL,
     exemptWikis: undelimited(row.exemptWikis),
@@ -111,6 +118,14 @@ export function findAccountBlocks(db: Db, accountIds: readonly number[], now: In
 /** The global blocks in force on each user. */
 export function findUserBlocks(db: Db, userIds: readonly number[], now: Instant): Promise<BlockRecord[][]> {
   return findBlocksBy(db, 'userId', userIds, now);
+}
+
+/** Those that are in force. */
+export async function findBlocksById(db: Db, ids: readonly number[], now: Instant): Promise<BlockRecord[]> {
+  const query = BLOCKS.with(
+    sql`FROM ${idTable(db, ids)} ${orderedJoin(db)} block b ${PEOPLE} WHERE b.id = k.id AND ${inForce(now)}`,
+  );
+  return (await db.all(query)).map(blockRecord);
 }
 
 export function hasGlobalBlocks(db: Db): Promise<boolean> {
@@ -184,6 +199,7 @@ export async function findBlocksOn(db: Db, wiki: string, target: NewBlock['targe
         user: (account ?? globalUser)?.name ?? null,
         by: by?.name ?? null,
         byHidden: by?.hidden ?? null,
+        targetHidden: (account ?? globalUser)?.hidden ?? 0,
       }),
     );
 }
@@ -198,6 +214,7 @@ export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): P
     byAccountId,
     parentId,
     endedAt: null,
+    remoteId: block.remoteId ?? null,
   }));
   await tx.add(BlockRow, rows);
 }

@@ -183,6 +183,8 @@ export class BlockRow {
   @Column('integer', { nullable: true }) userId!: number | null;
   /** For a global block, the wikis that have turned it off, as `|a|b|`. */
   @Column('text', { nullable: true }) exemptWikis!: string | null;
+  /** A connected wiki's own id. */
+  @Column('bigint', { nullable: true }) remoteId!: number | null;
 
   @ManyToOne(() => UserRow, NO_CONSTRAINT)
   @JoinColumn({ name: 'userId' })

@@ -41,6 +41,13 @@ export interface Listing {
   expiring?: boolean;
   temporaryAccount?: boolean;
   activeSince?: Instant;
+  /** With no known edit or logged action since. */
+  inactiveSince?: Instant;
+  /** Like `expiring`, and before this instant. */
+  expiresBefore?: Instant;
+  leastEdits?: number;
+  /** By name if left out. */
+  order?: { by: 'name' | 'lastActivity' | 'expiry' | 'editCount' | 'registration'; descending: boolean };
   locked?: boolean;
   /** Only accounts that are not blocked sitewide, nor locked or globally blocked on a wiki where that counts. */
   able?: { locksCount: boolean; globalBlocksCount: boolean };
@@ -57,16 +64,22 @@ function heldAt(at: Instant | Sql): Sql {
 }
 
 /** The FROM and WHERE of a listing, and the alias that has its `name`. */
-function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql } {
+export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql } {
   const { wiki, selection, prefix } = listing;
   const alias = raw(selection.kind === 'assigned' ? 'm' : 'a');
   const ofPerson = [
     listing.temporaryAccount !== undefined && sql`a.isTemporary = ${Number(listing.temporaryAccount)}`,
     listing.activeSince !== undefined && activeSince('a', listing.activeSince),
+    listing.inactiveSince !== undefined && sql`NOT ${or(activeSince('a', listing.inactiveSince), isActivityDue('a'))}`,
+    listing.leastEdits !== undefined && sql`a.editCount >= ${listing.leastEdits}`,
     listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
     listing.able &&
       canAct(db, listing.able.locksCount ? and() : or(), listing.able.globalBlocksCount ? and() : or(), now),
   ];
+  const expires = (held: string): Sql | undefined | false =>
+    listing.expiresBefore === undefined
+      ? listing.expiring && raw(`${held}.expiresAt IS NOT NULL`)
+      : sql`${raw(held)}.expiresAt <= ${listing.expiresBefore}`;
   const common = and(
     !listing.withHidden && sql`${alias}.hidden = 0`,
     !!prefix && sql`${alias}.name >= ${prefix} AND ${alias}.name <= ${prefix + '\u{10ffff}'}`,
@@ -74,23 +87,25 @@ function source(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql
   );
 
   if (selection.kind === 'assigned') {
-    const person = ofPerson.some(Boolean)
-      ? `JOIN ${wiki === GLOBAL ? 'global_user' : 'account'} a ON a.id = m.holderId`
-      : '';
+    const person =
+      ofPerson.some(Boolean) || listing.order
+        ? `JOIN ${wiki === GLOBAL ? 'global_user' : 'account'} a ON a.id = m.holderId`
+        : '';
     const when = selection.at === undefined ? sql`m.isOpen = 1 AND ${unexpired('m', now)}` : heldAt(selection.at);
-    const where = and(when, common, listing.expiring && raw('m.expiresAt IS NOT NULL'));
+    const where = and(when, common, expires('m'));
     const from = sql`membership m ${useIndex(db, 'membership_by_group')} ${raw(person)}`;
     return { alias, body: sql`FROM ${from} WHERE m.wiki = ${wiki} AND m.groupName = ${selection.group} AND ${where}` };
   }
   if (wiki === GLOBAL) return { alias, body: sql`FROM global_user a ${useIndex(db, 'user_by_name')} WHERE ${common}` };
 
+  const expiry = expires('h');
   const assigned = selection.kind !== 'everyone' && holds(db, sql`h.groupName = ${selection.group}`, now);
   const member =
     selection.kind === 'promoted'
       ? and(raw('a.isTemporary = 0'), or(conditionSql(db, selection.condition, now), assigned))
       : selection.kind === 'observed' &&
         or(sql`INSTR(a.automaticGroups, ${delimited([selection.group])}) > 0`, assigned);
-  const where = and(common, member, listing.expiring && holds(db, raw('h.expiresAt IS NOT NULL'), now));
+  const where = and(common, member, expiry && holds(db, expiry, now));
   return { alias, body: sql`FROM account a ${useIndex(db, 'account_by_wiki')} WHERE a.wiki = ${wiki} AND ${where}` };
 }
 
@@ -132,9 +147,9 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
 }
 
 /** Whether a page is one range of an index, with few rows to skip. */
-function isIndexRange({ selection, expiring, temporaryAccount, activeSince, locked, able }: Listing): boolean {
+function isIndexRange({ selection, wiki: _wiki, withHidden: _hidden, prefix: _prefix, ...filters }: Listing): boolean {
   const indexed = selection.kind === 'everyone' || (selection.kind === 'assigned' && selection.at === undefined);
-  return indexed && !expiring && !temporaryAccount && !locked && !able && activeSince === undefined;
+  return indexed && Object.values(filters).every((filter) => filter === undefined || filter === false);
 }
 
 /** The names on each page, in order. */
@@ -146,7 +161,7 @@ export async function listNames(db: Db, pages: readonly ListPage[], now: Instant
   const keyed = pages.filter(isKeyed);
   const others = pages.filter((page) => !isKeyed(page));
   const selects = others.map(({ listing, after, count }) => {
-    const { alias, body } = source(db, listing, now);
+    const { alias, body } = listingSql(db, listing, now);
     const name = expression<string>(sql`${alias}.name`);
     return select({ name }).with(sql`${body} AND ${name.sql} > ${after ?? ''} ORDER BY ${name.sql} ${limit(count)}`);
   });
@@ -177,7 +192,7 @@ export async function countListings(db: Db, listings: readonly Listing[], now: I
   }
 
   const others = indexed.filter(({ whole }) => !whole);
-  const selects = others.map(({ listing }) => select({ count: COUNT }).with(source(db, listing, now).body));
+  const selects = others.map(({ listing }) => select({ count: COUNT }).with(listingSql(db, listing, now).body));
   const results = await selectEach(forLongRead(db), selects);
   others.forEach(({ position }, index) => (counts[position] = results[index]?.[0]?.count ?? 0));
   return counts;

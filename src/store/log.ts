@@ -67,7 +67,12 @@ export interface LogRecord extends Pick<
 > {
   kind: LogKind;
   performer: string | null;
+  /** The wiki of the performer's account, if they may be seen. */
+  performerWiki: string | null;
   target: string | null;
+  /** Those of the target that exist. */
+  targetAccountId: number | null;
+  targetUserId: number | null;
   details: LogDetails;
 }
 
@@ -107,8 +112,8 @@ function logRow(entry: NewLogEntry, now: Instant): Omit<ColumnsOf<LogRow>, 'id'>
   };
 }
 
-export async function appendLog(tx: Transaction, entries: readonly NewLogEntry[]): Promise<void> {
-  await tx.add(
+export function appendLog(tx: Transaction, entries: readonly NewLogEntry[]): Promise<{ id: number }[]> {
+  return tx.add(
     LogRow,
     entries.map((entry) => logRow(entry, tx.now)),
   );
@@ -182,7 +187,10 @@ async function selectEntries(
   const entries = select({
     ...{ id, at, kind, wiki, loggedOn, authority, subject, reason, details, sourceId, hiddenParts },
     performer: expression<string | null>(sql`CASE WHEN ${performerShown} THEN COALESCE(pa.name, pu.name) END`),
+    performerWiki: expression<string | null>(sql`CASE WHEN ${performerShown} THEN pa.wiki END`),
     target: expression<string | null>('COALESCE(ta.name, tu.name)'),
+    targetAccountId: expression<number | null>('ta.id'),
+    targetUserId: expression<number | null>('tu.id'),
   });
   const rows = await reader.all(
     entries.with(sql`FROM log_entry l
@@ -208,6 +216,13 @@ export function listLog(
 /** The entries with ids in (after, upTo], in the order in which they were committed. */
 export function followLog(db: Db, scope: Scope, filter: LogFilter, after: number, upTo: number): Promise<LogRecord[]> {
   return selectEntries(db, db, scope, filter, sql`l.id > ${after} AND l.id <= ${upTo}`, 'l.id', upTo - after);
+}
+
+export async function findLogEntries(db: Db, scope: Scope, ids: readonly number[]): Promise<LogRecord[]> {
+  const found: LogRecord[] = [];
+  for (const chunk of chunks(ids, 10 * MOST_LIST_VALUES))
+    found.push(...(await selectEntries(db, db, scope, {}, isIn('l.id', chunk), 'l.id', chunk.length)));
+  return found;
 }
 
 export async function lastLogId(db: Db): Promise<number> {
@@ -251,10 +266,7 @@ export async function groupChangesOf(db: Db, holders: readonly HolderKey[]): Pro
   const { id, loggedOn, at, kind, authority, details, wiki } = l;
   const [holderId, index] =
     holders[0]?.wiki === GLOBAL ? [l.targetUserId, 'log_by_target_user'] : [l.targetAccountId, 'log_by_target_account'];
-  const keys = idTable(
-    db,
-    holders.map((holder) => holder.id),
-  );
+  const keys = idTable(db, [...new Set(holders.map((holder) => holder.id))]);
   // Raw SQL: a pass asks about hundreds of holders at a time.
   const rows = await db.all(
     select({ id, loggedOn, at, kind, authority, details, wiki, holderId }).with(

@@ -69,7 +69,12 @@ export async function storeGlobalBlocks(tx: Transaction, central: Wiki, { global
       for (const block of globalBlocks?.get(user.name) ?? [])
         has.push(observedBlock(central, block, await exemptWikisOf(tx, block)));
       const among = (blocks: BlockRecord[], block: BlockRecord): boolean =>
-        blocks.some((other) => sameTerms(other, block) && sameDocument(other.exemptWikis, block.exemptWikis));
+        blocks.some(
+          (other) =>
+            other.remoteId === block.remoteId &&
+            sameTerms(other, block) &&
+            sameDocument(other.exemptWikis, block.exemptWikis),
+        );
       await endBlocks(
         tx,
         had.filter((block) => !among(has, block)),
@@ -82,6 +87,7 @@ export async function storeGlobalBlocks(tx: Transaction, central: Wiki, { global
             wiki: GLOBAL,
             target: { userId: user.id },
             options: block,
+            remoteId: block.remoteId,
             reason,
             startedAt,
             expiresAt,

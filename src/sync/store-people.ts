@@ -1,9 +1,9 @@
 import { isAttached, observationOf } from '../farm/observed';
-import type { Activity, RemoteAccount } from '../mediawiki/model';
+import type { Activity, RemoteAccount, RemoteBlock } from '../mediawiki/model';
 import { sameTerms } from '../policy/block-terms';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
-import { addBlocks, endBlocks, findAccountBlocks, type NewBlock } from '../store/blocks';
+import { addBlocks, endBlocks, findAccountBlocks, type BlockRecord, type NewBlock } from '../store/blocks';
 import { sameDocument } from '../store/config';
 import { addActivityDue, PRIORITY, removeDue } from '../store/due';
 import { AccountRow, UserRow, type ActivityDueRow } from '../store/entities';
@@ -201,8 +201,10 @@ export async function storeBlocks(
     const added: NewBlock[] = [];
     for (const [index, { id, name }] of chunk.entries()) {
       const [had, has] = [stored[index] ?? [], reported.get(name) ?? []];
-      const lifted = had.filter((block) => !has.some((other) => sameTerms(block, other)));
-      const placed = has.filter((block) => !had.some((other) => sameTerms(block, other)));
+      const same = (ours: BlockRecord, theirs: RemoteBlock): boolean =>
+        ours.remoteId === theirs.id && sameTerms(ours, theirs);
+      const lifted = had.filter((block) => !has.some((other) => same(block, other)));
+      const placed = has.filter((block) => !had.some((other) => same(other, block)));
       if (lifted.length + placed.length === 0) continue;
       await endBlocks(tx, lifted);
       for (const block of placed) {
@@ -211,6 +213,7 @@ export async function storeBlocks(
           wiki: wiki.id,
           target: { accountId: id },
           options: block,
+          remoteId: block.id,
           reason,
           startedAt,
           expiresAt,

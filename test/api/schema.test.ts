@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { getNamedType, isEnumType, isInputObjectType, isObjectType, isSpecifiedScalarType, printSchema } from 'graphql';
 import { farmSchema } from '../../src/graphql/schema';
+import { subgraphSdl } from '../../src/graphql/subgraph';
 import { REASON_CODES } from '../../src/policy/reasons';
 import { ROOT } from '../support/processes';
 
@@ -59,9 +60,29 @@ test('a field that looks people or wikis up is never open', () => {
   ).toEqual([]);
 });
 
-test('docs/rules.md explains every reason code', () => {
-  const documented = [...readFileSync(`${ROOT}/docs/rules.md`, 'utf8').matchAll(/^\| `([A-Z_]+)` /gm)].map(
-    ([, code]) => code,
+test('introspection lists every reason code', () => {
+  expect(
+    schema
+      .getType('ReasonCode')
+      .getValues()
+      .map(({ name }) => name)
+      .sort(),
+  ).toEqual(REASON_CODES.toSorted());
+});
+
+test('the committed subgraph SDL is current (npm run schema)', () => {
+  expect(readFileSync(`${ROOT}/schema/subgraph.graphql`, 'utf8').replaceAll('\r\n', '\n')).toBe(
+    `${subgraphSdl(schema)}\n`,
   );
-  expect(REASON_CODES.filter((code) => !documented.includes(code))).toEqual([]);
+});
+
+test('every connection has edges, and everything with an id is a Node', () => {
+  const objects = types.filter(isObjectType);
+  expect(objects.filter((type) => type.name.endsWith('Connection') && !type.getFields().edges)).toEqual([]);
+  expect(schema.getPossibleTypes(schema.getType('Node')).map(String).sort()).toEqual(
+    objects
+      .filter((type) => type.getFields().id)
+      .map(String)
+      .sort(),
+  );
 });

@@ -4,22 +4,26 @@ import type { LogName } from '../../mediawiki/source';
 import type { Wiki } from '../../policy/farm';
 import type { Instant, Membership } from '../../policy/model';
 import { refuse } from '../../policy/reasons';
+import { findCopies } from '../../store/log';
 import { findAccount, type UserRecord } from '../../store/people';
 import { markAccountStale, markUserStale } from '../../store/people-writes';
 import { fetchAccounts, type SyncBatch } from '../../sync/batch';
+import { OVERLAP_MS } from '../../sync/news';
 import { storeBatches } from '../../sync/refresh';
 import type { BlockTarget, GlobalBlockTarget } from '../backend';
 import type { WikiSession } from './wiki-session';
 
-type Batches = [Wiki, SyncBatch][];
+/** The first is from the wiki that logged the change. */
+type Batches = [[Wiki, SyncBatch], ...[Wiki, SyncBatch][]];
 
 /** Reads what the wiki says after a change, and stores it. If that fails, what is stored of `name` is marked stale. */
 async function readBack<T>(
-  { context }: WikiSession,
+  session: WikiSession,
   wiki: Wiki | null,
   name: string,
   read: (fetchedAt: Instant) => Promise<[T, Batches]>,
 ): Promise<T> {
+  const { context } = session;
   const [result, batches] = await read(Date.now()).catch(async (error: unknown) => {
     if (!(error instanceof WikiError)) throw error;
     await context.gateway.store.write((tx) => (wiki ? markAccountStale(tx, wiki.id, name) : markUserStale(tx, name)));
@@ -28,7 +32,13 @@ async function readBack<T>(
       `The change was sent, but could not be read back. Look before you try again. ${error.message}`,
     );
   });
+  const [[via, { log }]] = batches;
+  const own =
+    log.findLast(({ performer, at }) => performer === session.acceptedAs && at > Date.now() - OVERLAP_MS)?.id ?? 0;
+  // An entry that is copied already is of an earlier change.
+  const isNew = !(await findCopies(context.db, via.id, [own])).has(own);
   await storeBatches(context, batches);
+  if (isNew) session.logged = (await findCopies(context.db, via.id, [own])).get(own)?.id;
   return result;
 }
 

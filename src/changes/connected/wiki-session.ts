@@ -29,7 +29,10 @@ export class WikiSession {
   private readonly credential: Credential | null;
   private readonly logins = new Map<string, Promise<Login>>();
   private readonly wikis = new Map<string, Wiki>();
-  private accepted = false;
+  /** Whom a wiki has accepted the credential as. */
+  acceptedAs: string | null = null;
+  /** The id of our copy of the entry for the last change, if the wiki showed that when it was read back. */
+  logged?: number;
 
   /** The private wikis that the caller reaches only as a steward. */
   readonly reachedFromCentral = new Set<string>();
@@ -104,7 +107,7 @@ export class WikiSession {
   source(wiki: Wiki): WikiSource {
     const { gateway, lookupTerms } = this.context;
     return gateway.wikiClients.apiReader(wiki.document, 'write', () => {
-      if (!this.accepted && lookupTerms.payer !== null)
+      if (this.acceptedAs === null && lookupTerms.payer !== null)
         gateway.wikiClients.budget.charge(lookupTerms.payer, new URL(wiki.document.api ?? ''));
     });
   }
@@ -116,7 +119,7 @@ export class WikiSession {
       const session = await guardedLogin(this.requester, wiki, credential, () =>
         writer.session().catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error)),
       );
-      this.accepted = true;
+      this.acceptedAs = session.name;
       return { ...session, writer };
     };
     const login =

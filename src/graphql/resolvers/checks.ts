@@ -1,7 +1,7 @@
 import { Arg, Ctx, Field, ID, InputType, Int, Query, Resolver } from 'type-graphql';
 import type { Decision } from '../../policy/decisions';
 import type { Action } from '../../policy/page';
-import { check, type CheckRequest } from '../../queries/check';
+import { check, checkInBatch, type CheckRequest } from '../../queries/check';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { ActionEnum } from '../types/enums';
@@ -112,11 +112,11 @@ export class CheckResolver {
   }
 
   @AccessRule('filtered')
-  @Query(() => [DecisionType], { description: 'In the order asked.' })
+  @Query(() => [DecisionType], { description: 'In the order asked. A malformed one is denied with INVALID_INPUT.' })
   checks(
     @Ctx() { context }: GraphqlContext,
     @Arg('inputs', () => [CheckInput], { description: 'The questions.' }) inputs: CheckInput[],
   ): Promise<Decision>[] {
-    return inputs.map((input) => check(context, input));
+    return inputs.map((input) => checkInBatch(context, input));
   }
 }

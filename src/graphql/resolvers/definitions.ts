@@ -3,10 +3,10 @@ import { defineGlobalGroup, deleteGlobalGroup } from '../../changes/define-globa
 import { definePolicy } from '../../changes/define-policy';
 import { defineWiki } from '../../changes/define-wiki';
 import { defineWikiSet, deleteWikiSet } from '../../changes/define-wiki-set';
-import type { Outcome } from '../../changes/outcome';
 import type { Visibility, WikiSet } from '../../policy/model';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
+import { payload } from '../payloads';
 import { Json } from '../scalars';
 import { VisibilityEnum, WikiSetTypeEnum } from '../types/enums';
 import { ChangeInput, ChangePayload } from '../types/outcomes';
@@ -72,46 +72,46 @@ export class DefinitionResolver {
   @AccessRule('signedIn')
   @Mutation(() => ChangePayload, { description: `Creates or changes a global group. ${NEEDS}` })
   defineGlobalGroup(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => GlobalGroupInput, { description: 'The group.' }) input: GlobalGroupInput,
-  ): Promise<Outcome> {
-    return defineGlobalGroup(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, defineGlobalGroup(requester.context, input), { globalGroup: input.name });
   }
 
   @AccessRule('signedIn')
   @Mutation(() => ChangePayload, { description: `Deletes a global group that has no members. ${NEEDS}` })
   deleteGlobalGroup(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => NamedInput, { description: 'The group.' }) input: NamedInput,
-  ): Promise<Outcome> {
-    return deleteGlobalGroup(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, deleteGlobalGroup(requester.context, input), { globalGroup: input.name });
   }
 
   @AccessRule('signedIn')
   @Mutation(() => ChangePayload, { description: `Creates or replaces a wiki set. ${NEEDS}` })
   defineWikiSet(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => WikiSetInput, { description: 'The set.' }) input: WikiSetInput,
-  ): Promise<Outcome> {
-    return defineWikiSet(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, defineWikiSet(requester.context, input), { wikiSet: input.name });
   }
 
   @AccessRule('signedIn')
   @Mutation(() => ChangePayload, { description: `Deletes a wiki set that limits no group. ${NEEDS}` })
   deleteWikiSet(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => NamedInput, { description: 'The set.' }) input: NamedInput,
-  ): Promise<Outcome> {
-    return deleteWikiSet(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, deleteWikiSet(requester.context, input), { wikiSet: input.name });
   }
 
   @AccessRule('operator')
   @Mutation(() => ChangePayload, { description: "Adds a managed wiki, or changes a wiki's settings." })
   defineWiki(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => WikiInput, { description: 'The wiki.' }) input: WikiInput,
-  ): Promise<Outcome> {
-    return defineWiki(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, defineWiki(requester.context, input), { wiki: input.id });
   }
 
   @AccessRule('operator')
@@ -119,9 +119,9 @@ export class DefinitionResolver {
     description: 'Adds or replaces a policy. `Wiki.policyImpact` shows beforehand whom it would affect.',
   })
   definePolicy(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => PolicyInput, { description: 'The policy.' }) input: PolicyInput,
-  ): Promise<Outcome> {
-    return definePolicy(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, definePolicy(requester.context, input), {});
   }
 }

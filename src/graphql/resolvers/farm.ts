@@ -12,20 +12,17 @@ import {
   Query,
   Resolver,
 } from 'type-graphql';
-import type { RequestContext } from '../../farm/request-context';
-import type { PolicyDocument, Visibility } from '../../policy/model';
+import type { PolicyDocument } from '../../policy/model';
 import { filtered, globalListing, userPage } from '../../queries/members';
-import { pageInMemory } from '../../queries/paging';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { Json } from '../scalars';
-import { AccountNode } from '../types/account';
+import { AccountNode, accountNode } from '../types/account';
 import { NameFilterArgs } from '../types/arguments';
-import { connection, PageArgs, type Connection } from '../types/connections';
-import { VisibilityEnum } from '../types/enums';
-import { GlobalGroupNode, WikiSetNode } from '../types/global-group';
-import { UserConnection, UserNode } from '../types/user';
-import { WikiConnection, wikiNode, WikiNode } from '../types/wiki';
+import { connection, type Connection } from '../types/connections';
+import { GlobalGroupNode, globalGroupNode, WikiSetNode } from '../types/global-group';
+import { UserConnection, UserNode, userNode } from '../types/user';
+import { WikiNode, wikiNode } from '../types/wiki';
 
 const TYPED_NAME = 'As typed: `some_name` finds "Some name".';
 
@@ -36,18 +33,6 @@ class AccountKeyInput {
 
   @Field(() => String, { description: TYPED_NAME })
   name!: string;
-}
-
-@ArgsType()
-class WikisArgs extends PageArgs {
-  @Field(() => String, { nullable: true, description: 'Only wikis whose id or address holds this text.' })
-  search?: string | null;
-
-  @Field(() => VisibilityEnum, { nullable: true, description: 'Only wikis of this visibility.' })
-  visibility?: Visibility | null;
-
-  @Field(() => String, { nullable: true, description: 'Only wikis under the policy of this name.' })
-  policy?: string | null;
 }
 
 @ArgsType()
@@ -89,17 +74,6 @@ class CallerType {
   batchLimit!: number;
 }
 
-export async function userNode(context: RequestContext, name: string): Promise<UserNode | null> {
-  const user = await context.typedUser(name);
-  return user && new UserNode(context, user);
-}
-
-export async function accountNode(context: RequestContext, id: string, name: string): Promise<AccountNode | null> {
-  const wiki = context.access.wiki(id);
-  const account = wiki && (await context.typedAccount(wiki, name));
-  return account && new AccountNode(context, account);
-}
-
 @Resolver()
 export class FarmResolver {
   @AccessRule('filtered')
@@ -124,23 +98,6 @@ export class FarmResolver {
     @Arg('id', () => ID, { description: "The wiki's id." }) id: string,
   ): WikiNode | null {
     return wikiNode(context, id);
-  }
-
-  @AccessRule('filtered')
-  @Query(() => WikiConnection, { description: 'The wikis that the caller can read.' })
-  wikis(@Ctx() { context }: GraphqlContext, @Args(() => WikisArgs) args: WikisArgs): Promise<Connection<WikiNode>> {
-    const search = args.search?.toLowerCase();
-    const wikis = context.access
-      .wikis()
-      .filter(({ document: { id, url } }) => !search || `${id} ${url ?? ''}`.toLowerCase().includes(search))
-      .filter(
-        ({ document: { visibility, policy } }) =>
-          (args.visibility ?? visibility) === visibility && (args.policy ?? policy) === policy,
-      );
-    return connection(
-      pageInMemory(wikis, args, ({ id }) => id),
-      (wiki) => new WikiNode(context, wiki),
-    );
   }
 
   @AccessRule('filtered')
@@ -212,8 +169,7 @@ export class FarmResolver {
     @Ctx() { context }: GraphqlContext,
     @Arg('name', () => String, { description: "The group's name." }) name: string,
   ): GlobalGroupNode | null {
-    const group = context.farm.globalGroups.get(name);
-    return group ? new GlobalGroupNode(context, group) : null;
+    return globalGroupNode(context, name);
   }
 
   @AccessRule('open')

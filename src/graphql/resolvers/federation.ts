@@ -1,4 +1,4 @@
-import { printSchema, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import { Arg, createUnionType, Ctx, Extensions, Field, Info, ObjectType, Query, Resolver } from 'type-graphql';
 import { z } from 'zod';
 import type { RequestContext } from '../../farm/request-context';
@@ -6,26 +6,13 @@ import { InputError } from '../../policy/input-error';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { anyValue } from '../scalars';
-import { AccountNode } from '../types/account';
-import { UserNode } from '../types/user';
-import { wikiNode, WikiNode } from '../types/wiki';
-import { accountNode, userNode } from './farm';
+import { subgraphSdl } from '../subgraph';
+import { AccountNode, accountNode } from '../types/account';
+import { UserNode, userNode } from '../types/user';
+import { WikiNode, wikiNode } from '../types/wiki';
+import { findNode } from './nodes';
 
-const FEDERATION = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
-
-extend type User @key(fields: "name")
-
-extend type Wiki @key(fields: "id")
-
-extend type Account @key(fields: "name wiki { id }")
-
-extend type PageInfo @shareable
-`;
-
-/** The schema as an Apollo Federation 2 subgraph states it. */
-function subgraphSdl(schema: GraphQLSchema): string {
-  return `${printSchema(schema)}\n\n${FEDERATION}`;
-}
+let sdl: string | undefined;
 
 const AnyKey = anyValue('_Any', "An entity's `__typename` and key, as a federation gateway sends them.");
 const Entity = createUnionType({
@@ -40,10 +27,16 @@ const representation = z.discriminatedUnion('__typename', [
   z.object({ __typename: z.literal('Account'), name: z.string(), wiki: z.object({ id: z.string() }) }),
 ]);
 
+const personById = z.object({ __typename: z.enum(['User', 'Account']), id: z.string() });
+
 async function entity(context: RequestContext, value: unknown): Promise<object | null> {
+  const byId = personById.safeParse(value).data;
+  if (byId) return byId.id.startsWith(`${byId.__typename}:`) ? findNode(context, byId.id) : null;
   const key = representation.safeParse(value).data;
   if (!key)
-    throw new InputError('An entity is a User by `name`, a Wiki by `id`, or an Account by `name` and `wiki { id }`.');
+    throw new InputError(
+      'An entity is a Wiki, a User or an Account by `id`, a User by `name`, or an Account by `name` and `wiki { id }`.',
+    );
   if (key.__typename === 'Wiki') return wikiNode(context, key.id);
   return key.__typename === 'User' ? userNode(context, key.name) : accountNode(context, key.wiki.id, key.name);
 }
@@ -61,7 +54,7 @@ export class FederationResolver {
   @AccessRule('open')
   @Query(() => ServiceType, { description: 'For Apollo Federation.' })
   _service(@Info() { schema }: GraphQLResolveInfo): ServiceType {
-    return { sdl: subgraphSdl(schema) };
+    return { sdl: (sdl ??= subgraphSdl(schema)) };
   }
 
   @AccessRule('filtered')

@@ -1,11 +1,10 @@
 import { Arg, Args, Ctx, Extensions, Field, ID, InputType, Mutation, Resolver, Query } from 'type-graphql';
 import { globalBlock, globalUnblock } from '../../changes/global-block';
 import { setGlobalBlockExemption } from '../../changes/global-block-exemption';
-import type { Outcome } from '../../changes/outcome';
 import { globalBlockPage } from '../../queries/blocks';
-
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
+import { payload } from '../payloads';
 import { BlockConnection, BlockNode } from '../types/block';
 import { connection, PageArgs, type Connection } from '../types/connections';
 import { ChangeInput, ChangePayload } from '../types/outcomes';
@@ -65,8 +64,8 @@ export class GlobalBlockResolver {
   globalBlock(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => GlobalBlockInput, { description: 'The block.' }) input: GlobalBlockInput,
-  ): Promise<Outcome> {
-    return globalBlock(requester, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, globalBlock(requester, input), { blockTarget: input.target });
   }
 
   @AccessRule('signedInOrCredential')
@@ -74,8 +73,8 @@ export class GlobalBlockResolver {
   globalUnblock(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => GlobalUnblockInput, { description: 'The block.' }) input: GlobalUnblockInput,
-  ): Promise<Outcome> {
-    return globalUnblock(requester, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, globalUnblock(requester, input), { blockTarget: input.target });
   }
 
   @AccessRule('signedIn')
@@ -83,9 +82,9 @@ export class GlobalBlockResolver {
     description: 'Turns a global block off on one wiki, or on again. Needs `globalblock-whitelist` there.',
   })
   setGlobalBlockExemption(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => ExemptionInput, { description: 'The block and the wiki.' }) input: ExemptionInput,
-  ): Promise<Outcome> {
-    return setGlobalBlockExemption(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, setGlobalBlockExemption(requester.context, input), { blockTarget: input.target });
   }
 }

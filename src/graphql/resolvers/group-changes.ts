@@ -1,12 +1,11 @@
 import { Arg, Ctx, Extensions, Field, ID, InputType, Mutation, Resolver } from 'type-graphql';
-import type { BulkOutcome } from '../../changes/bulk';
-import { changeGroups } from '../../changes/change-groups';
+import { changeGroups, heldNow } from '../../changes/change-groups';
 import { changeGroupsInBulk } from '../../changes/change-groups-in-bulk';
-import type { GroupOutcome } from '../../changes/outcome';
 import { removeAllGroups } from '../../changes/remove-all-groups';
 import type { Authority } from '../../policy/model';
-import { AccessRule } from '../access-rule';
+import { AccessRule, type WhenRefused } from '../access-rule';
 import type { GraphqlContext } from '../context';
+import { bulkPayload, describedGroups, groupsPayload } from '../payloads';
 import { AuthorityEnum } from '../types/enums';
 import { BulkPayload, ChangeGroupsPayload, ChangeInput } from '../types/outcomes';
 
@@ -92,28 +91,34 @@ class RemoveAllGroupsInput extends BulkInput {
   user!: string;
 }
 
+/** A refused change of groups still says what its target holds. */
+const whenRefused: WhenRefused = async (context, outcome, input) =>
+  describedGroups(context, { ...outcome, authority: null, memberships: await heldNow(context, input) }, input);
+
 @Resolver()
 export class GroupChangeResolver {
   @AccessRule('signedInOrCredential')
+  @Extensions({ whenRefused })
   @Mutation(() => ChangeGroupsPayload, {
     description: "Changes an account's groups, under its wiki's rules or a steward's.",
   })
   changeGroups(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => ChangeGroupsInput, { description: 'The change.' }) input: ChangeGroupsInput,
-  ): Promise<GroupOutcome> {
-    return changeGroups(requester, input);
+  ): Promise<ChangeGroupsPayload> {
+    return groupsPayload(requester, changeGroups(requester, input), input);
   }
 
   @AccessRule('signedInOrCredential')
+  @Extensions({ whenRefused })
   @Mutation(() => ChangeGroupsPayload, {
     description: "Changes a user's global groups. Needs `globalgroupmembership` on the central wiki.",
   })
   changeGlobalGroups(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => ChangeGlobalGroupsInput, { description: 'The change.' }) input: ChangeGlobalGroupsInput,
-  ): Promise<GroupOutcome> {
-    return changeGroups(requester, input);
+  ): Promise<ChangeGroupsPayload> {
+    return groupsPayload(requester, changeGroups(requester, input), input);
   }
 
   @AccessRule('signedIn')
@@ -125,8 +130,8 @@ export class GroupChangeResolver {
   changeGroupsInBulk(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => ChangeGroupsInBulkInput, { description: 'The changes.' }) input: ChangeGroupsInBulkInput,
-  ): Promise<BulkOutcome> {
-    return changeGroupsInBulk(requester, input);
+  ): Promise<BulkPayload> {
+    return bulkPayload(requester, changeGroupsInBulk(requester, input), {});
   }
 
   @AccessRule('signedIn')
@@ -137,7 +142,7 @@ export class GroupChangeResolver {
   removeAllGroups(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => RemoveAllGroupsInput, { description: 'Whose.' }) input: RemoveAllGroupsInput,
-  ): Promise<BulkOutcome> {
-    return removeAllGroups(requester, input);
+  ): Promise<BulkPayload> {
+    return bulkPayload(requester, removeAllGroups(requester, input), { user: input.user });
   }
 }

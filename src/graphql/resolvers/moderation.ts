@@ -3,9 +3,9 @@ import { autoblock } from '../../changes/autoblock';
 import { block, unblock } from '../../changes/block';
 import { setHidden } from '../../changes/hide-user';
 import { setLocked } from '../../changes/lock-user';
-import type { Outcome } from '../../changes/outcome';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
+import { payload } from '../payloads';
 import { ChangeInput, ChangePayload } from '../types/outcomes';
 
 @InputType('PageKey', { description: 'One page.' })
@@ -106,8 +106,8 @@ export class ModerationResolver {
   block(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => BlockInput, { description: 'The block.' }) input: BlockInput,
-  ): Promise<Outcome> {
-    return block(requester, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, block(requester, input), { wiki: input.wiki, blockTarget: input.target });
   }
 
   @AccessRule('signedInOrCredential')
@@ -117,8 +117,8 @@ export class ModerationResolver {
   unblock(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => UnblockInput, { description: 'The block.' }) input: UnblockInput,
-  ): Promise<Outcome> {
-    return unblock(requester, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, unblock(requester, input), { wiki: input.wiki, blockTarget: input.target });
   }
 
   @AccessRule('operator')
@@ -126,10 +126,10 @@ export class ModerationResolver {
     description: 'For a managed wiki to report the address of a blocked account, which is then blocked for a day.',
   })
   autoblock(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => AutoblockInput, { description: 'The report.' }) input: AutoblockInput,
-  ): Promise<Outcome> {
-    return autoblock(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, autoblock(requester.context, input), input);
   }
 
   @AccessRule('signedInOrCredential')
@@ -139,8 +139,8 @@ export class ModerationResolver {
   lockUser(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => LockInput, { description: 'Whom.' }) input: LockInput,
-  ): Promise<Outcome> {
-    return setLocked(requester, input, true);
+  ): Promise<ChangePayload> {
+    return payload(requester, setLocked(requester, input, true), input);
   }
 
   @AccessRule('signedInOrCredential')
@@ -148,8 +148,8 @@ export class ModerationResolver {
   unlockUser(
     @Ctx() requester: GraphqlContext,
     @Arg('input', () => LockInput, { description: 'Whom.' }) input: LockInput,
-  ): Promise<Outcome> {
-    return setLocked(requester, input, false);
+  ): Promise<ChangePayload> {
+    return payload(requester, setLocked(requester, input, false), input);
   }
 
   @AccessRule('signedIn')
@@ -158,18 +158,18 @@ export class ModerationResolver {
       'Hides a name, and stops its use. Needs `hideuser` on one wiki, or `centralauth-suppress` for everywhere.',
   })
   hideUser(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => HideInput, { description: 'Whom.' }) input: HideInput,
-  ): Promise<Outcome> {
-    return setHidden(context, input, true);
+  ): Promise<ChangePayload> {
+    return payload(requester, setHidden(requester.context, input, true), input);
   }
 
   @AccessRule('signedIn')
   @Mutation(() => ChangePayload, { description: 'Shows a hidden name again. Needs the same right as hiding it.' })
   unhideUser(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => HideInput, { description: 'Whom.' }) input: HideInput,
-  ): Promise<Outcome> {
-    return setHidden(context, input, false);
+  ): Promise<ChangePayload> {
+    return payload(requester, setHidden(requester.context, input, false), input);
   }
 }

@@ -2,12 +2,12 @@ import { Arg, Ctx, Extensions, Field, ID, InputType, Int, Mutation, Resolver } f
 import { changeAttestations } from '../../changes/change-attestations';
 import { createAccount } from '../../changes/create-account';
 import { createUser } from '../../changes/create-user';
-import type { Outcome } from '../../changes/outcome';
 import { rename } from '../../changes/rename-user';
 import { reportActivity, type ActivityEvent } from '../../changes/report-activity';
 import type { Instant } from '../../policy/model';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
+import { activityPayload, payload } from '../payloads';
 import { DateTime } from '../scalars';
 import { ActivityKindEnum } from '../types/enums';
 import { ActivityPayload, ChangeInput, ChangePayload } from '../types/outcomes';
@@ -100,10 +100,13 @@ export class PeopleResolver {
     description: 'Creates a global user with one account. Needs `createaccount` there, or the operator.',
   })
   createUser(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => CreateUserInput, { description: 'The user.' }) input: CreateUserInput,
-  ): Promise<Outcome> {
-    return createUser(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, createUser(requester.context, input), {
+      wiki: input.wiki ?? requester.context.farm.central?.id,
+      user: input.name,
+    });
   }
 
   @AccessRule('signedIn')
@@ -112,10 +115,10 @@ export class PeopleResolver {
       "Creates an account. Another user's on a public wiki needs `centralauth-createlocal`; one elsewhere, `createaccount`.",
   })
   createAccount(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => CreateAccountInput, { description: 'The account.' }) input: CreateAccountInput,
-  ): Promise<Outcome> {
-    return createAccount(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, createAccount(requester.context, input), { wiki: input.wiki, user: input.name });
   }
 
   @AccessRule('signedIn')
@@ -123,10 +126,11 @@ export class PeopleResolver {
     description: 'Renames a user on every wiki. Their history follows. Needs `centralauth-rename` on the central wiki.',
   })
   renameUser(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => RenameInput, { description: 'The rename.' }) input: RenameInput,
-  ): Promise<Outcome> {
-    return rename(context, input);
+  ): Promise<ChangePayload> {
+    const renamed = rename(requester.context, input);
+    return renamed.then(({ changed }) => payload(requester, renamed, { user: changed ? input.newName : input.user }));
   }
 
   @AccessRule('signedIn')
@@ -134,10 +138,10 @@ export class PeopleResolver {
     description: 'Records or withdraws attestations. Needs `manageattestations`, or the operator.',
   })
   changeAttestations(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => AttestationsInput, { description: 'The change.' }) input: AttestationsInput,
-  ): Promise<Outcome> {
-    return changeAttestations(context, input);
+  ): Promise<ChangePayload> {
+    return payload(requester, changeAttestations(requester.context, input), input);
   }
 
   @AccessRule('operator')
@@ -146,9 +150,9 @@ export class PeopleResolver {
     description: 'For a managed wiki to report registrations and edits. An edit can earn a once-only promotion.',
   })
   reportActivity(
-    @Ctx() { context }: GraphqlContext,
+    @Ctx() requester: GraphqlContext,
     @Arg('input', () => ReportActivityInput, { description: 'The report.' }) input: ReportActivityInput,
   ): Promise<ActivityPayload> {
-    return reportActivity(context, input);
+    return activityPayload(requester, reportActivity(requester.context, input), input.wiki);
   }
 }

@@ -1,6 +1,7 @@
 import { Args, ArgsType, Ctx, Extensions, Field, ID, Int, ObjectType, Query, Resolver } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Authority, Instant } from '../../policy/model';
+import { tenureAt } from '../../queries/history';
 import {
   blockedOrLockedConcern,
   groupCounts,
@@ -15,10 +16,16 @@ import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { activeSince, DateTime, fromNow } from '../scalars';
 import { AccountNode } from '../types/account';
+import { DEFINITION, GRANT } from '../types/arguments';
 import { connection, connectionType, PageArgs, type Connection } from '../types/connections';
 import { AuthorityEnum } from '../types/enums';
+import type { GlobalGroupNode } from '../types/global-group';
+import type { GroupNode } from '../types/group';
+import { GroupDefinitionInterface, NodeInterface } from '../types/interfaces';
+import { LogEntryNode } from '../types/log';
+import { grantNode, groupDefinition } from '../types/membership';
 import { UserNode } from '../types/user';
-import { WikiConnection, wikiNode, WikiNode } from '../types/wiki';
+import { WikiConnection, WikiNode, wikiNode } from '../types/wiki';
 
 @ArgsType()
 class ReviewArgs extends PageArgs implements ReviewFilter {
@@ -95,13 +102,30 @@ class CurrentMembershipNode {
 
   constructor(
     private readonly context: RequestContext,
-    row: MembershipRow,
+    private readonly row: MembershipRow,
   ) {
     this.name = row.name;
     this.group = row.groupName;
     this.wiki = row.wiki === GLOBAL ? null : wikiNode(context, row.wiki);
     this.startedAt = row.knownSince ? null : row.startedAt;
     this.expiresAt = row.expiresAt;
+  }
+
+  @AccessRule('open')
+  @Field(() => GroupDefinitionInterface, { nullable: true, description: DEFINITION })
+  get definition(): GroupNode | GlobalGroupNode | null {
+    return groupDefinition(this.context, this.wiki?.wiki ?? null, this.group);
+  }
+
+  @AccessRule('filtered')
+  @Extensions({ cost: 5 })
+  @Field(() => LogEntryNode, { nullable: true, description: GRANT })
+  async grant(): Promise<LogEntryNode | null> {
+    const { context, row } = this;
+    return grantNode(
+      context,
+      await tenureAt(context, this.wiki?.wiki ?? null, { id: row.holderId }, this.group, context.now),
+    );
   }
 
   @AccessRule('filtered')
@@ -151,9 +175,16 @@ const FARM_WIDE_COST = 10_000;
 
 @ObjectType('Review', {
   simpleResolvers: true,
+  implements: NodeInterface,
   description: 'Questions about the whole farm, each a fixed number of statements however many wikis there are.',
 })
-class ReviewNode {
+export class ReviewNode {
+  @AccessRule('open')
+  @Field(() => ID, {
+    description: 'Always the same, so that a cache can hold the answers of several queries together.',
+  })
+  id = 'Review:';
+
   constructor(private readonly context: RequestContext) {}
 
   private reviewedMemberships(concern: Concern, args: ReviewArgs): Promise<Connection<CurrentMembershipNode>> {

@@ -1,5 +1,5 @@
 import { Arg, Extensions, Field, FieldResolver, ObjectType, Resolver, Root } from 'type-graphql';
-import { InputError, quote } from '../../policy/input-error';
+import type { Reason } from '../../policy/reasons';
 import {
   BLOCKED_COLUMN,
   giveTakeTable,
@@ -11,10 +11,11 @@ import {
   type GiveTakeRow,
 } from '../../policy/tables';
 import { deprecatedRights } from '../../queries/deprecated-rights';
+import { missingGroup } from '../../queries/unknown-names';
 import { AccessRule } from '../access-rule';
 import { CellStateEnum } from '../types/enums';
-import { RightNode } from '../types/right';
-import { AuthorizedGroupType } from '../types/values';
+import { RightNode, rightNodes } from '../types/right';
+import { AuthorizedGroupType, ReasonType } from '../types/values';
 import { WikiNode } from '../types/wiki';
 
 @ObjectType('PermissionCell', { simpleResolvers: true, description: 'How one column stands to one right.' })
@@ -56,6 +57,11 @@ class PermissionTableType {
   @Extensions({ size: 100 })
   @Field(() => [RowType], { description: 'By right.' })
   rows!: RowType[];
+
+  @AccessRule('open')
+  @Extensions({ size: 1 })
+  @Field(() => [ReasonType], { description: 'Names each column that was asked for, and that the wiki lacks.' })
+  caveats!: Reason[];
 }
 
 @ObjectType('GiveTakeRow', {
@@ -86,7 +92,7 @@ export class TablesResolver {
   @Extensions({ size: 100 })
   @FieldResolver(() => [RightNode], { description: 'Every right that its policy or a global group names.' })
   rights(@Root() on: WikiNode): RightNode[] {
-    return rightsOn(on.wiki).map((name) => new RightNode(on, name));
+    return rightNodes(on, rightsOn(on.wiki));
   }
 
   @AccessRule('open')
@@ -116,11 +122,14 @@ export class TablesResolver {
     asked?: string[] | null,
   ): PermissionTableType {
     const { policy } = on.wiki;
-    const columns = asked ? [...new Set(asked)] : tableColumns(policy);
-    const unknown = columns.find((name) => name !== BLOCKED_COLUMN && !policy.groups.has(name));
-    if (unknown !== undefined) throw new InputError(`${on.id} has no group ${quote(unknown)}.`);
+    const wanted = asked ? [...new Set(asked)] : tableColumns(policy);
+    const columns = wanted.filter((name) => name === BLOCKED_COLUMN || policy.groups.has(name));
     return {
       columns,
+      caveats: wanted
+        .filter((name) => !columns.includes(name))
+        .slice(0, 10)
+        .map((name) => missingGroup(on.wiki, name)),
       rows: this.rights(on).map((right) => ({ right, cells: tableCells(policy, right.name, columns) })),
     };
   }

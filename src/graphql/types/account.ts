@@ -1,34 +1,49 @@
-import { Arg, Extensions, Field, Int, ObjectType } from 'type-graphql';
+import { Arg, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { Account } from '../../farm/account';
 import type { RequestContext } from '../../farm/request-context';
 import { byGroup } from '../../policy/change-plan';
-import type { Instant, Membership } from '../../policy/model';
+import type { Instant } from '../../policy/model';
 import { isTemporaryName } from '../../policy/names';
 import type { Changeable } from '../../policy/policy';
 import { progress, type PromotionProgress } from '../../policy/promotion';
 import { allRateLimits, batchSize, type RateLimit } from '../../policy/rates';
 import type { Reason } from '../../policy/reasons';
 import { globalGroupCaveats } from '../../policy/uncertainty';
-import { localOptions, type GroupOption } from '../../queries/group-options';
+import { localOptions } from '../../queries/group-options';
 import { intervalsOf, permissionsAt, tenuresOf } from '../../queries/history';
+import { accountId } from '../../queries/identity';
 import type { UserRecord } from '../../store/people';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
-import { ONLY_GROUP, PERFORMER } from './arguments';
+import { ID_MEANING, ONLY_GROUP, PERFORMER, RIGHT_DEFINITIONS } from './arguments';
 import { BlockNode } from './block';
 import { connectionType } from './connections';
 import { GlobalGroupNode } from './global-group';
 import { PastAccountType, TenureNode } from './history';
+import { NodeInterface } from './interfaces';
+import { GroupOptionNode, MembershipNode, membershipNodes, type MembershipOwner } from './membership';
+import { RightNode, rightNodes } from './right';
 import { UserNode } from './user';
-import { ChangeableType, GroupOptionType, MembershipType, ProgressType, RateLimitType, ReasonType } from './values';
+import { ChangeableType, ProgressType, RateLimitType, ReasonType } from './values';
 import { WikiNode } from './wiki';
 
-@ObjectType('Account', { simpleResolvers: true, description: 'One name on one wiki.' })
+@ObjectType('Account', { simpleResolvers: true, implements: NodeInterface, description: 'One name on one wiki.' })
 export class AccountNode {
   constructor(
     private readonly context: RequestContext,
     private readonly account: Account,
   ) {}
+
+  private get owner(): MembershipOwner {
+    const { wiki, record } = this.account;
+    return { context: this.context, wiki, holder: () => record };
+  }
+
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  get id(): string {
+    return `Account:${accountId(this.account)}`;
+  }
 
   @AccessRule('open')
   @Field(() => String, { description: 'Its name, in the form that the wiki stores.' })
@@ -63,9 +78,9 @@ export class AccountNode {
 
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [MembershipType], { description: 'Assigned and not expired.' })
-  get memberships(): Membership[] {
-    return this.account.permissions.memberships.toSorted(byGroup);
+  @Field(() => [MembershipNode], { description: 'Assigned and not expired.' })
+  get memberships(): MembershipNode[] {
+    return membershipNodes(this.owner, this.account.permissions.memberships.toSorted(byGroup));
   }
 
   @AccessRule('open')
@@ -79,6 +94,13 @@ export class AccountNode {
   @Field(() => [String], { description: 'From local and global groups.' })
   get rights(): string[] {
     return this.account.permissions.rights;
+  }
+
+  @AccessRule('open')
+  @Extensions({ size: 60 })
+  @Field(() => [RightNode], { description: RIGHT_DEFINITIONS })
+  get rightDefinitions(): RightNode[] {
+    return rightNodes(this.wiki, this.rights);
   }
 
   @AccessRule('open')
@@ -192,8 +214,11 @@ export class AccountNode {
     if (!past) return null;
     const { memberships, groups, rights, user } = past.permissions;
     return {
-      memberships: memberships.toSorted(byGroup),
-      globalMemberships: user?.memberships ?? [],
+      memberships: membershipNodes({ ...this.owner, at: instant }, memberships.toSorted(byGroup)),
+      globalMemberships: membershipNodes(
+        { context: this.context, wiki: null, holder: () => this.account.user, at: instant },
+        user?.memberships ?? [],
+      ),
       effectiveGroups: groups,
       rights,
       caveats: past.caveats,
@@ -213,14 +238,22 @@ export class AccountNode {
 
   @AccessRule('filtered')
   @Extensions({ size: 25, cost: 200 })
-  @Field(() => [GroupOptionType], {
+  @Field(() => [GroupOptionNode], {
     description: 'For each assignable group, whether the caller could change it on this account.',
   })
-  groupOptions(
+  async groupOptions(
     @Arg('performer', () => String, { nullable: true, description: PERFORMER }) performer?: string | null,
-  ): Promise<GroupOption[]> {
-    return localOptions(this.context, this.account, performer);
+  ): Promise<GroupOptionNode[]> {
+    return (await localOptions(this.context, this.account, performer)).map(
+      (option) => new GroupOptionNode(this.owner, option),
+    );
   }
+}
+
+export async function accountNode(context: RequestContext, id: string, name: string): Promise<AccountNode | null> {
+  const wiki = context.access.wiki(id);
+  const account = wiki && (await context.typedAccount(wiki, name));
+  return account && new AccountNode(context, account);
 }
 
 export const AccountConnection = connectionType('Account', () => AccountNode, 'A page of accounts.', true);

@@ -1,13 +1,17 @@
 import { Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Instant } from '../../policy/model';
+import { blockId } from '../../queries/identity';
 import type { BlockRecord } from '../../store/blocks';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
+import { ID_MEANING } from './arguments';
 import { connectionType } from './connections';
+import { NodeInterface } from './interfaces';
+import { WikiNode, wikiNode } from './wiki';
 
 @ObjectType('PartialBlock', { simpleResolvers: true, description: 'What a partial block covers.' })
-class PartialBlockType {
+export class PartialBlockType {
   @AccessRule('open')
   @Field(() => [Int], { description: 'Whole namespaces.' })
   namespaces!: number[];
@@ -21,8 +25,15 @@ class PartialBlockType {
   actions!: string[];
 }
 
-@ObjectType('Block', { simpleResolvers: true, description: 'A block in force on one wiki, or a global one.' })
+@ObjectType('Block', {
+  simpleResolvers: true,
+  implements: NodeInterface,
+  description: 'A block in force on one wiki, or a global one.',
+})
 export class BlockNode {
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  id: string;
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'The blocked account; null for an address.' })
   user: string | null;
@@ -79,7 +90,17 @@ export class BlockNode {
   @Field(() => [ID], { description: 'For a global block, the wikis that have turned it off.' })
   exemptWikis: string[];
 
-  constructor(context: RequestContext, block: BlockRecord) {
+  @AccessRule('filtered')
+  @Field(() => WikiNode, { nullable: true, description: 'The wiki that it is on; null for a global block.' })
+  get wiki(): WikiNode | null {
+    return wikiNode(this.context, this.block.wiki);
+  }
+
+  constructor(
+    private readonly context: RequestContext,
+    private readonly block: BlockRecord,
+  ) {
+    this.id = `Block:${blockId(block)}`;
     const wiki = block.global ? context.farm.central : (context.farm.wikis.get(block.wiki) ?? null);
     this.global = block.global;
     this.exemptWikis = block.exemptWikis.filter((id) => context.access.wiki(id));

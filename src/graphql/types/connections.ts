@@ -1,6 +1,6 @@
 import { ArgsType, Extensions, Field, Int, ObjectType } from 'type-graphql';
 import type { Reason } from '../../policy/reasons';
-import type { CountedPage, ResultPage } from '../../queries/paging';
+import { encodeCursor, type CountedPage, type ResultPage } from '../../queries/paging';
 import { AccessRule } from '../access-rule';
 import { ReasonType } from './values';
 
@@ -22,18 +22,35 @@ class PageInfoType {
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'Null for an empty last page.' })
   endCursor!: string | null;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'The page was asked for with `after`. Lists are paged forwards only.' })
+  hasPreviousPage!: boolean;
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: "The first item's cursor; null if there is none." })
+  startCursor!: string | null;
 }
 
 /** One page, as every connection type reads it. */
 export class Connection<Node> {
   readonly nodes: Node[];
-  readonly pageInfo: ResultPage<unknown>['pageInfo'];
+
   readonly caveats: Reason[];
 
   constructor(private readonly page: ResultPage<Node> | CountedPage<Node>) {
     this.nodes = page.nodes;
-    this.pageInfo = page.pageInfo;
+
     this.caveats = page.caveats ?? [];
+  }
+
+  get edges(): { cursor: string; node: Node }[] {
+    return this.nodes.map((node, index) => ({ cursor: encodeCursor(this.page.positions[index]), node }));
+  }
+
+  get pageInfo(): PageInfoType {
+    const { pageInfo, positions } = this.page;
+    return { ...pageInfo, startCursor: positions.length > 0 ? encodeCursor(positions[0]) : null };
   }
 
   get complete(): boolean {
@@ -60,8 +77,23 @@ export function connectionType(
   description: string,
   counted: boolean,
 ): new () => object {
+  @ObjectType(`${name}Edge`, { simpleResolvers: true, description: 'An item of a page, with its place in the list.' })
+  class EdgeType {
+    @AccessRule('open')
+    @Field(() => String, { description: 'Pass it as `after` to go on from this item.' })
+    cursor!: string;
+
+    @AccessRule('open')
+    @Field(() => node(), { description: 'The item.' })
+    node!: unknown;
+  }
+
   @ObjectType(`${name}Connection`, { simpleResolvers: true, description })
   class ConnectionType {
+    @AccessRule('open')
+    @Extensions({ size: 1 })
+    @Field(() => [EdgeType], { description: 'The items of this page, each with its cursor.' })
+    edges!: EdgeType[];
     @AccessRule('open')
     @Extensions({ size: 1 })
     @Field(() => [node()], { description: 'The items of this page.' })

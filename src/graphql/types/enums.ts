@@ -111,7 +111,7 @@ export const HiddenPartEnum = enumOf(
 );
 
 /** An enum whose values are their own names, unless `value` says otherwise. */
-function enumOf<Name extends string>(
+export function enumOf<Name extends string>(
   name: string,
   description: string,
   meanings: Record<Name, string>,

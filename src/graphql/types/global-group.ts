@@ -1,29 +1,73 @@
-import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, ID, InputType, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { GlobalGroup } from '../../policy/farm';
 import type { Instant, WikiSet } from '../../policy/model';
 import { distinct } from '../../policy/reasons';
 import { unknownSetCaveats } from '../../policy/uncertainty';
 import { countsOverTime, requirePast } from '../../queries/history';
+import { inLanguage } from '../../queries/labels';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
 import { AccessRule } from '../access-rule';
-import { DateTime } from '../scalars';
-import { NameFilterArgs, PAST_INSTANT, SeriesArgs } from './arguments';
+import { DateTime, optionalFromNow } from '../scalars';
+import {
+  EXPIRING_WITHIN,
+  ID_MEANING,
+  LANGUAGE,
+  listOrder,
+  NameFilterArgs,
+  OrderInput,
+  PAST_INSTANT,
+  SeriesArgs,
+  SORTING,
+} from './arguments';
 import { connection, PageArgs, type Connection } from './connections';
-import { WikiSetTypeEnum } from './enums';
+import { enumOf, WikiSetTypeEnum } from './enums';
+import { GroupDefinitionInterface, NodeInterface } from './interfaces';
+import { RightNode, rightNodes } from './right';
 import { UserConnection, UserNode } from './user';
 import { CountAtType } from './values';
-import { WikiConnection, WikiNode } from './wiki';
+import { WikiConnection, WikiNode, wikiNode } from './wiki';
+
+const UserOrderFieldEnum = enumOf(
+  'UserOrderField',
+  "What a global group's members are sorted by. Equal ones go by name.",
+  {
+    NAME: 'The name.',
+    LAST_ACTIVITY:
+      'The last known edit or logged action on any wiki that the caller can read. A user with none counts as the earliest.',
+    EXPIRY: 'The expiry of the membership. One that never expires counts as the latest.',
+  },
+  (name) => (name === 'LAST_ACTIVITY' ? 'lastActivity' : name.toLowerCase()),
+);
+
+@InputType('UserOrder', { description: 'How to sort users. A cursor belongs to one order.' })
+class UserOrderInput extends OrderInput {
+  @Field(() => UserOrderFieldEnum, { description: 'By what.' })
+  field!: 'name' | 'lastActivity' | 'expiry';
+}
 
 @ArgsType()
 class GlobalMembersArgs extends NameFilterArgs {
   @Field(() => DateTime, { nullable: true, description: PAST_INSTANT })
   at?: Instant | null;
+
+  @Field(() => String, { nullable: true, description: EXPIRING_WITHIN })
+  expiringWithin?: string | null;
+
+  @Field(() => UserOrderInput, { nullable: true, description: 'By name if left out.' })
+  orderBy?: UserOrderInput | null;
 }
 
-@ObjectType('WikiSet', { simpleResolvers: true, description: 'The wikis to which a global group is limited.' })
+@ObjectType('WikiSet', {
+  simpleResolvers: true,
+  implements: NodeInterface,
+  description: 'The wikis to which a global group is limited.',
+})
 export class WikiSetNode {
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  id: string;
   @AccessRule('open')
   @Field(() => String, { description: 'Its name.' })
   name: string;
@@ -38,6 +82,7 @@ export class WikiSetNode {
 
   constructor({ access }: RequestContext, { name, type, wikis }: WikiSet) {
     this.name = name;
+    this.id = `WikiSet:${name}`;
     this.type = type;
     this.wikis = wikis.filter((id) => access.wiki(id));
   }
@@ -45,16 +90,16 @@ export class WikiSetNode {
 
 @ObjectType('GlobalGroup', {
   simpleResolvers: true,
+  implements: [NodeInterface, GroupDefinitionInterface],
   description: 'A group whose rights count on every public wiki, or on those of its wiki set.',
 })
 export class GlobalGroupNode {
   @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  id: string;
+  @AccessRule('open')
   @Field(() => String, { description: 'Its name in the software.' })
   name: string;
-
-  @AccessRule('open')
-  @Field(() => String, { nullable: true, description: 'Its name for people.' })
-  label: string | null;
 
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'What it is for.' })
@@ -70,9 +115,37 @@ export class GlobalGroupNode {
     private readonly group: GlobalGroup,
   ) {
     this.name = group.name;
-    this.label = group.document.label ?? null;
+    this.id = `GlobalGroup:${group.name}`;
     this.description = group.document.description ?? null;
     this.rights = group.rights;
+  }
+
+  private get central(): WikiNode | null {
+    return wikiNode(this.context, this.context.farm.central?.id ?? '');
+  }
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its name for people.' })
+  label(
+    @Arg('language', () => String, { nullable: true, description: LANGUAGE }) language?: string | null,
+  ): Promise<string | null> | string | null {
+    return inLanguage(
+      this.context,
+      this.central?.wiki ?? null,
+      'group',
+      this.name,
+      language,
+      this.group.document.label ?? null,
+    );
+  }
+
+  @AccessRule('open')
+  @Extensions({ size: 60 })
+  @Field(() => [RightNode], {
+    description: 'The same rights as the central wiki describes them; empty if that cannot be read.',
+  })
+  get rightDefinitions(): RightNode[] {
+    return this.central ? rightNodes(this.central, this.rights) : [];
   }
 
   @AccessRule('open')
@@ -112,8 +185,8 @@ export class GlobalGroupNode {
   }
 
   @AccessRule('filtered')
-  @Extensions({ cost: 10 })
-  @Field(() => UserConnection, { description: 'Its members by name.' })
+  @Extensions({ cost: 10, costWith: SORTING })
+  @Field(() => UserConnection, { description: 'Its members.' })
   members(@Args(() => GlobalMembersArgs) args: GlobalMembersArgs): Promise<Connection<UserNode>> {
     const { context } = this;
     const listing = globalListing(
@@ -122,7 +195,15 @@ export class GlobalGroupNode {
       typeof args.at === 'number' ? requirePast(context, args.at) : undefined,
     );
     return connection(
-      userPage(context, filtered(listing, { prefix: args.prefix ?? undefined }), args),
+      userPage(
+        context,
+        filtered(listing, {
+          prefix: args.prefix ?? undefined,
+          expiresBefore: optionalFromNow('expiringWithin', args.expiringWithin, context.now, 1),
+          order: listOrder(args.orderBy),
+        }),
+        args,
+      ),
       (user) => new UserNode(context, user),
     );
   }
@@ -146,4 +227,14 @@ export class GlobalGroupNode {
       points,
     );
   }
+}
+
+export function globalGroupNode(context: RequestContext, name: string): GlobalGroupNode | null {
+  const group = context.farm.globalGroups.get(name);
+  return group ? new GlobalGroupNode(context, group) : null;
+}
+
+export function wikiSetNode(context: RequestContext, name: string): WikiSetNode | null {
+  const set = context.farm.config.wikiSets.get(name);
+  return set ? new WikiSetNode(context, set) : null;
 }

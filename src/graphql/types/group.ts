@@ -1,20 +1,35 @@
-import { Arg, Args, ArgsType, Extensions, Field, Int, ObjectType } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { authorizedGroups } from '../../policy/authority';
 import { describe } from '../../policy/conditions';
 import type { Authority, Instant } from '../../policy/model';
 import type { Changeable, Group } from '../../policy/policy';
+import { reason } from '../../policy/reasons';
 import { countsOverTime, requirePast } from '../../queries/history';
 import { changers, type AuthorizedPerson } from '../../queries/holders';
+import { inLanguage } from '../../queries/labels';
 import { accountPage, filtered, groupListing, pastListing } from '../../queries/members';
+import { emptyPage } from '../../queries/paging';
 import { AccessRule } from '../access-rule';
 import { activeSince, DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
-import { AccountFilterArgs, ACTIVE_WITHIN, PAST_INSTANT, SeriesArgs } from './arguments';
-import { connection, connectionType, PageArgs, type Connection } from './connections';
+import {
+  AccountFilterArgs,
+  ACTIVE_WITHIN,
+  ID_MEANING,
+  LANGUAGE,
+  listFilter,
+  PAST_INSTANT,
+  RIGHT_DEFINITIONS,
+  SeriesArgs,
+  SORTING,
+} from './arguments';
+import { Connection, connection, connectionType, PageArgs } from './connections';
 import { AuthorityEnum, DirectionEnum } from './enums';
+import { GroupDefinitionInterface, NodeInterface } from './interfaces';
+import { RightNode, rightNodes } from './right';
 import { AuthorizedGroupType, ChangeableType, CountAtType } from './values';
-import { listFilter, WikiNode } from './wiki';
+import { WikiNode } from './wiki';
 
 @ArgsType()
 class MembersArgs extends AccountFilterArgs {
@@ -54,8 +69,15 @@ const AuthorizedPersonConnection = connectionType(
   false,
 );
 
-@ObjectType('Group', { simpleResolvers: true, description: 'A group on one wiki.' })
+@ObjectType('Group', {
+  simpleResolvers: true,
+  implements: [NodeInterface, GroupDefinitionInterface],
+  description: 'A group on one wiki.',
+})
 export class GroupNode {
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  id: string;
   @AccessRule('open')
   @Field(() => String, { description: 'Its name in the software, such as `sysop`.' })
   name: string;
@@ -63,10 +85,6 @@ export class GroupNode {
   @AccessRule('open')
   @Field(() => WikiNode, { description: 'The wiki that it is on.' })
   wiki: WikiNode;
-
-  @AccessRule('open')
-  @Field(() => String, { nullable: true, description: 'Its name for people.' })
-  label: string | null;
 
   @AccessRule('open')
   @Field(() => String, { nullable: true, description: 'What it is for.' })
@@ -95,12 +113,27 @@ export class GroupNode {
   ) {
     this.name = group.name;
     this.wiki = wiki;
-    this.label = group.label;
+    this.id = `Group:${wiki.id}:${group.name}`;
     this.description = group.description;
     this.rights = group.rights;
     this.revokes = group.revokes;
     this.inherits = group.inherits;
     this.implicit = group.implicit;
+  }
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its name for people.' })
+  label(
+    @Arg('language', () => String, { nullable: true, description: LANGUAGE }) language?: string | null,
+  ): Promise<string | null> | string | null {
+    return inLanguage(this.wiki.context, this.wiki.wiki, 'group', this.name, language, this.group.label);
+  }
+
+  @AccessRule('open')
+  @Extensions({ size: 30 })
+  @Field(() => [RightNode], { description: RIGHT_DEFINITIONS })
+  get rightDefinitions(): RightNode[] {
+    return rightNodes(this.wiki, this.rights);
   }
 
   @AccessRule('open')
@@ -128,10 +161,14 @@ export class GroupNode {
   }
 
   @AccessRule('filtered')
-  @Extensions({ cost: 10 })
-  @Field(() => AccountConnection, { description: 'Its members by name, assigned and automatic.' })
-  members(@Args(() => MembersArgs) args: MembersArgs): Promise<Connection<AccountNode>> {
+  @Extensions({ cost: 10, costWith: SORTING })
+  @Field(() => AccountConnection, { description: 'Its members, assigned and automatic.' })
+  members(@Args(() => MembersArgs) args: MembersArgs): Promise<Connection<AccountNode>> | Connection<AccountNode> {
     const { context, wiki } = this.wiki;
+    if (typeof args.at === 'number' && this.implicit) {
+      const message = `${this.name} is automatic on ${wiki.id}: only assigned groups have a history.`;
+      return new Connection(emptyPage<AccountNode>(reason('IMPLICIT_GROUP', message, { group: this.name })));
+    }
     const listing =
       typeof args.at === 'number'
         ? pastListing(context, wiki, this.name, requirePast(context, args.at))

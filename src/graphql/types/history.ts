@@ -2,10 +2,16 @@ import { Extensions, Field, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { endOf } from '../../policy/history';
 import { DAY, type Instant } from '../../policy/model';
-import type { Tenure } from '../../queries/history';
+import { startOf, type Tenure } from '../../queries/history';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
-import { MembershipType, ReasonType } from './values';
+import { DEFINITION, GRANT } from './arguments';
+import type { GlobalGroupNode } from './global-group';
+import type { GroupNode } from './group';
+import { GroupDefinitionInterface } from './interfaces';
+import { LogEntryNode } from './log';
+import { grantNode, groupDefinition, MembershipNode } from './membership';
+import { ReasonType } from './values';
 import { WikiNode } from './wiki';
 
 @ObjectType('Tenure', { simpleResolvers: true, description: 'An unbroken period in a group.' })
@@ -34,11 +40,27 @@ export class TenureNode {
   @Field(() => Int, { nullable: true, description: 'Its length in whole days so far; null if its start is unknown.' })
   days: number | null;
 
-  constructor(context: RequestContext, tenure: Tenure) {
+  @AccessRule('open')
+  @Field(() => GroupDefinitionInterface, { nullable: true, description: DEFINITION })
+  get definition(): GroupNode | GlobalGroupNode | null {
+    return groupDefinition(this.context, this.tenure.wiki, this.group);
+  }
+
+  @AccessRule('filtered')
+  @Extensions({ cost: 5 })
+  @Field(() => LogEntryNode, { nullable: true, description: GRANT })
+  grant(): Promise<LogEntryNode | null> {
+    return grantNode(this.context, this.tenure);
+  }
+
+  constructor(
+    private readonly context: RequestContext,
+    private readonly tenure: Tenure,
+  ) {
     const end = endOf(tenure);
     this.group = tenure.group;
     this.wiki = tenure.wiki && new WikiNode(context, tenure.wiki);
-    this.startedAt = tenure.knownSince ? null : tenure.startedAt;
+    this.startedAt = startOf(tenure);
     this.endedAt = end !== null && end <= context.now ? end : null;
     this.expiresAt = tenure.expiresAt;
     this.days = this.startedAt === null ? null : Math.floor(((this.endedAt ?? context.now) - this.startedAt) / DAY);
@@ -49,13 +71,13 @@ export class TenureNode {
 export class PastAccountType {
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [MembershipType], { description: 'Assigned and not expired then.' })
-  memberships!: MembershipType[];
+  @Field(() => [MembershipNode], { description: 'Assigned and not expired then.' })
+  memberships!: MembershipNode[];
 
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [MembershipType], { description: "Its user's global memberships then." })
-  globalMemberships!: MembershipType[];
+  @Field(() => [MembershipNode], { description: "Its user's global memberships then." })
+  globalMemberships!: MembershipNode[];
 
   @AccessRule('open')
   @Field(() => [String], { description: 'Local groups, assigned and automatic.' })

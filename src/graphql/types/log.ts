@@ -2,16 +2,23 @@ import { Extensions, Field, ID, InputType, Int, ObjectType } from 'type-graphql'
 import type { RequestContext } from '../../farm/request-context';
 import { stepsBetween } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
-import type { Authority, Instant } from '../../policy/model';
+import type { Authority, Instant, Membership } from '../../policy/model';
 import type { ServedEntry } from '../../queries/confirm-log';
-import { cursorOf, type LogRequest } from '../../queries/log';
+import { cursorOf, logEntryById, type LogRequest } from '../../queries/log';
+import { GLOBAL } from '../../store/entities';
 import { HIDDEN_PARTS, type LogKind } from '../../store/log-kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime, Json } from '../scalars';
+import { AccountNode } from './account';
+import { ID_MEANING } from './arguments';
 import { connectionType } from './connections';
 import { AuthorityEnum, HiddenPartEnum, LogKindEnum } from './enums';
-import { MembershipType } from './values';
-import { wikiNode, WikiNode } from './wiki';
+import { GlobalGroupNode, globalGroupNode, WikiSetNode, wikiSetNode } from './global-group';
+import { NodeInterface } from './interfaces';
+import { LogDetailsUnion, typedDetails } from './log-details';
+import { MembershipNode, membershipNodes } from './membership';
+import { UserNode } from './user';
+import { WikiNode, wikiNode } from './wiki';
 
 @InputType('LogFilter', { description: 'Which log entries. An entry must match every field that is given.' })
 export class LogFilterInput implements LogRequest {
@@ -40,8 +47,11 @@ export class LogFilterInput implements LogRequest {
   until?: Instant | null;
 }
 
-@ObjectType('LogEntry', { simpleResolvers: true, description: 'One change.' })
+@ObjectType('LogEntry', { simpleResolvers: true, implements: NodeInterface, description: 'One change.' })
 export class LogEntryNode {
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  id: string;
   @AccessRule('open')
   @Field(() => Int, { description: 'Its place in the order in which changes were stored.' })
   sequence: number;
@@ -93,8 +103,8 @@ export class LogEntryNode {
 
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [MembershipType], { description: 'The groups that were given, or given another expiry.' })
-  added: MembershipType[];
+  @Field(() => [MembershipNode], { description: 'The groups that were given, or given another expiry.' })
+  added: MembershipNode[];
 
   @AccessRule('open')
   @Field(() => [String], { description: 'The groups that were taken, or that expired.' })
@@ -116,7 +126,11 @@ export class LogEntryNode {
   })
   stale: boolean;
 
-  constructor(context: RequestContext, entry: ServedEntry) {
+  constructor(
+    private readonly context: RequestContext,
+    private readonly entry: ServedEntry,
+  ) {
+    this.id = `LogEntry:${entry.id}`;
     this.stale = entry.stale ?? false;
     this.hiddenParts = Object.entries(HIDDEN_PARTS).flatMap(([part, bit]) => (entry.hiddenParts & bit ? part : []));
     const { before, after, ...facts } = entry.details;
@@ -131,11 +145,93 @@ export class LogEntryNode {
     this.performer = entry.performer;
     this.target = entry.target ?? entry.subject;
     this.reason = entry.reason;
-    this.added = steps.filter(({ kind }) => kind !== 'remove');
+    this.added = this.held(
+      steps.filter(({ kind }) => kind !== 'remove'),
+      entry.at,
+    );
     this.removed = steps.filter(({ kind }) => kind === 'remove').map(({ group }) => group);
     this.details =
       typeof facts.expiresAt === 'number' ? { ...facts, expiresAt: formatInstant(facts.expiresAt) } : facts;
   }
+
+  private held(memberships: readonly Membership[], at: Instant): MembershipNode[] {
+    const { wiki, target, targetAccountId, targetUserId } = this.entry;
+    const id = target === null ? null : wiki === GLOBAL ? targetUserId : targetAccountId;
+    const holder = (): { id: number } | null => (id === null ? null : { id });
+    return membershipNodes(
+      { context: this.context, wiki: wiki === GLOBAL ? null : this.wiki?.wiki, holder, at },
+      memberships,
+    );
+  }
+
+  private async account(wikiId: string | null, name: string | null): Promise<AccountNode | null> {
+    const wiki = this.context.access.wiki(wikiId ?? '');
+    const account = wiki && name !== null ? await this.context.account(wiki, name) : null;
+    return account && new AccountNode(this.context, account);
+  }
+
+  @AccessRule('filtered')
+  @Field(() => AccountNode, { nullable: true, description: 'The account that made the change.' })
+  performerAccount(): Promise<AccountNode | null> {
+    return this.account(this.entry.performerWiki, this.entry.performer);
+  }
+
+  @AccessRule('filtered')
+  @Field(() => UserNode, { nullable: true, description: 'The global user of that account.' })
+  async performerUser(): Promise<UserNode | null> {
+    return (await this.performerAccount())?.user ?? null;
+  }
+
+  @AccessRule('filtered')
+  @Field(() => AccountNode, { nullable: true, description: 'The account that it is about.' })
+  targetAccount(): Promise<AccountNode | null> {
+    const { wiki, target, targetAccountId } = this.entry;
+    return this.account(wiki, targetAccountId === null ? null : target);
+  }
+
+  @AccessRule('filtered')
+  @Field(() => UserNode, {
+    nullable: true,
+    description: 'The global user whom it is about, or whose account it is about.',
+  })
+  async targetUser(): Promise<UserNode | null> {
+    const { target, targetAccountId, targetUserId } = this.entry;
+    if (targetAccountId !== null) return (await this.targetAccount())?.user ?? null;
+    const user = target !== null && targetUserId !== null ? await this.context.user(target) : null;
+    return user && new UserNode(this.context, user);
+  }
+
+  @AccessRule('open')
+  @Field(() => GlobalGroupNode, {
+    nullable: true,
+    description: 'The global group that it defines, if that still exists.',
+  })
+  get targetGlobalGroup(): GlobalGroupNode | null {
+    return this.kind === 'GLOBAL_GROUP_DEFINITION' ? globalGroupNode(this.context, this.target ?? '') : null;
+  }
+
+  @AccessRule('open')
+  @Field(() => WikiSetNode, { nullable: true, description: 'The wiki set that it defines, if that still exists.' })
+  get targetWikiSet(): WikiSetNode | null {
+    return this.kind === 'WIKI_SET' ? wikiSetNode(this.context, this.target ?? '') : null;
+  }
+
+  @AccessRule('open')
+  @Field(() => LogDetailsUnion, {
+    nullable: true,
+    description: 'The same facts as `details`, typed. Null for a kind that has none, and if they are hidden.',
+  })
+  get typedDetails(): object | null {
+    return typedDetails(this.entry, (memberships, at) => this.held(memberships, at));
+  }
+}
+
+export async function logEntryNode(
+  context: RequestContext,
+  id: number | null | undefined,
+): Promise<LogEntryNode | null> {
+  const entry = id ? await logEntryById(context, id) : null;
+  return entry && new LogEntryNode(context, entry);
 }
 
 export const LogConnection = connectionType(

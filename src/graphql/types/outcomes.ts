@@ -1,8 +1,15 @@
 import { Extensions, Field, ID, InputType, ObjectType } from 'type-graphql';
 import type { Authority } from '../../policy/model';
 import { AccessRule } from '../access-rule';
+import { AccountNode } from './account';
+import { BlockNode } from './block';
 import { AuthorityEnum } from './enums';
-import { MembershipType, ReasonType } from './values';
+import { GlobalGroupNode, WikiSetNode } from './global-group';
+import { LogEntryNode } from './log';
+import { MembershipNode } from './membership';
+import { UserNode } from './user';
+import { ReasonType } from './values';
+import { WikiNode } from './wiki';
 
 @InputType({ description: 'What every change takes.' })
 export abstract class ChangeInput {
@@ -13,11 +20,23 @@ export abstract class ChangeInput {
   dryRun!: boolean;
 }
 
-@ObjectType('ChangePayload', {
-  simpleResolvers: true,
-  description: 'All or nothing: with any refusal, nothing has changed.',
-})
-export class ChangePayload {
+/** A field that is read only if it is asked for. */
+type Later<T> = () => Promise<T | null> | T | null;
+
+const AS_IT_STANDS = 'as it stands now, which a dry run has not changed';
+
+@ObjectType({ description: 'What every change says.' })
+abstract class OutcomeType {
+  @AccessRule('filtered')
+  @Field(() => AccountNode, { nullable: true, description: `The account concerned, ${AS_IT_STANDS}.` })
+  account?: Later<AccountNode>;
+
+  @AccessRule('filtered')
+  @Field(() => LogEntryNode, {
+    nullable: true,
+    description: 'The entry that records it. Null if nothing changed, or a connected wiki does not show it yet.',
+  })
+  logEntry?: Later<LogEntryNode>;
   @AccessRule('open')
   @Field(() => Boolean, { description: 'Something was changed. Never true of a dry run.' })
   changed!: boolean;
@@ -37,23 +56,73 @@ export class ChangePayload {
   warnings!: ReasonType[];
 }
 
+@ObjectType('ChangePayload', {
+  simpleResolvers: true,
+  description: 'All or nothing: with any refusal, nothing has changed. What the change is not about is null.',
+})
+export class ChangePayload extends OutcomeType {
+  @AccessRule('filtered')
+  @Field(() => UserNode, {
+    nullable: true,
+    description: `The global user concerned, or the account's, ${AS_IT_STANDS}.`,
+  })
+  user?: Later<UserNode>;
+
+  @AccessRule('filtered')
+  @Field(() => WikiNode, { nullable: true, description: 'The wiki concerned.' })
+  wiki?: Later<WikiNode>;
+
+  @AccessRule('filtered')
+  @Field(() => BlockNode, {
+    nullable: true,
+    description: 'The newest block now in force on the target of a block or an unblock.',
+  })
+  block?: Later<BlockNode>;
+
+  @AccessRule('open')
+  @Field(() => GlobalGroupNode, { nullable: true, description: 'The global group that was defined.' })
+  globalGroup?: Later<GlobalGroupNode>;
+
+  @AccessRule('open')
+  @Field(() => WikiSetNode, { nullable: true, description: 'The wiki set that was defined.' })
+  wikiSet?: Later<WikiSetNode>;
+}
+
+const BY_AUTHORITY = 'By which authority; null when refused.';
+const AFTERWARDS = 'As they stand afterwards (or would, in a dry run).';
+
 @ObjectType('ChangeGroupsPayload', {
   simpleResolvers: true,
   description: 'All or nothing: with any refusal, nothing has changed.',
 })
 export class ChangeGroupsPayload extends ChangePayload {
   @AccessRule('open')
-  @Field(() => AuthorityEnum, { nullable: true, description: 'By which authority; null when refused.' })
+  @Field(() => AuthorityEnum, { nullable: true, description: BY_AUTHORITY })
   authority!: Authority | null;
 
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [MembershipType], { description: 'As they stand afterwards (or would, in a dry run).' })
-  memberships!: MembershipType[];
+  @Field(() => [MembershipNode], { description: AFTERWARDS })
+  memberships!: MembershipNode[];
 }
 
 @ObjectType('BulkItem', { simpleResolvers: true, description: 'What became of one item of a bulk change.' })
-class BulkItemType extends ChangeGroupsPayload {
+class BulkItemType extends OutcomeType {
+  @AccessRule('open')
+  @Field(() => AuthorityEnum, { nullable: true, description: BY_AUTHORITY })
+  authority!: Authority | null;
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [MembershipNode], { description: AFTERWARDS })
+  memberships!: MembershipNode[];
+
+  @AccessRule('filtered')
+  @Field(() => UserNode, {
+    nullable: true,
+    description: `The global user concerned, or the account's, ${AS_IT_STANDS}.`,
+  })
+  globalUser?: Later<UserNode>;
   @AccessRule('open')
   @Field(() => ID, { nullable: true, description: "The item's wiki; null for global groups." })
   wiki!: string | null;
@@ -65,7 +134,8 @@ class BulkItemType extends ChangeGroupsPayload {
 
 @ObjectType('BulkPayload', {
   simpleResolvers: true,
-  description: 'What became of a bulk change. Its refusals and warnings are those of all its items.',
+  description:
+    'What became of a bulk change. Its refusals and warnings are those of all its items, which have the accounts and log entries.',
 })
 export class BulkPayload extends ChangePayload {
   @AccessRule('open')
@@ -87,6 +157,10 @@ class PromotionType {
   @AccessRule('open')
   @Field(() => String, { description: "The group's name." })
   group!: string;
+
+  @AccessRule('filtered')
+  @Field(() => AccountNode, { nullable: true, description: `The account, ${AS_IT_STANDS}.` })
+  account?: Later<AccountNode>;
 }
 
 @ObjectType('ActivityPayload', { simpleResolvers: true, description: 'What a report of activity led to.' })

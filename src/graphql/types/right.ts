@@ -1,16 +1,19 @@
-import { Args, Extensions, Field, ID, ObjectType } from 'type-graphql';
+import { Arg, Args, Extensions, Field, ID, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import { escalationPaths, type EscalationPath } from '../../policy/escalation';
 import type { Authority } from '../../policy/model';
 import type { Reason } from '../../policy/reasons';
 import { holders, type Holder } from '../../queries/holders';
+import { inLanguage } from '../../queries/labels';
 import { unknownRightCaveats } from '../../queries/unknown-names';
 import { AccessRule } from '../access-rule';
 import { AccountNode } from './account';
+import { ID_MEANING, LANGUAGE } from './arguments';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
 import { AuthorityEnum, EscalationActionEnum } from './enums';
 import { GlobalGroupNode } from './global-group';
 import { GroupNode } from './group';
+import { NodeInterface } from './interfaces';
 import { ReasonType } from './values';
 import type { WikiNode } from './wiki';
 
@@ -88,28 +91,48 @@ class EscalationPathType {
   steps!: EscalationStepType[];
 }
 
-@ObjectType('Right', { simpleResolvers: true, description: 'A right on one wiki.' })
+@ObjectType('Right', { simpleResolvers: true, implements: NodeInterface, description: 'A right on one wiki.' })
 export class RightNode {
   @AccessRule('open')
   @Field(() => String, { description: 'Its name, such as `delete`.' })
   name: string;
 
-  @AccessRule('open')
-  @Field(() => String, { nullable: true, description: 'Its name for people.' })
-  label: string | null;
-
-  @AccessRule('open')
-  @Field(() => String, { nullable: true, description: 'What it allows.' })
-  description: string | null;
-
   constructor(
     private readonly on: WikiNode,
     name: string,
   ) {
-    const described = on.wiki.policy.document.rights?.[name];
     this.name = name;
-    this.label = described?.label ?? null;
-    this.description = described?.description ?? null;
+  }
+
+  private text(
+    key: 'label' | 'description',
+    language: string | null | undefined,
+  ): Promise<string | null> | string | null {
+    const { context, wiki } = this.on;
+    const stated = wiki.policy.document.rights?.[this.name]?.[key] ?? null;
+    return inLanguage(context, wiki, key === 'label' ? 'right' : 'action', this.name, language, stated);
+  }
+
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  get id(): string {
+    return `Right:${this.on.id}:${this.name}`;
+  }
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'Its name for people.' })
+  label(
+    @Arg('language', () => String, { nullable: true, description: LANGUAGE }) language?: string | null,
+  ): Promise<string | null> | string | null {
+    return this.text('label', language);
+  }
+
+  @AccessRule('open')
+  @Field(() => String, { nullable: true, description: 'What it allows.' })
+  description(
+    @Arg('language', () => String, { nullable: true, description: LANGUAGE }) language?: string | null,
+  ): Promise<string | null> | string | null {
+    return this.text('description', language);
   }
 
   @AccessRule('filtered')
@@ -159,4 +182,8 @@ export class RightNode {
   get escalationPaths(): EscalationPath[] {
     return escalationPaths(this.on.wiki, this.name);
   }
+}
+
+export function rightNodes(on: WikiNode, names: readonly string[]): RightNode[] {
+  return names.map((name) => new RightNode(on, name));
 }

@@ -3,19 +3,21 @@ import type { RequestContext } from '../../farm/request-context';
 import { byGroup } from '../../policy/change-plan';
 import { heldAt } from '../../policy/history';
 import { inForce, type Instant, type Membership } from '../../policy/model';
-import { globalOptions, type GroupOption } from '../../queries/group-options';
+import { globalOptions } from '../../queries/group-options';
 import { intervalsOf, requirePast, userTenures } from '../../queries/history';
+import { userId } from '../../queries/identity';
 import { attachedAccounts, userAccounts, wikisWithRight } from '../../queries/user-accounts';
 import type { UserRecord } from '../../store/people';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
-import { ONLY_GROUP, PERFORMER } from './arguments';
+import { ID_MEANING, ONLY_GROUP, PERFORMER } from './arguments';
 import { BlockNode } from './block';
 import { connection, connectionType, PageArgs, type Connection } from './connections';
 import { GlobalGroupNode } from './global-group';
 import { TenureNode } from './history';
-import { GroupOptionType, MembershipType } from './values';
+import { NodeInterface } from './interfaces';
+import { GroupOptionNode, MembershipNode, membershipNodes, type MembershipOwner } from './membership';
 import { WikiConnection, WikiNode } from './wiki';
 
 @ArgsType()
@@ -30,12 +32,22 @@ class RightArgs extends PageArgs {
   right!: string;
 }
 
-@ObjectType('User', { simpleResolvers: true, description: 'One person across the farm.' })
+@ObjectType('User', { simpleResolvers: true, implements: NodeInterface, description: 'One person across the farm.' })
 export class UserNode {
   constructor(
     private readonly context: RequestContext,
     private readonly user: UserRecord,
   ) {}
+
+  private get owner(): MembershipOwner {
+    return { context: this.context, wiki: null, holder: () => this.user };
+  }
+
+  @AccessRule('open')
+  @Field(() => ID, { description: ID_MEANING })
+  get id(): string {
+    return `User:${userId(this.user)}`;
+  }
 
   @AccessRule('open')
   @Field(() => String, { description: 'Their name, which each of their accounts has too.' })
@@ -74,14 +86,14 @@ export class UserNode {
 
   @AccessRule('open')
   @Extensions({ size: 3 })
-  @Field(() => [MembershipType], { description: 'Their global groups that have not expired.' })
+  @Field(() => [MembershipNode], { description: 'Their global groups that have not expired.' })
   async globalMemberships(
     @Arg('at', () => DateTime, { nullable: true, description: 'At this past instant, instead of now.' })
     at?: Instant | null,
-  ): Promise<Membership[]> {
-    return typeof at === 'number'
-      ? heldAt(await intervalsOf(this.context, null, this.user), requirePast(this.context, at)).sort(byGroup)
-      : this.held;
+  ): Promise<MembershipNode[]> {
+    if (typeof at !== 'number') return membershipNodes(this.owner, this.held);
+    const held = heldAt(await intervalsOf(this.context, null, this.user), requirePast(this.context, at));
+    return membershipNodes({ ...this.owner, at }, held.sort(byGroup));
   }
 
   @AccessRule('open')
@@ -151,14 +163,21 @@ export class UserNode {
 
   @AccessRule('filtered')
   @Extensions({ cost: 100 })
-  @Field(() => [GroupOptionType], {
+  @Field(() => [GroupOptionNode], {
     description: 'For each global group, whether the caller could change it for this user.',
   })
-  groupOptions(
+  async groupOptions(
     @Arg('performer', () => String, { nullable: true, description: PERFORMER }) performer?: string | null,
-  ): Promise<GroupOption[]> {
-    return globalOptions(this.context, this.user, performer);
+  ): Promise<GroupOptionNode[]> {
+    return (await globalOptions(this.context, this.user, performer)).map(
+      (option) => new GroupOptionNode(this.owner, option),
+    );
   }
+}
+
+export async function userNode(context: RequestContext, name: string): Promise<UserNode | null> {
+  const user = await context.typedUser(name);
+  return user && new UserNode(context, user);
 }
 
 export const UserConnection = connectionType('User', () => UserNode, 'A page of global users, by name.', true);

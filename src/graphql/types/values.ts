@@ -1,29 +1,10 @@
-import { Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
+import { Extensions, Field, ID, Int, ObjectType, Root } from 'type-graphql';
 import type { Authority, Instant } from '../../policy/model';
+import type { Reason } from '../../policy/reasons';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { AuthorityEnum } from './enums';
-
-@ObjectType('Membership', { simpleResolvers: true, description: 'A group that is held.' })
-export class MembershipType {
-  @AccessRule('open')
-  @Field(() => String, { description: "The group's name." })
-  group!: string;
-
-  @AccessRule('open')
-  @Field(() => DateTime, {
-    nullable: true,
-    description: 'When it stops counting; null for never, or if that is unknown.',
-  })
-  expiresAt!: Instant | null;
-
-  @AccessRule('open')
-  @Field(() => Boolean, {
-    nullable: true,
-    description: 'True if CentralAuth lists it and no log entry says when it ends; otherwise null.',
-  })
-  expiryUnknown?: boolean;
-}
+import { ReasonCodeEnum } from './reason-codes';
 
 @ObjectType('ChangeableGroups', { simpleResolvers: true, description: 'The groups that someone may give and take.' })
 export class ChangeableType {
@@ -63,10 +44,15 @@ export class AuthorizedGroupType {
 export class ReasonType {
   @AccessRule('open')
   @Field(() => String, {
-    description:
-      'One of the codes listed in the docs. Note that MANAGED_ON_WIKI is about a connected wiki: the change must be made on that wiki itself.',
+    description: 'One of the values of `ReasonCode`, as a string.',
   })
   code!: string;
+
+  @AccessRule('open')
+  @Field(() => ReasonCodeEnum, { description: 'The same as `code`, as an enum.' })
+  reasonCode?(@Root() { code }: Reason): string {
+    return code;
+  }
 
   @AccessRule('open')
   @Field(() => String, { description: 'The same, for people. Its wording may change.' })
@@ -174,29 +160,6 @@ export class ProgressType {
   @AccessRule('open')
   @Field(() => Int, { nullable: true, description: 'Rounded up. Null where editing and waiting will not bring it.' })
   daysLeft!: number | null;
-}
-
-@ObjectType('GroupOption', {
-  simpleResolvers: true,
-  description: 'Whether a performer could add a group that is not held, or remove one that is.',
-})
-export class GroupOptionType {
-  @AccessRule('open')
-  @Field(() => String, { description: "The group's name." })
-  group!: string;
-
-  @AccessRule('open')
-  @Field(() => MembershipType, { nullable: true, description: 'Null if it is not held.' })
-  membership!: MembershipType | null;
-
-  @AccessRule('open')
-  @Field(() => AuthorityEnum, { nullable: true, description: 'By which authority; null if they could not.' })
-  authority!: Authority | null;
-
-  @AccessRule('open')
-  @Extensions({ size: 3 })
-  @Field(() => [ReasonType], { description: 'Why they could not.' })
-  refusals!: ReasonType[];
 }
 
 @ObjectType('CountAt', { simpleResolvers: true, description: 'The size of a group at one instant.' })

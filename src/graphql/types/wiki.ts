@@ -1,21 +1,42 @@
-import { Arg, Args, ArgsType, Extensions, Field, ID, ObjectType } from 'type-graphql';
+import { Arg, Args, ArgsType, Extensions, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
-import { InputError, quote } from '../../policy/input-error';
 import type { Instant, Visibility } from '../../policy/model';
 import { blockPage } from '../../queries/blocks';
 import { policyChangedAt } from '../../queries/history';
-import { accountPage, filtered, groupListing, type ListFilter } from '../../queries/members';
+import { accountPage, filtered, groupListing } from '../../queries/members';
+import { emptyPage } from '../../queries/paging';
+import { missingGroup } from '../../queries/unknown-names';
+import { holderSummary } from '../../queries/wikis';
 import { AccessRule } from '../access-rule';
-import { activeSince, DateTime } from '../scalars';
+import { DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';
-import { AccountFilterArgs } from './arguments';
+import { AccountFilterArgs, listFilter, SORTING } from './arguments';
 import { BlockConnection, BlockNode } from './block';
-import { connection, connectionType, PageArgs, type Connection } from './connections';
+import { Connection, connection, connectionType, PageArgs } from './connections';
 import { VisibilityEnum } from './enums';
 import { GlobalGroupNode } from './global-group';
 import { GroupNode } from './group';
+import { NodeInterface } from './interfaces';
 import { syncStateNode, SyncStateType } from './sync-state';
+
+@ObjectType('HolderSummary', { simpleResolvers: true, description: "Figures about a wiki's group holders." })
+class HolderSummaryType {
+  @AccessRule('open')
+  @Field(() => Int, { description: 'How many accounts they are.' })
+  count!: number;
+
+  @AccessRule('open')
+  @Field(() => DateTime, { nullable: true, description: 'The last known edit or logged action of any of them.' })
+  lastActiveAt!: Instant | null;
+
+  @AccessRule('open')
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When the first of their memberships expires; null if none does.',
+  })
+  nextExpiryAt!: Instant | null;
+}
 
 @ArgsType()
 class WikiAccountsArgs extends AccountFilterArgs {
@@ -26,7 +47,7 @@ class WikiAccountsArgs extends AccountFilterArgs {
   temporaryAccount?: boolean | null;
 }
 
-@ObjectType('Wiki', { simpleResolvers: true, description: 'One wiki of the farm.' })
+@ObjectType('Wiki', { simpleResolvers: true, implements: NodeInterface, description: 'One wiki of the farm.' })
 export class WikiNode {
   constructor(
     readonly context: RequestContext,
@@ -130,13 +151,27 @@ export class WikiNode {
   }
 
   @AccessRule('filtered')
-  @Extensions({ cost: 10 })
-  @Field(() => AccountConnection, { description: 'Its accounts by name, as on Special:ListUsers.' })
-  accounts(@Args(() => WikiAccountsArgs) args: WikiAccountsArgs): Promise<Connection<AccountNode>> {
+  @Extensions({ cost: 50 })
+  @Field(() => HolderSummaryType, { description: 'The figures that `Query.wikis` sorts and filters by.' })
+  holderSummary(
+    @Arg('group', () => String, { nullable: true, description: 'An assigned group; any if left out.' })
+    group?: string | null,
+  ): Promise<HolderSummaryType> {
+    return holderSummary(this.context, this.wiki, group ?? null);
+  }
+
+  @AccessRule('filtered')
+  @Extensions({ cost: 10, costWith: SORTING })
+  @Field(() => AccountConnection, {
+    description: 'Its accounts, as on Special:ListUsers. A group that it lacks gives none, with a caveat.',
+  })
+  accounts(
+    @Args(() => WikiAccountsArgs) args: WikiAccountsArgs,
+  ): Promise<Connection<AccountNode>> | Connection<AccountNode> {
     const { context, wiki } = this;
     const group = args.group ?? '*';
     if (group !== 'temp' && !wiki.policy.groups.has(group))
-      throw new InputError(`${wiki.id} has no group ${quote(group)}.`);
+      return new Connection(emptyPage<AccountNode>(missingGroup(wiki, group)));
     const listing = filtered(groupListing(context, wiki, group), {
       ...listFilter(context, args),
       temporaryAccount: args.temporaryAccount ?? undefined,
@@ -155,10 +190,6 @@ export class WikiNode {
 export function wikiNode(context: RequestContext, id: string): WikiNode | null {
   const wiki = context.access.wiki(id);
   return wiki && new WikiNode(context, wiki);
-}
-
-export function listFilter({ now }: RequestContext, { prefix, expiring, activeWithin }: AccountFilterArgs): ListFilter {
-  return { prefix: prefix ?? undefined, expiring: expiring || undefined, activeSince: activeSince(activeWithin, now) };
 }
 
 export const WikiConnection = connectionType('Wiki', () => WikiNode, 'A page of wikis, by id.', true);

@@ -148,3 +148,23 @@ export async function readActivity(
   }
   return found;
 }
+
+export async function listNamesFrom(
+  api: Api,
+  global: boolean,
+  prefix: string,
+  after: string | null,
+  count: number,
+): Promise<string[]> {
+  const [list, p] = global ? ['globalallusers', 'agu'] : ['allusers', 'au'];
+  const parameters = {
+    list,
+    [`${p}prefix`]: prefix,
+    [`${p}from`]: after ?? undefined,
+    [`${p}limit`]: String(count + 1),
+  };
+  const names: string[] = [];
+  for await (const rows of listPages(api, parameters, z.object({ name: text })))
+    if (names.push(...rows.flatMap(({ name }) => (name === after ? [] : name))) >= count) break;
+  return names.slice(0, count);
+}

@@ -69,3 +69,7 @@ export async function readBlocksOn(api: Api, targets: readonly string[]): Promis
 export async function readBlocksCovering(api: Api, address: string): Promise<RemoteBlock[]> {
   return remoteBlocks(await listAll(api, { ...PROPERTIES, bkip: address }, row));
 }
+
+export async function readBlocksById(api: Api, ids: readonly number[]): Promise<RemoteBlock[]> {
+  return remoteBlocks(await inBatches(ids.map(String), (bkids) => listAll(api, { ...PROPERTIES, bkids }, row)));
+}

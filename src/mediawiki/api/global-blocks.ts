@@ -84,6 +84,10 @@ export class GlobalBlockList {
     return inBatches(asked, (joined) => this.readTargets(joined.split('|')));
   }
 
+  byId(ids: readonly number[]): Promise<RemoteBlock[]> {
+    return inBatches(ids.map(String), (bgids) => this.read({ bgids }));
+  }
+
   covering(address: string): Promise<RemoteBlock[]> {
     return this.read({ bgip: address });
   }

@@ -17,8 +17,8 @@ import type {
   WikiList,
 } from '../model';
 import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
-import { listGroupHolders, lookUpAccounts, readActivity } from './accounts';
-import { readBlocksCovering, readBlocksOn } from './blocks';
+import { listGroupHolders, listNamesFrom, lookUpAccounts, readActivity } from './accounts';
+import { readBlocksById, readBlocksCovering, readBlocksOn } from './blocks';
 import {
   lookUpUser,
   lookUpUsersInBatches,
@@ -32,6 +32,7 @@ import { readFarmWikis } from './farm-list';
 import { GlobalBlockList } from './global-blocks';
 import { readHiddenSettings } from './hidden-settings';
 import { readLog, readLogBefore, readLogOf, readLogsAt } from './logs';
+import { readMessages } from './messages';
 import { readPages } from './pages';
 import { readPublicView, showsLog, type PublicView } from './public-view';
 import { NAMES_PER_REQUEST, NAMES_WITH_HIGH_LIMITS, type Api } from './replies';
@@ -158,6 +159,22 @@ export class ApiSource implements WikiSource {
 
   blocksCovering(address: string): Promise<RemoteBlock[]> {
     return readBlocksCovering(this.api, address);
+  }
+
+  blocksById(ids: readonly number[]): Promise<RemoteBlock[]> {
+    return readBlocksById(this.api, ids);
+  }
+
+  globalBlocksById(ids: readonly number[]): Promise<RemoteBlock[]> {
+    return this.globalBlocks.byId(ids);
+  }
+
+  namesFrom(prefix: string, after: string | null, count: number): Promise<string[]> {
+    return listNamesFrom(this.api, !!this.reported?.centralAuth, prefix, after, count);
+  }
+
+  messages(keys: readonly string[], language: string): Promise<Map<string, string>> {
+    return readMessages(this.api, keys, language);
   }
 
   private get globalBlocks(): GlobalBlockList {

@@ -123,6 +123,10 @@ export async function selectBlocksOn(tables: WikiTables, targets: readonly strin
   ];
 }
 
+export function selectBlocksById(tables: WikiTables, ids: readonly number[]): Promise<RemoteBlock[]> {
+  return selectBlocks(tables, () => `b.${tables.hasBlockTargets ? 'bl' : 'ipb'}_id IN (?)`, ids);
+}
+
 export async function selectBlocksCovering(tables: WikiTables, address: string): Promise<RemoteBlock[]> {
   const range = hexRange(address);
   if (!range) return [];

@@ -82,6 +82,10 @@ export class GlobalBlockTable {
     ]);
   }
 
+  async byId(ids: readonly number[]): Promise<RemoteBlock[]> {
+    return this.blocks(await this.rows('gb_id IN (?)', null, ids));
+  }
+
   async covering(address: string): Promise<RemoteBlock[]> {
     const range = hexRange(address);
     const where = 'gb_range_start LIKE ? AND gb_range_start <= ? AND gb_range_end >= ?';

@@ -20,7 +20,7 @@ import type {
 } from '../model';
 import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
 import { selectAccounts, selectActivity, selectHolders } from './accounts';
-import { selectBlocksCovering, selectBlocksOn } from './blocks';
+import { selectBlocksById, selectBlocksCovering, selectBlocksOn } from './blocks';
 import { addOwners, selectDefinitions, selectMembers, selectUser, selectUsersBy } from './central';
 import type { Database } from './database';
 import { accountDirectory, userDirectory } from './directory';
@@ -268,6 +268,30 @@ export class ReplicaSource implements WikiSource {
       (db) => selectBlocksCovering(this.tables(db), address),
       () => this.api.blocksCovering(address),
     );
+  }
+
+  blocksById(ids: readonly number[]): Promise<RemoteBlock[]> {
+    return this.either(
+      'wiki',
+      (db) => selectBlocksById(this.tables(db), ids),
+      () => this.api.blocksById(ids),
+    );
+  }
+
+  globalBlocksById(ids: readonly number[]): Promise<RemoteBlock[]> {
+    return this.globalBlocks(
+      (table) => table.byId(ids),
+      () => this.api.globalBlocksById(ids),
+    );
+  }
+
+  async namesFrom(prefix: string, after: string | null, count: number): Promise<string[]> {
+    const directory = await this.directory(this.wiki.document.reported?.centralAuth ? 'users' : 'accounts');
+    return directory ? directory.names({ prefix }, after, count) : this.api.namesFrom(prefix, after, count);
+  }
+
+  messages(keys: readonly string[], language: string): Promise<Map<string, string>> {
+    return this.api.messages(keys, language);
   }
 
   private globalBlocks(

@@ -10,6 +10,7 @@ const TABLES: Record<string, string> = {
 
 const COLUMNS: Record<string, Record<string, string>> = {
   wiki: { loading: 'TINYINT NOT NULL DEFAULT 0', revision: 'BIGINT NOT NULL DEFAULT 0' },
+  block: { remoteId: 'BIGINT' },
   sync_state: { pass: 'MEDIUMTEXT', logBasis: 'TEXT', logsReadAt: 'BIGINT', usersDueAt: 'BIGINT', doubtedAt: 'BIGINT' },
 };
 
