@@ -16,6 +16,13 @@ const EVERY_WIKI = `{ wikis(first: 2000) { nodes {
   group(name: "sysop") { memberCount(activeWithin: "1 year") memberCounts(from: "2020-01-01", points: 2) { count } }
   right(name: "delete") { holders(first: 5) { nodes { name } } } } } }`;
 
+const WALKED = `query ($names: [String!]!) { users(names: $names) { id accounts(first: 2) { edges { node {
+  id tenures { definition { id } grant { id } }
+  memberships { startedAt definition { label } grant { performerAccount { id } performerUser { id } targetAccount { id } } } } } } } }`;
+const SORTED = `{ wikis(first: 2000, orderBy: { field: HOLDER_COUNT }) { nodes { holderSummary { count lastActiveAt nextExpiryAt }
+  accounts(first: 1, group: "sysop", orderBy: { field: EDIT_COUNT }) { nodes { id } } } }
+  people(prefix: "U", first: 500) { nodes { user { id } unattachedAccounts { id } } } }`;
+
 /** TEST_LARGE_FARM names a farm file whose wikis join the larger farm, under ids that leave the sample wikis alone. */
 const renamed = (key, value) =>
   key === 'centralWiki'
@@ -42,7 +49,8 @@ onEachDatabase('the number of SQL statements', (database) => {
     let count = 0;
     farm.gateway.store.counter.logQuery = (text) =>
       (count += /expiresAt.? <= .*ORDER BY .?m.?\..?expiresAt.? ASC/.test(text) ? 0 : 1);
-    return async (query, variables = undefined) => {
+    return async (query, given = undefined) => {
+      const variables = typeof given === 'function' ? await given(farm.operator) : given;
       await farm.operator.ask('{ __typename }');
       count = 0;
       await farm.operator.ask(query, variables);
@@ -57,6 +65,20 @@ onEachDatabase('the number of SQL statements', (database) => {
     const count = await small(NESTED, { names: range(5, (index) => `U${index}`) });
     expect(count).toBeGreaterThan(4);
     expect(await large(NESTED, { names: range(500, (index) => `U${index}`) })).toBe(count);
+  });
+
+  test('does not grow along memberships and their grants, or with the ids that are asked for', async () => {
+    const people = (count) => ({ names: range(count, (index) => `U${index}`) });
+    expect(await large(WALKED, people(500))).toBe(await small(WALKED, people(5)));
+    const idsOf = (count) => async (api) => ({
+      ids: (await api.ask(WALKED, people(count))).users.flatMap(({ id, accounts }) => [id, accounts.edges[0].node.id]),
+    });
+    const nodes = 'query ($ids: [ID!]!) { nodes(ids: $ids) { id } }';
+    expect(await large(nodes, idsOf(500))).toBe(await small(nodes, idsOf(5)));
+  });
+
+  test('does not grow with what is sorted or searched', async () => {
+    expect(await large(SORTED)).toBeLessThanOrEqual(await small(SORTED));
   });
 
   test('does not grow with the wikis that a query visits', async () => {

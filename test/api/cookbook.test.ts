@@ -55,7 +55,7 @@ onEachDatabase('the cookbook', (database) => {
     const replies = [];
     for (let run = 0; run < 7; run++) {
       const { status, data, errors } = await farm.anonymous.post(
-        '{ wiki(id: "enwiki") { accounts(group: "nope") { totalCount } } centralWiki { id } }',
+        '{ wiki(id: "enwiki") { accounts(after: "nonsense") { totalCount } } centralWiki { id } }',
       );
       replies.push({ status, data, errors });
     }

@@ -8,8 +8,9 @@ import { startSampleFarm } from '../support/farm';
 import { atEnd } from '../support/services';
 
 const typeDefs = parse(`
-  extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key"])
-  type Query { recentEdits: [Edit!]! }
+  extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
+  type PageInfo @shareable { hasNextPage: Boolean! hasPreviousPage: Boolean! startCursor: String endCursor: String }
+  type Query { recentEdits: [Edit!]! editPage: PageInfo }
   type Edit { title: String! account: Account }
   type Account @key(fields: "name wiki { id }") { name: String! wiki: Wiki! }
   type Wiki @key(fields: "id") { id: ID! articles: Int! }
@@ -65,6 +66,14 @@ test("another subgraph's accounts get their groups from this one, as far as the 
     );
   expect(await groups(null)).toEqual(['sysop', 'bot', undefined]);
   expect(await groups(farm.operator.token)).toEqual(['sysop', 'bot', 'bureaucrat']);
+});
+
+test("a router's fetch of 501 entities is answered", async () => {
+  const { _entities } = await farm.anonymous.ask(
+    'query ($representations: [_Any!]!) { _entities(representations: $representations) { ... on User { name } } }',
+    { representations: Array(501).fill({ __typename: 'User', name: 'Sample Bot' }) },
+  );
+  expect(_entities).toEqual(Array(501).fill({ name: 'Sample Bot' }));
 });
 
 test('entities are read in one batch', async () => {

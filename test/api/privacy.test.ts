@@ -1,8 +1,11 @@
-import { getNamedType, graphql, isLeafType, isNonNullType, isObjectType, isUnionType } from 'graphql';
+import { getNamedType, graphql, isAbstractType, isLeafType, isNonNullType, isObjectType } from 'graphql';
 import { farmSchema } from '../../src/graphql/schema';
 import { codes } from '../support/api';
 import { person, startFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
+
+// Each walk resolves every path of the schema.
+jest.setTimeout(240_000);
 
 const schema = farmSchema();
 const OLD = { account: { registeredAt: '2020-01-01T00:00:00Z' } };
@@ -67,6 +70,8 @@ const SECRET = {
 /** Values for each argument that the walk must give, by name. A field with a new required argument fails until it is here. */
 const argumentsFor = (wiki, user) => ({
   id: `"${wiki}"`,
+  ids: `["${wiki}"]`,
+  prefix: `"${user.slice(0, 3)}"`,
   wiki: `"${wiki}"`,
   to: `"${wiki}"`,
   name: { group: '"sysop"', right: '"block"', globalGroup: '"g"', policy: '"p"', other: `"${user}"` },
@@ -90,6 +95,9 @@ const CLOCKS = [
   'LogEntry.at',
   'LogEntry.sequence',
   'LogEntry.cursor',
+  'LogEntry.id',
+  'LogEntryEdge.cursor',
+  'PageInfo.startCursor',
   'Query.logCursor',
   'Wiki.policyChangedAt',
   'CountAt.at',
@@ -100,16 +108,22 @@ const CLOCKS = [
 
 /** A query for every field, along every path of up to four objects. */
 function everything(values, visited = new Set(), depth = 4) {
-  const select = (type, room) => {
-    if (isUnionType(type))
-      return `{ __typename ${type
-        .getTypes()
-        .map((member) => `... on ${member.name} { ${member.name}: ${member.name === 'Wiki' ? 'id' : 'name'} }`)
+  const select = (type, room, alias = '') => {
+    if (isAbstractType(type))
+      return `{ ${schema
+        .getPossibleTypes(type)
+        .map(
+          (member) =>
+            `... on ${member.name} ${select(member, type.name === 'LogDetails' && room > 0 ? 1 : 0, member.name)}`,
+        )
         .join(' ')} }`;
     const fields = Object.values(type.getFields()).flatMap((field) => {
+      // An edge's node is one of the `nodes`, which are walked in full.
+      if (field.name === 'node' && type.name.endsWith('Edge'))
+        return (visited.add(`${type.name}.node`), 'node { __typename }');
       const inner = getNamedType(field.type);
       const id = `${type.name}.${field.name}`;
-      if (!isLeafType(inner) && room === 0 && !type.name.endsWith('Connection')) return [];
+      if (!isLeafType(inner) && room <= 0 && !type.name.endsWith('Connection')) return [];
       visited.add(id);
       if (CLOCKS.includes(id)) return [];
       const required = field.args.filter(
@@ -118,7 +132,7 @@ function everything(values, visited = new Set(), depth = 4) {
       const given = required.map(
         ({ name }) => `${name}: ${name === 'name' ? (values.name[field.name] ?? values.name.other) : values[name]}`,
       );
-      return `${field.name}${given.length > 0 ? `(${given.join()})` : ''} ${isLeafType(inner) ? '' : select(inner, type.name.endsWith('Connection') ? room : room - 1)}`;
+      return `${alias}${field.name}: ${field.name}${given.length > 0 ? `(${given.join()})` : ''} ${isLeafType(inner) ? '' : select(inner, type.name.endsWith('Connection') ? room : room - 1)}`;
     });
     return `{ __typename ${fields.join(' ')} }`;
   };
@@ -191,6 +205,18 @@ onEachDatabase('privacy', (database) => {
     expect(await found('operator', { wikis: ['secretwiki'] })).toEqual(['Secret member', 'secretwiki']);
   });
 
+  test('the id of a secret finds nothing for an outsider', async () => {
+    const { wiki, user } = await full.operator.ask(`{
+      wiki(id: "secretwiki") { id accounts { nodes { id } } blocks { nodes { id } } group(name: "sysop") { id } right(name: "block") { id } }
+      user(name: "Secret hidden") { id accounts { nodes { id blocks { id } } } } }`);
+    const { log } = await full.operator.ask('{ log(filter: { wiki: "secretwiki" }) { nodes { id } } }');
+    const ids = [...JSON.stringify([wiki, user, log]).matchAll(/"id":"(.+?)"/g)].map(([, id]) => id);
+    const found = async (who) => (await who.ask('query ($ids: [ID!]!) { nodes(ids: $ids) { id } }', { ids })).nodes;
+    expect(ids.length).toBeGreaterThan(8);
+    expect(await found(full.operator)).toEqual(ids.map((id) => ({ id })));
+    for (const who of [full.anonymous, await full.as('Checked')]) expect(await found(who)).toEqual(ids.map(() => null));
+  });
+
   test('a refusal tells a secret from nothing no better than a query does', async () => {
     const [one, other] = [await full.as('Checked'), await bare.as('Checked')];
     for (const [field, input] of [
@@ -211,10 +237,10 @@ onEachDatabase('privacy', (database) => {
     await (await farm.as('Rude')).change('block', { wiki: 'open', target: 'Plain' });
     await (await farm.as('Steward')).change('hideUser', { user: 'Rude' });
     const query =
-      '{ log { nodes { kind performer target } } by: log(filter: { performer: "Rude" }) { nodes { kind } } wiki(id: "open") { blocks { nodes { by } } } }';
+      '{ log { nodes { kind performer target performerAccount { name } performerUser { name } } } by: log(filter: { performer: "Rude" }) { nodes { kind } } wiki(id: "open") { blocks { nodes { by } } } }';
     const seen = await farm.anonymous.ask(query);
     expect([seen.log.nodes[0], seen.by.nodes, seen.wiki.blocks.nodes]).toEqual([
-      { kind: 'BLOCK', performer: null, target: 'Plain' },
+      { kind: 'BLOCK', performer: null, target: 'Plain', performerAccount: null, performerUser: null },
       [],
       [{ by: null }],
     ]);

@@ -82,17 +82,23 @@ onEachDatabase('reading the sample farm', (database) => {
     ['{ check(input: { wiki: "enwiki" }) { allowed } }', 'either `right` or `action`'],
     ['{ check(input: { wiki: "enwiki", action: EDIT, ip: "1.2.3" }) { allowed } }', 'not an IPv4 or IPv6 address'],
     ['{ review { inactive(for: "ages") { totalCount } } }', 'takes a duration'],
-    ['{ wiki(id: "enwiki") { accounts(group: "nope") { totalCount } } }', 'has no group'],
-    [
-      '{ wiki(id: "enwiki") { group(name: "user") { members(at: "2020-01-01") { totalCount } } } }',
-      'only assigned groups have a history',
-    ],
     ['{ account(wiki: "enwiki", name: "Sample Bot") { at(instant: "2999-01-01") { rights } } }', 'in the future'],
     ['{ wiki(id: "enwiki") { policyImpact(changes: { grups: {} }) { visitors { lost } } } }', 'unknown key'],
   ])('%s is told: %s', async (query, cause) => {
     expect((await api.post(query)).errors).toMatchObject([
       { message: expect.stringContaining(cause), extensions: { code: 'BAD_USER_INPUT' } },
     ]);
+  });
+
+  test('the past members of an automatic group are an empty list that says why', async () => {
+    const { group } = await api.wiki(
+      'enwiki',
+      'group(name: "user") { members(at: "2020-01-01") { totalCount caveats { message } } }',
+    );
+    expect(group.members).toEqual({
+      totalCount: 0,
+      caveats: [{ message: expect.stringContaining('only assigned groups have a history') }],
+    });
   });
 
   test('an unknown wiki, user or name is a denial, not a visitor', async () => {

@@ -125,7 +125,7 @@ describe('sockets', () => {
     const { messages, subscribe } = await rawSocket(farm.url);
     const refusals = () => messages.filter(({ type }) => type === 'error').map(({ payload }) => payload[0].message);
     subscribe('query', '{ __typename }');
-    await eventually(() => expect(refusals()).toEqual([expect.stringContaining('over HTTP')]));
+    await eventually(() => expect(refusals()).toEqual([expect.stringContaining('as ordinary requests')]));
     for (let id = 0; id <= 10; id++) subscribe(String(id), EVENTS);
     await eventually(() => expect(refusals().slice(1)).toEqual(['One socket has at most 10 subscriptions.']));
   });

@@ -42,6 +42,20 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
   const lastLogged = async (wiki, letype) =>
     (await ask(wiki, { list: 'logevents', letype, lelimit: '1' })).logevents[0];
 
+  test("labels are the wiki's own messages, and an account that is not stored is found by its id", async () => {
+    const { group, right } = await api.wiki(
+      'local',
+      'group(name: "bureaucrat") { label(language: "fr") } right(name: "delete") { description(language: "de") }',
+    );
+    expect([group.label, right.description]).toEqual(['Bureaucrates', 'Seiten löschen']);
+    const { id } = await api.account('local', 'Tester 0', 'id');
+    const { node, people } = await api.ask(
+      'query ($id: ID!) { node(id: $id) { ... on Account { name } } people(prefix: "Old") { nodes { name } } }',
+      { id },
+    );
+    expect([node.name, names(people)]).toEqual(['Tester 0', ['Old crat']]);
+  });
+
   beforeAll(async () => {
     const settings = `${SETTINGS} $wgLocalDatabases = ${JSON.stringify(['meta', 'local', 'secret'].map(database))};`;
     [meta, local, secret] = await Promise.all([

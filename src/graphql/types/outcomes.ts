@@ -25,7 +25,7 @@ type Later<T> = () => Promise<T | null> | T | null;
 
 const AS_IT_STANDS = 'as it stands now, which a dry run has not changed';
 
-@ObjectType({ description: 'What every change says.' })
+@ObjectType({ simpleResolvers: true, description: 'What every change says.' })
 abstract class OutcomeType {
   @AccessRule('filtered')
   @Field(() => AccountNode, { nullable: true, description: `The account concerned, ${AS_IT_STANDS}.` })

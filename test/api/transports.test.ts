@@ -1,0 +1,60 @@
+import { createHash } from 'node:crypto';
+import { createClient } from 'graphql-sse';
+import { startSampleFarm } from '../support/farm';
+
+let farm;
+beforeAll(async () => (farm = await startSampleFarm()));
+
+async function send(body, url = farm.url) {
+  const headers = { 'content-type': 'application/json' };
+  const response = await fetch(`${url}/graphql`, { method: 'POST', headers, body: JSON.stringify(body) });
+  return response.json();
+}
+const codeOf = ({ errors }) => errors[0].extensions.code;
+const hashed = (query) => ({
+  persistedQuery: { version: 1, sha256Hash: createHash('sha256').update(query).digest('hex') },
+});
+const COSTLY = 'query ($n: Int!) { wikis(first: $n) { nodes { accounts(first: $n) { nodes { name } } } } }';
+
+test('a persisted query is asked for once, and then meets the same limits as its text', async () => {
+  const extensions = hashed(COSTLY);
+  expect(codeOf(await send({ extensions, variables: { n: 1 } }))).toBe('PERSISTED_QUERY_NOT_FOUND');
+  const answer = await send({ query: COSTLY, extensions, variables: { n: 1 } });
+  expect(answer.data.wikis.nodes).toHaveLength(1);
+  expect(await send({ extensions, variables: { n: 1 } })).toEqual(answer);
+  expect(codeOf(await send({ extensions, variables: { n: 500 } }))).toBe('LIMIT_EXCEEDED');
+});
+
+test('a batch is answered in order, under one cost limit and a most of 20', async () => {
+  const wiki = (id) => ({ query: `{ wiki(id: "${id}") { id } }` });
+  expect(await send([wiki('enwiki'), wiki('dewiki')])).toEqual(
+    ['enwiki', 'dewiki'].map((id) => ({ data: { wiki: { id } } })),
+  );
+  const half = { query: COSTLY, variables: { n: 230 } };
+  expect((await send(half)).errors).toBeUndefined();
+  expect(codeOf(await send([half, half]))).toBe('LIMIT_EXCEEDED');
+  expect(codeOf(await send(Array(21).fill(wiki('enwiki'))))).toBe('LIMIT_EXCEEDED');
+});
+
+test('each operation of a batch counts towards the rate', async () => {
+  const limited = await startSampleFarm({ env: { WIKIRIGHTS_RATE_LIMIT: '5' } });
+  const batch = Array(4).fill({ query: '{ __typename }' });
+  expect(await send(batch, limited.url)).toHaveLength(4);
+  expect(codeOf(await send(batch, limited.url))).toBe('RATE_LIMITED');
+});
+
+test('an event stream gives what its caller may see', async () => {
+  const { logCursor } = await farm.anonymous.ask('{ logCursor }');
+  const firstWiki = async (headers) => {
+    const client = createClient({ url: `${farm.url}/graphql`, headers, retryAttempts: 0 });
+    const query = `subscription { logEvents(after: "${logCursor}", filter: { kinds: [NEW_ACCOUNT] }) { wiki { id } } }`;
+    for await (const { data } of client.iterate({ query })) return data.logEvents.wiki.id;
+  };
+  const seen = Promise.all([firstWiki({}), firstWiki({ authorization: `Bearer ${farm.operator.token}` })]);
+  const changes = [
+    ['createAccount', { wiki: 'boardwiki', name: 'Newcomer' }],
+    ['createUser', { wiki: 'enwiki', name: 'Other newcomer' }],
+  ];
+  for (const [field, input] of changes) expect((await farm.operator.change(field, input)).refusals).toEqual([]);
+  expect(await seen).toEqual(['enwiki', 'boardwiki']);
+});
