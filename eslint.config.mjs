@@ -42,7 +42,7 @@ const layers = Object.entries(RANKS).flatMap(([layer, rank]) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', 'console/schema.d.ts'] },
+  { ignores: ['dist', 'coverage', 'console/schema.d.ts', 'examples/*/{dist,src/gql,relay/__generated__}'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['test/**'], extends: [tseslint.configs.recommended], languageOptions: { globals: globals.jest } },
@@ -55,6 +55,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
+  { files: ['examples/**/*.{ts,tsx}'], extends: [tseslint.configs.recommended] },
   ...layers,
   {
     // GraphQL's types refer to each other, as the schema does.
