@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import cors from '@fastify/cors';
 import websocket from '@fastify/websocket';
 import Fastify, { LogController, type FastifyError, type FastifyInstance } from 'fastify';
@@ -132,6 +132,11 @@ export async function startServer(
   app.get('/readyz', () => gateway.head().then(() => ({ status: 'ready' })));
   app.get('/metrics', (_request, reply) => (void reply.type(metrics.registry.contentType), readMetrics()));
 
+  const connections = new Set<Socket>();
+  app.server.on('connection', (socket: Socket) =>
+    connections.add(socket.once('close', () => connections.delete(socket))),
+  );
+
   await app.listen({ host, port }).catch(async (error: unknown) => {
     await app.close();
     throw error;
@@ -143,6 +148,8 @@ export async function startServer(
     async drain() {
       draining = true;
       streams.close();
+      // Node waits for a connection that has sent nothing, and clients open those ahead of need.
+      for (const socket of connections) if (socket.bytesRead === 0) socket.destroy();
       await app.close();
       await stopBackgroundJobs();
     },
