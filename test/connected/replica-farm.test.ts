@@ -192,6 +192,16 @@ needing(['TEST_MARIADB_URL'], 'replicas of a farm with CentralAuth', () => {
     expect(await setAsideOn(farm, 'meta')).toEqual([expect.stringContaining(cause)]);
   });
 
+  test('a global block on a hidden user, which only the API lists, does not put the replica in doubt', async () => {
+    const farm = await start();
+    farm.standIn.globalBlock('meta', 'Steward', 'Bot 2');
+    farm.standIn.setStatus('meta', 'Steward', 'Bot 2', { locked: true, hidden: 'lists' });
+    await farm.replica.replicate();
+    wait(BOUND_SECONDS - 200);
+    await farm.sync('meta');
+    expect(await setAsideOn(farm, 'meta')).toEqual([]);
+  });
+
   test("a lock that reaches CentralAuth's replica after its log entry is not missed", async () => {
     const farm = await start();
     const locked = async () =>

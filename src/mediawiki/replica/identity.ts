@@ -47,10 +47,10 @@ export async function whySharedAreBehind(copy: WikiSource, site: Site, maxLagMs:
   const name = locks.sort((a, b) => b.at - a.at).find(({ target }) => target !== null)?.target;
   const users = name ? await Promise.all(sources.map((source) => source.globalUser(name))) : [];
   if (users[0]?.locked !== users[1]?.locked) return "CentralAuth's database lacks the latest lock";
-  const blocks = globalBlocking
-    ? await Promise.all(sources.map((source) => source.globalBlocksBefore(settled, 1)))
-    : [];
-  return blocks[0]?.[0]?.startedAt === blocks[1]?.[0]?.startedAt
-    ? null
-    : "GlobalBlocking's database lacks the latest block";
+  const blocks = globalBlocking ? await copy.current.globalBlocksBefore(settled, 20) : [];
+  // The API also lists blocks on hidden users, and under names that have since changed.
+  const visible = await copy.globalUsers(blocks.flatMap(({ user }) => user ?? []));
+  const latest = blocks.find(({ user }) => user === null || visible.get(user));
+  if (!latest || (await copy.globalBlocksById([latest.id])).length > 0) return null;
+  return "GlobalBlocking's database lacks the latest block";
 }
