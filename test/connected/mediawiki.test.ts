@@ -45,9 +45,9 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
   test("labels are the wiki's own messages, and an account that is not stored is found by its id", async () => {
     const { group, right } = await api.wiki(
       'local',
-      'group(name: "bureaucrat") { label(language: "fr") } right(name: "delete") { description(language: "de") }',
+      'group(name: "bureaucrat") { label(language: "fr") } right(name: "delete") { label(language: "de") }',
     );
-    expect([group.label, right.description]).toEqual(['Bureaucrates', 'Seiten löschen']);
+    expect([group.label, right.label]).toEqual(['Bureaucrates', 'Seiten löschen']);
     const { id } = await api.account('local', 'Tester 0', 'id');
     const { node, people } = await api.ask(
       'query ($id: ID!) { node(id: $id) { ... on Account { name } } people(prefix: "Old") { nodes { name } } }',
