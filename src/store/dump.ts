@@ -43,7 +43,7 @@ const ADDED_IN_FORMAT_2: Record<string, DumpRow> = {
 const ADDED_IN_FORMAT_3: Record<string, DumpRow> = {
   wiki: { loading: 0, revision: 0 },
   block: { remoteId: null },
-  sync_state: { pass: null, logBasis: null, logsReadAt: null, usersDueAt: null },
+  sync_state: { pass: null, logBasis: null, logsReadAt: null, usersDueAt: null, doubtedAt: null },
 };
 
 export function upgradeDumpRow(format: number, table: string, row: DumpRow): DumpRow {
