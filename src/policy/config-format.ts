@@ -7,7 +7,12 @@ export const wikiId = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'a wiki id is up to 64 letters, digits, dots, hyphens and underscores');
 
-const setName = z.string().trim().min(1).max(255);
+const setName = z
+  .string()
+  .trim()
+  .min(1)
+  .max(255)
+  .regex(/^\P{Cs}*$/u, 'the name of a wiki set is not valid Unicode');
 
 const webAddress = z
   .url({ protocol: /^https?$/, error: 'expected an http or https address' })

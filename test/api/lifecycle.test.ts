@@ -150,6 +150,12 @@ onEachDatabase('blocks, locks, names and definitions', (database) => {
     expect(await refusals(steward, 'renameUser', { user, newName: 'Sample Bot' })).toEqual(['NAME_TAKEN']);
   });
 
+  test('the name of a wiki set must be valid Unicode', async () => {
+    expect(await refusals(steward, 'defineWikiSet', { name: '\ud800', type: 'OPT_IN', wikis: [] })).toEqual([
+      'INVALID_INPUT',
+    ]);
+  });
+
   test('a new name must be valid and free, and anyone may make their own account on another wiki', async () => {
     for (const [name, code] of [
       ['sample_Bot', 'NAME_TAKEN'],
