@@ -24,6 +24,7 @@ import { selectBlocksById, selectBlocksCovering, selectBlocksOn } from './blocks
 import { addOwners, selectDefinitions, selectMembers, selectUser, selectUsersBy } from './central';
 import type { Database } from './database';
 import { accountDirectory, userDirectory } from './directory';
+import { Fallback } from './fallback';
 import { GlobalBlockTable } from './global-blocks';
 import { ReplicaError, type Priority } from './host';
 import { whyNotACopy, whySharedAreBehind } from './identity';
@@ -38,6 +39,7 @@ const PEOPLE_AT_ONCE = 2000;
 /** A wiki, read from a database replica. Its policy and its pages come from the API, and so does all else while the replica cannot answer. */
 export class ReplicaSource implements WikiSource {
   readonly authenticated: boolean;
+  private readonly fallback: Fallback;
 
   constructor(
     private readonly replicas: Replicas,
@@ -46,6 +48,7 @@ export class ReplicaSource implements WikiSource {
     private readonly priority: Priority,
   ) {
     this.authenticated = api.authenticated;
+    this.fallback = new Fallback(replicas, wiki, priority);
   }
 
   get current(): WikiSource {
@@ -54,49 +57,6 @@ export class ReplicaSource implements WikiSource {
 
   forSync(setAside: (item: SetAside) => void): WikiSource {
     return new ReplicaSource(this.replicas, this.wiki, this.api.forSync(setAside), this.priority);
-  }
-
-  /** Undefined if the replica cannot answer. The shared databases are trusted only beside a wiki's own. */
-  private async attempt<T>(
-    part: Part,
-    read: (db: Database) => Promise<T>,
-    priority = this.priority,
-  ): Promise<T | undefined> {
-    const { replica, centralAuth, globalBlocking } = this.wiki.document.reported ?? {};
-    if (replica !== true || (part !== 'wiki' && !centralAuth) || (part === 'globalBlocking' && !globalBlocking))
-      return undefined;
-    try {
-      return await read(await this.replicas.open(this.wiki, part, priority));
-    } catch (error) {
-      if (!(error instanceof ReplicaError)) throw error;
-      this.replicas.noteFailure(this.wiki, part, error);
-      return undefined;
-    }
-  }
-
-  private async either<T>(
-    part: Part,
-    read: (db: Database) => Promise<T | undefined>,
-    fromApi: () => Promise<T>,
-  ): Promise<T> {
-    const found = await this.attempt(part, read);
-    return found === undefined ? fromApi() : found;
-  }
-
-  /** `fromApi` takes over from the last page that the replica gave. */
-  private async *inPages<T>(
-    read: (db: Database) => AsyncIterator<T>,
-    fromApi: (last: T | undefined) => AsyncIterable<T>,
-  ): AsyncGenerator<T> {
-    let pages: AsyncIterator<T> | undefined;
-    let last: T | undefined;
-    for (;;) {
-      const next = await this.attempt('wiki', (db) => (pages ??= read(db)).next());
-      if (!next) break;
-      if (next.done) return;
-      yield (last = next.value);
-    }
-    yield* fromApi(last);
   }
 
   private tables(db: Database): WikiTables {
@@ -163,13 +123,13 @@ export class ReplicaSource implements WikiSource {
   }
 
   async batchSizes(): Promise<BatchSizes> {
-    const fallback = await this.api.batchSizes();
+    const fromApi = await this.api.batchSizes();
     const size = (part: Part, most: number): Promise<number | undefined> =>
-      this.attempt(part, () => Promise.resolve(most));
+      this.fallback.attempt(part, () => Promise.resolve(most));
     return {
-      users: (await size('centralAuth', PEOPLE_AT_ONCE)) ?? fallback.users,
+      users: (await size('centralAuth', PEOPLE_AT_ONCE)) ?? fromApi.users,
       activity:
-        (await size('wiki', this.replicas.learntOf(this.wiki).activityAtOnce ?? PEOPLE_AT_ONCE)) ?? fallback.activity,
+        (await size('wiki', this.replicas.learntOf(this.wiki).activityAtOnce ?? PEOPLE_AT_ONCE)) ?? fromApi.activity,
     };
   }
 
@@ -182,17 +142,21 @@ export class ReplicaSource implements WikiSource {
             !whyUnpredictable(this.tables(db), this.replicas.learntOf(this.wiki).samples),
           );
     return (
-      (await this.attempt(of === 'users' ? 'centralAuth' : 'wiki', (db) => Promise.resolve(make(db)), 'list')) ?? null
+      (await this.fallback.attempt(
+        of === 'users' ? 'centralAuth' : 'wiki',
+        (db) => Promise.resolve(make(db)),
+        'list',
+      )) ?? null
     );
   }
 
   async *changesSince(since: Instant, wanted: ChangesWanted): AsyncGenerator<Changes> {
-    const definitions = wanted.definitions ? await this.attempt('centralAuth', selectDefinitions) : undefined;
+    const definitions = wanted.definitions ? await this.fallback.attempt('centralAuth', selectDefinitions) : undefined;
     // Without CentralAuth's replica, the API would be asked for the definitions in every round.
     const pages =
       wanted.definitions && !definitions
         ? this.api.changesSince(since, wanted)
-        : this.inPages(
+        : this.fallback.inPages(
             (db) => this.logs(db).changesSince(since, wanted.activity),
             (last) => this.api.changesSince(last?.upTo ?? since, wanted),
           );
@@ -200,7 +164,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   holders(groups: readonly string[], position: string | null): AsyncIterable<Listed[]> {
-    return this.inPages(
+    return this.fallback.inPages(
       (db) => selectHolders(this.tables(db), groups, position),
       () => this.api.holders(groups, position),
     );
@@ -218,14 +182,14 @@ export class ReplicaSource implements WikiSource {
     const { centralAuth, wikiId = '' } = this.wiki.document.reported ?? {};
     if (
       centralAuth &&
-      !(await this.attempt('centralAuth', (central) => addOwners(central, wikiId, rows).then(() => true)))
+      !(await this.fallback.attempt('centralAuth', (central) => addOwners(central, wikiId, rows).then(() => true)))
     )
       return undefined;
     return withRights(tables, learnt.samples, rows, (names) => this.api.accounts(names));
   }
 
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => this.accountsBy(db, 'user_name', names),
       () => this.api.accounts(names),
@@ -233,7 +197,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   accountsById(ids: readonly number[]): Promise<Map<string, RemoteAccount>> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => this.accountsBy(db, 'user_id', ids),
       () => this.api.accountsById(ids),
@@ -242,7 +206,7 @@ export class ReplicaSource implements WikiSource {
 
   lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>> {
     const names = accounts.map(({ name }) => name);
-    return this.either(
+    return this.fallback.either(
       'wiki',
       async (db) => selectActivity(db, names, await this.logs(db).publicTypes()),
       // A batch of the replica's size would cost thousands of requests. The next try takes a smaller one.
@@ -255,7 +219,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   blocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => selectBlocksOn(this.tables(db), targets),
       () => this.api.blocksOn(targets),
@@ -263,7 +227,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   blocksCovering(address: string): Promise<RemoteBlock[]> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => selectBlocksCovering(this.tables(db), address),
       () => this.api.blocksCovering(address),
@@ -271,7 +235,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   blocksById(ids: readonly number[]): Promise<RemoteBlock[]> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => selectBlocksById(this.tables(db), ids),
       () => this.api.blocksById(ids),
@@ -302,8 +266,10 @@ export class ReplicaSource implements WikiSource {
     const fits = (db: Database): boolean =>
       db.has('globalblocks.gb_target_central_id') || !this.wiki.document.reported?.features?.includes('bgtargets');
     const fromTables = (central: Database): Promise<RemoteBlock[] | undefined> =>
-      this.attempt('globalBlocking', async (db) => (fits(db) ? read(new GlobalBlockTable(db, central)) : undefined));
-    return this.either('centralAuth', fromTables, fromApi);
+      this.fallback.attempt('globalBlocking', async (db) =>
+        fits(db) ? read(new GlobalBlockTable(db, central)) : undefined,
+      );
+    return this.fallback.either('centralAuth', fromTables, fromApi);
   }
 
   globalBlocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
@@ -328,14 +294,14 @@ export class ReplicaSource implements WikiSource {
   }
 
   log(name: LogName, since: Instant | null): AsyncIterable<RemoteLogEntry[]> {
-    return this.inPages(
+    return this.fallback.inPages(
       (db) => this.logs(db).from(LOG_TYPES[name], since),
       (last) => this.api.log(name, last?.at(-1)?.at ?? since),
     );
   }
 
   logsAt(at: Instant): Promise<RemoteLogEntry[]> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => this.logs(db).at(at),
       () => this.api.logsAt(at),
@@ -343,7 +309,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   logBefore(name: LogName, at: Instant): Promise<RemoteLogEntry[]> {
-    return this.either(
+    return this.fallback.either(
       'wiki',
       (db) => this.logs(db).before(LOG_TYPES[name], at),
       () => this.api.logBefore(name, at),
@@ -353,21 +319,21 @@ export class ReplicaSource implements WikiSource {
   logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]> {
     const read = (db: Database): Promise<RemoteLogEntry[]> =>
       this.logs(db).about(LOG_TYPES[name], loggedTitle(name, target, targetWiki));
-    return this.either('wiki', read, () => this.api.logAbout(name, target, targetWiki));
+    return this.fallback.either('wiki', read, () => this.api.logAbout(name, target, targetWiki));
   }
 
   definitions(): Promise<Definitions> {
-    return this.either('centralAuth', selectDefinitions, () => this.api.definitions());
+    return this.fallback.either('centralAuth', selectDefinitions, () => this.api.definitions());
   }
 
   globalMembers(groups: readonly string[]): Promise<Map<string, RemoteUser>> {
     const read = async (db: Database): Promise<Map<string, RemoteUser>> =>
       new Map((await selectMembers(db, groups)).map((user) => [user.name, user]));
-    return this.either('centralAuth', read, () => this.api.globalMembers(groups));
+    return this.fallback.either('centralAuth', read, () => this.api.globalMembers(groups));
   }
 
   globalUser(name: string): Promise<RemoteUser | null> {
-    return this.either(
+    return this.fallback.either(
       'centralAuth',
       (db) => selectUser(db, name),
       () => this.api.globalUser(name),
@@ -375,7 +341,7 @@ export class ReplicaSource implements WikiSource {
   }
 
   globalUserById(id: number): Promise<RemoteUser | null> {
-    return this.either(
+    return this.fallback.either(
       'centralAuth',
       (db) => selectUser(db, id),
       () => this.api.globalUserById(id),
@@ -387,6 +353,6 @@ export class ReplicaSource implements WikiSource {
       const found = new Map((await selectUsersBy(db, 'gu_name', names)).map((user) => [user.name, user]));
       return new Map(names.map((name) => [name, found.get(name) ?? null]));
     };
-    return this.either('centralAuth', read, () => this.api.globalUsers(names));
+    return this.fallback.either('centralAuth', read, () => this.api.globalUsers(names));
   }
 }
