@@ -57,9 +57,10 @@ export function costOf(
     Object.entries(variables).map(([name, value]) => [name, longestList(value, VALUE_DEPTH - 1)]),
   );
   let longest = 0;
-  let extra = 0;
 
-  const times = (node: FieldNode, field: GraphQLField<unknown, unknown>): number => {
+  /** How many items a field's arguments ask for, and what they add to its own cost. */
+  const asked = (node: FieldNode, field: GraphQLField<unknown, unknown>): { count: number; extra: number } => {
+    let extra = 0;
     const costWith = field.extensions.costWith as { arguments: string[]; cost: number } | undefined;
     let count: number | undefined;
     for (const { name, defaultValue } of field.args) {
@@ -74,7 +75,8 @@ export function costOf(
       if (value < 0) throw new InputError(`\`${name}\` cannot be negative.`);
       longest = Math.max(longest, (count = value));
     }
-    return count ?? (isListType(getNullableType(field.type)) ? Number(field.extensions.size ?? ASSUMED_SIZE) : 1);
+    count ??= isListType(getNullableType(field.type)) ? Number(field.extensions.size ?? ASSUMED_SIZE) : 1;
+    return { count, extra };
   };
 
   /** `page` is the size of the page that these fields describe: it multiplies `nodes` and `edges` alone. */
@@ -94,9 +96,8 @@ export function costOf(
       const field = isObjectType(type) || isInterfaceType(type) ? type.getFields()[node.name.value] : undefined;
       total += node.name.value === '__schema' ? 20_000 : Number(field?.extensions.cost ?? 1);
       if (!field) continue;
-      extra = 0;
-      const count =
-        type?.name.endsWith('Connection') && /^(?:nodes|edges)$/.test(field.name) ? page : times(node, field);
+      const isPage = type?.name.endsWith('Connection') && /^(?:nodes|edges)$/.test(field.name);
+      const { count, extra } = isPage ? { count: page, extra: 0 } : asked(node, field);
       total += extra;
       const inner = getNamedType(field.type);
       if (node.selectionSet)

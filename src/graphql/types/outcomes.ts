@@ -24,6 +24,7 @@ export abstract class ChangeInput {
 type Later<T> = () => Promise<T | null> | T | null;
 
 const AS_IT_STANDS = 'as it stands now, which a dry run has not changed';
+const USER_CONCERNED = `The global user concerned, or the account's, ${AS_IT_STANDS}.`;
 
 @ObjectType({ simpleResolvers: true, description: 'What every change says.' })
 abstract class OutcomeType {
@@ -64,7 +65,7 @@ export class ChangePayload extends OutcomeType {
   @AccessRule('filtered')
   @Field(() => UserNode, {
     nullable: true,
-    description: `The global user concerned, or the account's, ${AS_IT_STANDS}.`,
+    description: USER_CONCERNED,
   })
   user?: Later<UserNode>;
 
@@ -120,7 +121,7 @@ class BulkItemType extends OutcomeType {
   @AccessRule('filtered')
   @Field(() => UserNode, {
     nullable: true,
-    description: `The global user concerned, or the account's, ${AS_IT_STANDS}.`,
+    description: USER_CONCERNED,
   })
   globalUser?: Later<UserNode>;
   @AccessRule('open')
