@@ -36,12 +36,14 @@ policies:
       sysop:
         label: Administrators
         description: Chosen by the community to delete, protect and block.
+        discussionSeconds: &sevenDays 604800
         rights: [abusefilter-revert, apihighlimits, autoconfirmed, autopatrol, block, blockemail, browsearchive, collectionsaveascommunitypage, delete, deletedhistory, deletedtext, deleterevision, editinterface, editprotected, editsemiprotected, editsitecss, editsitejs, editusercss, edituserjs, import, ipblock-exempt, markbotedits, massmessage, move, move-subpages, movefile, noratelimit, override-antispoof, patrol, protect, proxyunbannable, reupload, rollback, skipcaptcha, suppressredirect, tboverride, undelete, unwatchedpages, upload]
         add: [ipblock-exempt]
         remove: [ipblock-exempt]
       bureaucrat:
         label: Bureaucrats
         description: They appoint administrators, bureaucrats and bots. The group does not make one an administrator.
+        discussionSeconds: *sevenDays
         rights: [move-subpages, noratelimit, suppressredirect, tboverride]
         add: [bot, bureaucrat, sysop]
         remove: [bot]

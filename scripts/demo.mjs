@@ -10,7 +10,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { PRESETS, sampleFarm } from './sample-farm.cjs';
 
-const ROLES = ['Sample Sysop', 'Sample Bureaucrat', 'Sample Steward'];
+const ROLES = ['Sample Editor', 'Sample Sysop', 'Sample Bureaucrat', 'Sample Steward'];
 const main = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
 
 async function isFree(port) {

@@ -140,6 +140,8 @@ function sampleFarm(now = Date.now()) {
       person('News Keeper', [account('newswiki', [held('sysop', 400), held('bureaucrat', 400)])]),
       person('Board Secretary', [account('boardwiki', [held('sysop', 400), held('bureaucrat', 400)])]),
       person('Board Member', [account('boardwiki')]),
+      person('Keen Patroller', [account('enwiki'), account('smallwiki')]),
+      person('Admin Candidate', [account('enwiki')]),
       ...administrators,
     ],
     blocks: [
@@ -153,6 +155,40 @@ function sampleFarm(now = Date.now()) {
         autoblock: true,
       },
       { wiki: 'enwiki', ip: '198.51.100.0/24', reason: 'A school', anonOnly: true, allowOwnTalk: true },
+    ],
+    requests: [
+      {
+        wiki: 'enwiki',
+        user: 'Keen Patroller',
+        add: [{ group: 'rollbacker' }],
+        reason: 'I undo vandalism every day, and rollback would make that quicker.',
+        createdAt: inDays(-1),
+      },
+      {
+        wiki: 'enwiki',
+        user: 'Admin Candidate',
+        by: 'Sample Sysop',
+        add: [{ group: 'sysop' }],
+        reason: 'Five years of careful work, and a good record in deletion discussions.',
+        createdAt: inDays(-9),
+        acceptedAt: inDays(-8),
+        comments: [
+          { user: 'Sample Sysop', at: inDays(-8), stance: 'support', text: 'As nominator.' },
+          { user: 'Sample Checkuser', at: inDays(-7), stance: 'oppose', text: 'What would you use the tools for?' },
+          { user: 'Admin Candidate', at: inDays(-6), text: 'Mostly the backlog of proposed deletions.' },
+          { user: 'Sample Checkuser', at: inDays(-5), stance: 'support', text: 'That answers it.' },
+          { user: 'Sample Administrator 1', at: inDays(-4), stance: 'support' },
+          { user: 'Sample Administrator 3', at: inDays(-3), stance: 'oppose', text: 'Too little article work.' },
+        ],
+      },
+      {
+        wiki: 'smallwiki',
+        user: 'Keen Patroller',
+        add: [{ group: 'sysop', expiry: '1 year' }],
+        reason: 'The wiki has no administrator, and spam is piling up.',
+        createdAt: inDays(-10),
+        comments: [{ user: 'Global Helper', at: inDays(-9), stance: 'support', text: 'They tag most of it already.' }],
+      },
     ],
   };
 }

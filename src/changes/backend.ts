@@ -13,7 +13,7 @@ import type { GroupChange } from './request';
 /** The caller's account on the wiki whose authority they use. */
 export interface ActingAccount extends BlockingPerformer {
   account: Account;
-  /** On a connected wiki, the rights that the grants of the caller's credential leave them. */
+  /** The rights that the caller's credential leaves them: the wiki's own on a connected wiki, or else a narrowed token. */
   credentialRights?: readonly string[];
 }
 

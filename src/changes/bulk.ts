@@ -125,7 +125,7 @@ async function finish(
   for (const [position, [index, change]] of open.entries()) {
     const resumption = { askedAt: progress.at, retry };
     progress.outcomes[index] = asGroupOutcome(
-      await runConnected(session, options, (backend) => changeGroupsOn(backend, change, resumption)),
+      await runConnected(session, options, (backend) => changeGroupsOn(backend, change, { resumption })),
     );
     if (record)
       await session.context.gateway.store.writeWithoutRevision((tx) =>

@@ -21,6 +21,12 @@ export interface Resumption {
   retry: boolean;
 }
 
+export interface ChangeExtras {
+  resumption?: Resumption;
+  /** Runs once the performer is known to have the authority, before anything is written or sent. It can refuse. */
+  admit?(by: ActingAccount, target: { remoteId: number | null }): Promise<void> | void;
+}
+
 /** Durations count from when the change was first asked for, and on a retry a group that is gone is no fault. */
 function resumed(request: GroupChange, held: readonly Membership[], resumption?: Resumption): GroupChange {
   if (!resumption) return request;
@@ -36,13 +42,13 @@ async function changeLocal(
   backend: ChangeBackend,
   id: string,
   given: GroupChange,
-  resumption?: Resumption,
+  extras: ChangeExtras,
 ): Promise<GroupOutcome> {
   if (given.via && given.via !== 'LOCAL' && given.via !== 'INTERWIKI')
     refuse('INVALID_INPUT', `\`via\` is LOCAL or INTERWIKI. ${given.via} changes no local group.`);
   const wiki = await backend.openWiki(id, given.via !== 'LOCAL');
   const target = await backend.account(wiki, given.user);
-  const request = resumed(given, target.permissions.memberships, resumption);
+  const request = resumed(given, target.permissions.memberships, extras.resumption);
   const { local, central } = await backend.groupPerformers(target, request);
 
   const { context } = backend;
@@ -54,11 +60,12 @@ async function changeLocal(
     userRightsPage(target.record.name + (each === central ? `@${wiki.document.reported?.wikiId}` : ''), backend.reason);
   if (!authority || !by) {
     // A credential that lacks `userrights` is a better explanation than "none of your groups allows it".
-    const narrowed = [local, central].find((each) => each?.permissions.has('userrights'));
+    const narrowed = [local, central].find((each) => each?.account.permissions.has('userrights'));
     if (narrowed && decision.refusals.some(({ code }) => code === 'NOT_PERMITTED'))
       requireGrants(narrowed, ['userrights'], pageFor(narrowed));
     throw new Refusal(decision.refusals);
   }
+  await extras.admit?.(by, target.record);
   if (decision.steps.length === 0) return outcomeOf(decision);
   if (authority === 'INTERWIKI') {
     requireGrants(by, ['userrights-interwiki'], pageFor(by));
@@ -69,18 +76,21 @@ async function changeLocal(
   return backend.applyGroups(by, target, { ...decision, authority });
 }
 
-async function changeGlobal(
-  backend: ChangeBackend,
-  given: GroupChange,
-  resumption?: Resumption,
-): Promise<GroupOutcome> {
+async function changeGlobal(backend: ChangeBackend, given: GroupChange, extras: ChangeExtras): Promise<GroupOutcome> {
   const central = await backend.openCentralWiki();
   const by = await backend.performer(central);
   const user = await backend.user(given.user);
 
-  const decision = decideGlobalChange(central, by, user, resumed(given, user.memberships, resumption), backend.now);
+  const decision = decideGlobalChange(
+    central,
+    by,
+    user,
+    resumed(given, user.memberships, extras.resumption),
+    backend.now,
+  );
   const { authority } = decision;
   if (!authority || !by) throw new Refusal(decision.refusals);
+  await extras.admit?.(by, user);
   if (decision.steps.length === 0) return outcomeOf(decision);
   requireGrants(by, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
   decision.warnings.push(...(await globalManagerWarnings(backend.context, central, user, decision.after)));
@@ -91,11 +101,11 @@ async function changeGlobal(
 export function changeGroupsOn(
   backend: ChangeBackend,
   request: GroupChange,
-  resumption?: Resumption,
+  extras: ChangeExtras = {},
 ): Promise<GroupOutcome> {
   return typeof request.wiki === 'string'
-    ? changeLocal(backend, request.wiki, request, resumption)
-    : changeGlobal(backend, request, resumption);
+    ? changeLocal(backend, request.wiki, request, extras)
+    : changeGlobal(backend, request, extras);
 }
 
 /** What the target holds, as far as the caller may know. */

@@ -28,6 +28,7 @@ export function defineGlobalGroup(
         label: kept(request.label, before?.label),
         description: kept(request.description, before?.description),
         automatic: before?.automatic,
+        discussionSeconds: kept(request.discussionSeconds, before?.discussionSeconds),
         wikiSet: kept(request.wikiSet, before?.wikiSet),
       },
       'input',

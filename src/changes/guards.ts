@@ -9,10 +9,13 @@ import { pointingTo, type SpecialPage } from './special-pages';
 /** As in MediaWiki. */
 const MOST_REASON_CHARACTERS = 500;
 
+export function checkText(noun: string, text: string, mostCharacters: number): void {
+  if ([...text].length > mostCharacters) refuse('INVALID_INPUT', `A ${noun} has at most ${mostCharacters} characters.`);
+  if (/\p{Cs}/u.test(text)) refuse('INVALID_INPUT', `The ${noun} is not valid Unicode.`);
+}
+
 export function checkReason({ reason: text }: ChangeOptions): void {
-  if ([...text].length > MOST_REASON_CHARACTERS)
-    refuse('INVALID_INPUT', `A reason has at most ${MOST_REASON_CHARACTERS} characters.`);
-  if (/\p{Cs}/u.test(text)) refuse('INVALID_INPUT', 'The reason is not valid Unicode.');
+  checkText('reason', text, MOST_REASON_CHARACTERS);
 }
 
 /** Refuses a caller with no token, or a read-only one. It looks nothing up, so it tells nothing of the target. */
@@ -38,7 +41,7 @@ export function requireGrants(
   const refusal = reason('CREDENTIAL_TOO_NARROW', `You hold ${right}, but this credential's grants leave it out.`, {
     right,
   });
-  throw new Refusal([page ? pointingTo(refusal, account.wiki, page) : refusal]);
+  throw new Refusal([page && account.wiki.connected ? pointingTo(refusal, account.wiki, page) : refusal]);
 }
 
 /** The caller's account on the wiki, if it holds the right and is neither locked nor blocked. */
@@ -49,7 +52,7 @@ export async function requireRight(
   page?: SpecialPage,
 ): Promise<ActingAccount> {
   const by = await backend.performer(wiki);
-  const denials = rightDenials(wiki, by, right);
+  const denials = rightDenials(wiki, by && { ...by, permissions: by.account.permissions }, right);
   if (!by || denials.length > 0) throw new Refusal(denials);
   refuseIfAny(grantDenials(by));
   requireGrants(by, [right], page);

@@ -4,9 +4,9 @@ import { EffectivePermissions, newAccount } from '../policy/effective-permission
 import type { Wiki } from '../policy/farm';
 import type { Membership, UserFacts } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
-import { subjectOn } from '../queries/check';
 import { candidates } from '../queries/holders';
 import { scan } from '../queries/members';
+import { subjectOn } from '../queries/subject';
 
 const CENTRAL_RIGHTS = ['globalgrouppermissions', 'globalgroupmembership'];
 

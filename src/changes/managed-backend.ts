@@ -120,7 +120,9 @@ export class ManagedBackend implements ChangeBackend {
     const record = own && (await loaders.accounts.load(own));
     if (!record) return null;
     const account = new Account(wiki, record, now);
-    return { account, permissions: account.permissions, blocks: await this.context.blocks.onAccount(account) };
+    const credentialRights = access.caller.token?.rights ?? undefined;
+    const permissions = account.permissions.narrowedTo(credentialRights);
+    return { account, permissions, credentialRights, blocks: await this.context.blocks.onAccount(account) };
   }
 
   async groupPerformers({ wiki }: Account): Promise<GroupPerformers> {

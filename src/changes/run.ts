@@ -9,7 +9,7 @@ import { refused, type Outcome } from './outcome';
 import type { ChangeOptions, Requester } from './request';
 
 /** Turns refusals and a wiki's faults into an outcome. */
-async function attempt<T extends Outcome>(options: ChangeOptions, work: () => Promise<T>): Promise<T | Outcome> {
+export async function attempt<T extends Outcome>(options: ChangeOptions, work: () => Promise<T>): Promise<T | Outcome> {
   try {
     checkReason(options);
     const outcome = await work();

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { sha256 } from '../farm/caller';
+import { sha256, tokenOf, type Token } from '../farm/caller';
 import type { Gateway } from '../farm/gateway';
 import type { RequestContext } from '../farm/request-context';
 import { parseExpiry } from '../policy/expiry';
 import { InputError, quote } from '../policy/input-error';
 import { parseName } from '../policy/names';
 import { NOT_STORED } from '../store/people';
-import { addTokens, listTokens, revokeToken, type ListedToken } from '../store/tokens';
+import { addTokens, listTokens, revokeToken, type ListedToken, type TokenOwner } from '../store/tokens';
+import type { Transaction } from '../store/transaction';
 import { storeAccountOnDemand, storeUserOnDemand } from '../sync/refresh';
 
 export interface TokenOptions {
@@ -16,10 +17,8 @@ export interface TokenOptions {
   wikis?: string[];
 }
 
-type Owner = { userId: number | null; accountId: number | null };
-
 /** `Name` is a global user; `Name@wiki` is one account. */
-async function ownerOf(context: RequestContext, typed: string): Promise<Owner> {
+async function ownerOf(context: RequestContext, typed: string): Promise<TokenOwner> {
   const at = typed.lastIndexOf('@');
   const wiki = at > 0 ? context.farm.wikis.get(typed.slice(at + 1)) : undefined;
   const { name, problem } = parseName(wiki ? typed.slice(0, at) : typed);
@@ -37,7 +36,39 @@ async function ownerOf(context: RequestContext, typed: string): Promise<Owner> {
   return { accountId: null, userId: id === NOT_STORED ? await storeUserOnDemand(context, name) : id };
 }
 
-/** One token for each name, or one for the operator. Only their hashes are kept, so they are shown once. */
+/** What a new token may do, and for how long. */
+export type TokenTerms = Pick<Token, 'label' | 'readOnly' | 'wikis' | 'rights' | 'expiresAt' | 'origin' | 'parentId'>;
+
+export const MOST_LABEL_CHARACTERS = 255;
+
+/** Only a token's hash is kept, so its secret is shown once. */
+export async function mintTokens(
+  tx: Transaction,
+  owners: readonly TokenOwner[],
+  terms: TokenTerms,
+): Promise<{ secret: string; token: Token }[]> {
+  const { readOnly, wikis, rights } = terms;
+  const stored = {
+    ...terms,
+    readOnly: Number(readOnly),
+    wikis: wikis && JSON.stringify(wikis),
+    rights: rights && JSON.stringify(rights),
+  };
+  const secrets = owners.map(() => `wr_${randomBytes(32).toString('base64url')}`);
+  const rows = await addTokens(
+    tx,
+    owners.map((owner, index) => ({
+      ...stored,
+      ...owner,
+      hash: sha256(secrets[index] ?? ''),
+      createdAt: tx.now,
+      revokedAt: null,
+    })),
+  );
+  return rows.map((row, index) => ({ secret: secrets[index] ?? '', token: tokenOf(row) }));
+}
+
+/** One token for each name, or one for the operator. */
 export async function createTokens(
   gateway: Gateway,
   names: readonly string[] | 'operator',
@@ -49,27 +80,23 @@ export async function createTokens(
   if (expiry.problem !== undefined) throw new InputError(expiry.problem);
   const unknown = wikis?.find((id) => !context.farm.wikis.has(id));
   if (unknown !== undefined) throw new InputError(`There is no wiki ${quote(unknown)}.`);
-  if (label.length > 255) throw new InputError('A label has at most 255 characters.');
+  if (label.length > MOST_LABEL_CHARACTERS)
+    throw new InputError(`A label has at most ${MOST_LABEL_CHARACTERS} characters.`);
 
   const owners =
     names === 'operator'
       ? [{ userId: null, accountId: null }]
       : await Promise.all(names.map((name) => ownerOf(context, name)));
-  const minted = owners.map((owner) => ({ owner, secret: `wr_${randomBytes(32).toString('base64url')}` }));
-  await gateway.store.write((tx) => {
-    const common = {
-      label,
-      readOnly: Number(readOnly),
-      wikis: wikis ? JSON.stringify(wikis) : null,
-      createdAt: tx.now,
-      expiresAt: expiry.at,
-      revokedAt: null,
-    };
-    return addTokens(
-      tx,
-      minted.map(({ owner, secret }) => ({ ...common, ...owner, hash: sha256(secret) })),
-    );
-  });
+  const terms: TokenTerms = {
+    label,
+    readOnly,
+    wikis: wikis ?? null,
+    rights: null,
+    expiresAt: expiry.at,
+    origin: 'operator',
+    parentId: null,
+  };
+  const minted = await gateway.store.write((tx) => mintTokens(tx, owners, terms));
   return minted.map(({ secret }) => secret);
 }
 

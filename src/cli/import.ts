@@ -25,7 +25,7 @@ function listed({ count, first }: Sample, noun: string, verb: string): string[] 
 }
 
 function describe(summary: ImportSummary, files: number, dryRun: boolean): string[] {
-  const { changed, configuration, users, accounts, memberships, blocks, wikis, report } = summary;
+  const { changed, configuration, users, accounts, memberships, blocks, requests, wikis, report } = summary;
   const empty = report.emptyFiles.map((name) => `${name} has no rows.`);
   if (!changed)
     return [
@@ -38,6 +38,7 @@ function describe(summary: ImportSummary, files: number, dryRun: boolean): strin
     counted(accounts, 'account'),
     counted(memberships, 'membership'),
     counted(blocks, 'block'),
+    ...(requests > 0 ? [counted(requests, 'request')] : []),
   ];
   const done = (verb: string): string => (dryRun ? `would be ${verb}` : verb);
   return [

@@ -17,12 +17,14 @@ interface CreateOptions {
 }
 
 function columns(token: ListedToken): string[] {
-  const { id, name, wiki, readOnly, wikis, createdAt, expiresAt, revokedAt, label } = token;
+  const { id, name, wiki, readOnly, wikis, rights, createdAt, expiresAt, revokedAt, label } = token;
   return [
     String(id),
     name === null ? '(operator)' : wiki === null ? name : `${name}@${wiki}`,
     revokedAt !== null ? 'revoked' : inForce(token, Date.now()) ? 'active' : 'expired',
-    [readOnly ? 'read-only' : 'read-write', ...parseList(wikis)].join(' '),
+    [readOnly ? 'read-only' : 'read-write', ...parseList(wikis), ...(rights === null ? [] : ['(some rights)'])].join(
+      ' ',
+    ),
     formatInstant(createdAt - (createdAt % 1000)),
     expiresAt === null ? 'never' : formatInstant(expiresAt),
     label,

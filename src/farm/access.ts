@@ -33,13 +33,17 @@ export class Access {
   }
 
   private holds(wiki: Wiki | null, right: string): boolean {
-    if (!wiki) return false;
+    if (!wiki || !this.tokenUses(right)) return false;
     let permissions = this.permissionsByWiki.get(wiki);
     if (permissions === undefined) {
       const account = this.farm.wikis.get(wiki.id) === wiki ? this.accountOn(wiki) : null;
       this.permissionsByWiki.set(wiki, (permissions = account && new EffectivePermissions(wiki, account, this.now)));
     }
     return permissions !== null && lockDenials(permissions).length === 0 && permissions.has(right);
+  }
+
+  tokenUses(right: string): boolean {
+    return this.caller.token?.rights?.includes(right) ?? true;
   }
 
   private tokenCovers(wiki: Wiki | null): boolean {

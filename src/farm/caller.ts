@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Instant } from '../policy/model';
+import type { TokenRow } from '../store/entities';
 import {
   findAccountsById,
   findNamesakes,
@@ -11,9 +11,24 @@ import {
 import type { Db } from '../store/sql';
 import { findToken } from '../store/tokens';
 
+export interface Token extends Pick<
+  TokenRow,
+  'id' | 'hash' | 'label' | 'origin' | 'parentId' | 'userId' | 'accountId' | 'createdAt' | 'expiresAt'
+> {
+  readOnly: boolean;
+  /** The only wikis that it works on, and the only rights that it uses. Null is no limit. */
+  wikis: string[] | null;
+  rights: string[] | null;
+}
+
+export function tokenOf({ readOnly, wikis, rights, ...row }: TokenRow): Token {
+  const listed = (json: string | null): string[] | null => (json === null ? null : parseList(json));
+  return { ...row, readOnly: readOnly === 1, wikis: listed(wikis), rights: listed(rights) };
+}
+
 /** Whoever sent a request, as their token alone says. */
 export interface Caller {
-  token: { id: number; hash: string; readOnly: boolean; wikis: string[] | null; expiresAt: Instant | null } | null;
+  token: Token | null;
   operator: boolean;
   user: UserRecord | null;
   /** Set for a token of the form `Name@wiki`. */
@@ -35,8 +50,7 @@ export function sha256(text: string): string {
 export async function loadCaller(db: Db, hash: string): Promise<Caller | null> {
   const row = await findToken(db, hash);
   if (!row || row.revokedAt !== null) return null;
-  const wikis = row.wikis === null ? null : parseList(row.wikis);
-  const token = { id: row.id, hash, readOnly: row.readOnly === 1, wikis, expiresAt: row.expiresAt };
+  const token = tokenOf(row);
   if (row.accountId !== null) {
     const [account] = await findAccountsById(db, [row.accountId]);
     return account ? { ...ANONYMOUS, token, account, accounts: new Map([[account.wiki, account]]) } : null;

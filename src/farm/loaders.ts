@@ -11,7 +11,7 @@ import {
   type BlockPage,
   type BlockRecord,
 } from '../store/blocks';
-import { GLOBAL, type SyncStateRow } from '../store/entities';
+import { GLOBAL } from '../store/entities';
 import { countListings, listNames, type Listing, type ListPage } from '../store/lists';
 import { groupChangesOf, type GroupChangeRow } from '../store/log';
 import { findIntervals, haveUnknownStarts, holderKey, type GroupKey, type HolderKey } from '../store/memberships';
@@ -39,6 +39,7 @@ import {
   type SortedPage,
 } from '../store/sorted-lists';
 import type { Db } from '../store/sql';
+import type { SyncStateRow } from '../store/sync-entities';
 import { readSyncStates } from '../store/sync-state';
 
 export type Loader<Key, Value> = DataLoader<Key, Value, string>;
@@ -50,7 +51,7 @@ export function loader<Key, Value>(
   return new DataLoader(batch, { cacheKeyFn });
 }
 
-function loaderById<Row extends { id: number }>(
+export function loaderById<Row extends { id: number }>(
   find: (ids: readonly number[]) => Promise<Row[]>,
 ): Loader<number, Row | null> {
   return loader(async (ids: readonly number[]) => {

@@ -1,7 +1,7 @@
 import type { SetAside } from '../mediawiki/model';
 import type { LogName } from '../mediawiki/source';
 import type { Instant } from '../policy/model';
-import type { SyncStateRow } from '../store/entities';
+import type { SyncStateRow } from '../store/sync-entities';
 
 /** The logs that a pass can read from their start. */
 export type WholeLog = Extract<LogName, 'groups' | 'globalGroups' | 'locks' | 'globalBlocks'>;

@@ -3,7 +3,7 @@ import { formatInstant } from '../policy/dates';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
-import type { SyncStateRow } from '../store/entities';
+import type { SyncStateRow } from '../store/sync-entities';
 
 export function setAsideOf(state: SyncStateRow | undefined): SetAside[] {
   return state?.setAside ? (JSON.parse(state.setAside) as SetAside[]) : [];

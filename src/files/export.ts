@@ -1,14 +1,11 @@
 import { z } from 'zod';
 import { InputError } from '../policy/input-error';
 import type { EntityClass } from '../store/columns';
-import { checkDumpRow, dumpRows, restoreRows, upgradeDumpRow, type DumpRow } from '../store/dump';
+import { checkDumpRow, dumpRows, EXPORT_FORMAT, restoreRows, upgradeDumpRow, type DumpRow } from '../store/dump';
 import type { Store } from '../store/store';
 import { readRevision } from '../store/transaction';
 import { parseJson } from './documents';
 import { FileError, readLines, readStart, type TextFile } from './text';
-
-/** Raise it with any migration that changes a table, and keep reading the older ones. */
-const EXPORT_FORMAT = 3;
 
 const header = z.object({ wikirightsExport: z.number(), revision: z.number(), writtenAt: z.number() });
 const body = z.union([

@@ -15,6 +15,7 @@ import { meansForever, shiftBy } from '../policy/expiry';
 import { quote } from '../policy/input-error';
 import { SECOND, type Instant } from '../policy/model';
 import { attestationName, groupName, policyDocument, policyName } from '../policy/policy-format';
+import { REQUEST_LIMITS } from '../policy/requests';
 import { parseCopiedName } from './copied-names';
 
 export const FARM_FORMAT = 1;
@@ -146,6 +147,41 @@ export const blockEntry = z
   .refine(hasOneTarget, ONE_TARGET)
   .transform((block, context) => ({ ...block, expiresAt: toExpiry(block.expiresAt, block.startedAt, context) }));
 
+const requestText = z
+  .string()
+  .regex(/^\P{Cs}*$/u, 'it is not valid Unicode')
+  .refine(
+    (text) => [...text].length <= REQUEST_LIMITS.characters,
+    `a text has at most ${REQUEST_LIMITS.characters} characters`,
+  )
+  .default('');
+const requiredInstant = instant.pipe(z.number({ error: 'expected a date' }));
+
+/** A request that is still undecided. */
+export const requestEntry = z.strictObject({
+  wiki: wikiId.optional(),
+  user: userName,
+  by: userName.optional(),
+  add: z
+    .array(z.strictObject({ group: groupName, expiry: z.string().max(100).optional() }))
+    .max(REQUEST_LIMITS.groups)
+    .default([]),
+  remove: z.array(groupName).max(REQUEST_LIMITS.groups).default([]),
+  reason: requestText,
+  createdAt: requiredInstant,
+  acceptedAt: instant.default(null),
+  comments: z
+    .array(
+      z.strictObject({
+        user: userName,
+        at: requiredInstant,
+        text: requestText,
+        stance: z.enum(['support', 'oppose']).optional(),
+      }),
+    )
+    .default([]),
+});
+
 export const farmFile = z.strictObject({
   format: z.literal(FARM_FORMAT, {
     error: `a farm file begins with "format: ${FARM_FORMAT}", the only format that this version reads`,
@@ -160,12 +196,14 @@ export const farmFile = z.strictObject({
   users: z.array(z.unknown()).default([]),
   blocks: z.array(z.unknown()).default([]),
   globalBlocks: z.array(z.unknown()).default([]),
+  requests: z.array(z.unknown()).default([]),
 });
 
 export type FarmFile = z.output<typeof farmFile>;
 export type UserEntry = z.output<typeof userEntry>;
 export type AccountEntry = z.output<typeof accountEntry>;
 
+export type RequestEntry = z.output<typeof requestEntry>;
 export type BlockEntry = z.output<typeof blockEntry> | z.output<typeof globalBlockEntry>;
 
 /** A user, and a way to name the place in the file of any part of them. */

@@ -15,7 +15,7 @@ export class Sample {
 
 /** What an import added or changed, by name where a misspelling would give someone a group. */
 export class ImportReport {
-  readonly counts = { users: 0, accounts: 0, memberships: 0, blocks: 0 };
+  readonly counts = { users: 0, accounts: 0, memberships: 0, blocks: 0, requests: 0 };
   readonly createdUsers = new Sample();
   readonly createdAccounts = new Sample();
   readonly memberships = { add: new Sample(), prolong: new Sample(), shorten: new Sample() };

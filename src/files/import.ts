@@ -18,6 +18,7 @@ import { Faults } from './faults';
 import { importBlocks } from './import-blocks';
 import { PeopleImport } from './import-people';
 import { ImportReport } from './import-report';
+import { importRequests } from './import-requests';
 import type { ImportSource } from './sources';
 
 /** What an import added or changed. */
@@ -124,6 +125,7 @@ export function importFarm(gateway: Gateway, sources: readonly ImportSource[], d
       if (isEmpty) report.emptyFiles.push(source.name);
     }
     for (const source of sources) counts.blocks += await importBlocks(tx, farm, source, faults);
+    for (const source of sources) counts.requests += await importRequests(tx, farm, source, faults);
     faults.throwIfAny();
 
     const changed = configuration || Object.values(counts).some((count) => count > 0);

@@ -12,10 +12,12 @@ import {
   blockEntry,
   farmFile,
   globalBlockEntry,
+  requestEntry,
   userEntry,
   type BlockEntry,
   type FarmFile,
   type PlacedUser,
+  type RequestEntry,
   type UserEntry,
 } from './farm-format';
 import { Faults } from './faults';
@@ -31,6 +33,7 @@ export interface ImportSource {
   /** What was wrong in the entries that it leaves out. */
   faults: Faults;
   blocks: { block: BlockEntry; place: string }[];
+  requests?: { request: RequestEntry; place: string }[];
   users(farm: Farm, faults: Faults): AsyncIterable<PlacedUser[]> | Iterable<PlacedUser[]>;
 }
 
@@ -69,7 +72,7 @@ export function documentSource(name: string, value: unknown): ImportSource {
     for (const detail of error ? describeIssues(error, path) : []) faults.add(name, detail);
     return data;
   }
-  const entries = (key: 'users' | 'blocks' | 'globalBlocks'): unknown[] => {
+  const entries = (key: 'users' | 'blocks' | 'globalBlocks' | 'requests'): unknown[] => {
     const list = (value as Record<string, unknown>)[key];
     return Array.isArray(list) ? list : [];
   };
@@ -84,9 +87,13 @@ export function documentSource(name: string, value: unknown): ImportSource {
       return block ? [{ block, place: `${key}[${index}]` }] : [];
     }),
   );
+  const requests = entries('requests').flatMap((entry, index) => {
+    const request = parse(requestEntry, entry, ['requests', index]);
+    return request ? [{ request, place: `requests[${index}]` }] : [];
+  });
   // Without its configuration, the rest cannot be checked against the farm.
   if (!document) faults.throwIfAny();
-  return { name, document, faults, blocks, users: () => [users] };
+  return { name, document, faults, blocks, requests, users: () => [users] };
 }
 
 function tableSource(name: string, table: Table | null, wiki: string | undefined): ImportSource {

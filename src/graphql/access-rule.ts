@@ -1,11 +1,11 @@
 import 'reflect-metadata';
-
 import { Extensions, UseMiddleware, type MiddlewareFn } from 'type-graphql';
 import { requireOperator, requireSignedIn } from '../changes/guards';
 import { refused, type Outcome } from '../changes/outcome';
-import type { GroupChange } from '../changes/request';
+import type { GroupChange, Requester } from '../changes/request';
 import { goesThroughWiki } from '../changes/run';
 import type { RequestContext } from '../farm/request-context';
+import { refuse } from '../policy/reasons';
 import type { GraphqlContext } from './context';
 
 /**
@@ -15,28 +15,37 @@ import type { GraphqlContext } from './context';
  * - `operator`: the operator's token. Anyone else gets a refusal from a mutation, and null from a query.
  * - `signedIn`: a mutation that needs a token that is not read-only.
  * - `signedInOrCredential`: the same, unless the change goes to a connected wiki, which takes a credential instead.
+ * - `identified`: a mutation that needs a token of any kind, or a wiki credential. Its own code decides which will do.
  *
  * These say what the resolver does, and the privacy test checks it:
  * - `open`: returns only facts about the object that it is on, to anyone who can see that object.
  * - `filtered`: looks people or wikis up, and returns only those that `Access` lets the caller see.
  * - `confidential`: returns null unless `Access` entitles the caller.
  */
-export type Rule = 'operator' | 'signedIn' | 'signedInOrCredential' | 'open' | 'filtered' | 'confidential';
+export type Rule =
+  'operator' | 'signedIn' | 'signedInOrCredential' | 'identified' | 'open' | 'filtered' | 'confidential';
 
 /** In a mutation's extensions, as `whenRefused`: makes the payload for a refusal by its rule. */
 export type WhenRefused = (context: RequestContext, outcome: Outcome, input: GroupChange) => Promise<object>;
 
-type Guard = (context: RequestContext, input: { wiki?: string | null }) => void;
+type Guard = (requester: Requester, input: { wiki?: string | null }) => void;
 
 const GUARDS: Partial<Record<Rule, Guard>> = {
-  operator: requireOperator,
-  signedIn: requireSignedIn,
-  signedInOrCredential: (context, { wiki }) =>
+  operator: ({ context }) => requireOperator(context),
+  signedIn: ({ context }) => requireSignedIn(context),
+  signedInOrCredential: ({ context }, { wiki }) =>
     goesThroughWiki(context, wiki ?? context.farm.globalBlockSource(null)?.id) || requireSignedIn(context),
+  identified: ({ context, credential }) =>
+    credential ??
+    context.access.caller.token ??
+    refuse(
+      'NOT_SIGNED_IN',
+      'Send a token as "Authorization: Bearer TOKEN", or a wiki credential in X-MediaWiki-Authorization.',
+    ),
 };
 
 /** What the payload types have beyond an Outcome. */
-const EMPTY_PAYLOAD = { authority: null, items: [], replayed: false, promotions: [] };
+const EMPTY_PAYLOAD = { authority: null, memberships: [], items: [], replayed: false, promotions: [] };
 
 function enforcing(guard: Guard): MiddlewareFn<GraphqlContext> {
   return async ({ context: graphqlContext, args, info }, next: () => Promise<unknown>) => {
@@ -46,7 +55,7 @@ function enforcing(guard: Guard): MiddlewareFn<GraphqlContext> {
     const context = (graphqlContext.context = await graphqlContext.context.refreshed());
     const input = args.input as GroupChange;
     try {
-      guard(context, input);
+      guard(graphqlContext, input);
     } catch (error) {
       const outcome = { ...EMPTY_PAYLOAD, ...refused(error) };
       const describe = info.parentType.getFields()[info.fieldName]?.extensions.whenRefused as WhenRefused | undefined;

@@ -2,6 +2,7 @@
 import type { BulkOutcome } from '../changes/bulk';
 import type { GroupOutcome, Outcome } from '../changes/outcome';
 import type { GroupChange, Requester } from '../changes/request';
+import type { RequestOutcome } from '../changes/requests/flow';
 import type { RequestContext } from '../farm/request-context';
 import { InputError } from '../policy/input-error';
 import { blocksOnTarget } from '../queries/blocks';
@@ -9,8 +10,16 @@ import { accountNode, type AccountNode } from './types/account';
 import { BlockNode } from './types/block';
 import { globalGroupNode, wikiSetNode } from './types/global-group';
 import { logEntryNode } from './types/log';
-import { membershipNodes } from './types/membership';
-import type { ActivityPayload, BulkPayload, ChangeGroupsPayload, ChangePayload } from './types/outcomes';
+import { membershipNodes, type MembershipNode } from './types/membership';
+import type {
+  ActivityPayload,
+  BulkPayload,
+  ChangeGroupsPayload,
+  ChangePayload,
+  RequestPayload,
+} from './types/outcomes';
+import { groupRequestNode, type GroupRequestNode } from './types/request';
+import { requestCommentNode } from './types/request-discussion';
 import { userNode } from './types/user';
 import { wikiNode } from './types/wiki';
 
@@ -31,29 +40,37 @@ async function newestBlock(context: RequestContext, wikiId: string | null, typed
   return newest ? new BlockNode(context, newest) : null;
 }
 
-function described<T extends Outcome>(context: RequestContext, outcome: T, subject: Subject): T & ChangePayload {
+/** The farm as it stands after a change. */
+export type Afterwards = () => Promise<RequestContext>;
+
+/**
+ * It is read only if a field needs it, so that a stored change is reported even if the database then fails.
+ * A change can also end its caller's token.
+ */
+export function afterwards({ context }: Requester): Afterwards {
+  let read: Promise<RequestContext> | undefined;
+  return () =>
+    (read ??= context.refreshed().catch((error: unknown) => {
+      if (error instanceof InputError && error.code === 'UNAUTHENTICATED') return context.gateway.contextForHash(null);
+      throw error;
+    }));
+}
+
+function described<T extends Outcome>(context: Afterwards, outcome: T, subject: Subject): T & ChangePayload {
   const { wiki = null, blockTarget, user: name = blockTarget, globalGroup = '', wikiSet = '' } = subject;
-  const account = (): Promise<AccountNode | null> | null =>
-    wiki !== null && name !== undefined ? accountNode(context, wiki, name) : null;
+  const account = async (): Promise<AccountNode | null> =>
+    wiki !== null && name !== undefined ? accountNode(await context(), wiki, name) : null;
   return {
     ...outcome,
     account,
     user: async () =>
-      wiki === null && name !== undefined ? userNode(context, name) : ((await account())?.user ?? null),
-    wiki: () => wikiNode(context, wiki ?? ''),
-    block: () => (blockTarget === undefined ? null : newestBlock(context, wiki, blockTarget)),
-    globalGroup: () => globalGroupNode(context, globalGroup),
-    wikiSet: () => wikiSetNode(context, wikiSet),
-    logEntry: () => (outcome.changed ? logEntryNode(context, outcome.logged) : null),
+      wiki === null && name !== undefined ? userNode(await context(), name) : ((await account())?.user ?? null),
+    wiki: async () => wikiNode(await context(), wiki ?? ''),
+    block: async () => (blockTarget === undefined ? null : newestBlock(await context(), wiki, blockTarget)),
+    globalGroup: async () => globalGroupNode(await context(), globalGroup),
+    wikiSet: async () => wikiSetNode(await context(), wikiSet),
+    logEntry: async () => (outcome.changed ? logEntryNode(await context(), outcome.logged) : null),
   };
-}
-
-/** The change has moved the farm on, so its subject is read afresh. A change can also end its caller's token. */
-function afterwards({ context }: Requester): Promise<RequestContext> {
-  return context.refreshed().catch((error: unknown) => {
-    if (error instanceof InputError && error.code === 'UNAUTHENTICATED') return context.gateway.contextForHash(null);
-    throw error;
-  });
 }
 
 export async function payload(
@@ -61,22 +78,22 @@ export async function payload(
   pending: Promise<Outcome>,
   subject: Subject,
 ): Promise<ChangePayload> {
-  const outcome = await pending;
-  return described(await afterwards(requester), outcome, subject);
+  return described(afterwards(requester), await pending, subject);
 }
 
 export function describedGroups(
-  context: RequestContext,
+  later: Afterwards,
   outcome: GroupOutcome,
   { wiki: id, user }: Pick<GroupChange, 'wiki' | 'user'>,
 ): ChangeGroupsPayload {
-  const wiki = typeof id === 'string' ? (context.access.wiki(id) ?? undefined) : null;
-  const holder = async (): Promise<{ id: number } | null> =>
-    wiki ? ((await context.typedAccount(wiki, user))?.record ?? null) : context.typedUser(user);
-  return {
-    ...described(context, outcome, { wiki: id, user }),
-    memberships: membershipNodes({ context, wiki, holder }, outcome.memberships),
-  };
+  async function memberships(): Promise<MembershipNode[]> {
+    const context = await later();
+    const wiki = typeof id === 'string' ? (context.access.wiki(id) ?? undefined) : null;
+    const holder = async (): Promise<{ id: number } | null> =>
+      wiki ? ((await context.typedAccount(wiki, user))?.record ?? null) : context.typedUser(user);
+    return membershipNodes({ context, wiki, holder }, outcome.memberships);
+  }
+  return { ...described(later, outcome, { wiki: id, user }), memberships };
 }
 
 export async function groupsPayload(
@@ -84,8 +101,7 @@ export async function groupsPayload(
   pending: Promise<GroupOutcome>,
   change: GroupChange,
 ): Promise<ChangeGroupsPayload> {
-  const outcome = await pending;
-  return describedGroups(await afterwards(requester), outcome, change);
+  return describedGroups(afterwards(requester), await pending, change);
 }
 
 export async function bulkPayload(
@@ -94,12 +110,35 @@ export async function bulkPayload(
   subject: Subject,
 ): Promise<BulkPayload> {
   const outcome = await pending;
-  const context = await afterwards(requester);
+  const context = afterwards(requester);
   const items = outcome.items.map((item) => {
     const { user: globalUser, ...rest } = describedGroups(context, item, item);
     return { ...rest, globalUser, wiki: item.wiki, user: item.user };
   });
   return { ...described(context, outcome, subject), items };
+}
+
+export async function requestPayload(
+  requester: Requester,
+  pending: Promise<RequestOutcome & Partial<GroupOutcome>>,
+): Promise<RequestPayload> {
+  const { authority = null, memberships = [], ...outcome } = await pending;
+  const context = afterwards(requester);
+  const request = async (): Promise<GroupRequestNode | null> => groupRequestNode(await context(), outcome.request);
+  const groups = async (): Promise<ChangeGroupsPayload> => {
+    const node = await request();
+    const subject = { wiki: node?.wiki?.id, user: (await node?.target())?.name ?? '' };
+    return describedGroups(context, { ...outcome, authority, memberships }, subject);
+  };
+  return {
+    ...described(context, outcome, {}),
+    authority,
+    request,
+    comment: async () => requestCommentNode(await context(), outcome.comment),
+    account: async () => (await groups()).account?.() ?? null,
+    user: async () => (await groups()).user?.() ?? null,
+    memberships: async () => (await groups()).memberships(),
+  };
 }
 
 export async function activityPayload(
@@ -108,10 +147,10 @@ export async function activityPayload(
   wiki: string,
 ): Promise<ActivityPayload> {
   const outcome = await pending;
-  const context = await afterwards(requester);
+  const context = afterwards(requester);
   const promotions = outcome.promotions.map((each) => ({
     ...each,
-    account: () => accountNode(context, wiki, each.user),
+    account: async () => accountNode(await context(), wiki, each.user),
   }));
   return { ...described(context, { ...outcome, logged: undefined }, { wiki }), promotions };
 }

@@ -12,9 +12,11 @@ import { ModerationResolver } from './resolvers/moderation';
 import { NodeResolver } from './resolvers/nodes';
 import { PeopleResolver } from './resolvers/people';
 import { PoliciesResolver } from './resolvers/policies';
+import { RequestResolver } from './resolvers/requests';
 import { ReviewResolver } from './resolvers/review';
 import { SearchResolver } from './resolvers/search';
 import { TablesResolver } from './resolvers/tables';
+import { TokenResolver } from './resolvers/tokens';
 
 function noTopics(): never {
   throw new Error('Subscriptions read the log; there are no topics.');
@@ -36,6 +38,8 @@ function build(): GraphQLSchema {
         ReviewResolver,
         LogResolver,
         GroupChangeResolver,
+        RequestResolver,
+        TokenResolver,
         ModerationResolver,
         GlobalBlockResolver,
         PeopleResolver,

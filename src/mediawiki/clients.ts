@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Wiki, WikiDocument } from '../policy/farm';
 import { Client, type RetryPolicy } from './api/client';
 import { findApi } from './api/discovery';
+import { oauthEndpoint, readAccessGrant, type AccessGrant, type CodeGrant } from './api/oauth';
 import type { Api } from './api/replies';
 import { ApiSource, type Readers } from './api/source';
 import { Transport, type Exchange } from './api/transport';
@@ -33,6 +34,17 @@ export interface WikiClientSettings {
   /** For reading public wikis under higher limits. */
   reader: Credential | null;
   replicas: ReplicaSettings;
+  signIn: SignInSettings;
+}
+
+export interface SignInSettings {
+  /** Null for the central wiki. */
+  wiki: string | null;
+  /** How long a sign-in's token lasts. */
+  seconds: number;
+  /** The console's OAuth 2 client on that wiki. A secret is needed only if it is confidential. */
+  clientId: string | null;
+  clientSecret: Credential | null;
 }
 
 export type Endpoint = Pick<WikiDocument, 'id' | 'api' | 'visibility' | 'reported'>;
@@ -245,6 +257,26 @@ export class WikiClients {
       new ApiSource(this.readersOf(wiki.document, 'caller', send), wiki.document.reported),
       'lookup',
     );
+  }
+
+  authorizationUrl({ api }: Endpoint): string {
+    return oauthEndpoint(api ?? '', 'authorize').href;
+  }
+
+  /** Trades a browser's authorization code for its access token, out of the caller's share of the budget. Nothing keeps either. */
+  async redeemCode({ id, api }: Endpoint, grant: CodeGrant, caller: string): Promise<AccessGrant> {
+    const url = oauthEndpoint(api ?? '', 'access_token');
+    const { clientId, clientSecret } = this.settings.signIn;
+    const body = new URLSearchParams({ ...grant, grant_type: 'authorization_code', client_id: clientId ?? '' });
+    if (clientSecret) body.set('client_secret', clientSecret.reveal());
+    const { lane, timeout } = this.retryPolicy.write;
+    try {
+      this.budget.charge(caller, url);
+      await this.budget.admit(url, lane, timeout);
+      return readAccessGrant(url, await this.transport.exchange(url, { headers: {}, body }, timeout));
+    } catch (error) {
+      throw named(id, error);
+    }
   }
 
   /** A session as the caller. It lives for one request, and nothing keeps it. */

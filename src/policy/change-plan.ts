@@ -6,6 +6,8 @@ import { reason, type Reason } from './reasons';
 export interface ChangeRequest {
   add: readonly { group: string; expiry?: string | null }[];
   remove: readonly string[];
+  /** For deciding a request: it takes authority over every group that it names, even one that is already as asked. */
+  inFull?: boolean;
 }
 
 export type StepKind = 'add' | 'prolong' | 'shorten' | 'remove';
@@ -17,6 +19,8 @@ export interface Step extends Membership {
 /** What a request would do to a set of memberships, before anyone's authority is considered. */
 export interface ChangePlan {
   steps: Step[];
+  /** The steps that the performer must have authority for. */
+  needed: Step[];
   after: Membership[];
   refusals: Reason[];
   warnings: Reason[];
@@ -81,10 +85,17 @@ export function planChange(
   for (const group of new Set(request.remove)) {
     const denial = denialOf(group);
     if (denial) refusals.push(denial);
-    else if (!after.delete(group))
-      refusals.push(reason('NOT_A_MEMBER', `${quote(group)} is not held, so it cannot be removed.`, { group }));
+    else if (after.delete(group)) continue;
+    else if (request.inFull) warnings.push(reason('ALREADY_SO', `${group} is no longer held.`, { group }));
+    else refusals.push(reason('NOT_A_MEMBER', `${quote(group)} is not held, so it cannot be removed.`, { group }));
   }
 
   const memberships = [...after.values()].sort(byGroup);
-  return { steps: stepsBetween(held, memberships), after: memberships, refusals, warnings };
+  const steps = stepsBetween(held, memberships);
+  const alreadySo = (request.inFull ? warnings : []).map(({ group = '' }): Step => ({
+    kind: asked.has(group) ? 'add' : 'remove',
+    group,
+    expiresAt: null,
+  }));
+  return { steps, needed: [...steps, ...alreadySo], after: memberships, refusals, warnings };
 }

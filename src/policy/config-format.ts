@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { parseInstant } from './dates';
 import type { Instant } from './model';
-import { description, label, policyName, rights } from './policy-format';
+import { amount, description, label, policyName, rights } from './policy-format';
 
 export const wikiId = z
   .string()
@@ -57,4 +57,5 @@ export const globalGroupEntry = z.strictObject({
   rights: rights.default([]),
   wikiSet: setName.nullable().optional(),
   automatic: z.boolean().optional(),
+  discussionSeconds: amount.optional(),
 });

@@ -26,6 +26,7 @@ function groupSettings(group: Group | undefined): Settings {
     revokes: group.revokes,
     inherits: group.inherits ? [group.inherits] : [],
     implicit: group.implicit ? ['true'] : [],
+    discussionSeconds: group.discussionSeconds > 0 ? [String(group.discussionSeconds)] : [],
   };
   for (const list of CHANGE_LISTS) settings[list] = group[list];
   for (const key of ['autopromote', 'autopromoteOnce', 'requires', 'performerRequires'] as const)

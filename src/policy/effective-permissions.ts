@@ -42,6 +42,8 @@ export class EffectivePermissions {
     readonly viaTor = false,
     /** Leave out what a connected wiki has reported of its visitors. */
     byPolicy = false,
+    /** The only rights that count, as for a narrowed token. */
+    only: readonly string[] | null = null,
   ) {
     const temporary = account?.observation?.automatic.includes('temp') ?? (!!account && isTemporaryName(account.name));
     const named = account !== null && !temporary;
@@ -67,6 +69,11 @@ export class EffectivePermissions {
     }
     const visitor = account || byPolicy ? null : wiki.document.reported?.visitor;
     if (visitor) this.total = new RightSet(groups, visitor.rights);
+    if (only)
+      this.total = new RightSet(
+        this.total.groups,
+        only.filter((right) => this.total.has(right)),
+      );
   }
 
   private automaticGroups(named: boolean): string[] {
@@ -125,6 +132,11 @@ export class EffectivePermissions {
       this.viaTor,
       true,
     );
+  }
+
+  /** The same account, using no right but these. As under MediaWiki's grants, its groups still give and take theirs. */
+  narrowedTo(rights: readonly string[] | null | undefined): EffectivePermissions {
+    return rights ? new EffectivePermissions(this.wiki, this.account, this.now, this.viaTor, false, rights) : this;
   }
 
   /** The same account with other facts. */

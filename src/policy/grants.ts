@@ -12,7 +12,7 @@ import {
 import { planChange, type ChangePlan, type ChangeRequest, type Step } from './change-plan';
 import { describe, isConfidential, meets, unmet } from './conditions';
 import type { EffectivePermissions } from './effective-permissions';
-import type { Wiki } from './farm';
+import type { Farm, Wiki } from './farm';
 import { quote } from './input-error';
 import { inForce, type Authority, type Instant, type UserFacts } from './model';
 import { isTemporaryName } from './names';
@@ -59,12 +59,12 @@ function chooseAuthority(
   whoCanTake: (step: Step) => AuthorizedGroup[],
 ): ChangeDecision {
   const open = routes.filter((route) => route.denials.length === 0);
-  const chosen = open.find((route) => plan.steps.every((step) => route.covers(step)));
+  const chosen = open.find((route) => plan.needed.every((step) => route.covers(step)));
   if (chosen) return { ...plan, authority: plan.refusals.length === 0 ? chosen.authority : null };
 
   const refusals = [...plan.refusals];
-  const uncovered = plan.steps.filter((step) => !open.some((route) => route.covers(step)));
-  for (const step of uncovered.length > 0 ? uncovered : plan.steps) {
+  const uncovered = plan.needed.filter((step) => !open.some((route) => route.covers(step)));
+  for (const step of uncovered.length > 0 ? uncovered : plan.needed) {
     const whoCan = whoCanTake(step);
     const mixed = reason('MIXED_AUTHORITY', 'No one authority of yours covers the whole request; split it.');
     const denial = routes.find((route) => route.covers(step))?.denials[0];
@@ -110,23 +110,25 @@ function unmetByPerformer({ permissions }: Performer, { policy }: Wiki, plan: Ch
   });
 }
 
-/** The one evaluator for local groups: real changes, dry runs and "who could" all ask it. */
-export function decideLocalChange(
-  performers: Performers,
-  target: EffectivePermissions,
-  request: ChangeRequest,
-): ChangeDecision {
+export function planLocalChange(target: EffectivePermissions, request: ChangeRequest): ChangePlan {
   const { wiki } = target;
   const name = target.account?.name ?? '';
-  const plan = planChange(target.memberships, request, target.now, (group) => {
+  return planChange(target.memberships, request, target.now, (group) => {
     const defined = wiki.policy.groups.get(group);
     if (!defined) return reason('UNKNOWN_GROUP', `${wiki.id} has no group ${quote(group)}.`, { group });
     if (defined.implicit) return reason('IMPLICIT_GROUP', `${group} is automatic, and cannot be assigned.`, { group });
     return temporaryAccountDenial(name, group);
   });
+}
 
-  const { local, central } = performers;
-  const onSelf = local?.permissions.account?.name === name;
+/** Who has the authority for a change of local groups, whatever those groups require. */
+export function localAuthority(
+  { local, central }: Performers,
+  target: EffectivePermissions,
+  request: ChangeRequest,
+): ChangeDecision {
+  const { wiki } = target;
+  const onSelf = local?.permissions.account?.name === (target.account?.name ?? '');
   const routes = local ? [routeOf('LOCAL', local, onSelf)] : [];
   if (
     central &&
@@ -137,13 +139,39 @@ export function decideLocalChange(
     routes.push(routeOf('INTERWIKI', central, false));
   }
   const noAccount = routes.length === 0 ? noAttachedAccount(wiki) : null;
-  const decision = chooseAuthority(plan, routes, noAccount, ({ kind, group }) => authorizedGroups(wiki, kind, group));
+  return chooseAuthority(planLocalChange(target, request), routes, noAccount, ({ kind, group }) =>
+    authorizedGroups(wiki, kind, group),
+  );
+}
+
+/** The one evaluator for local groups: real changes, dry runs and "who could" all ask it. */
+export function decideLocalChange(
+  performers: Performers,
+  target: EffectivePermissions,
+  request: ChangeRequest,
+): ChangeDecision {
+  const { local, central } = performers;
+  const decision = localAuthority(performers, target, request);
   // Only someone with the authority learns whether the target qualifies.
   const by = decision.authority && (decision.authority === 'LOCAL' ? local : central);
   const refusals = by
-    ? [...unmetRequirements(target, plan, performers.readsAttestations ?? false), ...unmetByPerformer(by, wiki, plan)]
+    ? [
+        ...unmetRequirements(target, decision, performers.readsAttestations ?? false),
+        ...unmetByPerformer(by, target.wiki, decision),
+      ]
     : [];
   return refusals.length > 0 ? { ...decision, refusals, authority: null } : decision;
+}
+
+export function planGlobalChange(farm: Farm, target: UserFacts, request: ChangeRequest, now: Instant): ChangePlan {
+  const held = target.memberships.filter((membership) => inForce(membership, now));
+  return planChange(held, request, now, (group) => {
+    const defined = farm.globalGroups.get(group);
+    if (!defined) return reason('UNKNOWN_GROUP', `There is no global group ${quote(group)}.`, { group });
+    if (defined.document.automatic)
+      return reason('IMPLICIT_GROUP', `${group} follows from other groups, and cannot be given or taken.`, { group });
+    return temporaryAccountDenial(target.name, group);
+  });
 }
 
 export function decideGlobalChange(
@@ -153,14 +181,7 @@ export function decideGlobalChange(
   request: ChangeRequest,
   now: Instant,
 ): ChangeDecision {
-  const held = target.memberships.filter((membership) => inForce(membership, now));
-  const plan = planChange(held, request, now, (group) => {
-    const defined = central.farm.globalGroups.get(group);
-    if (!defined) return reason('UNKNOWN_GROUP', `There is no global group ${quote(group)}.`, { group });
-    if (defined.document.automatic)
-      return reason('IMPLICIT_GROUP', `${group} follows from other groups, and cannot be given or taken.`, { group });
-    return temporaryAccountDenial(target.name, group);
-  });
+  const plan = planGlobalChange(central.farm, target, request, now);
   const right = 'globalgroupmembership';
   const isAttached = performer && actsBeyondItsWiki(performer.permissions);
   const routes: Route[] = isAttached

@@ -30,6 +30,8 @@ export interface GroupDocument {
   requires?: Condition | null;
   /** What whoever gives the group must meet. */
   performerRequires?: Condition | null;
+  /** How long a request for it must be open before it is approved. */
+  discussionSeconds?: number;
   add?: string[];
   remove?: string[];
   addSelf?: string[];
@@ -98,6 +100,7 @@ export interface GlobalGroupDocument {
   description?: string;
   rights: string[];
   wikiSet?: string | null;
+  discussionSeconds?: number;
   /** CentralAuth gives and takes it by rule. */
   automatic?: boolean;
   /** From sync: the wiki sets that could be the one that limits it, with null for none. */

@@ -29,7 +29,7 @@ export const attestationName = z
 export const label = z.string().max(200);
 export const description = z.string().max(2000);
 
-const amount = z
+export const amount = z
   .number()
   .int()
   .nonnegative()
@@ -76,6 +76,7 @@ const group = z
     autopromoteOnce: wholeCondition,
     requires: wholeCondition,
     performerRequires: wholeCondition,
+    discussionSeconds: amount,
     add: groups,
     remove: groups,
     addSelf: groups,

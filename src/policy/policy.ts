@@ -21,6 +21,7 @@ export interface Group extends Changeable {
   autopromoteOnce: Condition | null;
   requires: Condition | null;
   performerRequires: Condition | null;
+  discussionSeconds: number;
 }
 
 /** The rights of one combination of groups. Accounts with the same groups share one. */
@@ -61,6 +62,7 @@ function compileGroup(name: string, group: GroupDocument, parent: GroupDocument 
     autopromoteOnce: group.autopromoteOnce ?? null,
     requires: group.requires ?? null,
     performerRequires: group.performerRequires ?? null,
+    discussionSeconds: group.discussionSeconds ?? 0,
   };
 }
 

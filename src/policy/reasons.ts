@@ -58,6 +58,15 @@ export const REASON_CODES = [
   'LAST_MANAGING_GROUP',
   'IDEMPOTENCY_KEY_REUSED',
   'OTHER_ITEM_REFUSED',
+  // Refusals about requests and tokens
+  'UNKNOWN_REQUEST',
+  'ALREADY_REQUESTED',
+  'REQUEST_NOT_OPEN',
+  'REQUEST_BUSY',
+  'OWN_REQUEST',
+  'DISCUSSION_NOT_OVER',
+  'UNKNOWN_TOKEN',
+  'TOO_MANY',
   // Changes on connected wikis
   'MANAGED_ON_WIKI',
   'CREDENTIAL_NEEDED',

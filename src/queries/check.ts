@@ -1,18 +1,14 @@
-import type { Account } from '../farm/account';
 import { unavailable, unknownUser, unknownWiki } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import { parseAddress, type AddressRange } from '../policy/address';
 import { decideAction, decideRight, denied, type Decision } from '../policy/decisions';
-import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
-import type { Wiki } from '../policy/farm';
+import { EffectivePermissions } from '../policy/effective-permissions';
 import { InputError, quote } from '../policy/input-error';
-import type { Block } from '../policy/model';
-import { parseName } from '../policy/names';
 import type { Action } from '../policy/page';
 import { reason, type Reason } from '../policy/reasons';
 import { globalGroupCaveats, hiddenSettingCaveats } from '../policy/uncertainty';
-import type { UserRecord } from '../store/people';
 import { describedPage, pageByTitle, type PageQuestion } from './checked-page';
+import { blocksFor, typedSubject, type Subject } from './subject';
 import { unknownRightCaveats } from './unknown-names';
 
 export interface CheckRequest extends PageQuestion {
@@ -24,52 +20,6 @@ export interface CheckRequest extends PageQuestion {
   viaTor?: boolean;
   addsExternalLinks?: boolean;
   protectionLevel?: string | null;
-}
-
-export interface Subject {
-  /** Null for a global user who has no account on the wiki yet. */
-  account: Account | null;
-  user: UserRecord | null;
-  permissions: EffectivePermissions;
-}
-
-function accountSubject(account: Account): Subject {
-  return { account, user: account.user, permissions: account.permissions };
-}
-
-/** Whom an exact name stands for on a wiki: its account, or else the account that its global user would get. */
-export async function subjectOn(context: RequestContext, wiki: Wiki, name: string): Promise<Subject | null> {
-  const account = await context.anyAccount(wiki, name);
-  if (account) return context.access.seesAccount(wiki, account.record) ? accountSubject(account) : null;
-  if (!wiki.centralLogin || (wiki.connected && !wiki.document.reported?.centralAuth)) return null;
-  const known = await context.user(name);
-  const user = known && wiki.connected ? await context.lookups.withoutAccountOn(wiki, known) : known;
-  return (
-    user && {
-      account: null,
-      user,
-      permissions: new EffectivePermissions(wiki, newAccount(name, user, context.now), context.now),
-    }
-  );
-}
-
-async function typedSubject(context: RequestContext, wiki: Wiki, typed: string): Promise<Subject | null> {
-  const { name } = parseName(typed);
-  const asTyped = wiki.connected && name !== typed ? await context.typedAccount(wiki, typed) : null;
-  const subject = asTyped ? accountSubject(asTyped) : name === undefined ? null : await subjectOn(context, wiki, name);
-  if (!subject?.account || context.farm.connected.length === 0) return subject;
-  const account = await context.lookups.confirmed(subject.account);
-  return account && context.access.seesAccount(wiki, account.record) ? accountSubject(account) : null;
-}
-
-function blocksFor(
-  context: RequestContext,
-  wiki: Wiki,
-  { account, user }: Subject,
-  range: AddressRange | undefined,
-): Block[] | Promise<Block[]> {
-  const own = account ? context.blocks.onAccount(account) : user ? context.blocks.onUser(wiki, user) : [];
-  return range ? Promise.all([own, context.blocks.covering(wiki, range)]).then(([a, b]) => [...a, ...b]) : own;
 }
 
 async function decide(

@@ -35,15 +35,18 @@ function options(
 }
 
 /** The named performer's account on a wiki, or else the caller's. */
-async function performerOn(
+export async function performerOn(
   context: RequestContext,
   wiki: Wiki | null,
-  performerName: string | null | undefined,
+  performerName?: string | null,
 ): Promise<Performer | null> {
   if (!wiki) return null;
   if (performerName) return asPerformer(context, await context.typedAccount(wiki, performerName));
   const own = context.access.accountOn(wiki);
-  return asPerformer(context, own && (await context.anyAccount(wiki, own.name)));
+  const performer = await asPerformer(context, own && (await context.anyAccount(wiki, own.name)));
+  // On a connected wiki, it is the credential that comes with a change that narrows it.
+  if (!performer || wiki.connected) return performer;
+  return { ...performer, permissions: performer.permissions.narrowedTo(context.access.caller.token?.rights) };
 }
 
 function callerDenials(

@@ -9,11 +9,12 @@ import type { GlobalGroup, Wiki } from '../policy/farm';
 import { decideLocalChange } from '../policy/grants';
 import type { Authority } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
+import { groupsAsked } from '../policy/requests';
 import { unknownSetCaveats } from '../policy/uncertainty';
 import type { Listing } from '../store/lists';
-import { subjectOn } from './check';
 import { globalListing, groupListing, scan } from './members';
 import type { PageRequest, ResultPage } from './paging';
+import { subjectOn } from './subject';
 import { unknownRightCaveats } from './unknown-names';
 
 export interface Holder {
@@ -145,26 +146,39 @@ export function changers(
   });
 }
 
+async function isAble(
+  context: RequestContext,
+  account: Account | null,
+  able: (local: Performer) => boolean,
+): Promise<boolean> {
+  const local = await asPerformer(context, account);
+  return !!local && !sitewideBlock(local.blocks, context.now) && able(local);
+}
+
+/** Whether `able` holds of an unblocked member of a local group that changes one of the request's groups. */
+export async function someoneLocal(
+  context: RequestContext,
+  wiki: Wiki,
+  request: ChangeRequest,
+  able: (local: Performer) => boolean,
+): Promise<boolean> {
+  const listings = localAuthorityListings(context, wiki, groupsAsked(request));
+  const { nodes } = await scan(context, listings, { first: 1 }, async (name) =>
+    (await isAble(context, await context.account(wiki, name), able)) ? name : null,
+  );
+  return nodes.length > 0;
+}
+
 /** The warning for a steward's change that an unblocked member of a local group could have made. */
 export async function localAuthorityWarnings(
   context: RequestContext,
   target: Account,
   request: ChangeRequest,
 ): Promise<Reason[]> {
-  const { wiki } = target;
-  const able = async (account: Account | null): Promise<true | null> => {
-    const local = await asPerformer(context, account);
-    if (!local || sitewideBlock(local.blocks, context.now)) return null;
-    return decideLocalChange({ local, central: null }, target.permissions, request).authority ? true : null;
-  };
-  const listings = localAuthorityListings(context, context.farm.wikis.get(wiki.id) ?? wiki, [
-    ...request.add.map(({ group }) => group),
-    ...request.remove,
-  ]);
-  const { nodes } = await scan(context, listings, { first: 1 }, async (name) =>
-    able(await context.account(context.farm.wikis.get(wiki.id) ?? wiki, name)),
-  );
-  if (nodes.length === 0 && !(await able(target))) return [];
+  const wiki = context.farm.wikis.get(target.wiki.id) ?? target.wiki;
+  const able = (local: Performer): boolean =>
+    decideLocalChange({ local, central: null }, target.permissions, request).authority !== null;
+  if (!(await someoneLocal(context, wiki, request, able)) && !(await isAble(context, target, able))) return [];
   return [
     reason(
       'LOCAL_AUTHORITY_EXISTS',

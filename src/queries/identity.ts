@@ -28,6 +28,11 @@ export function numberIn(text: string): number | null {
   return /^[1-9]\d{0,14}$/.test(text) ? Number(text) : null;
 }
 
+/** The number in an id such as `GroupRequest:12`. The number alone will do. */
+export function numberOf(type: string, id: string): number | null {
+  return numberIn(id.startsWith(`${type}:`) ? id.slice(type.length + 1) : id);
+}
+
 /** The part before the first colon, and the rest. */
 export function splitId(id: string): [string, string] {
   const colon = id.indexOf(':');

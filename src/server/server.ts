@@ -12,6 +12,7 @@ import { failureOf, formatted, type Failure } from './errors';
 import { serveGraphql } from './graphql-route';
 import { LIMITS } from './limits';
 import { Metrics } from './metrics';
+import { serveOauth } from './oauth-route';
 import { servePages } from './pages';
 import type { Settings } from './settings';
 import { metricsReader } from './workers';
@@ -128,6 +129,7 @@ export async function startServer(
   const metrics = new Metrics(gateway, () => streams.count());
   const readMetrics = metricsReader(metrics.registry);
   servePages(app);
+  await serveOauth(app, gateway);
   app.get('/healthz', () => ({ status: 'alive' }));
   app.get('/readyz', () => gateway.head().then(() => ({ status: 'ready' })));
   app.get('/metrics', (_request, reply) => (void reply.type(metrics.registry.contentType), readMetrics()));

@@ -8,6 +8,7 @@ import {
   sharedAddress,
   type ReplicaSettings,
 } from '../mediawiki/replica-settings';
+import { wikiId } from '../policy/config-format';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
 import type { FollowSettings } from '../sync/follower';
@@ -73,6 +74,13 @@ const variables = z.strictObject({
   WIKIRIGHTS_REPLICA_SYNC_SECONDS: whole(5, 1),
   WIKIRIGHTS_READER_BOT_PASSWORD: credential(Credential.botPassword, 'a bot password, as Name@bot:password'),
   WIKIRIGHTS_READER_OAUTH_TOKEN: credential(Credential.oauthToken, 'an OAuth 2 access token'),
+  WIKIRIGHTS_SIGN_IN_WIKI: wikiId.optional(),
+  WIKIRIGHTS_SIGN_IN_SECONDS: whole(4 * 3600, 1),
+  WIKIRIGHTS_OAUTH_CLIENT_ID: z
+    .string()
+    .regex(/^[\w-]{1,100}$/, "it must be the client's key, as the wiki showed it")
+    .optional(),
+  WIKIRIGHTS_OAUTH_CLIENT_SECRET: credential(Credential.oauthToken, "the client's secret, as the wiki showed it"),
 });
 
 function replicaSettings(
@@ -131,6 +139,8 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   }
   if (data.WIKIRIGHTS_READER_BOT_PASSWORD && data.WIKIRIGHTS_READER_OAUTH_TOKEN)
     throw new InputError('Set WIKIRIGHTS_READER_BOT_PASSWORD or WIKIRIGHTS_READER_OAUTH_TOKEN, and not both.');
+  if (data.WIKIRIGHTS_OAUTH_CLIENT_SECRET && !data.WIKIRIGHTS_OAUTH_CLIENT_ID)
+    throw new InputError('WIKIRIGHTS_OAUTH_CLIENT_SECRET needs WIKIRIGHTS_OAUTH_CLIENT_ID.');
   const databaseUrl = environment.DATABASE_URL || DEFAULT_DATABASE_URL;
   parseDatabaseUrl(databaseUrl);
   const { WIKIRIGHTS_SYNC_SECONDS: interval, WIKIRIGHTS_RECONCILE_SECONDS: reconcile } = data;
@@ -150,6 +160,12 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
       replicas: replicaSettings(data, replicaUrls),
       budget: data.WIKIRIGHTS_REQUESTS_PER_MINUTE || null,
       reader: data.WIKIRIGHTS_READER_OAUTH_TOKEN ?? data.WIKIRIGHTS_READER_BOT_PASSWORD,
+      signIn: {
+        wiki: data.WIKIRIGHTS_SIGN_IN_WIKI ?? null,
+        seconds: data.WIKIRIGHTS_SIGN_IN_SECONDS,
+        clientId: data.WIKIRIGHTS_OAUTH_CLIENT_ID ?? null,
+        clientSecret: data.WIKIRIGHTS_OAUTH_CLIENT_SECRET,
+      },
     },
     syncing: {
       intervalMs: interval * 1000,

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import type { DataSourceOptions, Logger } from 'typeorm';
 import { InputError } from '../policy/input-error';
 import { StatementCounter } from './connection';
-import { ENTITIES } from './entities';
 import { MIGRATIONS } from './migrations';
+import { ENTITIES } from './tables';
 
 export const DEFAULT_DATABASE_URL = 'sqlite:wikirights.db';
 

@@ -1,6 +1,5 @@
 // The two queues of accounts that sync has yet to come back to. Raw SQL: a pass adds thousands at a time.
 import { COUNT, select, table } from './columns';
-import { ActivityDueRow, HistoryDueRow } from './entities';
 import { chosen } from './scope';
 import {
   chunks,
@@ -16,6 +15,7 @@ import {
   type Db,
   type Sql,
 } from './sql';
+import { ActivityDueRow, HistoryDueRow } from './sync-entities';
 import type { Transaction } from './transaction';
 
 /** An account that its wiki would not answer for waits until a pass queues it again. */

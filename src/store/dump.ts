@@ -1,8 +1,10 @@
 import { MoreThan, type DataSource } from 'typeorm';
 import { InputError, quote } from '../policy/input-error';
 import type { EntityClass } from './columns';
-import { ENTITIES, FarmRow, FollowerLeaseRow, LoginAttemptRow, RequestBudgetRow } from './entities';
+import { FarmRow, LoginAttemptRow } from './entities';
 import type { Db, Value } from './sql';
+import { FollowerLeaseRow, RequestBudgetRow } from './sync-entities';
+import { ENTITIES } from './tables';
 import type { Transaction } from './transaction';
 
 export type DumpRow = Record<string, Value>;
@@ -28,26 +30,33 @@ export async function* dumpRows(source: DataSource, db: Db): AsyncGenerator<{ ta
   }
 }
 
-/** The columns that export format 1 did not have, with the values that the migration gives them. */
-const ADDED_IN_FORMAT_2: Record<string, DumpRow> = {
-  farm: { discovery: null },
-  wiki: { listing: null },
-  global_user: { remoteId: null },
-  account: { remoteId: null, ownerHidden: 0 },
-  membership: { knownSince: null, expiryUnknown: 0 },
-  block: { userId: null, exemptWikis: null },
-  log_entry: { hiddenParts: 0 },
-  sync_state: { confirmedAt: null, setAside: null },
+/** By the export format that added them: new columns, with the values that the migration gives them. */
+const ADDED_IN_FORMAT: Record<number, Record<string, DumpRow>> = {
+  2: {
+    farm: { discovery: null },
+    wiki: { listing: null },
+    global_user: { remoteId: null },
+    account: { remoteId: null, ownerHidden: 0 },
+    membership: { knownSince: null, expiryUnknown: 0 },
+    block: { userId: null, exemptWikis: null },
+    log_entry: { hiddenParts: 0 },
+    sync_state: { confirmedAt: null, setAside: null },
+  },
+  3: {
+    wiki: { loading: 0, revision: 0 },
+    block: { remoteId: null },
+    sync_state: { pass: null, logBasis: null, logsReadAt: null, usersDueAt: null, doubtedAt: null },
+  },
+  4: { token: { origin: 'operator', rights: null, parentId: null } },
 };
 
-const ADDED_IN_FORMAT_3: Record<string, DumpRow> = {
-  wiki: { loading: 0, revision: 0 },
-  block: { remoteId: null },
-  sync_state: { pass: null, logBasis: null, logsReadAt: null, usersDueAt: null, doubtedAt: null },
-};
+/** A migration that changes a table adds a format above. */
+export const EXPORT_FORMAT = Math.max(...Object.keys(ADDED_IN_FORMAT).map(Number));
 
 export function upgradeDumpRow(format: number, table: string, row: DumpRow): DumpRow {
-  return format < 3 ? { ...row, ...(format < 2 && ADDED_IN_FORMAT_2[table]), ...ADDED_IN_FORMAT_3[table] } : row;
+  for (let next = Math.max(format, 1) + 1; next <= EXPORT_FORMAT; next++)
+    row = { ...row, ...ADDED_IN_FORMAT[next]?.[table] };
+  return row;
 }
 
 /** Checks a row against its table, and returns the table's entity. */

@@ -23,6 +23,8 @@ export const LOG_KINDS = [
   'GLOBAL_BLOCK',
   'GLOBAL_UNBLOCK',
   'GLOBAL_BLOCK_EXEMPTION',
+  'REQUEST',
+  'REQUEST_COMMENT',
 ] as const;
 
 export type LogKind = (typeof LOG_KINDS)[number];

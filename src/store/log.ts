@@ -131,14 +131,14 @@ export async function withdrawLogEntries(tx: Transaction, ids: readonly number[]
 
 const PERFORMER_HIDDEN = 'COALESCE(pa.hidden, 0) + COALESCE(pu.hidden, 0)';
 
-/** The ids behind a name. Finding them first lets both planners use the log's indexes. */
-async function named(db: Db, role: 'performer' | 'target', name: string): Promise<Sql> {
+/** Rows whose `<role>AccountId` or `<role>UserId` has this name. Finding the ids first lets both planners use those indexes. */
+export async function named(db: Db, role: string, name: string): Promise<Sql> {
   const idsIn = (entity: EntityClass<{ id: number; name: string }>): Promise<{ id: number }[]> =>
     db.orm((manager) => manager.find(entity, { select: { id: true }, where: { name } }));
   const among = (column: string, rows: { id: number }[]): Sql | false =>
     rows.length > 0 &&
     isIn(
-      `l.${role}${column}`,
+      role + column,
       rows.map(({ id }) => id),
     );
   return or(among('AccountId', await idsIn(AccountRow)), among('UserId', await idsIn(UserRow)));
@@ -172,8 +172,8 @@ async function selectEntries(
     // With a person to look for, the expression keeps the planner on that person's index.
     filter.kinds &&
       isIn((filter.performer ?? filter.target) === undefined ? 'l.kind' : "COALESCE(l.kind, '')", filter.kinds),
-    filter.performer !== undefined && and(await named(db, 'performer', filter.performer), performerShown),
-    filter.target !== undefined && (await named(db, 'target', filter.target)),
+    filter.performer !== undefined && and(await named(db, 'l.performer', filter.performer), performerShown),
+    filter.target !== undefined && (await named(db, 'l.target', filter.target)),
     filter.subject !== undefined && sql`l.subject = ${filter.subject}`,
     filter.group !== undefined && sql`INSTR(l.groupNames, ${delimited([filter.group])}) > 0`,
     filter.since !== undefined && sql`l.at >= ${filter.since}`,

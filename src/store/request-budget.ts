@@ -1,7 +1,7 @@
 import type { Instant } from '../policy/model';
-import { RequestBudgetRow } from './entities';
 import { raw, sql, type Db } from './sql';
 import type { Store } from './store';
+import { RequestBudgetRow } from './sync-entities';
 
 type Spending = Omit<RequestBudgetRow, 'id'>;
 

@@ -1,8 +1,8 @@
 import { In, MoreThan } from 'typeorm';
 import type { Instant } from '../policy/model';
-import { FollowerLeaseRow, SyncStateRow } from './entities';
 import { chunks, keyTable, MOST_LIST_VALUES, sql, updateFrom, type Db } from './sql';
 import type { Store } from './store';
+import { FollowerLeaseRow, SyncStateRow } from './sync-entities';
 import type { Transaction } from './transaction';
 
 export async function readSyncStates(db: Db): Promise<Map<string, SyncStateRow>> {

@@ -1,7 +1,10 @@
-import { IsNull } from 'typeorm';
+import { In, IsNull, LessThan, MoreThan, Or } from 'typeorm';
+import type { Instant } from '../policy/model';
 import { TokenRow } from './entities';
 import type { Db } from './sql';
 import type { Transaction } from './transaction';
+
+export type TokenOwner = Pick<TokenRow, 'userId' | 'accountId'>;
 
 export function findToken(db: Db, hash: string): Promise<TokenRow | null> {
   return db.orm((manager) => manager.findOneBy(TokenRow, { hash }));
@@ -24,8 +27,41 @@ export async function listTokens(db: Db): Promise<ListedToken[]> {
   }));
 }
 
-/** Returns false if there is no such token. One that is already revoked keeps its date. */
+/** Those of a user or of some accounts that are neither revoked nor expired, the oldest first. */
+export async function tokensInForce(
+  db: Db,
+  userId: number | null,
+  accountIds: readonly number[],
+  now: Instant,
+): Promise<TokenRow[]> {
+  const owners = [...(userId === null ? [] : [{ userId }]), { accountId: In([...accountIds]) }];
+  const where = owners.map((owner) => ({ ...owner, revokedAt: IsNull(), expiresAt: Or(IsNull(), MoreThan(now)) }));
+  return db.orm((manager) => manager.find(TokenRow, { where, order: { id: 'ASC' } }));
+}
+
+/** One that is already revoked keeps its date. */
+export async function endTokens(tx: Transaction, ids: readonly number[]): Promise<void> {
+  await tx.manager.update(TokenRow, { id: In([...ids]), revokedAt: IsNull() }, { revokedAt: tx.now });
+}
+
+/** Ends a token and those that were made with it, since a thief could have made them. Returns false if there is none. */
 export async function revokeToken(tx: Transaction, which: { id: number } | { hash: string }): Promise<boolean> {
-  await tx.manager.update(TokenRow, { ...which, revokedAt: IsNull() }, { revokedAt: tx.now });
-  return tx.manager.existsBy(TokenRow, which);
+  const token = await tx.manager.findOneBy(TokenRow, which);
+  if (!token) return false;
+  const made = await tx.manager.findBy(TokenRow, { parentId: token.id, revokedAt: IsNull() });
+  await endTokens(
+    tx,
+    [token, ...made].map(({ id }) => id),
+  );
+  return true;
+}
+
+/** Deletes the sign-ins of one owner that expired before an instant. */
+export async function deleteOldSignIns(
+  tx: Transaction,
+  { userId, accountId }: TokenOwner,
+  before: Instant,
+): Promise<void> {
+  const owner = { userId: userId ?? IsNull(), accountId: accountId ?? IsNull() };
+  await tx.manager.delete(TokenRow, { ...owner, origin: 'signIn', expiresAt: LessThan(before) });
 }

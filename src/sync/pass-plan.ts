@@ -4,7 +4,7 @@ import type { Pass, WholeLog } from '../farm/pass';
 import type { GatewayServices } from '../farm/request-context';
 import type { Farm, Wiki } from '../policy/farm';
 import { SECOND } from '../policy/model';
-import type { SyncStateRow } from '../store/entities';
+import type { SyncStateRow } from '../store/sync-entities';
 import { logsForFarm } from './batch';
 
 /** What the copied logs rest on. When that changes, they are read again. */

@@ -6,7 +6,7 @@ import type { Instant } from '../policy/model';
 import { addBlocks, endBlocks, findAccountBlocks, type BlockRecord, type NewBlock } from '../store/blocks';
 import { sameDocument } from '../store/config';
 import { addActivityDue, PRIORITY, removeDue } from '../store/due';
-import { AccountRow, UserRow, type ActivityDueRow } from '../store/entities';
+import { AccountRow, UserRow } from '../store/entities';
 import { findAccount, findAccounts, findUser, findUsers, type AccountRecord, type UserRecord } from '../store/people';
 import {
   addAccounts,
@@ -21,6 +21,7 @@ import {
   type AccountChanges,
 } from '../store/people-writes';
 import { chunks } from '../store/sql';
+import type { ActivityDueRow } from '../store/sync-entities';
 import type { Transaction } from '../store/transaction';
 import { accountOf, type SyncBatch } from './batch';
 

@@ -6,9 +6,9 @@ import { WikiError } from '../mediawiki/errors';
 import type { SetAside } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
-import type { SyncStateRow } from '../store/entities';
 import { findAccounts, type AccountRecord } from '../store/people';
 import { chunks, type Db } from '../store/sql';
+import type { SyncStateRow } from '../store/sync-entities';
 import { updateUnderLease } from '../store/sync-state';
 import type { Transaction } from '../store/transaction';
 

@@ -4,7 +4,7 @@ import { setAsideOf } from '../farm/sync-status';
 import type { SetAside } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki, WikiDocument } from '../policy/farm';
-import type { SyncStateRow } from '../store/entities';
+import type { SyncStateRow } from '../store/sync-entities';
 import { follow, type Poll } from './follow';
 import { passDue } from './pass-plan';
 import { beginPass, runPass } from './run-pass';

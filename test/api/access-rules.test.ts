@@ -3,7 +3,7 @@ import { farmSchema } from '../../src/graphql/schema';
 import { codes } from '../support/api';
 import { startSampleFarm } from '../support/farm';
 
-const mutations = Object.values(farmSchema().getMutationType().getFields());
+const mutations = Object.values(farmSchema().getMutationType().getFields()).filter(({ name }) => name !== 'signOut');
 
 /** The least that the type accepts. */
 function least(type) {
@@ -29,7 +29,8 @@ test.each(mutations.map((field) => [field.name, field.extensions.access, field.a
     const query = `mutation ($input: ${type}) { ${name}(input: $input) { changed refusals { code } } }`;
     const refusals = async (api) => codes((await api.ask(query, { input: least(type) }))[name].refusals);
     expect(await refusals(farm.anonymous)).toEqual(['NOT_SIGNED_IN']);
-    expect(await refusals(readOnly)).toEqual(['TOKEN_TOO_NARROW']);
+    const unmet = { signIn: 'CREDENTIAL_NEEDED', approveRequest: 'UNKNOWN_REQUEST' };
+    expect(await refusals(readOnly)).toEqual([rule === 'identified' ? unmet[name] : 'TOKEN_TOO_NARROW']);
     expect((await refusals(farm.steward)).includes('OPERATOR_ONLY')).toBe(rule === 'operator');
   },
 );

@@ -20,6 +20,13 @@ const SHOWS = {
   'Escalation paths': '"action":"JOIN","group":"abusefilter"',
   'A bulk change': '"changed":true,"replayed":false',
   'A compromised account': '"wouldChange":true',
+  'Ask for rollback': '"state":"OPEN"',
+  'What I can decide': 'Keen Patroller',
+  'Approve a request': '"state":"APPROVED"',
+  'Discuss an adminship': '"supportCount":4,"opposeCount":1',
+  'Close the adminship': '"added":[{"group":"sysop"}]',
+  'A steward request': '"changed":true,"authority":"INTERWIKI"',
+  'A token for a tool': '"token":"wr_',
   'Live changes': '"target":"Sample Editor"',
   Federation: '"effectiveGroups":["*","autoconfirmed","bot","user"]',
 };

@@ -41,6 +41,15 @@ const OPEN = {
     person('Steward', { open: [held('steward')] }, OLD),
     person('Checked', { open: [held('checked')] }, OLD),
   ],
+  requests: [
+    {
+      wiki: 'open',
+      user: 'Checked',
+      add: [{ group: 'checked' }],
+      createdAt: '2022-01-01',
+      comments: [{ user: 'Plain', at: '2022-01-02', stance: 'support' }],
+    },
+  ],
 };
 
 /** The same farm, with a private wiki, a hidden user and attestations. */
@@ -64,6 +73,10 @@ const SECRET = {
   blocks: [
     { wiki: 'secretwiki', ip: '192.0.2.1', reason: 'secret' },
     { wiki: 'open', user: 'Secret hidden', reason: 'secret' },
+  ],
+  requests: [
+    { wiki: 'secretwiki', user: 'Secret member', add: [{ group: 'steward' }], createdAt: '2022-01-01' },
+    { wiki: 'open', user: 'Secret hidden', by: 'Plain', remove: ['sysop'], createdAt: '2022-01-01' },
   ],
 };
 
@@ -99,6 +112,8 @@ const CLOCKS = [
   'LogEntryEdge.cursor',
   'PageInfo.startCursor',
   'Query.logCursor',
+  'TokenInfo.id',
+  'TokenInfo.createdAt',
   'Wiki.policyChangedAt',
   'CountAt.at',
   'PageInfo.endCursor',
@@ -210,7 +225,8 @@ onEachDatabase('privacy', (database) => {
       wiki(id: "secretwiki") { id accounts { nodes { id } } blocks { nodes { id } } group(name: "sysop") { id } right(name: "block") { id } }
       user(name: "Secret hidden") { id accounts { nodes { id blocks { id } } } } }`);
     const { log } = await full.operator.ask('{ log(filter: { wiki: "secretwiki" }) { nodes { id } } }');
-    const ids = [...JSON.stringify([wiki, user, log]).matchAll(/"id":"(.+?)"/g)].map(([, id]) => id);
+    const { requests } = await full.operator.ask('{ requests(first: 2) { nodes { id statement { id } } } }');
+    const ids = [...JSON.stringify([wiki, user, log, requests]).matchAll(/"id":"(.+?)"/g)].map(([, id]) => id);
     const found = async (who) => (await who.ask('query ($ids: [ID!]!) { nodes(ids: $ids) { id } }', { ids })).nodes;
     expect(ids.length).toBeGreaterThan(8);
     expect(await found(full.operator)).toEqual(ids.map((id) => ({ id })));
@@ -251,10 +267,11 @@ onEachDatabase('privacy', (database) => {
     const blank = ({ type, name }) =>
       String(type).startsWith('[')
         ? []
-        : ({ type: 'OPT_IN', document: {}, wiki: 'open', ip: '192.0.2.1' }[name] ?? 'Plain');
+        : ({ type: 'OPT_IN', document: {}, wiki: 'open', ip: '192.0.2.1', id: '1' }[name] ?? 'Plain');
     const readers = [await full.as('operator', { readOnly: true }), await full.as('Steward', { readOnly: true })];
     const before = await full.gateway.head();
     for (const { name, args } of Object.values(schema.getMutationType().getFields())) {
+      if (name === 'signIn' || name === 'signOut') continue;
       const required = Object.values(getNamedType(args[0].type).getFields()).filter(
         (field) => isNonNullType(field.type) && field.defaultValue === undefined,
       );

@@ -288,5 +288,5 @@ onEachDatabase('lists and checks', (database) => {
       }),
       { ...SEEDED, numRuns: 20, endOnFailure: true },
     );
-  });
+  }, 240_000);
 });

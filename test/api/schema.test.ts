@@ -40,7 +40,7 @@ test('every type, field, argument and enum value has a description', () => {
 test('every field and mutation states its access rule', () => {
   const allowed = ({ name }) =>
     name === 'Mutation'
-      ? ['signedIn', 'signedInOrCredential', 'operator']
+      ? ['signedIn', 'signedInOrCredential', 'identified', 'operator']
       : ['open', 'filtered', 'confidential', 'operator'];
   expect(
     fields.filter(({ type, field }) => !allowed(type).includes(field.extensions.access)).map(({ id }) => id),

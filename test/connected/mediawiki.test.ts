@@ -271,4 +271,31 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
       expect((await api.user('Target', 'accounts { totalCount }')).accounts.totalCount).toBe(2),
     );
   });
+
+  test('a person signs in and asks for a group, and a bureaucrat approves it through the wiki', async () => {
+    await local.addAccounts([account('Applicant')]);
+    logins.applicant = await local.botPassword('Applicant', ['basic', 'editpage']);
+    const signedIn = async (who) => {
+      const { token, info } = await acting(who).change('signIn', { wiki: 'local' });
+      return [acting(who).with({ authorization: `Bearer ${token}` }), info.rights];
+    };
+    const [[applicant], [crat, granted], [, narrow]] = [
+      await signedIn('applicant'),
+      await signedIn('crat'),
+      await signedIn('narrowCrat'),
+    ];
+    expect([granted.includes('block'), narrow.includes('block')]).toEqual([true, false]);
+    const { request } = await applicant.change('requestGroups', { wiki: 'local', add: [{ group: 'rollbacker' }] });
+    expect(await crat.requests({ decidable: true })).toEqual([1]);
+    const expiry = inDays(30);
+    expect(await crat.change('approveRequest', { id: request.id, expiry })).toMatchObject({
+      request: { state: 'APPROVED' },
+      logEntry: { kind: 'GROUPS', reason: 'Request 1' },
+    });
+    expect(await lastLogged(local, 'rights')).toMatchObject({
+      user: 'Crat',
+      comment: 'Request 1',
+      params: { newmetadata: [{ group: 'rollbacker', expiry }] },
+    });
+  });
 });

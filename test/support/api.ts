@@ -11,7 +11,23 @@ const OUTCOME =
   'changed wouldChange refusals { code message url group whoCan { group wiki } } warnings { code message }';
 const GROUPS = `${OUTCOME} authority memberships { group expiresAt }`;
 const BULK = `${OUTCOME} replayed items { wiki user ${GROUPS} }`;
+const REQUEST = `${GROUPS} request { id state } comment { id } logEntry { id kind reason }`;
+const TOKEN = `${OUTCOME} token name expiresAt info { id origin readOnly wikis rights }`;
 const PAYLOADS = {
+  ...Object.fromEntries(
+    [
+      'requestGroups',
+      'acceptRequest',
+      'commentOnRequest',
+      'hideRequestComment',
+      'approveRequest',
+      'declineRequest',
+      'withdrawRequest',
+    ].map((field) => [field, REQUEST]),
+  ),
+  signIn: TOKEN,
+  createToken: TOKEN,
+  revokeToken: TOKEN,
   changeGroups: GROUPS,
   changeGlobalGroups: GROUPS,
   changeGroupsInBulk: BULK,
@@ -73,6 +89,16 @@ export function apiClient(url, token = null, more = {}) {
       ).account,
     user: async (name, fields) =>
       (await ask(`query ($name: String!) { user(name: $name) { ${fields} } }`, { name })).user,
+    request: async (id, fields = 'state') =>
+      (await ask(`query ($id: ID!) { request(id: $id) { ${fields} } }`, { id })).request,
+    /** The numbers of the requests that match. */
+    requests: async (filter = {}) =>
+      (
+        await ask(
+          'query ($filter: RequestFilter) { requests(filter: $filter, oldestFirst: true) { nodes { number } } }',
+          { filter },
+        )
+      ).requests.nodes.map(({ number }) => number),
     wiki: async (id, fields) => (await ask(`query ($id: ID!) { wiki(id: $id) { ${fields} } }`, { id })).wiki,
     log: async (
       filter = {},

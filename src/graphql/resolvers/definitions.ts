@@ -1,4 +1,4 @@
-import { Arg, Ctx, Field, ID, InputType, Mutation, Resolver } from 'type-graphql';
+import { Arg, Ctx, Field, ID, InputType, Int, Mutation, Resolver } from 'type-graphql';
 import { defineGlobalGroup, deleteGlobalGroup } from '../../changes/define-global-group';
 import { definePolicy } from '../../changes/define-policy';
 import { defineWiki } from '../../changes/define-wiki';
@@ -8,6 +8,7 @@ import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { payload } from '../payloads';
 import { Json } from '../scalars';
+import { DISCUSSION } from '../types/arguments';
 import { VisibilityEnum, WikiSetTypeEnum } from '../types/enums';
 import { ChangeInput, ChangePayload } from '../types/outcomes';
 
@@ -32,6 +33,9 @@ class GlobalGroupInput extends NamedInput {
 
   @Field(() => String, { nullable: true, description: 'What it is for.' })
   description?: string | null;
+
+  @Field(() => Int, { nullable: true, description: DISCUSSION })
+  discussionSeconds?: number | null;
 }
 
 @InputType('DefineWikiSetInput', { description: 'A wiki set.' })

@@ -6,26 +6,11 @@ import type { Authority } from '../../policy/model';
 import { AccessRule, type WhenRefused } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { bulkPayload, describedGroups, groupsPayload } from '../payloads';
+import { TO_ADD, TO_REMOVE, VIA } from '../types/arguments';
 import { AuthorityEnum } from '../types/enums';
-import { BulkPayload, ChangeGroupsPayload, ChangeInput } from '../types/outcomes';
+import { BulkPayload, ChangeGroupsPayload, ChangeInput, GrantInput } from '../types/outcomes';
 
-const TO_ADD = 'The groups to give, or to give another expiry.';
-const TO_REMOVE = 'The groups to take.';
 const TARGET = "The target's name.";
-const VIA =
-  'On a connected wiki, LOCAL or INTERWIKI says which wiki gets the credential. Needed only for an OAuth token without a gateway token.';
-
-@InputType('GrantInput', { description: 'A group to give.' })
-class GrantInput {
-  @Field(() => String, { description: "The group's name." })
-  group!: string;
-
-  @Field(() => String, {
-    nullable: true,
-    description: 'A date, a duration such as `3 months`, or `infinite`. Null means infinite.',
-  })
-  expiry?: string | null;
-}
 
 @InputType('ChangeGlobalGroupsInput', { description: "A change of one user's global groups." })
 class ChangeGlobalGroupsInput extends ChangeInput {
@@ -93,7 +78,11 @@ class RemoveAllGroupsInput extends BulkInput {
 
 /** A refused change of groups still says what its target holds. */
 const whenRefused: WhenRefused = async (context, outcome, input) =>
-  describedGroups(context, { ...outcome, authority: null, memberships: await heldNow(context, input) }, input);
+  describedGroups(
+    () => Promise.resolve(context),
+    { ...outcome, authority: null, memberships: await heldNow(context, input) },
+    input,
+  );
 
 @Resolver()
 export class GroupChangeResolver {

@@ -8,7 +8,10 @@ import { BlockNode } from '../types/block';
 import { globalGroupNode, wikiSetNode } from '../types/global-group';
 import { NodeInterface } from '../types/interfaces';
 import { logEntryNode } from '../types/log';
+import { groupRequestNode } from '../types/request';
+import { requestCommentNode } from '../types/request-discussion';
 import { RightNode } from '../types/right';
+import { tokenInfoNodes } from '../types/token';
 import { UserNode } from '../types/user';
 import { wikiNode, type WikiNode } from '../types/wiki';
 import { ReviewNode } from './review';
@@ -34,6 +37,12 @@ const FINDERS = new Map<string, Find>([
   ['LogEntry', (context, key) => logEntryNode(context, numberIn(key))],
   ['Group', onWiki((wiki, name) => wiki.group(name))],
   ['Right', onWiki((wiki, name) => new RightNode(wiki, name))],
+  ['GroupRequest', (context, key) => groupRequestNode(context, numberIn(key))],
+  ['RequestComment', (context, key) => requestCommentNode(context, numberIn(key))],
+  [
+    'TokenInfo',
+    async (context, key) => (await tokenInfoNodes(context)).find(({ id }) => id === `TokenInfo:${key}`) ?? null,
+  ],
   ['GlobalGroup', globalGroupNode],
   ['WikiSet', wikiSetNode],
   ['Review', (context, key) => (key === '' ? new ReviewNode(context) : null)],

@@ -17,6 +17,11 @@ export const RIGHT_DEFINITIONS = 'The same rights, with their labels and holders
 export const DEFINITION = 'The group itself; null if it no longer exists.';
 export const GRANT =
   'The log entry that began the tenure, with who gave the group and why. Null if there is none to be seen.';
+export const DISCUSSION = 'How long a request for it must be open before it is approved.';
+export const TO_ADD = 'The groups to give, or to give another expiry.';
+export const TO_REMOVE = 'The groups to take.';
+export const VIA =
+  'On a connected wiki, LOCAL or INTERWIKI says which wiki gets the credential. Needed only for an OAuth token without a gateway token.';
 export const ONLY_GROUP = 'Only in this group.';
 export const PERFORMER = 'Ask for this user instead of the caller.';
 

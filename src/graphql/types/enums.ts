@@ -101,6 +101,8 @@ export const LogKindEnum = enumOf<LogKind>('LogKind', 'What a log entry records.
   GLOBAL_BLOCK: 'A global block was placed or changed.',
   GLOBAL_UNBLOCK: 'A global block was lifted.',
   GLOBAL_BLOCK_EXEMPTION: 'A wiki turned a global block off, or on again.',
+  REQUEST: 'A request for permissions was made, accepted or closed. It changes no group by itself.',
+  REQUEST_COMMENT: 'A comment on a request was posted, hidden or shown again.',
 });
 
 export const HiddenPartEnum = enumOf(

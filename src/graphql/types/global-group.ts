@@ -11,6 +11,7 @@ import { pageInMemory } from '../../queries/paging';
 import { AccessRule } from '../access-rule';
 import { DateTime, optionalFromNow } from '../scalars';
 import {
+  DISCUSSION,
   EXPIRING_WITHIN,
   ID_MEANING,
   LANGUAGE,
@@ -118,6 +119,12 @@ export class GlobalGroupNode {
     this.id = `GlobalGroup:${group.name}`;
     this.description = group.document.description ?? null;
     this.rights = group.rights;
+  }
+
+  @AccessRule('open')
+  @Field(() => Int, { description: DISCUSSION })
+  get discussionSeconds(): number {
+    return this.group.document.discussionSeconds ?? 0;
   }
 
   private get central(): WikiNode | null {

@@ -16,6 +16,7 @@ import { AccountConnection, AccountNode } from './account';
 import {
   AccountFilterArgs,
   ACTIVE_WITHIN,
+  DISCUSSION,
   ID_MEANING,
   LANGUAGE,
   listFilter,
@@ -107,6 +108,10 @@ export class GroupNode {
   @Field(() => Boolean, { description: 'It is never assigned: its members are found by rule.' })
   implicit: boolean;
 
+  @AccessRule('open')
+  @Field(() => Int, { description: DISCUSSION })
+  discussionSeconds: number;
+
   constructor(
     wiki: WikiNode,
     private readonly group: Group,
@@ -119,6 +124,7 @@ export class GroupNode {
     this.revokes = group.revokes;
     this.inherits = group.inherits;
     this.implicit = group.implicit;
+    this.discussionSeconds = group.discussionSeconds;
   }
 
   @AccessRule('open')

@@ -1,5 +1,7 @@
 // What a log entry says beyond its people, with a type for each kind.
 import { createUnionType, Extensions, Field, ID, ObjectType } from 'type-graphql';
+import type { RequestEvent } from '../../changes/requests/flow';
+import type { RequestContext } from '../../farm/request-context';
 import { difference } from '../../policy/difference';
 import type { GlobalGroupDocument, Instant, Membership, Visibility, WikiSet } from '../../policy/model';
 import type { ServedEntry } from '../../queries/confirm-log';
@@ -7,8 +9,10 @@ import { HIDDEN_PARTS } from '../../store/log-kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { PartialBlockType } from './block';
-import { VisibilityEnum, WikiSetTypeEnum } from './enums';
+import { enumOf, VisibilityEnum, WikiSetTypeEnum } from './enums';
 import { MembershipNode } from './membership';
+import { GroupRequestNode, groupRequestNode } from './request';
+import { RequestCommentNode, requestCommentNode } from './request-discussion';
 
 const IF_KNOWN = "Null if a connected wiki's log does not say.";
 
@@ -171,6 +175,43 @@ class WikiDetails {
   connected?: boolean;
 }
 
+const RequestEventEnum = enumOf<RequestEvent>('RequestEvent', 'What happened to a request.', {
+  MADE: 'It was made.',
+  ACCEPTED: 'Its nominee accepted it.',
+  APPROVED: 'It was approved. The change of groups has an entry of its own.',
+  DECLINED: 'It was declined.',
+  WITHDRAWN: 'It was withdrawn.',
+  COMMENTED: 'Someone commented, or stated a stance.',
+  COMMENT_HIDDEN: 'A comment was hidden.',
+  COMMENT_SHOWN: 'A comment was shown again.',
+});
+
+@ObjectType('RequestDetails', { simpleResolvers: true, description: 'For an event of a request for permissions.' })
+class RequestDetails {
+  @AccessRule('open')
+  @Field(() => RequestEventEnum, { description: 'What happened.' })
+  event: RequestEvent;
+
+  constructor(
+    private readonly context: RequestContext,
+    private readonly facts: { event: RequestEvent; request: number; comment?: number },
+  ) {
+    this.event = facts.event;
+  }
+
+  @AccessRule('filtered')
+  @Field(() => GroupRequestNode, { nullable: true, description: 'The request, as it stands now.' })
+  request(): Promise<GroupRequestNode | null> {
+    return groupRequestNode(this.context, this.facts.request);
+  }
+
+  @AccessRule('filtered')
+  @Field(() => RequestCommentNode, { nullable: true, description: 'The comment concerned, as it stands now.' })
+  comment(): Promise<RequestCommentNode | null> {
+    return requestCommentNode(this.context, this.facts.comment);
+  }
+}
+
 export const LogDetailsUnion = createUnionType({
   name: 'LogDetails',
   description: 'The facts that belong to a kind of log entry.',
@@ -182,6 +223,7 @@ export const LogDetailsUnion = createUnionType({
       GlobalGroupDetails,
       GroupsDetails,
       RenameDetails,
+      RequestDetails,
       WikiDetails,
       WikiSetDetails,
     ] as const,
@@ -215,6 +257,7 @@ function wikiSetDetails({ from, to, deleted = to === null, renamedFrom }: Defini
 
 /** `held` gives the memberships of the entry's target at an instant. */
 export function typedDetails(
+  context: RequestContext,
   { kind, details, at, hiddenParts }: ServedEntry,
   held: (memberships: readonly Membership[], at: Instant) => MembershipNode[],
 ): object | null {
@@ -229,6 +272,9 @@ export function typedDetails(
       return Object.assign(new BlockDetails(), details, {
         indefinite: expiresAt === undefined ? undefined : expiresAt === null,
       });
+    case 'REQUEST':
+    case 'REQUEST_COMMENT':
+      return new RequestDetails(context, details as ConstructorParameters<typeof RequestDetails>[1]);
     case 'RENAME':
       return Object.assign(new RenameDetails(), details);
     case 'ATTESTATION':

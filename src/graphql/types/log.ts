@@ -222,7 +222,7 @@ export class LogEntryNode {
     description: 'The same facts as `details`, typed. Null for a kind that has none, and if they are hidden.',
   })
   get typedDetails(): object | null {
-    return typedDetails(this.entry, (memberships, at) => this.held(memberships, at));
+    return typedDetails(this.context, this.entry, (memberships, at) => this.held(memberships, at));
   }
 }
 

@@ -7,37 +7,44 @@ import { AuthorityEnum } from './enums';
 import { GlobalGroupNode, WikiSetNode } from './global-group';
 import { LogEntryNode } from './log';
 import { MembershipNode } from './membership';
+import { GroupRequestNode } from './request';
+import { RequestCommentNode } from './request-discussion';
 import { UserNode } from './user';
 import { ReasonType } from './values';
 import { WikiNode } from './wiki';
 
-@InputType({ description: 'What every change takes.' })
-export abstract class ChangeInput {
-  @Field(() => String, { defaultValue: '', description: 'For the log: up to 500 characters.' })
-  reason!: string;
-
+@InputType({ description: 'What can be tried without being done.' })
+export abstract class DryRunInput {
   @Field(() => Boolean, { defaultValue: false, description: 'Decide it, and change nothing.' })
   dryRun!: boolean;
 }
 
+@InputType({ description: 'What every change takes.' })
+export abstract class ChangeInput extends DryRunInput {
+  @Field(() => String, { defaultValue: '', description: 'For the log: up to 500 characters.' })
+  reason!: string;
+}
+
+@InputType('GrantInput', { description: 'A group to give.' })
+export class GrantInput {
+  @Field(() => String, { description: "The group's name." })
+  group!: string;
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'A date, a duration such as `3 months`, or `infinite`. Null means infinite.',
+  })
+  expiry?: string | null;
+}
+
 /** A field that is read only if it is asked for. */
-type Later<T> = () => Promise<T | null> | T | null;
+export type Later<T> = () => Promise<T | null> | T | null;
 
 const AS_IT_STANDS = 'as it stands now, which a dry run has not changed';
 const USER_CONCERNED = `The global user concerned, or the account's, ${AS_IT_STANDS}.`;
 
-@ObjectType({ simpleResolvers: true, description: 'What every change says.' })
-abstract class OutcomeType {
-  @AccessRule('filtered')
-  @Field(() => AccountNode, { nullable: true, description: `The account concerned, ${AS_IT_STANDS}.` })
-  account?: Later<AccountNode>;
-
-  @AccessRule('filtered')
-  @Field(() => LogEntryNode, {
-    nullable: true,
-    description: 'The entry that records it. Null if nothing changed, or a connected wiki does not show it yet.',
-  })
-  logEntry?: Later<LogEntryNode>;
+@ObjectType({ simpleResolvers: true, description: 'What every mutation says.' })
+export abstract class VerdictType {
   @AccessRule('open')
   @Field(() => Boolean, { description: 'Something was changed. Never true of a dry run.' })
   changed!: boolean;
@@ -55,6 +62,20 @@ abstract class OutcomeType {
   @Extensions({ size: 3 })
   @Field(() => [ReasonType], { description: 'What the performer should know.' })
   warnings!: ReasonType[];
+}
+
+@ObjectType({ simpleResolvers: true, description: 'What every logged change says.' })
+export abstract class OutcomeType extends VerdictType {
+  @AccessRule('filtered')
+  @Field(() => AccountNode, { nullable: true, description: `The account concerned, ${AS_IT_STANDS}.` })
+  account?: Later<AccountNode>;
+
+  @AccessRule('filtered')
+  @Field(() => LogEntryNode, {
+    nullable: true,
+    description: 'The entry that records it. Null if nothing changed, or a connected wiki does not show it yet.',
+  })
+  logEntry?: Later<LogEntryNode>;
 }
 
 @ObjectType('ChangePayload', {
@@ -104,7 +125,7 @@ export class ChangeGroupsPayload extends ChangePayload {
   @AccessRule('open')
   @Extensions({ size: 3 })
   @Field(() => [MembershipNode], { description: AFTERWARDS })
-  memberships!: MembershipNode[];
+  memberships!: () => Promise<MembershipNode[]>;
 }
 
 @ObjectType('BulkItem', { simpleResolvers: true, description: 'What became of one item of a bulk change.' })
@@ -116,7 +137,7 @@ class BulkItemType extends OutcomeType {
   @AccessRule('open')
   @Extensions({ size: 3 })
   @Field(() => [MembershipNode], { description: AFTERWARDS })
-  memberships!: MembershipNode[];
+  memberships!: () => Promise<MembershipNode[]>;
 
   @AccessRule('filtered')
   @Field(() => UserNode, {
@@ -170,4 +191,33 @@ export class ActivityPayload extends ChangePayload {
   @Extensions({ size: 1 })
   @Field(() => [PromotionType], { description: 'The once-only promotions that it caused.' })
   promotions!: PromotionType[];
+}
+
+@ObjectType('RequestPayload', {
+  simpleResolvers: true,
+  description: 'What became of a change to a request for permissions.',
+})
+export class RequestPayload extends OutcomeType {
+  @AccessRule('filtered')
+  @Field(() => GroupRequestNode, { nullable: true, description: `The request, ${AS_IT_STANDS}.` })
+  request?: Later<GroupRequestNode>;
+
+  @AccessRule('filtered')
+  @Field(() => RequestCommentNode, { nullable: true, description: 'The comment that was posted or hidden.' })
+  comment?: Later<RequestCommentNode>;
+
+  @AccessRule('filtered')
+  @Field(() => UserNode, { nullable: true, description: USER_CONCERNED })
+  user?: Later<UserNode>;
+
+  @AccessRule('open')
+  @Field(() => AuthorityEnum, { nullable: true, description: 'By which authority it was approved; otherwise null.' })
+  authority!: Authority | null;
+
+  @AccessRule('open')
+  @Extensions({ size: 3 })
+  @Field(() => [MembershipNode], {
+    description: "After an approval, its target's groups (or what they would be, in a dry run). Otherwise empty.",
+  })
+  memberships!: () => Promise<MembershipNode[]>;
 }

@@ -57,6 +57,14 @@ export const ReasonCodeEnum = enumOf<ReasonCode>(
     LAST_MANAGING_GROUP: 'A refusal: Nobody could manage global groups afterwards.',
     IDEMPOTENCY_KEY_REUSED: 'A refusal: The key was used for another request.',
     OTHER_ITEM_REFUSED: 'A refusal: This item was sound, but the bulk change was refused.',
+    UNKNOWN_REQUEST: 'A refusal: There is no such request or comment that the caller can see.',
+    ALREADY_REQUESTED: 'A refusal: An undecided request is about the same person and group.',
+    REQUEST_NOT_OPEN: 'A refusal: The request is closed, or is a nomination that has not been accepted.',
+    REQUEST_BUSY: 'A refusal: An approval of the request is on its way to the wiki.',
+    OWN_REQUEST: 'A refusal: Nobody decides their own request or nomination, or takes a stance on their own.',
+    DISCUSSION_NOT_OVER: "A refusal: The group's minimum discussion time has not passed.",
+    UNKNOWN_TOKEN: 'A refusal: The caller has no such token.',
+    TOO_MANY: "A refusal: One person's undecided requests, comments or tokens are at their limit.",
     MANAGED_ON_WIKI:
       'A refusal: The wiki is connected, not managed, and its API cannot do this. `url`, or else the message, says where to do it.',
     CREDENTIAL_NEEDED: "A refusal: A connected wiki needs the caller's own credential.",
@@ -70,7 +78,7 @@ export const ReasonCodeEnum = enumOf<ReasonCode>(
     LOCAL_AUTHORITY_EXISTS: 'A warning: An unblocked local user could have made this interwiki change.',
     LAST_MANAGER:
       'A warning: Afterwards nobody holds `userrights` on the wiki, or a right over global groups on the central one.',
-    ALREADY_SO: 'A warning: It already held.',
+    ALREADY_SO: 'A warning: It already held. It refuses a request that would change nothing.',
     PARTLY_APPLIED: 'A warning: A connected wiki made only part of the change.',
     LIST_INCOMPLETE:
       'A caveat: A connected wiki has members that are not stored or were set aside, or is not synced yet.',

@@ -1,6 +1,7 @@
 import { Farm1797724800000 } from './1797724800000-farm';
 import { RealWikis1797811200000 } from './1797811200000-real-wikis';
 import { LargeFarms1797897600000 } from './1797897600000-large-farms';
+import { Requests1797984000000 } from './1797984000000-requests';
 
 /** Oldest first. A released migration is never edited. */
-export const MIGRATIONS = [Farm1797724800000, RealWikis1797811200000, LargeFarms1797897600000];
+export const MIGRATIONS = [Farm1797724800000, RealWikis1797811200000, LargeFarms1797897600000, Requests1797984000000];

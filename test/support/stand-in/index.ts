@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { atEnd } from '../services';
 import { ASSIGNABLE, split, stamp, StandInFarm } from './farm';
+import { answerOauth } from './oauth';
 import { accountRow, failure, query } from './queries';
 
 const LOGINS_ALLOWED = 5;
@@ -26,6 +27,8 @@ export class StandIn extends StandInFarm {
   /** How many names one request may have. It is 500 with apihighlimits. */
   limitWhenLoggedIn = 50;
   logins = {};
+  consenting = null;
+  codes = new Map();
   requests = [];
   inFlight = { now: 0, most: 0 };
   /** Returns true if it has dealt with the request itself. */
@@ -56,6 +59,8 @@ export class StandIn extends StandInFarm {
     this.requests.push({ wiki, params, headers: request.headers });
     this.inFlight.most = Math.max(this.inFlight.most, ++this.inFlight.now);
     response.on('close', () => this.inFlight.now--);
+    if (url.pathname.includes('/rest.php/oauth2/'))
+      return answerOauth(this, url.pathname.split('/').at(-1), params, response);
     const answer = () => this.answer(wiki, params, caller, response);
     if (!(await this.fault?.({ wiki, params, request, response, answer }))) response.end(JSON.stringify(answer()));
   }

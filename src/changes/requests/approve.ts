@@ -1,0 +1,158 @@
+import type { Account } from '../../farm/account';
+import type { RequestContext } from '../../farm/request-context';
+import { formatInstant } from '../../policy/dates';
+import type { Authority } from '../../policy/model';
+import { Refusal, refuse, type ReasonCode } from '../../policy/reasons';
+import { approvableFrom, withExpiryAtMost } from '../../policy/requests';
+import { isOwnRequest, ownRequest } from '../../queries/request-authority';
+import { interestedParties, localWikiOf, partyOf, type Party } from '../../queries/request-parties';
+import { GLOBAL } from '../../store/entities';
+import type { PersonIds } from '../../store/log';
+import { findRequest, updateRequest, type RequestRecord } from '../../store/requests';
+import type { ActingAccount } from '../backend';
+import { changeGroupsOn } from '../change-groups';
+import { WikiSession } from '../connected/wiki-session';
+import { requireSignedIn } from '../guards';
+import { personIdsOf } from '../managed-backend';
+import { asGroupOutcome, type GroupOutcome, type Outcome } from '../outcome';
+import type { ChangeOptions, GroupChange, Requester } from '../request';
+import { goesThroughWiki, runConnected, runManaged } from '../run';
+import {
+  closeRequest,
+  requireClosable,
+  requireRequest,
+  requireState,
+  unknownRequest,
+  withRequest,
+  type RequestOutcome,
+} from './flow';
+import { storedIds } from './participant';
+
+export interface ApprovalInput extends ChangeOptions {
+  id: string;
+  expiry?: string | null;
+  via?: Authority | null;
+}
+
+/** Longer than one change on a connected wiki can take, with all its time-outs. */
+const CLAIM_MS = 120_000;
+
+/** One approval, from the checks that need no wiki to the ordinary change of groups. */
+interface Approval {
+  change: GroupChange;
+  /** Refuses an approver who is a party, and a target whose name has passed to someone else. */
+  admit(by: ActingAccount, target: { remoteId: number | null }): void;
+}
+
+/** A connected wiki's ids still match after a rename that sync has not seen. */
+function isParty({ record, user }: Account, party: Party): boolean {
+  const same = (a: number | null | undefined, b: number | null | undefined): boolean =>
+    typeof a === 'number' && a === b;
+  return (
+    record.name === party.name ||
+    same(user?.remoteId, party.user?.remoteId) ||
+    (record.wiki === party.account?.wiki && same(record.remoteId, party.account.remoteId))
+  );
+}
+
+async function prepare(context: RequestContext, request: RequestRecord, input: ApprovalInput): Promise<Approval> {
+  const { farm, now } = context;
+  requireState(request, ['OPEN']);
+  if (await isOwnRequest(context, request)) throw new Refusal([ownRequest()]);
+  const wiki = localWikiOf(context, request);
+  const from = approvableFrom(farm, wiki, request.change, request.openedAt ?? now);
+  if (from > now) refuse('DISCUSSION_NOT_OVER', `The discussion lasts until ${formatInstant(from)}.`);
+  const target = (await partyOf(context, request.target)) ?? unknownRequest();
+  const interested = await interestedParties(context, request);
+  const asked = withExpiryAtMost(request.change, input.expiry, now);
+  return {
+    change: { ...asked, wiki: wiki?.id ?? null, user: target.name, via: input.via, inFull: true },
+    admit(by, { remoteId }) {
+      if (interested.some((party) => isParty(by.account, party))) throw new Refusal([ownRequest()]);
+      const stored = (wiki ? target.account : target.user)?.remoteId ?? null;
+      if (stored !== null && remoteId !== null && stored !== remoteId)
+        refuse(
+          'UNKNOWN_USER',
+          `${target.name} has been renamed, and the name is now someone else's. Try again after the next sync.`,
+        );
+    },
+  };
+}
+
+/** The change and the closing are one transaction. */
+function approveManaged(context: RequestContext, input: ApprovalInput, options: ChangeOptions): Promise<Outcome> {
+  return runManaged(context, options, async (backend) => {
+    const request = await requireRequest(backend.context, input.id);
+    const approval = await prepare(backend.context, request, input);
+    let by: PersonIds | null = null;
+    const outcome = await changeGroupsOn(backend, approval.change, {
+      admit(performer, target) {
+        approval.admit(performer, target);
+        by = personIdsOf(performer.account);
+      },
+    });
+    await closeRequest(backend.tx, backend.context.farm, request, {
+      state: 'APPROVED',
+      by,
+      reason: input.reason,
+      logId: backend.logged,
+    });
+    return { ...outcome, changed: true, wouldChange: true };
+  });
+}
+
+/** The request is claimed just before the change is sent, so that only one approval reaches the wiki. */
+async function approveConnected(
+  requester: Requester,
+  request: RequestRecord,
+  input: ApprovalInput,
+  options: ChangeOptions,
+): Promise<Outcome> {
+  const { context } = requester;
+  const { store } = context.gateway;
+  const approval = await prepare(context, request, input);
+  const claim: { by?: PersonIds } = {};
+  async function admit(performer: ActingAccount, target: { remoteId: number | null }): Promise<void> {
+    approval.admit(performer, target);
+    if (input.dryRun) return;
+    const by = await storedIds(context, performer.account, performer.account.user);
+    await store.write(async (tx) => {
+      await requireClosable(tx, request.id, ['OPEN']);
+      await updateRequest(tx, request.id, { claimedUntil: tx.now + CLAIM_MS });
+    });
+    claim.by = by;
+  }
+  const outcome = await runConnected(new WikiSession(requester), options, (backend) =>
+    changeGroupsOn(backend, approval.change, { admit }),
+  );
+  const { by } = claim;
+  const says = (code: ReasonCode): boolean =>
+    [...outcome.refusals, ...outcome.warnings].some((each) => each.code === code);
+  // A request that was made only in part stays open, for the rest to be approved or declined.
+  const approved = outcome.refusals.length === 0 && !says('PARTLY_APPLIED');
+  // While the wiki may still be making the change, the claim is left to run out.
+  if (by && !says('OUTCOME_UNKNOWN'))
+    await store.write(async (tx) => {
+      const closing = { state: 'APPROVED', by, reason: input.reason, logId: outcome.logged } as const;
+      if (!approved) await updateRequest(tx, request.id, { claimedUntil: null });
+      else if ((await findRequest(tx, request.id)).state === 'OPEN')
+        await closeRequest(tx, context.farm, request, closing);
+    });
+  return approved ? { ...outcome, changed: true, wouldChange: true } : outcome;
+}
+
+/** Makes the change that was asked for, as the approver and under their authority at this moment. */
+export async function approveRequest(
+  requester: Requester,
+  input: ApprovalInput,
+): Promise<RequestOutcome & GroupOutcome> {
+  const outcome: RequestOutcome = await withRequest(requester, input, async (request) => {
+    const { context } = requester;
+    const options = { dryRun: input.dryRun, reason: input.reason || `Request ${request.id}` };
+    if (goesThroughWiki(context, request.wiki === GLOBAL ? null : request.wiki))
+      return approveConnected(requester, request, input, options);
+    requireSignedIn(context);
+    return approveManaged(context, input, options);
+  });
+  return { ...asGroupOutcome(outcome), request: outcome.request };
+}

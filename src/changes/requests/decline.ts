@@ -1,0 +1,68 @@
+// The two ways to close a request with no change of groups.
+import type { RequestContext } from '../../farm/request-context';
+import type { Wiki } from '../../policy/farm';
+import { Refusal, refuse } from '../../policy/reasons';
+import { UNDECIDED } from '../../policy/requests';
+import { callerAsDecider } from '../../queries/request-authority';
+import { isSamePerson } from '../../queries/request-parties';
+import type { PersonIds } from '../../store/log';
+import type { RequestRecord } from '../../store/requests';
+import { checkReason } from '../guards';
+import { done } from '../outcome';
+import type { ChangeOptions, Requester } from '../request';
+import { closeRequest, requireClosable, runOnRequest, withRequest, type Closing, type RequestOutcome } from './flow';
+import { requireParticipant, requirePoster, requireTokenRights, storedIds } from './participant';
+
+type ClosingInput = ChangeOptions & { id: string };
+
+function close(
+  requester: Requester,
+  input: ClosingInput,
+  state: Closing['state'],
+  judge: (context: RequestContext, forum: Wiki, request: RequestRecord) => Promise<PersonIds | null>,
+): Promise<RequestOutcome> {
+  return withRequest(requester, input, (request) => {
+    checkReason(input);
+    return runOnRequest(
+      requester,
+      request.wiki,
+      input.dryRun,
+      (context, forum) => judge(context, forum, request),
+      async (backend, by) => {
+        const current = await requireClosable(backend.tx, request.id, UNDECIDED);
+        backend.logged = await closeRequest(backend.tx, backend.context.farm, current, {
+          state,
+          by,
+          reason: input.reason,
+        });
+        return done();
+      },
+    );
+  });
+}
+
+/** For whoever has the authority to approve it, and for the operator. */
+export function declineRequest(requester: Requester, input: ClosingInput): Promise<RequestOutcome> {
+  return close(requester, input, 'DECLINED', async (context, _forum, request) => {
+    if (context.access.caller.operator) return null;
+    const { refusals, restsOn } = await callerAsDecider(context, request);
+    if (!restsOn) throw new Refusal(refusals);
+    const { account, user } = await requireParticipant(context, restsOn.wiki);
+    await requireTokenRights(requester, context, restsOn.wiki, restsOn.rights);
+    return storedIds(context, account, user);
+  });
+}
+
+/** For its requester or its nominee. Someone who is blocked may withdraw, but not write a reason. */
+export function withdrawRequest(requester: Requester, input: ClosingInput): Promise<RequestOutcome> {
+  return close(requester, input, 'WITHDRAWN', async (context, forum, request) => {
+    const { account, user } = await (input.reason === ''
+      ? requireParticipant(context, forum)
+      : requirePoster(requester, context, forum));
+    await requireTokenRights(requester, context, forum, ['edit']);
+    const by = await storedIds(context, account, user);
+    if (!isSamePerson(by, request.requester) && !isSamePerson(by, request.target))
+      refuse('NOT_PERMITTED', 'Only the requester or the nominee withdraws a request.');
+    return by;
+  });
+}

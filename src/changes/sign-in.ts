@@ -1,0 +1,91 @@
+import { Account } from '../farm/account';
+import { unknownWiki } from '../farm/not-found';
+import type { RequestContext } from '../farm/request-context';
+import { usualSignInWiki } from '../farm/sign-in-wiki';
+import { unlessDown } from '../mediawiki/errors';
+import { lockDenials } from '../policy/decisions';
+import type { Wiki } from '../policy/farm';
+import { SECOND, sortedUnique } from '../policy/model';
+import { reason, Refusal, refuse, refuseIfAny } from '../policy/reasons';
+import { findAccountsById } from '../store/people';
+import { deleteOldSignIns, endTokens, tokensInForce, type TokenOwner } from '../store/tokens';
+import { storeAccountOnDemand, storeUserOnDemand } from '../sync/refresh';
+import { WikiSession } from './connected/wiki-session';
+import { done } from './outcome';
+import { LONGEST_LIFE_AFTER_SIGN_IN_MS, type TokenOutcome } from './own-tokens';
+import type { Requester } from './request';
+import { attempt } from './run';
+import { mintTokens } from './tokens';
+
+/** A further sign-in ends the oldest. */
+const MOST_SIGN_INS = 20;
+
+/** A private wiki looks absent until it has accepted the credential. */
+async function openForSignIn(session: WikiSession, id: string | null | undefined): Promise<Wiki> {
+  const { context } = session;
+  if (typeof id !== 'string')
+    return (
+      usualSignInWiki(context) ?? refuse('INVALID_INPUT', 'Pass `wiki`: a connected wiki that knows your credential.')
+    );
+  const wiki = context.farm.wikis.get(id);
+  if (wiki && !wiki.connected && context.access.canRead(wiki))
+    refuse('FEATURE_DISABLED', `${id} is a managed wiki, which has no logins. Ask the operator for a token.`);
+  const open = wiki?.connected && (wiki.document.visibility !== 'private' || (await unlessDown(session.logIn(wiki))));
+  if (!wiki || !open) throw new Refusal([unknownWiki(id)]);
+  return wiki;
+}
+
+/** Reads the account and its user from the wiki afresh, since a session can outlast a lock. */
+async function storeHolder(context: RequestContext, { wiki, record, user }: Account): Promise<number> {
+  if (user && context.farm.centralAuthWiki) await storeUserOnDemand(context, user.name);
+  return storeAccountOnDemand(context, wiki, record.name);
+}
+
+/** A credential is known to reach other wikis only if the central one accepts it. Elsewhere the token is one account's. */
+function ownerOf({ wiki, record, user }: Account): TokenOwner {
+  const { central } = wiki.farm;
+  const forFarm = user && (!central?.connected || central === wiki);
+  return forFarm ? { userId: user.id, accountId: null } : { userId: null, accountId: record.id };
+}
+
+/** Has a wiki say whose credential it is, and gives them a token that uses only the rights which the wiki gave the credential. */
+export function signIn(
+  requester: Requester,
+  input: { wiki?: string | null; readOnly: boolean },
+): Promise<TokenOutcome> {
+  const { context } = requester;
+  return attempt({ reason: '', dryRun: false }, async () => {
+    if (!requester.credential)
+      refuse(
+        'CREDENTIAL_NEEDED',
+        'Send your bot password (Basic) or OAuth token (Bearer) in X-MediaWiki-Authorization.',
+      );
+    const session = new WikiSession(requester);
+    const wiki = await openForSignIn(session, input.wiki);
+    const hidden = reason('LOCKED', 'The account is hidden, and gets no token.');
+    const person = await session.performer(wiki);
+    if (!person) throw new Refusal([hidden]);
+    const accountId = await storeHolder(context, person.account);
+    return context.gateway.store.write(async (tx) => {
+      const [record] = await findAccountsById(tx, [accountId]);
+      if (!record || record.hidden) throw new Refusal([hidden]);
+      const account = new Account(wiki, record, tx.now);
+      refuseIfAny(lockDenials(account.permissions));
+      const owner = ownerOf(account);
+      const [minted] = await mintTokens(tx, [owner], {
+        label: `Sign-in on ${wiki.id}`,
+        readOnly: input.readOnly,
+        wikis: null,
+        rights: sortedUnique(person.credentialRights ?? []),
+        expiresAt: Math.floor(tx.now / SECOND + context.gateway.wikiClients.settings.signIn.seconds) * SECOND,
+        origin: 'signIn',
+        parentId: null,
+      });
+      const held = await tokensInForce(tx, owner.userId, owner.accountId === null ? [] : [owner.accountId], tx.now);
+      const signIns = held.flatMap(({ id, origin }) => (origin === 'signIn' ? id : []));
+      await endTokens(tx, signIns.slice(0, -MOST_SIGN_INS));
+      await deleteOldSignIns(tx, owner, tx.now - LONGEST_LIFE_AFTER_SIGN_IN_MS);
+      return { ...done(), ...minted, name: record.name };
+    });
+  });
+}

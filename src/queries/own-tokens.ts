@@ -1,0 +1,27 @@
+import { tokenOf, type Token } from '../farm/caller';
+import type { RequestContext } from '../farm/request-context';
+import { tokensInForce } from '../store/tokens';
+
+/** A token that a person made for a tool, or that is limited to some wikis, knows only itself and those made with it. */
+function managesAll({ origin, wikis }: Token): boolean {
+  return origin !== 'holder' && wikis === null;
+}
+
+/** Every token in force of the caller's user and accounts. The operator's are the command line's to list. */
+export async function holdersTokens({ access: { caller }, db, now }: RequestContext): Promise<Token[]> {
+  const accountIds = [...caller.accounts.values()].map(({ id }) => id);
+  return (await tokensInForce(db, caller.user?.id ?? null, accountIds, now)).map(tokenOf);
+}
+
+/** Those that the caller's token may list and revoke. */
+export async function ownTokens(context: RequestContext): Promise<Token[]> {
+  const { token, accounts, account } = context.access.caller;
+  if (!token) return [];
+  // An account outside central login has logins of its own, which a global user's token does not stand for.
+  const outside = new Set(
+    [...accounts.values()].flatMap(({ id, wiki }) => (account || context.farm.wikis.get(wiki)?.centralLogin ? [] : id)),
+  );
+  return (await holdersTokens(context)).filter(({ id, parentId, accountId }) =>
+    managesAll(token) ? !outside.has(accountId ?? 0) : id === token.id || parentId === token.id,
+  );
+}

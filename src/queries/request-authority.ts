@@ -1,0 +1,139 @@
+import { unknownWiki } from '../farm/not-found';
+import type { RequestContext } from '../farm/request-context';
+import { interwikiSource, type Performer } from '../policy/authority';
+import type { ChangeRequest } from '../policy/change-plan';
+import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
+import type { Wiki } from '../policy/farm';
+import { decideGlobalChange, localAuthority, type ChangeDecision, type Performers } from '../policy/grants';
+import type { Authority } from '../policy/model';
+import { reason, type Reason } from '../policy/reasons';
+import { GLOBAL } from '../store/entities';
+import type { RequestRecord } from '../store/requests';
+import { performerOn } from './group-options';
+import { someoneLocal } from './holders';
+import { forumOf, interestedParties, localWikiOf } from './request-parties';
+
+export interface Decider {
+  authority: Authority | null;
+  refusals: Reason[];
+  /** The wiki whose rights give the authority, and those of them that it rests on. */
+  restsOn?: { wiki: Wiki; rights: string[] };
+  /** It comes from a local group of the request's own wiki, or the request is global. */
+  firstInLine: boolean;
+}
+
+export function ownRequest(): Reason {
+  return reason('OWN_REQUEST', 'Nobody decides their own request or nomination.');
+}
+
+/** Authority over a request does not depend on what its target holds, nor on the expiries. A deleted group needs none. */
+function question(change: ChangeRequest, exists: (group: string) => boolean): ChangeRequest {
+  const add = change.add.flatMap(({ group }) => (exists(group) ? { group } : []));
+  return { add, remove: change.remove.filter(exists), inFull: true };
+}
+
+function localQuestion(
+  context: RequestContext,
+  wiki: Wiki,
+  change: ChangeRequest,
+): (performers: Performers) => ChangeDecision {
+  const somebody = new EffectivePermissions(wiki, newAccount('', null, context.now), context.now);
+  const asked = question(change, (group) => wiki.policy.assignable.includes(group));
+  return (performers) => localAuthority(performers, somebody, asked);
+}
+
+function refusing(...refusals: Reason[]): Decider {
+  return { authority: null, refusals, firstInLine: false };
+}
+
+function unlessEmpty(
+  { needed, authority, refusals }: ChangeDecision,
+  decider: (authority: Authority) => Decider,
+): Decider {
+  if (needed.length === 0)
+    return refusing(
+      reason('UNKNOWN_GROUP', 'Its groups no longer exist. It can be withdrawn, or declined by the operator.'),
+    );
+  return authority ? decider(authority) : refusing(...refusals);
+}
+
+async function localDecider(context: RequestContext, wiki: Wiki, change: ChangeRequest): Promise<Decider> {
+  const source = interwikiSource(wiki);
+  const [local, central] = await Promise.all([performerOn(context, wiki), performerOn(context, source)]);
+  const decide = localQuestion(context, wiki, change);
+  return unlessEmpty(decide({ local, central }), (authority) => {
+    const by = authority === 'LOCAL' ? local : central;
+    const sufficesAs = (permissions: EffectivePermissions): boolean => {
+      const performer = by && { ...by, permissions };
+      return (
+        decide(by === local ? { local: performer, central: null } : { local: null, central: performer }).authority !==
+        null
+      );
+    };
+    if (!by) return refusing();
+    const { permissions } = by;
+    const always = authority === 'LOCAL' ? [] : ['userrights-interwiki'];
+    const rights = sufficesAs(permissions.narrowedTo(always)) ? always : [...always, 'userrights'];
+    const withoutGlobalGroups = permissions.with({
+      user: permissions.user && { ...permissions.user, memberships: [] },
+    });
+    const firstInLine =
+      authority === 'LOCAL' && (permissions.globalGroups.length === 0 || sufficesAs(withoutGlobalGroups));
+    return { authority, refusals: [], restsOn: { wiki: permissions.wiki, rights }, firstInLine };
+  });
+}
+
+async function globalDecider(context: RequestContext, central: Wiki, change: ChangeRequest): Promise<Decider> {
+  const somebody = { name: '', locked: false, memberships: [], attestations: [] };
+  const asked = question(change, (group) => context.farm.globalGroups.has(group));
+  const decision = decideGlobalChange(central, await performerOn(context, central), somebody, asked, context.now);
+  const restsOn = { wiki: central, rights: ['globalgroupmembership'] };
+  return unlessEmpty(decision, (authority) => ({ authority, refusals: [], restsOn, firstInLine: true }));
+}
+
+/** Whether the holder of the caller's token has the authority to approve or decline a request. */
+export async function callerAsDecider(context: RequestContext, request: RequestRecord): Promise<Decider> {
+  const forum = forumOf(context, request);
+  if (!forum) return refusing(unknownWiki(request.wiki));
+  if (await isOwnRequest(context, request)) return refusing(ownRequest());
+  return (request.wiki === GLOBAL ? globalDecider : localDecider)(context, forum, request.change);
+}
+
+/** A namesake counts too, since an account that is not attached may still be the same person's. */
+export async function isOwnRequest(context: RequestContext, request: RequestRecord): Promise<boolean> {
+  const { user, account } = context.access.caller;
+  return (await interestedParties(context, request)).some(({ name }) => name === (user ?? account)?.name);
+}
+
+/** No member of a local group could decide it, apart from those whom it concerns. Never true of a global request. */
+export async function isUnattended(context: RequestContext, request: RequestRecord): Promise<boolean> {
+  const wiki = localWikiOf(context, request);
+  if (!wiki) return false;
+  const interested = (await interestedParties(context, request)).map(({ name }) => name);
+  const decide = localQuestion(context, wiki, request.change);
+  const able = (local: Performer): boolean =>
+    !interested.includes(local.permissions.account?.name ?? '') && decide({ local, central: null }).authority !== null;
+  return !(await someoneLocal(context, wiki, request.change, able));
+}
+
+/** A steward's queue leaves out what someone local can decide. */
+export async function isInCallersQueue(context: RequestContext, request: RequestRecord): Promise<boolean> {
+  const { authority, firstInLine } = await callerAsDecider(context, request);
+  return authority !== null && (firstInLine || (await isUnattended(context, request)));
+}
+
+/** The wikis where the caller changes any group, with GLOBAL for the farm. Undefined for a steward, who may anywhere. */
+export function wikisOfAuthority({ access, farm, now }: RequestContext): string[] | undefined {
+  const wikis: string[] = [];
+  for (const id of access.caller.accounts.keys()) {
+    const wiki = farm.wikis.get(id);
+    const account = wiki && access.accountOn(wiki);
+    if (!wiki || !account) continue;
+    const permissions = new EffectivePermissions(wiki, account, now);
+    if (wiki === farm.central && permissions.has('userrights-interwiki')) return undefined;
+    if (wiki === farm.central && permissions.has('globalgroupmembership')) wikis.push(GLOBAL);
+    const { add, remove } = permissions.changeable;
+    if (add.length + remove.length > 0) wikis.push(id);
+  }
+  return wikis;
+}

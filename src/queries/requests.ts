@@ -1,0 +1,199 @@
+import { z } from 'zod';
+import type { Account } from '../farm/account';
+import { loader, loaderById } from '../farm/loaders';
+import type { RequestContext } from '../farm/request-context';
+import { unlessDown } from '../mediawiki/errors';
+import type { ChangeRequest } from '../policy/change-plan';
+import { decideRight } from '../policy/decisions';
+import type { Wiki } from '../policy/farm';
+import { parseName } from '../policy/names';
+import { distinct } from '../policy/reasons';
+import {
+  logHidingRight,
+  requirementStatuses,
+  UNDECIDED,
+  type RequestState,
+  type RequirementStatus,
+  type Stance,
+} from '../policy/requests';
+import { GLOBAL } from '../store/entities';
+import {
+  commentsBy,
+  findComments,
+  listComments,
+  openingsAndClosings,
+  tallies,
+  type CommentPage,
+  type CommentRecord,
+  type Tally,
+} from '../store/request-comments';
+import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests';
+import { exactName } from './members';
+import {
+  decodeCursor,
+  encodeCursor,
+  pageOf,
+  unlessUnavailable,
+  type CountedPage,
+  type PageRequest,
+  type ResultPage,
+} from './paging';
+import { isInCallersQueue, isUnattended, wikisOfAuthority } from './request-authority';
+import { callerIds, forumOf } from './request-parties';
+import { typedSubject, type Subject } from './subject';
+import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
+export interface RequestQuestion {
+  wiki?: string | null;
+  global?: boolean | null;
+  group?: string | null;
+  user?: string | null;
+  requester?: string | null;
+  states?: RequestState[] | null;
+  decidable?: boolean | null;
+  unattended?: boolean | null;
+}
+
+const idCursor = z.number().int().nonnegative();
+/** A list that judges each request reads this many at a time, and ends its page after so many rounds. */
+const JUDGED_AT_ONCE = 100;
+const JUDGED_ROUNDS = 10;
+
+/** One request, if the caller may see it. */
+export function requestById(context: RequestContext, id: number): Promise<RequestRecord | null> {
+  const find = (ids: readonly number[]): Promise<RequestRecord[]> =>
+    findVisibleRequests(context.db, context.access.streamScope, ids);
+  return context.loaders.once('requests', () => loaderById(find)).load(id);
+}
+
+/** One comment, if the caller may see its request. */
+export async function commentById(
+  context: RequestContext,
+  id: number,
+): Promise<{ comment: CommentRecord; request: RequestRecord } | null> {
+  const comment = await context.loaders
+    .once('comments', () => loaderById((ids) => findComments(context.db, ids)))
+    .load(id);
+  const request = comment && (await requestById(context, comment.requestId));
+  return comment && request && { comment, request };
+}
+
+function storeFilter(context: RequestContext, question: RequestQuestion): RequestFilter {
+  const { wiki, global, group, user, requester, states, decidable, unattended } = question;
+  const name = (typed: string | null | undefined): string | undefined =>
+    typeof typed === 'string' ? (parseName(typed).name ?? '') : undefined;
+  const choices = [
+    typeof wiki === 'string' ? (context.access.wiki(wiki) ? [wiki] : []) : undefined,
+    global ? [GLOBAL] : global === false ? [...context.farm.wikis.keys()] : undefined,
+    decidable ? wikisOfAuthority(context) : undefined,
+  ];
+  return {
+    wikis: choices.reduce((kept, next) => (kept && next ? kept.filter((id) => next.includes(id)) : (kept ?? next))),
+    states: decidable || unattended ? (states ?? UNDECIDED).filter((state) => state === 'OPEN') : (states ?? undefined),
+    group: typeof group === 'string' ? exactName(group) : undefined,
+    target: name(user),
+    requester: name(requester),
+  };
+}
+
+export async function requestPage(
+  context: RequestContext,
+  question: RequestQuestion,
+  asked: PageRequest & { oldestFirst: boolean },
+): Promise<ResultPage<RequestRecord>> {
+  const { wiki, group, decidable, unattended } = question;
+  const filter = storeFilter(context, question);
+  const caveats = unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []);
+  const passes = async (request: RequestRecord): Promise<true | null> =>
+    ((!decidable || (await isInCallersQueue(context, request))) &&
+      (!unattended || (await isUnattended(context, request)))) ||
+    null;
+  const count = decidable || unattended ? JUDGED_AT_ONCE : asked.first + 1;
+  const found: RequestRecord[] = [];
+  let after = decodeCursor(asked.after, idCursor);
+  let more = true;
+  for (let round = 0; more && found.length <= asked.first && round < JUDGED_ROUNDS; round++) {
+    const read = await listRequests(context.db, context.access.streamScope, filter, {
+      after,
+      count,
+      oldestFirst: asked.oldestFirst,
+    });
+    const verdicts = await Promise.all(read.map((request) => unlessUnavailable(passes(request), caveats)));
+    found.push(...read.filter((_, index) => verdicts[index]));
+    [after, more] = [read.at(-1)?.id ?? after, read.length === count];
+  }
+  const page = pageOf(found, asked, ({ id }) => id);
+  if (more && !page.pageInfo.hasNextPage)
+    Object.assign(page.pageInfo, { hasNextPage: true, endCursor: encodeCursor(after) });
+  if (typeof group === 'string' && found.length === 0) caveats.push(...unknownGroupCaveats(context, [group], 'any'));
+  return { ...page, caveats: distinct(caveats) };
+}
+
+export function tallyOf(context: RequestContext, { id }: RequestRecord): Promise<Tally> {
+  return context.loaders.once('tallies', () => loader((ids: readonly number[]) => tallies(context.db, ids))).load(id);
+}
+
+export async function commentPage(
+  context: RequestContext,
+  request: RequestRecord,
+  asked: PageRequest,
+): Promise<CountedPage<CommentRecord>> {
+  const pages = context.loaders.once('comment pages', () =>
+    loader((keys: readonly CommentPage[]) => listComments(context.db, keys)),
+  );
+  const comments = await pages.load({
+    requestId: request.id,
+    after: decodeCursor(asked.after, idCursor) ?? 0,
+    count: asked.first + 1,
+  });
+  return { ...pageOf(comments, asked, ({ id }) => id), count: async () => (await tallyOf(context, request)).comments };
+}
+
+export async function commentOfKind(
+  context: RequestContext,
+  { id }: RequestRecord,
+  kind: 'statement' | 'closing',
+): Promise<CommentRecord | null> {
+  const texts = context.loaders.once('request texts', () =>
+    loader((ids: readonly number[]) => openingsAndClosings(context.db, ids)),
+  );
+  return (await texts.load(id)).find((comment) => comment.kind === kind) ?? null;
+}
+
+export function standingStance(comments: readonly CommentRecord[]): Stance | null {
+  return comments.find(({ stance, superseded }) => stance && !superseded)?.stance ?? null;
+}
+
+export async function callersStance(context: RequestContext, request: RequestRecord): Promise<Stance | null> {
+  const author = callerIds(context, forumOf(context, request));
+  const own = context.loaders.once(`comments by ${JSON.stringify(author)}`, () =>
+    loader((ids: readonly number[]) => commentsBy(context.db, author, ids)),
+  );
+  return standingStance(await own.load(request.id));
+}
+
+/** How an account stands against the groups that are asked for, as far as the caller may know. */
+export function statusesOf(
+  { access }: RequestContext,
+  { wiki, user, record, permissions }: Account,
+  change: ChangeRequest,
+): RequirementStatus[] {
+  return requirementStatuses(permissions, change, access.readsAttestationsOf(wiki, { user, account: record }));
+}
+
+/** Whom the caller's token stands for on a wiki, with a global user's rights where they have no account there yet. */
+export async function callerOn(context: RequestContext, wiki: Wiki): Promise<Subject | null> {
+  const { user, account } = context.access.caller;
+  if (account) return account.wiki === wiki.id ? typedSubject(context, wiki, account.name) : null;
+  const subject = user && wiki.centralLogin ? await typedSubject(context, wiki, user.name) : null;
+  return subject?.user ? subject : null;
+}
+
+/** Whether the caller is one who may hide comments there, and so may read hidden ones. */
+export function readsHiddenComments(context: RequestContext, wiki: Wiki): Promise<boolean> {
+  const right = logHidingRight(wiki);
+  return context.loaders.once(`hidden comments ${wiki.id}`, async () => {
+    if (context.access.caller.operator) return true;
+    const subject = context.access.tokenUses(right) ? await unlessDown(callerOn(context, wiki)) : null;
+    return !!subject && !subject.account?.record.hidden && decideRight(subject.permissions, right).allowed;
+  });
+}

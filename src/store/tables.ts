@@ -1,0 +1,40 @@
+import {
+  AccountRow,
+  BlockRow,
+  FarmRow,
+  GlobalGroupRow,
+  IdempotencyRow,
+  LoginAttemptRow,
+  LogRow,
+  MembershipRow,
+  PolicyRow,
+  TokenRow,
+  UserRow,
+  WikiRow,
+  WikiSetRow,
+} from './entities';
+import { GroupRequestRow, RequestCommentRow } from './request-entities';
+import { ActivityDueRow, FollowerLeaseRow, HistoryDueRow, RequestBudgetRow, SyncStateRow } from './sync-entities';
+
+export const ENTITIES = [
+  FarmRow,
+  PolicyRow,
+  WikiRow,
+  WikiSetRow,
+  GlobalGroupRow,
+  UserRow,
+  AccountRow,
+  MembershipRow,
+  BlockRow,
+  LogRow,
+  TokenRow,
+  GroupRequestRow,
+  RequestCommentRow,
+  IdempotencyRow,
+  SyncStateRow,
+  HistoryDueRow,
+  ActivityDueRow,
+  FollowerLeaseRow,
+  RequestBudgetRow,
+  LoginAttemptRow,
+];

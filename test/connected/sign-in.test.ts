@@ -1,0 +1,105 @@
+import { createHash } from 'node:crypto';
+import { exportFarm } from '../../src/files/export';
+import { apiClient, codes } from '../support/api';
+import { movableClock } from '../support/clock';
+import { startConnected } from '../support/connected';
+import { onEachDatabase } from '../support/services';
+onEachDatabase('signing in with a wiki credential', (database) => {
+  const advance = movableClock();
+  let farm;
+  beforeEach(async () => (farm = await startConnected({ database })));
+  afterEach(() => farm.stop());
+  const signIn = (who, input = {}) => who.change('signIn', input);
+  const callerOf = async (token) => (await apiClient(farm.url, token).post('{ caller { name wiki } }')).data?.caller;
+  const oauth = (name) => ({ 'x-mediawiki-authorization': `Bearer token-${name}` });
+
+  test('the wiki says who it is, and the token is short-lived', async () => {
+    const { token, name } = await signIn(farm.acting('Plain'));
+    expect([name, await callerOf(token)]).toEqual(['Plain', { name: 'Plain', wiki: null }]);
+    advance(4 * 3600);
+    expect(await callerOf(token)).toBeUndefined();
+  });
+
+  test('on another wiki than the central one, the token is that of one account', async () => {
+    expect(await callerOf((await signIn(farm.acting('Plain'), { wiki: 'small' })).token)).toEqual({
+      name: 'Plain',
+      wiki: 'small',
+    });
+  });
+
+  test('a wrong password, a locked user and a hidden one get no token', async () => {
+    farm.standIn.setLocked('Steward', 'Helper', true);
+    farm.standIn.setStatus('meta', 'Steward', 'Sysop', { locked: false, hidden: true });
+    const callers = [
+      farm.anonymous,
+      farm.acting('Plain', 'wrong'),
+      farm.acting('Helper'),
+      farm.anonymous.with(oauth('Helper')),
+      farm.anonymous.with(oauth('Sysop')),
+    ];
+    const outcomes = [];
+    for (const who of callers) outcomes.push(await signIn(who));
+    expect(outcomes.map(({ token, refusals }) => [token, ...codes(refusals)])).toEqual(
+      ['NOT_SIGNED_IN', 'CREDENTIAL_REJECTED', 'LOCKED', 'LOCKED', 'LOCKED'].map((code) => [null, code]),
+    );
+  });
+
+  test("the token, and any made with it, has no right that the credential's grants leave out", async () => {
+    farm.standIn.ungranted = ['userrights', 'edit'];
+    const { token, info } = await signIn(farm.acting('Steward'));
+    expect(info.rights).toContain('userrights-interwiki');
+    expect(info.rights).not.toContain('userrights');
+    const steward = apiClient(farm.url, token);
+    expect(codes((await steward.change('requestGroups', { wiki: 'meta', add: [{ group: 'bot' }] })).refusals)).toEqual([
+      'TOKEN_TOO_NARROW',
+    ]);
+    expect(codes((await steward.change('createToken', { rights: ['userrights'] })).refusals)).toEqual([
+      'TOKEN_TOO_NARROW',
+    ]);
+    expect(codes((await steward.change('createToken', { expiry: '91 days' })).refusals)).toEqual(['INVALID_EXPIRY']);
+    expect((await steward.change('createToken', {})).info.rights).toEqual(info.rights);
+  });
+
+  test('an OAuth token then needs no `via`, and is stored nowhere', async () => {
+    const { token } = await signIn(farm.anonymous.with(oauth('Steward')));
+    const steward = apiClient(farm.url, token, oauth('Steward'));
+    expect(await steward.grant('small', 'Plain', 'sysop')).toMatchObject({ changed: true, authority: 'INTERWIKI' });
+    let stored = farm.logLines.join('');
+    await exportFarm(farm.gateway.store, async (text) => void (stored += text));
+    for (const secret of ['token-Steward', token]) expect(stored).not.toContain(secret);
+  });
+
+  test('the twenty-first sign-in ends the first', async () => {
+    const tokens = [];
+    for (let count = 0; count < 21; count++) tokens.push((await signIn(farm.anonymous.with(oauth('Plain')))).token);
+    expect([await callerOf(tokens[0]), (await callerOf(tokens[1])).name]).toEqual([undefined, 'Plain']);
+  });
+});
+
+test('the token route passes a code on with the secret, and holds back the refresh token', async () => {
+  const farm = await startConnected({
+    env: { WIKIRIGHTS_OAUTH_CLIENT_ID: 'client', WIKIRIGHTS_OAUTH_CLIENT_SECRET: 'hush' },
+  });
+  const { authorizationUrl } = (await farm.api.ask('{ oauthClient { authorizationUrl } }')).oauthClient;
+  const verifier = 'v'.repeat(43);
+  const asked = new URLSearchParams({
+    client_id: 'client',
+    redirect_uri: farm.url,
+    state: 's',
+    code_challenge: createHash('sha256').update(verifier).digest('base64url'),
+  });
+  farm.standIn.consenting = 'Plain';
+  const consent = await fetch(`${authorizationUrl}?${asked}`, { redirect: 'manual' });
+  const code = new URL(consent.headers.get('location')).searchParams.get('code');
+  const redeem = async (code_verifier) =>
+    (
+      await fetch(`${farm.url}/oauth/token`, { method: 'POST', body: new URLSearchParams({ code, code_verifier }) })
+    ).json();
+  expect([(await redeem('short')).error, (await redeem('w'.repeat(43))).error]).toEqual([
+    'invalid_request',
+    'invalid_grant',
+  ]);
+  expect(await redeem(verifier)).toEqual({ access_token: 'token-Plain', token_type: 'Bearer', expires_in: 3600 });
+  expect(farm.standIn.requests.at(-1).params).toMatchObject({ client_id: 'client', client_secret: 'hush' });
+  expect((await redeem(verifier)).error).toBe('invalid_grant');
+});
