@@ -2,11 +2,13 @@ import { useEffect, useRef, type ReactElement } from 'react';
 import { createRoot } from 'react-dom/client';
 import { Empty } from './parts/basics';
 import { Link, useAddress } from './router';
-import { setSession, useSession } from './session';
+import { useSession } from './session';
+import { CALLBACK_PATH, returnFromWiki, signOut } from './sign-in';
 import { ChangeView } from './views/change';
 import { FarmView } from './views/farm';
 import { LogView } from './views/log';
 import { FindPerson, PersonView } from './views/person';
+import { SignInButton } from './views/sign-in';
 import { WikiView } from './views/wiki';
 import './style.css';
 
@@ -28,7 +30,8 @@ function View({
 
 function Console(): ReactElement {
   const { pathname, searchParams } = useAddress();
-  const { label } = useSession();
+  const session = useSession();
+  const { label } = session;
   const path = pathname.slice(1).split('/').map(decodeURIComponent);
   const main = useRef<HTMLElement>(null);
   const lastPath = useRef(pathname);
@@ -52,14 +55,19 @@ function Console(): ReactElement {
         <span className="aside">
           {label ? (
             <>
-              Signed in as <bdi>{label}</bdi> <button onClick={() => setSession({})}>Sign out</button>
+              Signed in as <bdi>{label}</bdi> <button onClick={() => void signOut(session)}>Sign out</button>
             </>
           ) : (
-            <Link to="/change">Sign in</Link>
+            <SignInButton />
           )}
         </span>
       </header>
       <main ref={main} tabIndex={-1}>
+        {session.notice && (
+          <p role="alert" className="notice warn">
+            {session.notice}
+          </p>
+        )}
         <View path={path} query={searchParams} />
       </main>
     </>
@@ -67,4 +75,5 @@ function Console(): ReactElement {
 }
 
 const root = document.getElementById('root');
-if (root) createRoot(root).render(<Console />);
+const ready = location.pathname === CALLBACK_PATH ? returnFromWiki() : Promise.resolve();
+void ready.then(() => root && createRoot(root).render(<Console />));

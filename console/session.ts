@@ -4,18 +4,29 @@ import { useSyncExternalStore } from 'react';
 export interface Session {
   version: number;
   token?: string;
+  /** The token came from a sign-in, so signing out revokes it. */
+  signedIn?: boolean;
   /** The value of X-MediaWiki-Authorization. */
   credential?: string;
-  /** The name in a bot password, which is who a connected wiki will take us for. */
-  performer?: string;
+  /** Whose token it is. The operator has no name. */
+  name?: string;
   label?: string;
+  /** When the token or the credential stops working. */
+  endsAt?: number;
+  /** Why there is no session, if that needs saying. */
+  notice?: string;
 }
 
 let current: Session = { version: 0 };
+let ending: number | undefined;
 const listeners = new Set<() => void>();
 
 export function setSession(next: Omit<Session, 'version'>): void {
   current = { ...next, version: current.version + 1 };
+  clearTimeout(ending);
+  // A timer cannot wait for more than 24 days.
+  const left = (next.endsAt ?? Infinity) - Date.now();
+  if (left < 2 ** 31) ending = setTimeout(() => setSession({ notice: 'Your sign-in has run out.' }), left);
   listeners.forEach((listener) => listener());
 }
 

@@ -4,7 +4,6 @@ import { Await, Empty, Field, Form, GraphiqlLink, Heading } from '../parts/basic
 import { address, navigate } from '../router';
 import { useSession, type Session } from '../session';
 import { ChangeForm, type Option } from './change-form';
-import { SignIn } from './sign-in';
 
 const OPTION = graphql(`
   fragment Option on GroupOption {
@@ -63,7 +62,7 @@ async function loadOptions(
 ): Promise<{ options: Option[]; unknownPerformer: boolean } | null> {
   const kept = await send(session, CONNECTED, { wiki: wiki ?? '' });
   const throughWiki = !!session.credential && !!(wiki ? kept.wiki : kept.centralWiki)?.connected;
-  const performer = throughWiki ? session.performer : undefined;
+  const performer = throughWiki ? session.name : undefined;
   const target = wiki
     ? (await send(session, LOCAL_OPTIONS, { wiki, user, performer })).account
     : (await send(session, GLOBAL_OPTIONS, { user, performer })).user;
@@ -97,7 +96,7 @@ export function ChangeView({ query }: { query: URLSearchParams }): ReactElement 
           <GraphiqlLink document={GLOBAL_OPTIONS} variables={{ user: user ?? '' }} />
         )}
       </Heading>
-      <SignIn />
+
       <Form onSubmit={(values) => navigate(address('/change', values))}>
         <Field label="User">
           <input name="user" key={user} defaultValue={user ?? ''} dir="auto" required />

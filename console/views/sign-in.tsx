@@ -1,62 +1,80 @@
 import { useState, type ReactElement } from 'react';
-import { graphql, send } from '../api';
+import { graphql, useQuery } from '../api';
 import { Field, Form } from '../parts/basics';
-import { setSession, useSession, type Session } from '../session';
+import { Dialog } from '../parts/dialog';
+import { useSession } from '../session';
+import { leaveForWiki, signInWithSecret, signInWithToken } from '../sign-in';
 
-const CALLER = graphql(`
-  query Caller {
-    caller {
-      name
-      wiki
+const WAYS_IN = graphql(`
+  query WaysIn {
+    oauthClient {
+      clientId
+      authorizationUrl
     }
   }
 `);
 
-function credentialOf(login: string, secret: string): Pick<Session, 'credential' | 'performer' | 'label'> {
-  if (!login) return { credential: `Bearer ${secret}`, label: 'an OAuth token' };
-  const bytes = new TextEncoder().encode(`${login}:${secret}`);
-  return { credential: `Basic ${btoa(String.fromCharCode(...bytes))}`, performer: login.split('@')[0], label: login };
-}
-
-export function SignIn(): ReactElement {
+function Choices({ onDone }: { onDone: () => void }): ReactElement {
   const session = useSession();
+  const client = useQuery(WAYS_IN, {}).data?.oauthClient;
   const [error, setError] = useState('');
-  const withToken = async (typed: string): Promise<void> => {
-    const token = /wr_[\w-]+/.exec(typed)?.[0];
-    if (!token) throw new Error('That is not a gateway token: one begins with wr_.');
-    const { caller } = await send({ version: 0, token }, CALLER, {});
-    setError('');
-    setSession({ ...session, token, label: [caller.name ?? 'the operator', caller.wiki].filter(Boolean).join('@') });
-  };
-  if (session.token && session.credential) return <></>;
+  const attempt = (work: Promise<void>): void => void work.then(onDone, ({ message }: Error) => setError(message));
   return (
-    <details className="card" open={!session.label}>
-      <summary>{session.label ? 'Add another credential' : 'Sign in'}</summary>
+    <>
       <p className="quiet">What you enter stays in this page&apos;s memory. A reload forgets it.</p>
+      {client && (
+        <p>
+          <button className="primary" onClick={() => attempt(leaveForWiki(client))}>
+            Sign in with your wiki account
+          </button>
+        </p>
+      )}
       {!session.token && (
-        <Form onSubmit={({ token = '' }) => void withToken(token).catch(({ message }: Error) => setError(message))}>
+        <Form onSubmit={({ token = '' }) => attempt(signInWithToken(session, token))}>
           <Field label="Gateway token">
             <input name="token" type="password" autoComplete="off" required />
           </Field>
-          <button>Sign in</button>
+          <button>Use this token</button>
         </Form>
       )}
+      <Form
+        onSubmit={({ login = '', secret = '', wiki = '' }) => attempt(signInWithSecret(session, login, secret, wiki))}
+      >
+        <Field label="Bot login">
+          <input name="login" placeholder="Name@bot; empty for OAuth" pattern=".+@.+" dir="auto" autoComplete="off" />
+        </Field>
+        <Field label="Bot password or OAuth token">
+          <input name="secret" type="password" pattern="[!-~]+" autoComplete="off" required />
+        </Field>
+        {!session.token && (
+          <Field label="On which wiki">
+            <input name="wiki" placeholder="The central one" autoComplete="off" />
+          </Field>
+        )}
+        <button>Use this credential</button>
+      </Form>
       {error && (
         <p role="alert" className="notice bad">
           {error}
         </p>
       )}
-      {!session.credential && (
-        <Form onSubmit={({ login = '', secret = '' }) => setSession({ ...session, ...credentialOf(login, secret) })}>
-          <Field label="For a connected wiki: bot login">
-            <input name="login" placeholder="Name@bot; empty for OAuth" pattern=".+@.+" dir="auto" autoComplete="off" />
-          </Field>
-          <Field label="Bot password or OAuth token">
-            <input name="secret" type="password" pattern="[!-~]+" autoComplete="off" required />
-          </Field>
-          <button>Use this credential</button>
-        </Form>
+    </>
+  );
+}
+
+/** Opens over the page, which stays as it is. */
+export function SignInButton({ label = 'Sign in' }: { label?: string }): ReactElement {
+  const [open, setOpen] = useState(false);
+  return (
+    <>
+      <button type="button" onClick={() => setOpen(true)}>
+        {label}
+      </button>
+      {open && (
+        <Dialog title="Sign in" onClose={() => setOpen(false)}>
+          <Choices onDone={() => setOpen(false)} />
+        </Dialog>
       )}
-    </details>
+    </>
   );
 }

@@ -14,7 +14,7 @@ const GRAPHIQL_POLICY = `${STRICT}; style-src 'self' 'unsafe-inline'; img-src 's
 const TYPES = { html: 'text/html', js: 'text/javascript', css: 'text/css', svg: 'image/svg+xml' };
 const ASSETS = ['console.js', 'console.css', 'graphiql.js', 'graphiql.css', 'icon.svg'];
 /** The console's views. It reads the rest of the address itself. */
-const CONSOLE_ROUTES = ['/', '/wiki/*', '/user', '/user/*', '/change', '/log'];
+const CONSOLE_ROUTES = ['/', '/wiki/*', '/user', '/user/*', '/change', '/log', '/signed-in', '/tokens'];
 
 function serving(
   file: string,

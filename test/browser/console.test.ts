@@ -42,6 +42,7 @@ needing(['TEST_CHROMIUM'], 'in a browser', () => {
     eventually(async () => expect((await locator.allInnerTexts()).join('\n')).toMatch(text));
   const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
   async function signIn(page, { token }) {
+    await press(page, 'Sign in');
     await page.getByLabel('Gateway token').fill(token);
     await page.keyboard.press('Enter');
     await shows(page.locator('header'), 'Signed in as');
@@ -99,6 +100,7 @@ needing(['TEST_CHROMIUM'], 'in a browser', () => {
   test("a connected wiki is changed with the wiki's own credential", async () => {
     const { url, standIn } = await startConnected();
     const page = await open('/change?wiki=small&user=Plain', url);
+    await press(page, 'Sign in');
     await page.getByLabel('bot login').fill('Sysop@bot');
     await page.getByLabel('Bot password').fill('secret');
     await press(page, 'Use this credential');
