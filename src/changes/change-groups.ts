@@ -65,12 +65,11 @@ async function changeLocal(
       requireGrants(narrowed, ['userrights'], pageFor(narrowed));
     throw new Refusal(decision.refusals);
   }
+  if (decision.needed.length === 0) return outcomeOf(decision);
+  if (authority === 'INTERWIKI') requireGrants(by, ['userrights-interwiki'], pageFor(by));
   await extras.admit?.(by, target.record);
   if (decision.steps.length === 0) return outcomeOf(decision);
-  if (authority === 'INTERWIKI') {
-    requireGrants(by, ['userrights-interwiki'], pageFor(by));
-    decision.warnings.push(...(await localAuthorityWarnings(context, target, request)));
-  }
+  if (authority === 'INTERWIKI') decision.warnings.push(...(await localAuthorityWarnings(context, target, request)));
   if (context.access.wiki(id))
     decision.warnings.push(...(await localManagerWarnings(context, target.permissions, decision.after)));
   return backend.applyGroups(by, target, { ...decision, authority });
@@ -90,9 +89,10 @@ async function changeGlobal(backend: ChangeBackend, given: GroupChange, extras: 
   );
   const { authority } = decision;
   if (!authority || !by) throw new Refusal(decision.refusals);
+  if (decision.needed.length === 0) return outcomeOf(decision);
+  requireGrants(by, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
   await extras.admit?.(by, user);
   if (decision.steps.length === 0) return outcomeOf(decision);
-  requireGrants(by, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
   decision.warnings.push(...(await globalManagerWarnings(backend.context, central, user, decision.after)));
   return backend.applyGlobalGroups(by, user, { ...decision, authority });
 }

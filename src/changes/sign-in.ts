@@ -41,10 +41,9 @@ async function storeHolder(context: RequestContext, { wiki, record, user }: Acco
   return storeAccountOnDemand(context, wiki, record.name);
 }
 
-/** A credential is known to reach other wikis only if the central one accepts it. Elsewhere the token is one account's. */
-function ownerOf({ wiki, record, user }: Account): TokenOwner {
-  const { central } = wiki.farm;
-  const forFarm = user && (!central?.connected || central === wiki);
+/** Only the central wiki, or the one that the operator has chosen, speaks for a global user. Elsewhere a name proves one account. */
+function ownerOf({ wiki, record, user }: Account, chosen: string | null): TokenOwner {
+  const forFarm = user && (wiki === wiki.farm.central || wiki.id === chosen);
   return forFarm ? { userId: user.id, accountId: null } : { userId: null, accountId: record.id };
 }
 
@@ -71,13 +70,14 @@ export function signIn(
       if (!record || record.hidden) throw new Refusal([hidden]);
       const account = new Account(wiki, record, tx.now);
       refuseIfAny(lockDenials(account.permissions));
-      const owner = ownerOf(account);
+      const settings = context.gateway.wikiClients.settings.signIn;
+      const owner = ownerOf(account, settings.wiki);
       const [minted] = await mintTokens(tx, [owner], {
         label: `Sign-in on ${wiki.id}`,
         readOnly: input.readOnly,
         wikis: null,
         rights: sortedUnique(person.credentialRights ?? []),
-        expiresAt: Math.floor(tx.now / SECOND + context.gateway.wikiClients.settings.signIn.seconds) * SECOND,
+        expiresAt: Math.floor(tx.now / SECOND + settings.seconds) * SECOND,
         origin: 'signIn',
         parentId: null,
       });

@@ -121,8 +121,7 @@ export function planLocalChange(target: EffectivePermissions, request: ChangeReq
   });
 }
 
-/** Who has the authority for a change of local groups, whatever those groups require. */
-export function localAuthority(
+function localAuthority(
   { local, central }: Performers,
   target: EffectivePermissions,
   request: ChangeRequest,
@@ -144,23 +143,37 @@ export function localAuthority(
   );
 }
 
+/** Whether a performer may decide on a change, whatever its groups require of the target. */
+export function decideLocalAuthority(
+  performers: Performers,
+  target: EffectivePermissions,
+  request: ChangeRequest,
+): ChangeDecision {
+  return judgeLocalChange(performers, target, request, () => []);
+}
+
+function judgeLocalChange(
+  performers: Performers,
+  target: EffectivePermissions,
+  request: ChangeRequest,
+  unmetByTarget: (plan: ChangePlan) => Reason[],
+): ChangeDecision {
+  const decision = localAuthority(performers, target, request);
+  // Only someone with the authority learns whether the target qualifies.
+  const by = decision.authority && (decision.authority === 'LOCAL' ? performers.local : performers.central);
+  const refusals = by ? [...unmetByTarget(decision), ...unmetByPerformer(by, target.wiki, decision)] : [];
+  return refusals.length > 0 ? { ...decision, refusals, authority: null } : decision;
+}
+
 /** The one evaluator for local groups: real changes, dry runs and "who could" all ask it. */
 export function decideLocalChange(
   performers: Performers,
   target: EffectivePermissions,
   request: ChangeRequest,
 ): ChangeDecision {
-  const { local, central } = performers;
-  const decision = localAuthority(performers, target, request);
-  // Only someone with the authority learns whether the target qualifies.
-  const by = decision.authority && (decision.authority === 'LOCAL' ? local : central);
-  const refusals = by
-    ? [
-        ...unmetRequirements(target, decision, performers.readsAttestations ?? false),
-        ...unmetByPerformer(by, target.wiki, decision),
-      ]
-    : [];
-  return refusals.length > 0 ? { ...decision, refusals, authority: null } : decision;
+  return judgeLocalChange(performers, target, request, (plan) =>
+    unmetRequirements(target, plan, performers.readsAttestations ?? false),
+  );
 }
 
 export function planGlobalChange(farm: Farm, target: UserFacts, request: ChangeRequest, now: Instant): ChangePlan {

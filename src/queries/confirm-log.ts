@@ -6,6 +6,7 @@ import type { Wiki } from '../policy/farm';
 import { SECOND } from '../policy/model';
 import type { LogFilter, LogRecord } from '../store/log';
 import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
+import { isStillShown } from './request-parties';
 
 // A wiki can suppress an entry or a name with no public trace. So what is served of its log is confirmed within the bound.
 
@@ -88,11 +89,30 @@ function withoutHiddenParts(entry: LogRecord, hidden: Hidden, filter: LogFilter)
 export type ServedEntry = LogRecord & { stale?: boolean };
 
 /** The entries as their wikis show them now. */
+/** An event of a request is the gateway's own, but a connected wiki can still hide the people in it. */
+async function withPeopleConfirmed(context: RequestContext, entry: LogRecord): Promise<LogRecord | null> {
+  const { kind, wiki, target, performer, performerWiki } = entry;
+  if (kind !== 'REQUEST' && kind !== 'REQUEST_COMMENT') return entry;
+  const shown = async (id: string | null, name: string | null): Promise<boolean> =>
+    name === null || isStillShown(context, context.farm.wikis.get(id ?? '') ?? null, name);
+  if (!(await shown(wiki, target))) return null;
+  return (await shown(performerWiki, performer)) ? entry : { ...entry, performer: null, performerWiki: null };
+}
+
 export async function confirmEntries(
   context: RequestContext,
-  entries: LogRecord[],
+  stored: LogRecord[],
   filter: LogFilter,
 ): Promise<ServedEntry[]> {
+  if (context.farm.connected.length === 0) return stored;
+  const entries = await Promise.all(stored.map((entry) => withPeopleConfirmed(context, entry)));
+  const matching = entries
+    .filter((entry) => entry !== null)
+    .filter(({ performer }) => filter.performer === undefined || performer !== null);
+  return confirmCopies(context, matching, filter);
+}
+
+async function confirmCopies(context: RequestContext, entries: LogRecord[], filter: LogFilter): Promise<ServedEntry[]> {
   if (context.farm.connected.length === 0) return entries;
   const status = await context.syncStatus;
   const aged = entries.filter(({ sourceId, at }) => sourceId !== null && !status.isWithinBound(at));

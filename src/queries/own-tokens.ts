@@ -2,9 +2,15 @@ import { tokenOf, type Token } from '../farm/caller';
 import type { RequestContext } from '../farm/request-context';
 import { tokensInForce } from '../store/tokens';
 
-/** A token that a person made for a tool, or that is limited to some wikis, knows only itself and those made with it. */
-function managesAll({ origin, wikis }: Token): boolean {
-  return origin !== 'holder' && wikis === null;
+/**
+ * A token that was made for a tool, or is limited to some wikis, manages only itself and those made with it. A sign-in's
+ * manages those that are no wider, unless the credential's grants let it change the person's preferences.
+ */
+function manages(own: Token, other: Token): boolean {
+  if (other.id === own.id || other.parentId === own.id) return true;
+  if (own.origin === 'holder' || own.wikis) return false;
+  const { rights } = own;
+  return !rights || rights.includes('editmyoptions') || !!other.rights?.every((right) => rights.includes(right));
 }
 
 /** Every token in force of the caller's user and accounts. The operator's are the command line's to list. */
@@ -21,7 +27,5 @@ export async function ownTokens(context: RequestContext): Promise<Token[]> {
   const outside = new Set(
     [...accounts.values()].flatMap(({ id, wiki }) => (account || context.farm.wikis.get(wiki)?.centralLogin ? [] : id)),
   );
-  return (await holdersTokens(context)).filter(({ id, parentId, accountId }) =>
-    managesAll(token) ? !outside.has(accountId ?? 0) : id === token.id || parentId === token.id,
-  );
+  return (await holdersTokens(context)).filter((other) => manages(token, other) && !outside.has(other.accountId ?? 0));
 }

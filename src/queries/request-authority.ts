@@ -3,15 +3,16 @@ import type { RequestContext } from '../farm/request-context';
 import { interwikiSource, type Performer } from '../policy/authority';
 import type { ChangeRequest } from '../policy/change-plan';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
+import { parseExpiry } from '../policy/expiry';
 import type { Wiki } from '../policy/farm';
-import { decideGlobalChange, localAuthority, type ChangeDecision, type Performers } from '../policy/grants';
-import type { Authority } from '../policy/model';
+import { decideGlobalChange, decideLocalAuthority, type ChangeDecision, type Performers } from '../policy/grants';
+import type { Authority, Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { RequestRecord } from '../store/requests';
 import { performerOn } from './group-options';
 import { someoneLocal } from './holders';
-import { forumOf, interestedParties, localWikiOf } from './request-parties';
+import { forumOf, interestedParties, localWikiOf, partyOf } from './request-parties';
 
 export interface Decider {
   authority: Authority | null;
@@ -26,20 +27,25 @@ export function ownRequest(): Reason {
   return reason('OWN_REQUEST', 'Nobody decides their own request or nomination.');
 }
 
-/** Authority over a request does not depend on what its target holds, nor on the expiries. A deleted group needs none. */
-function question(change: ChangeRequest, exists: (group: string) => boolean): ChangeRequest {
-  const add = change.add.flatMap(({ group }) => (exists(group) ? { group } : []));
+/** The change as it can still be judged: without a group that has been deleted, or an expiry that has passed. */
+function question(change: ChangeRequest, now: Instant, exists: (group: string) => boolean): ChangeRequest {
+  const add = change.add.flatMap((grant) =>
+    !exists(grant.group) ? [] : parseExpiry(grant.expiry, now).problem ? { group: grant.group } : grant,
+  );
   return { add, remove: change.remove.filter(exists), inFull: true };
 }
 
-function localQuestion(
+/** What the target holds matters, since shortening a membership takes the authority to remove it. Sync stores that. */
+async function localQuestion(
   context: RequestContext,
   wiki: Wiki,
-  change: ChangeRequest,
-): (performers: Performers) => ChangeDecision {
-  const somebody = new EffectivePermissions(wiki, newAccount('', null, context.now), context.now);
-  const asked = question(change, (group) => wiki.policy.assignable.includes(group));
-  return (performers) => localAuthority(performers, somebody, asked);
+  request: RequestRecord,
+): Promise<(performers: Performers) => ChangeDecision> {
+  const { now } = context;
+  const memberships = (await partyOf(context, request.target))?.account?.memberships ?? [];
+  const target = new EffectivePermissions(wiki, { ...newAccount('', null, now), memberships }, now);
+  const asked = question(request.change, now, (group) => wiki.policy.assignable.includes(group));
+  return (performers) => decideLocalAuthority(performers, target, asked);
 }
 
 function refusing(...refusals: Reason[]): Decider {
@@ -57,10 +63,10 @@ function unlessEmpty(
   return authority ? decider(authority) : refusing(...refusals);
 }
 
-async function localDecider(context: RequestContext, wiki: Wiki, change: ChangeRequest): Promise<Decider> {
+async function localDecider(context: RequestContext, wiki: Wiki, request: RequestRecord): Promise<Decider> {
   const source = interwikiSource(wiki);
   const [local, central] = await Promise.all([performerOn(context, wiki), performerOn(context, source)]);
-  const decide = localQuestion(context, wiki, change);
+  const decide = await localQuestion(context, wiki, request);
   return unlessEmpty(decide({ local, central }), (authority) => {
     const by = authority === 'LOCAL' ? local : central;
     const sufficesAs = (permissions: EffectivePermissions): boolean => {
@@ -83,9 +89,9 @@ async function localDecider(context: RequestContext, wiki: Wiki, change: ChangeR
   });
 }
 
-async function globalDecider(context: RequestContext, central: Wiki, change: ChangeRequest): Promise<Decider> {
+async function globalDecider(context: RequestContext, central: Wiki, { change }: RequestRecord): Promise<Decider> {
   const somebody = { name: '', locked: false, memberships: [], attestations: [] };
-  const asked = question(change, (group) => context.farm.globalGroups.has(group));
+  const asked = question(change, context.now, (group) => context.farm.globalGroups.has(group));
   const decision = decideGlobalChange(central, await performerOn(context, central), somebody, asked, context.now);
   const restsOn = { wiki: central, rights: ['globalgroupmembership'] };
   return unlessEmpty(decision, (authority) => ({ authority, refusals: [], restsOn, firstInLine: true }));
@@ -96,7 +102,7 @@ export async function callerAsDecider(context: RequestContext, request: RequestR
   const forum = forumOf(context, request);
   if (!forum) return refusing(unknownWiki(request.wiki));
   if (await isOwnRequest(context, request)) return refusing(ownRequest());
-  return (request.wiki === GLOBAL ? globalDecider : localDecider)(context, forum, request.change);
+  return (request.wiki === GLOBAL ? globalDecider : localDecider)(context, forum, request);
 }
 
 /** A namesake counts too, since an account that is not attached may still be the same person's. */
@@ -108,9 +114,10 @@ export async function isOwnRequest(context: RequestContext, request: RequestReco
 /** No member of a local group could decide it, apart from those whom it concerns. Never true of a global request. */
 export async function isUnattended(context: RequestContext, request: RequestRecord): Promise<boolean> {
   const wiki = localWikiOf(context, request);
-  if (!wiki) return false;
+  // Until its first sync ends, a wiki's members are not known.
+  if (!wiki || context.farm.loading.includes(wiki.id)) return false;
   const interested = (await interestedParties(context, request)).map(({ name }) => name);
-  const decide = localQuestion(context, wiki, request.change);
+  const decide = await localQuestion(context, wiki, request);
   const able = (local: Performer): boolean =>
     !interested.includes(local.permissions.account?.name ?? '') && decide({ local, central: null }).authority !== null;
   return !(await someoneLocal(context, wiki, request.change, able));

@@ -44,11 +44,22 @@ export async function partyOf({ loaders }: RequestContext, { accountId, userId }
   return name === undefined ? null : { name, account, user };
 }
 
+/** A wiki can hide a name with no public entry. Where sync has not confirmed that in time, the wiki is asked. */
+export async function isStillShown(context: RequestContext, wiki: Wiki | null, name: string): Promise<boolean> {
+  if (context.farm.connected.length === 0) return true;
+  if (wiki) return !(await context.syncStatus).isStale(wiki) || (await context.account(wiki, name)) !== null;
+  const user = await context.loaders.users.load(name);
+  return !user || (await context.lookups.stillShown(user)) !== null;
+}
+
 export async function visibleParty(context: RequestContext, ids: PersonIds): Promise<Party | null> {
+  const { access, farm } = context;
   const party = await partyOf(context, ids);
-  const wiki = context.farm.wikis.get(party?.account?.wiki ?? '');
-  if (party?.account) return wiki && context.access.seesAccount(wiki, party.account) ? party : null;
-  return party?.user && context.access.seesUser(party.user) ? party : null;
+  const wiki = farm.wikis.get(party?.account?.wiki ?? '') ?? null;
+  const seen = party?.account
+    ? wiki && access.seesAccount(wiki, party.account)
+    : party?.user && access.seesUser(party.user);
+  return party && seen && (await isStillShown(context, wiki, party.name)) ? party : null;
 }
 
 /** The request's target and requester, neither of whom may decide it. */

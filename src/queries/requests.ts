@@ -28,6 +28,7 @@ import {
   type Tally,
 } from '../store/request-comments';
 import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests';
+import { staleWikiCaveats } from './list-caveats';
 import { exactName } from './members';
 import {
   decodeCursor,
@@ -39,7 +40,7 @@ import {
   type ResultPage,
 } from './paging';
 import { isInCallersQueue, isUnattended, wikisOfAuthority } from './request-authority';
-import { callerIds, forumOf } from './request-parties';
+import { callerIds, forumOf, visibleParty } from './request-parties';
 import { typedSubject, type Subject } from './subject';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 export interface RequestQuestion {
@@ -59,10 +60,16 @@ const JUDGED_AT_ONCE = 100;
 const JUDGED_ROUNDS = 10;
 
 /** One request, if the caller may see it. */
-export function requestById(context: RequestContext, id: number): Promise<RequestRecord | null> {
+export async function requestById(context: RequestContext, id: number): Promise<RequestRecord | null> {
   const find = (ids: readonly number[]): Promise<RequestRecord[]> =>
     findVisibleRequests(context.db, context.access.streamScope, ids);
-  return context.loaders.once('requests', () => loaderById(find)).load(id);
+  const request = await context.loaders.once('requests', () => loaderById(find)).load(id);
+  return request && (await hasVisibleTarget(context, request)) ? request : null;
+}
+
+/** On a managed wiki, the statement that found the request has decided that. */
+async function hasVisibleTarget(context: RequestContext, request: RequestRecord): Promise<boolean> {
+  return !forumOf(context, request)?.connected || (await visibleParty(context, request.target)) !== null;
 }
 
 /** One comment, if the caller may see its request. */
@@ -104,7 +111,8 @@ export async function requestPage(
   const filter = storeFilter(context, question);
   const caveats = unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []);
   const passes = async (request: RequestRecord): Promise<true | null> =>
-    ((!decidable || (await isInCallersQueue(context, request))) &&
+    ((await hasVisibleTarget(context, request)) &&
+      (!decidable || (await isInCallersQueue(context, request))) &&
       (!unattended || (await isUnattended(context, request)))) ||
     null;
   const count = decidable || unattended ? JUDGED_AT_ONCE : asked.first + 1;
@@ -122,6 +130,9 @@ export async function requestPage(
     [after, more] = [read.at(-1)?.id ?? after, read.length === count];
   }
   const page = pageOf(found, asked, ({ id }) => id);
+  // Who can decide a request is only as current as its wiki's sync.
+  if (decidable || unattended)
+    caveats.push(...(await staleWikiCaveats(context, typeof wiki === 'string' ? [wiki] : null)));
   if (more && !page.pageInfo.hasNextPage)
     Object.assign(page.pageInfo, { hasNextPage: true, endCursor: encodeCursor(after) });
   if (typeof group === 'string' && found.length === 0) caveats.push(...unknownGroupCaveats(context, [group], 'any'));
@@ -192,7 +203,7 @@ export async function callerOn(context: RequestContext, wiki: Wiki): Promise<Sub
 export function readsHiddenComments(context: RequestContext, wiki: Wiki): Promise<boolean> {
   const right = logHidingRight(wiki);
   return context.loaders.once(`hidden comments ${wiki.id}`, async () => {
-    if (context.access.caller.operator) return true;
+    if (context.access.caller.operator) return context.access.canRead(wiki);
     const subject = context.access.tokenUses(right) ? await unlessDown(callerOn(context, wiki)) : null;
     return !!subject && !subject.account?.record.hidden && decideRight(subject.permissions, right).allowed;
   });

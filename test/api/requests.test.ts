@@ -200,6 +200,32 @@ onEachDatabase('requests for permissions', (database) => {
     ]);
   });
 
+  test('a request to shorten a membership goes to those who may remove it', async () => {
+    await (
+      await farm.as('Retiring Bureaucrat')
+    ).change('requestGroups', { wiki: 'enwiki', add: [{ group: 'bureaucrat', expiry: '1 month' }] });
+    expect([await bureaucrat.requests({ decidable: true }), await steward.requests({ decidable: true })]).toEqual([
+      [1, 2],
+      [3, 4],
+    ]);
+  });
+
+  test('a steward who is blocked on a wiki declines there, but writes no reason', async () => {
+    await sysop.change('block', { wiki: 'enwiki', target: 'Sample Steward' });
+    expect(refusals(await steward.change('declineRequest', { id: ADMINSHIP, reason: 'A text' }))).toEqual(['BLOCKED']);
+    expect((await steward.change('declineRequest', { id: ADMINSHIP })).changed).toBe(true);
+  });
+
+  test("a hidden global comment is not for an operator's token of one wiki", async () => {
+    const id = await made(editor, 'global-rollbacker', { wiki: null, reason: 'Rude' });
+    await steward.change('hideRequestComment', (await anonymous.request(id, 'statement { id }')).statement);
+    const readers = [farm.operator, await farm.as('operator', { wikis: ['smallwiki'] })];
+    expect(await Promise.all(readers.map((who) => who.request(id, 'reason')))).toEqual([
+      { reason: 'Rude' },
+      { reason: null },
+    ]);
+  });
+
   test('a steward whose authority comes from a global group is not taken for a local', async () => {
     await steward.change('defineGlobalGroup', { name: 'all-powerful', rights: ['userrights'] });
     await steward.change('changeGlobalGroups', { user: 'Sample Steward', add: [{ group: 'all-powerful' }] });
@@ -279,6 +305,8 @@ onEachDatabase('requests for permissions', (database) => {
     expect(refusals(await ask(sysop, groups[10], { user: 'Sample Editor' }))).toEqual(['TOO_MANY']);
     for (const group of groups.slice(0, 10)) await made(editor, group);
     expect(refusals(await ask(editor, groups[10]))).toEqual(['TOO_MANY']);
+    await steward.change('hideUser', { user: 'Sample Editor' });
+    expect((await ask(bureaucrat, groups[10], { user: 'Sample Bot' })).changed).toBe(true);
   });
 
   test('blocked and locked people cannot post, but someone blocked may withdraw', async () => {

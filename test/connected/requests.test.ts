@@ -1,6 +1,6 @@
 import { apiClient, basic, codes } from '../support/api';
 import { movableClock } from '../support/clock';
-import { startConnected } from '../support/connected';
+import { BOUND_SECONDS, startConnected } from '../support/connected';
 import { onEachDatabase } from '../support/services';
 
 onEachDatabase('requests on a connected wiki', (database) => {
@@ -81,6 +81,22 @@ onEachDatabase('requests on a connected wiki', (database) => {
     expect(codes((await plain.change('withdrawRequest', { id })).refusals)).toEqual(['REQUEST_BUSY']);
     advance(121);
     expect((await plain.change('withdrawRequest', { id })).changed).toBe(true);
+  });
+
+  test('a name that the wiki has hidden leaves requests and their events within the bound, with no sync', async () => {
+    farm.standIn.setStatus('meta', 'Steward', 'Plain', { locked: true, hidden: 'suppressed' });
+    for (const wiki of ['meta', 'small']) farm.standIn.wikis[wiki].accounts.Plain.hidden = true;
+    advance(BOUND_SECONDS + 1);
+    expect([await farm.api.request(id), await farm.api.requests(), await farm.api.log({ kinds: ['REQUEST'] })]).toEqual(
+      [null, [], []],
+    );
+  });
+
+  test("closing a request that is already met still needs the credential's grants", async () => {
+    ({ id } = (await plain.change('requestGroups', { add: [{ group: 'global-sysop' }] })).request);
+    farm.standIn.setGlobalGroups('Steward', 'Plain', { 'global-sysop': null });
+    farm.standIn.ungranted = ['globalgroupmembership'];
+    expect(codes((await approve(farm.acting('Steward'))).refusals)).toEqual(['CREDENTIAL_TOO_NARROW']);
   });
 
   test('a block on the wiki stops posting', async () => {

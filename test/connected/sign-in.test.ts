@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
 import { exportFarm } from '../../src/files/export';
-import { apiClient, codes } from '../support/api';
+import { connect } from '../../src/sync/connect';
+import { apiClient, basic, codes } from '../support/api';
 import { movableClock } from '../support/clock';
-import { startConnected } from '../support/connected';
+import { populatedStandIn, startConnected } from '../support/connected';
+import { startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
 onEachDatabase('signing in with a wiki credential', (database) => {
   const advance = movableClock();
@@ -69,6 +71,13 @@ onEachDatabase('signing in with a wiki credential', (database) => {
     for (const secret of ['token-Steward', token]) expect(stored).not.toContain(secret);
   });
 
+  test('a narrow credential cannot revoke a wider token', async () => {
+    const wide = await farm.as('Steward');
+    const [{ id }] = (await wide.ask('{ tokens { id } }')).tokens;
+    const narrow = apiClient(farm.url, (await signIn(farm.acting('Steward'))).token);
+    expect(codes((await narrow.change('revokeToken', { id })).refusals)).toEqual(['UNKNOWN_TOKEN']);
+  });
+
   test('the twenty-first sign-in ends the first', async () => {
     const tokens = [];
     for (let count = 0; count < 21; count++) tokens.push((await signIn(farm.anonymous.with(oauth('Plain')))).token);
@@ -102,4 +111,24 @@ test('the token route passes a code on with the secret, and holds back the refre
   expect(await redeem(verifier)).toEqual({ access_token: 'token-Plain', token_type: 'Bearer', expires_in: 3600 });
   expect(farm.standIn.requests.at(-1).params).toMatchObject({ client_id: 'client', client_secret: 'hush' });
   expect((await redeem(verifier)).error).toBe('invalid_grant');
+});
+
+test('an account on a connected wiki is not taken for its namesake on the managed ones', async () => {
+  const [farm, standIn] = [await startSampleFarm(), await populatedStandIn()];
+  standIn.addUser('Sample Bureaucrat', { small: {} });
+  await connect(farm.gateway, 'small', standIn.api('small'));
+  const { token } = await farm.anonymous
+    .with({ 'x-mediawiki-authorization': basic('Sample Bureaucrat@bot', 'secret') })
+    .change('signIn', {});
+  expect(codes((await apiClient(farm.url, token).grant('enwiki', 'Sample Editor', 'sysop')).refusals)).toEqual([
+    'NO_ATTACHED_ACCOUNT',
+  ]);
+});
+
+test('nobody is taken to be missing from a wiki whose first sync has not ended', async () => {
+  const farm = await startConnected({ synced: false });
+  const plain = apiClient(farm.url, (await farm.acting('Plain').change('signIn', { wiki: 'small' })).token);
+  await plain.change('requestGroups', { wiki: 'small', add: [{ group: 'rollbacker' }] });
+  const { requests } = await farm.api.ask('{ requests(filter: { unattended: true }) { nodes { id } complete } }');
+  expect([await farm.api.requests(), requests]).toEqual([[1], { nodes: [], complete: false }]);
 });

@@ -1,13 +1,11 @@
 import type { RequestContext } from '../../farm/request-context';
 import { rightDenials } from '../../policy/authority';
-import { describeBlock, sitewideBlock } from '../../policy/blocks';
 import type { Wiki } from '../../policy/farm';
-import { Refusal, refuse, refuseIfAny } from '../../policy/reasons';
+import { refuse, refuseIfAny } from '../../policy/reasons';
 import { logHidingRight, REQUEST_LIMITS, UNDECIDED, type Stance } from '../../policy/requests';
 import { numberOf } from '../../queries/identity';
 import { isSamePerson } from '../../queries/request-parties';
 import { commentById, standingStance } from '../../queries/requests';
-import { blocksFor } from '../../queries/subject';
 import type { PersonIds } from '../../store/log';
 import { addComment, commentsBy, findComments, setCommentHidden } from '../../store/request-comments';
 import { findRequest } from '../../store/requests';
@@ -17,7 +15,7 @@ import { done, unchanged } from '../outcome';
 import type { Requester } from '../request';
 import { attempt } from '../run';
 import { logEvent, requireState, runOnRequest, unknownRequest, withRequest, type RequestOutcome } from './flow';
-import { posterIds, requireParticipant, requireTokenRights, storedIds } from './participant';
+import { posterIds, requireParticipant, requireTokenRights, requireUnblocked, storedIds } from './participant';
 
 export interface CommentInput {
   id: string;
@@ -65,11 +63,9 @@ async function requireCommentHider(
 ): Promise<PersonIds | null> {
   if (context.access.caller.operator) return null;
   const subject = await requireParticipant(context, forum);
-  const performer = { permissions: subject.permissions, blocks: await blocksFor(context, forum, subject) };
   const right = logHidingRight(forum);
-  refuseIfAny(rightDenials(forum, performer, right));
-  const block = sitewideBlock(performer.blocks, context.now);
-  if (block) throw new Refusal([describeBlock(block)]);
+  refuseIfAny(rightDenials(forum, { permissions: subject.permissions, blocks: [] }, right));
+  await requireUnblocked(context, forum, subject);
   await requireTokenRights(requester, context, forum, [right]);
   return storedIds(context, subject.account, subject.user);
 }

@@ -5,13 +5,14 @@ import { Refusal, refuse } from '../../policy/reasons';
 import { UNDECIDED } from '../../policy/requests';
 import { callerAsDecider } from '../../queries/request-authority';
 import { isSamePerson } from '../../queries/request-parties';
+import { callerOn } from '../../queries/requests';
 import type { PersonIds } from '../../store/log';
 import type { RequestRecord } from '../../store/requests';
 import { checkReason } from '../guards';
 import { done } from '../outcome';
 import type { ChangeOptions, Requester } from '../request';
 import { closeRequest, requireClosable, runOnRequest, withRequest, type Closing, type RequestOutcome } from './flow';
-import { requireParticipant, requirePoster, requireTokenRights, storedIds } from './participant';
+import { requireParticipant, requirePoster, requireTokenRights, requireUnblocked, storedIds } from './participant';
 
 type ClosingInput = ChangeOptions & { id: string };
 
@@ -43,12 +44,14 @@ function close(
 
 /** For whoever has the authority to approve it, and for the operator. */
 export function declineRequest(requester: Requester, input: ClosingInput): Promise<RequestOutcome> {
-  return close(requester, input, 'DECLINED', async (context, _forum, request) => {
+  return close(requester, input, 'DECLINED', async (context, forum, request) => {
     if (context.access.caller.operator) return null;
     const { refusals, restsOn } = await callerAsDecider(context, request);
     if (!restsOn) throw new Refusal(refusals);
     const { account, user } = await requireParticipant(context, restsOn.wiki);
     await requireTokenRights(requester, context, restsOn.wiki, restsOn.rights);
+    const writer = input.reason !== '' && (await callerOn(context, forum));
+    if (writer) await requireUnblocked(context, forum, writer);
     return storedIds(context, account, user);
   });
 }

@@ -2,17 +2,24 @@ import { unknownUser, unknownWiki } from '../../farm/not-found';
 import type { RequestContext } from '../../farm/request-context';
 import { noAttachedAccount } from '../../policy/authority';
 import type { ChangePlan, ChangeRequest } from '../../policy/change-plan';
-import type { Wiki } from '../../policy/farm';
+import type { Farm, Wiki } from '../../policy/farm';
 import { planGlobalChange, planLocalChange } from '../../policy/grants';
 import { sortedUnique } from '../../policy/model';
 import { reason, Refusal, refuse, refuseIfAny, type Reason } from '../../policy/reasons';
-import { groupsAsked, REQUEST_LIMITS, UNDECIDED } from '../../policy/requests';
-import { isSamePerson } from '../../queries/request-parties';
+import { groupsAsked, REQUEST_LIMITS, UNDECIDED, type RequestState } from '../../policy/requests';
+import { isSamePerson, partyOf } from '../../queries/request-parties';
 import { statusesOf } from '../../queries/requests';
 import { GLOBAL } from '../../store/entities';
 import type { PersonIds } from '../../store/log';
 import { addComment } from '../../store/request-comments';
-import { addRequest, findRequest, requestsOf, updateRequest, type NewRequest } from '../../store/requests';
+import {
+  addRequest,
+  findRequest,
+  requestsOf,
+  updateRequest,
+  type NewRequest,
+  type RequestRecord,
+} from '../../store/requests';
 import type { Transaction } from '../../store/transaction';
 import { checkText } from '../guards';
 import type { ManagedBackend } from '../managed-backend';
@@ -72,16 +79,27 @@ async function globalTarget(
   return { target: await storedIds(context, null, user), warnings: [] };
 }
 
+/** Without those on a wiki that has been deleted. */
+async function servedRequests(
+  tx: Transaction,
+  farm: Farm,
+  role: 'target' | 'requester',
+  person: PersonIds,
+  states: readonly RequestState[],
+): Promise<RequestRecord[]> {
+  return (await requestsOf(tx, role, person, states)).filter(({ wiki }) => wiki === GLOBAL || farm.wikis.has(wiki));
+}
+
 /**
  * Refuses a request that repeats one for the same person, or is one too many for them. Nominations that wait are counted
  * apart from open requests, so that nobody can use up another person's.
  */
 async function requireRoomFor(
-  tx: Transaction,
+  { tx, context }: ManagedBackend,
   { wiki, target, change }: NewRequest,
   state: 'NOMINATED' | 'OPEN',
 ): Promise<void> {
-  const others = await requestsOf(tx, 'target', target, state === 'OPEN' ? ['OPEN'] : UNDECIDED);
+  const others = await servedRequests(tx, context.farm, 'target', target, state === 'OPEN' ? ['OPEN'] : UNDECIDED);
   const groups = groupsAsked(change);
   const same = others.find(
     (other) => other.wiki === wiki && groupsAsked(other.change).some((group) => groups.includes(group)),
@@ -93,6 +111,13 @@ async function requireRoomFor(
       'TOO_MANY',
       `A person has at most ${REQUEST_LIMITS.undecided} ${state === 'OPEN' ? 'open requests' : 'nominations waiting'}.`,
     );
+}
+
+/** One about a name that has been hidden since does not count: its requester cannot withdraw it. */
+async function countUndecided({ tx, context }: ManagedBackend, requester: PersonIds): Promise<number> {
+  const requests = await servedRequests(tx, context.farm, 'requester', requester, UNDECIDED);
+  const targets = await Promise.all(requests.map(({ target }) => partyOf(context, target)));
+  return targets.filter((party) => !(party?.account ?? party?.user)?.hidden).length;
 }
 
 function checkInput({ add, remove, reason: statement }: RequestInput): void {
@@ -121,8 +146,8 @@ export function requestGroups(requester: Requester, input: RequestInput): Promis
     const { tx } = backend;
     const own = isSamePerson(people.requester, people.target);
     const asked = { ...people, wiki, change, createdAt: tx.now, openedAt: own ? tx.now : null };
-    await requireRoomFor(tx, asked, own ? 'OPEN' : 'NOMINATED');
-    if ((await requestsOf(tx, 'requester', people.requester, UNDECIDED)).length >= REQUEST_LIMITS.undecided)
+    await requireRoomFor(backend, asked, own ? 'OPEN' : 'NOMINATED');
+    if ((await countUndecided(backend, people.requester)) >= REQUEST_LIMITS.undecided)
       refuse(
         'TOO_MANY',
         `You have ${REQUEST_LIMITS.undecided} undecided requests and nominations. Withdraw one first.`,
@@ -153,7 +178,7 @@ export function acceptRequest(requester: Requester, input: { id: string; dryRun:
         const request = await findRequest(tx, id);
         if (!isSamePerson(by, request.target)) refuse('NOT_PERMITTED', 'Only the nominee accepts a nomination.');
         requireState(request, ['NOMINATED']);
-        await requireRoomFor(tx, request, 'OPEN');
+        await requireRoomFor(backend, request, 'OPEN');
         await updateRequest(tx, id, { state: 'OPEN', openedAt: tx.now });
         backend.logged = await logEvent(tx, backend.context.farm, request, 'ACCEPTED', by);
         return done();

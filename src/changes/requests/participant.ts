@@ -59,11 +59,15 @@ export async function requireParticipant(context: RequestContext, forum: Wiki): 
   return subject;
 }
 
-/** The same for someone who writes a text. That is an edit, so a sitewide block stops it, and a token needs that right. */
-export async function requirePoster(requester: Requester, context: RequestContext, forum: Wiki): Promise<Subject> {
-  const subject = await requireParticipant(context, forum);
+export async function requireUnblocked(context: RequestContext, forum: Wiki, subject: Subject): Promise<void> {
   const block = sitewideBlock(await blocksFor(context, forum, subject), context.now);
   if (block) throw new Refusal([describeBlock(block)]);
+}
+
+/** The same for someone who writes a text. That is like an edit: a sitewide block stops it, and a narrowed token needs that right. */
+export async function requirePoster(requester: Requester, context: RequestContext, forum: Wiki): Promise<Subject> {
+  const subject = await requireParticipant(context, forum);
+  await requireUnblocked(context, forum, subject);
   await requireTokenRights(requester, context, forum, ['edit']);
   return subject;
 }
