@@ -22,6 +22,23 @@ export function address(path: string, query: Record<string, string | null | unde
   return search ? `${path}?${search}` : path;
 }
 
+/** The same view with some values of its query replaced. */
+export function adjust(changes: Partial<Record<string, string>>): void {
+  navigate(
+    address(location.pathname, { ...Object.fromEntries(new URLSearchParams(location.search)), ...changes }),
+    true,
+  );
+}
+
+export function pathOf(...parts: (string | number)[]): string {
+  return parts.map((part) => `/${encodeURIComponent(part)}`).join('');
+}
+
+/** The values in the query of the page's address. */
+export function useFilters(): Partial<Record<string, string>> {
+  return Object.fromEntries(useAddress().searchParams);
+}
+
 /** Navigates without a page load, which would forget the session. */
 export function Link({ to, current, children }: { to: string; current?: boolean; children: ReactNode }): ReactElement {
   const follow = (event: MouseEvent): void => {

@@ -2,7 +2,6 @@ import { useSyncExternalStore } from 'react';
 
 /** Held in this variable and nowhere else: a reload signs out. */
 export interface Session {
-  version: number;
   token?: string;
   /** The token came from a sign-in, so signing out revokes it. */
   signedIn?: boolean;
@@ -17,12 +16,24 @@ export interface Session {
   notice?: string;
 }
 
-let current: Session = { version: 0 };
+export interface CurrentSession extends Session {
+  /** It moves at a sign-in and after a change. What is on the page is then read again, and stays in view meanwhile. */
+  version: number;
+  /** It moves when a token is given up. What was read with it then leaves the page at once. */
+  signOuts: number;
+}
+
+let current: CurrentSession = { version: 0, signOuts: 0 };
 let ending: number | undefined;
 const listeners = new Set<() => void>();
 
-export function setSession(next: Omit<Session, 'version'>): void {
-  current = { ...next, version: current.version + 1 };
+export function currentSession(): CurrentSession {
+  return current;
+}
+
+export function setSession(next: Session): void {
+  const signOuts = current.signOuts + Number(!!current.token && current.token !== next.token);
+  current = { ...next, version: current.version + 1, signOuts };
   clearTimeout(ending);
   // A timer cannot wait for more than 24 days.
   const left = (next.endsAt ?? Infinity) - Date.now();
@@ -30,13 +41,17 @@ export function setSession(next: Omit<Session, 'version'>): void {
   listeners.forEach((listener) => listener());
 }
 
+export function noteChange(): void {
+  setSession(current);
+}
+
 function subscribe(listener: () => void): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }
 
-export function useSession(): Session {
-  return useSyncExternalStore(subscribe, () => current);
+export function useSession(): CurrentSession {
+  return useSyncExternalStore(subscribe, currentSession);
 }
 
 /** The wiki's credential goes only with a change. */

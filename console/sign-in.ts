@@ -51,13 +51,13 @@ interface Pending extends OauthClient {
 export async function signInWithToken(session: Session, typed: string): Promise<void> {
   const token = /wr_[\w-]+/.exec(typed)?.[0];
   if (!token) throw new Error('That is not a gateway token: one begins with wr_.');
-  const { caller } = await send({ version: 0, token }, CALLER, {});
+  const { caller } = await send({ token }, CALLER, {});
   const label = [caller.name ?? 'the operator', caller.wiki].filter(Boolean).join('@');
   setSession({ credential: session.credential, token, name: caller.name ?? undefined, label });
 }
 
 async function signInWithCredential(credential: string, wiki: string | null, endsAt = Infinity): Promise<void> {
-  const { signIn } = await send({ version: 0, credential }, SIGN_IN, { wiki });
+  const { signIn } = await send({ credential }, SIGN_IN, { wiki });
   const { token, name, expiresAt } = signIn;
   if (!token || !name) throw new Error(signIn.refusals.map(({ message }) => message).join(' '));
   setSession({
@@ -81,7 +81,7 @@ export async function signInWithSecret(session: Session, login: string, secret: 
 export async function signOut(session: Session): Promise<void> {
   setSession({});
   if (session.signedIn)
-    await send({ version: 0, token: session.token }, SIGN_OUT, {}).catch(({ message }: Error) =>
+    await send({ token: session.token }, SIGN_OUT, {}).catch(({ message }: Error) =>
       setSession({ notice: `This page has forgotten your token, but could not revoke it. ${message}` }),
     );
 }

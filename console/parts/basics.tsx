@@ -1,40 +1,12 @@
 import { print } from 'graphql';
-import { useEffect, type FormEvent, type ReactElement, type ReactNode } from 'react';
-import { type Document, type Loaded } from '../api';
+import { Fragment, useEffect, type ReactElement, type ReactNode } from 'react';
+import type { Document, Reason } from '../api';
+import type { Loaded } from '../queries';
 import { Link } from '../router';
 
-export function day(instant: string | null | undefined): string {
-  return instant?.slice(0, 10) ?? '';
-}
+export type Tone = 'plain' | 'good' | 'warn' | 'bad';
 
-export function minute(instant: string): string {
-  return instant.slice(0, 16).replace('T', ' ');
-}
-
-export function membershipText({ group, expiresAt }: { group: string; expiresAt: string | null }): string {
-  return expiresAt ? `${group} (until ${minute(expiresAt)})` : group;
-}
-
-/** `bdi` keeps a right-to-left name from reordering the text around it. */
-export function UserLink({ name }: { name: string }): ReactElement {
-  return (
-    <Link to={`/user/${encodeURIComponent(name)}`}>
-      <bdi>{name}</bdi>
-    </Link>
-  );
-}
-
-export function WikiLink({ id }: { id: string }): ReactElement {
-  return <Link to={`/wiki/${encodeURIComponent(id)}`}>{id}</Link>;
-}
-
-export function Tag({
-  tone = 'plain',
-  children,
-}: {
-  tone?: 'plain' | 'warn' | 'bad';
-  children: ReactNode;
-}): ReactElement {
+export function Tag({ tone = 'plain', children }: { tone?: Tone; children: ReactNode }): ReactElement {
   return <span className={`tag ${tone}`}>{children}</span>;
 }
 
@@ -42,34 +14,71 @@ export function Empty({ children }: { children: ReactNode }): ReactElement {
   return <p className="empty">{children}</p>;
 }
 
-export function Reasons({
-  reasons,
-  tone,
-}: {
-  reasons: readonly { code: string; message: string }[];
-  tone: 'plain' | 'warn' | 'bad';
-}): ReactElement | null {
-  if (reasons.length === 0) return null;
+export function Alert({ children }: { children: ReactNode }): ReactElement | null {
+  return children ? (
+    <p role="alert" className="notice bad">
+      {children}
+    </p>
+  ) : null;
+}
+
+function ReasonList({ reasons }: { reasons: readonly Reason[] }): ReactElement {
   return (
-    <ul className={`reasons ${tone}`}>
-      {reasons.map(({ code, message }, index) => (
-        <li key={index}>
-          <code>{code}</code> {message}
+    <ul>
+      {reasons.map(({ code, message, url }) => (
+        <li key={message}>
+          <code>{code}</code> {message}{' '}
+          {url && /^https?:/.test(url) && (
+            <a href={url} target="_blank" rel="noreferrer">
+              Do it on the wiki
+            </a>
+          )}
         </li>
       ))}
     </ul>
   );
 }
 
+/** A list about a whole farm can have a caveat for each wiki. */
+const REASONS_AT_ONCE = 4;
+
+export function Reasons({ reasons, tone = 'plain' }: { reasons: readonly Reason[]; tone?: Tone }): ReactElement | null {
+  const distinct = [...new Map(reasons.map((each) => [each.message, each])).values()];
+  if (distinct.length === 0) return null;
+  const rest = distinct.slice(REASONS_AT_ONCE);
+  return (
+    <div className={`reasons ${tone}`}>
+      <ReasonList reasons={distinct.slice(0, REASONS_AT_ONCE)} />
+      {rest.length > 0 && (
+        <details>
+          <summary>{rest.length} more</summary>
+          <ReasonList reasons={rest} />
+        </details>
+      )}
+    </div>
+  );
+}
+
+/** What an answer could not know. It goes beside that answer. */
+export function Caveats({ of }: { of: readonly Reason[] | undefined }): ReactElement {
+  return <Reasons reasons={of ?? []} tone="warn" />;
+}
+
 /** The loading and error states of every view. */
 export function Await<T>({
-  state: { data, error, reload },
+  state: { data, gaps, error, reload },
   children,
 }: {
   state: Loaded<T>;
   children: (data: T) => ReactNode;
 }): ReactElement {
-  if (data !== undefined) return <>{children(data)}</>;
+  if (data !== undefined)
+    return (
+      <>
+        <Caveats of={gaps} />
+        {children(data)}
+      </>
+    );
   if (error === undefined)
     return (
       <p role="status" className="empty">
@@ -77,9 +86,9 @@ export function Await<T>({
       </p>
     );
   return (
-    <p role="alert" className="notice bad">
+    <Alert>
       {error} <button onClick={reload}>Try again</button>
-    </p>
+    </Alert>
   );
 }
 
@@ -110,37 +119,45 @@ export function Heading({ title, children }: { title: string; children?: ReactNo
   );
 }
 
-export function Field({ label, children }: { label: string; children: ReactNode }): ReactElement {
+export type Tab = [to: string, title: string, current: boolean];
+
+export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactElement {
   return (
-    <label className="field">
-      <span>{label}</span>
-      {children}
-    </label>
+    <nav className="tabs" aria-label={label}>
+      {tabs.map(([to, title, current]) => (
+        <Link key={to} to={to} current={current}>
+          {title}
+        </Link>
+      ))}
+    </nav>
   );
 }
 
-/** A form that hands its named fields over as text. */
-export function Form({
-  onSubmit,
-  children,
-}: {
-  onSubmit: (values: Record<string, string>) => void;
-  children: ReactNode;
-}): ReactElement {
-  const submit = (event: FormEvent<HTMLFormElement>): void => {
-    event.preventDefault();
-    onSubmit(
-      Object.fromEntries(
-        [...new FormData(event.currentTarget)].map(([key, value]) => [
-          key,
-          typeof value === 'string' ? value.trim() : '',
-        ]),
-      ),
-    );
-  };
+/** Terms and their values. One with no value is left out. */
+export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactElement {
   return (
-    <form className="row" onSubmit={submit}>
-      {children}
-    </form>
+    <dl className="facts">
+      {Object.entries(facts).map(
+        ([term, value]) =>
+          value && (
+            <div key={term}>
+              <dt>{term}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
   );
+}
+
+/** Items with commas between them; null if there are none. */
+export function listed<T>(items: readonly T[] | null | undefined, show: (item: T) => ReactNode): ReactNode {
+  return items?.length
+    ? items.map((item, index) => (
+        <Fragment key={index}>
+          {index > 0 && ', '}
+          {show(item)}
+        </Fragment>
+      ))
+    : null;
 }

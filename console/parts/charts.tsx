@@ -1,5 +1,7 @@
 import type { ReactElement } from 'react';
-import { day, Empty } from './basics';
+import { day } from '../text';
+import { Empty } from './basics';
+import { HomedGroupLink } from './links';
 
 export function CountChart({
   label,
@@ -35,7 +37,8 @@ export function CountChart({
 }
 
 export interface Stretch {
-  label: string;
+  group: string;
+  wiki: { id: string } | null;
   startedAt: string | null;
   endedAt: string | null;
 }
@@ -51,9 +54,11 @@ export function Timeline({ stretches }: { stretches: Stretch[] }): ReactElement 
     at ? Math.min(99, ((Date.parse(at) - start) / (now - start)) * 100) : otherwise;
   return (
     <ol className="timeline">
-      {stretches.map(({ label, startedAt, endedAt }, index) => (
+      {stretches.map(({ group, wiki, startedAt, endedAt }, index) => (
         <li key={index}>
-          <span>{label}</span>
+          <span>
+            <HomedGroupLink group={group} wiki={wiki?.id ?? null} />
+          </span>
           <span className="track">
             <span
               className={endedAt ? 'bar over' : 'bar'}

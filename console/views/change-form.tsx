@@ -1,258 +1,246 @@
 import type { ResultOf } from 'gql.tada';
 import { useState, type ReactElement } from 'react';
-import { graphql, send } from '../api';
-import { Field, membershipText, minute, Reasons } from '../parts/basics';
-import { useSession } from '../session';
+import { graphql, send, WHY } from '../api';
+import { Empty, listed } from '../parts/basics';
+import { ChangeForm, type Outcome } from '../parts/change';
+import { Check, EXPIRY_HINT, ReasonField, type Values } from '../parts/forms';
+import { GroupLink, homedGroup, HomedGroupLink, membershipLinks } from '../parts/links';
+import { address, Link } from '../router';
+import { useSession, type Session } from '../session';
+import { counted, membershipText, minute, words, type Membership } from '../text';
+import { SignInButton } from './sign-in';
 
-const OUTCOME = graphql(`
-  fragment Outcome on ChangeGroupsPayload {
-    changed
-    wouldChange
-    authority
-    memberships {
-      group
+export const GROUP_OPTION = graphql(`
+  fragment Option on GroupOption {
+    group
+    definition {
+      id
+      label
+    }
+    membership {
       expiresAt
     }
+    authority
     refusals {
       code
       message
-    }
-    warnings {
-      code
-      message
+      whoCan {
+        group
+        wiki
+      }
     }
   }
 `);
 
+const OUTCOME = graphql(
+  `
+    fragment GroupsOutcome on ChangeGroupsPayload {
+      changed
+      wouldChange
+      authority
+      memberships {
+        group
+        expiresAt
+      }
+      refusals {
+        ...Why
+      }
+      warnings {
+        ...Why
+      }
+    }
+  `,
+  [WHY],
+);
 const CHANGE_LOCAL = graphql(
   `
     mutation ChangeGroups($input: ChangeGroupsInput!) {
       outcome: changeGroups(input: $input) {
-        ...Outcome
+        ...GroupsOutcome
       }
     }
   `,
   [OUTCOME],
 );
-
 const CHANGE_GLOBAL = graphql(
   `
     mutation ChangeGlobalGroups($input: ChangeGlobalGroupsInput!) {
       outcome: changeGlobalGroups(input: $input) {
-        ...Outcome
+        ...GroupsOutcome
       }
     }
   `,
   [OUTCOME],
 );
 
-type Outcome = ResultOf<typeof CHANGE_LOCAL>['outcome'];
-type Wish = 'add' | 'remove';
+export type Option = ResultOf<typeof GROUP_OPTION>;
 
-export interface Option {
-  group: string;
-  membership: { expiresAt: string | null } | null;
-  authority: string | null;
-  refusals: { message: string }[];
-}
-
-interface Props {
-  wiki: string | null;
-  user: string;
-  options: Option[];
-  /** With an OAuth token alone, only the preview can tell what is allowed. */
-  unknownPerformer: boolean;
-  onChanged: () => void;
-}
-
-function Result({ outcome }: { outcome: Outcome }): ReactElement {
-  const { changed, wouldChange, authority, memberships, refusals, warnings } = outcome;
-  const refused = refusals.length > 0;
-  const title = refused
-    ? 'Refused'
-    : changed
-      ? 'Done'
-      : wouldChange
-        ? 'Preview: nothing is changed yet'
-        : 'Nothing would change';
-  return (
-    <div role={refused ? 'alert' : 'status'} className={`notice ${refused ? 'bad' : changed ? 'good' : 'plain'}`}>
-      <strong>{title}</strong>
-      {!refused && (
-        <p>
-          By {authority?.toLowerCase()} authority. Groups afterwards:{' '}
-          {memberships.map(membershipText).join(', ') || 'none'}.
-        </p>
-      )}
-      <Reasons reasons={refusals} tone="plain" />
-      <Reasons reasons={warnings} tone="warn" />
-    </div>
-  );
-}
-
-function Choice({
-  option,
-  wish,
-  open,
-  onWish,
+export function groupsAfterwards({
+  authority,
+  memberships,
 }: {
-  option: Option;
-  wish?: Wish;
-  open: boolean;
-  onWish: (wish?: Wish) => void;
+  authority: string | null;
+  memberships: Membership[];
+}): string {
+  return `By ${words(authority ?? '')} authority. Groups afterwards: ${memberships.map(membershipText).join(', ') || 'none'}.`;
+}
+
+/** A box for each group that is ticked, and beside it that group's expiry. They are named `group NAME` and `expiry NAME`. */
+export function GroupChoice({
+  group,
+  label,
+  held,
+  wanted = false,
+}: {
+  group: string;
+  label?: string | null;
+  held: Option['membership'];
+  wanted?: boolean;
 }): ReactElement {
-  const { group, membership, refusals } = option;
-  const checked = wish ? wish === 'add' : !!membership;
+  const [ticked, setTicked] = useState(!!held || wanted);
+  const keep = held?.expiresAt ? `until ${minute(held.expiresAt)}` : 'no expiry';
   return (
     <li>
-      <label className="check">
+      <Check
+        name={`group ${group}`}
+        checked={ticked}
+        onChange={({ target }) => setTicked(target.checked)}
+        label={
+          <>
+            {label ?? group} {label && <span className="quiet">{group}</span>}
+          </>
+        }
+      />
+      {ticked && (
         <input
-          type="checkbox"
-          checked={checked}
-          disabled={!open}
-          aria-describedby={open ? undefined : `why-${group}`}
-          onChange={() => onWish(checked === !!membership ? (checked ? 'remove' : 'add') : undefined)}
-        />{' '}
-        {group}
-      </label>
-      {membership?.expiresAt && <span className="quiet">until {minute(membership.expiresAt)}</span>}
-      {membership && checked && (open || membership.expiresAt) && (
-        <label className="check quiet">
-          <input
-            type="checkbox"
-            checked={wish === 'add'}
-            aria-label={`Set a new expiry for ${group}`}
-            onChange={() => onWish(wish ? undefined : 'add')}
-          />{' '}
-          new expiry
-        </label>
-      )}
-      {!open && (
-        <span id={`why-${group}`} className="quiet">
-          {refusals.map(({ message }) => message).join(' ')}
-        </span>
+          name={`expiry ${group}`}
+          aria-label={`Expiry of ${group}`}
+          placeholder={held ? keep : EXPIRY_HINT}
+          size={28}
+        />
       )}
     </li>
   );
 }
 
-export function ChangeForm({ wiki, user, options, unknownPerformer, onChanged }: Props): ReactElement {
-  const session = useSession();
-  const [draft, setDraft] = useState({
-    wishes: new Map<string, Wish | undefined>(),
-    expiry: '',
-    reason: '',
-    fromCentral: false,
-  });
-  const [answer, setAnswer] = useState<{ to: unknown; outcome?: Outcome; error?: string }>();
-  const [busy, setBusy] = useState(false);
-  const wished = (kind: Wish): string[] =>
-    [...draft.wishes].filter(([, wish]) => wish === kind).map(([group]) => group);
-  const shown = answer?.to === draft ? answer : undefined;
-
-  const submit = async (dryRun: boolean): Promise<void> => {
-    const input = {
-      user,
-      dryRun,
-      reason: draft.reason,
-      remove: wished('remove'),
-      add: wished('add').map((group) => ({ group, expiry: draft.expiry.trim() || null })),
-    };
-    setBusy(true);
-    try {
-      const { outcome } = await (wiki
-        ? send(session, CHANGE_LOCAL, {
-            input: { ...input, wiki, via: draft.fromCentral ? 'INTERWIKI' : unknownPerformer ? 'LOCAL' : null },
-          })
-        : send(session, CHANGE_GLOBAL, { input }));
-      const next = outcome.changed ? { ...draft, wishes: new Map<string, Wish>() } : draft;
-      if (outcome.changed) setDraft(next);
-      setAnswer({ to: next, outcome });
-      if (!dryRun) onChanged();
-    } catch (error) {
-      setAnswer({ to: draft, error: (error as Error).message });
-    }
-    setBusy(false);
+/** What a list of GroupChoice asks for. A held group with no expiry typed stays as it is. */
+export function chosenGroups(
+  values: Values,
+  options: { group: string; membership?: object | null }[],
+): { add: { group: string; expiry: string | null }[]; remove: string[] } {
+  return {
+    add: options.flatMap(({ group, membership }) => {
+      const expiry = values[`expiry ${group}`] || null;
+      return values[`group ${group}`] && (!membership || expiry) ? { group, expiry } : [];
+    }),
+    remove: options.flatMap(({ group, membership }) => (membership && !values[`group ${group}`] ? group : [])),
   };
+}
 
-  const isOpen = ({ authority }: Option): boolean => unknownPerformer || authority !== null;
-  const list = (some: Option[]): ReactElement[] =>
-    some.map((option) => (
-      <Choice
-        key={option.group}
-        option={option}
-        open={isOpen(option)}
-        wish={draft.wishes.get(option.group)}
-        onWish={(wish) => setDraft({ ...draft, wishes: new Map(draft.wishes).set(option.group, wish) })}
-      />
-    ));
-  const [open, closed] = [options.filter(isOpen), options.filter((option) => !isOpen(option))];
+/** A refusal's message without what differs from group to group. */
+function causeOf({ group, refusals }: Option): string {
+  const cause = (message: string): string =>
+    message
+      .replace(/^You may not \w+ .+?\. | (?:These can: .*|No group can\.)$/g, '')
+      .replace(`has no ${group}.`, 'has no such group.');
+  return refusals.map(({ message }) => cause(message)).join(' ');
+}
+
+/** The groups whose members could change every one of these. */
+function ableToChange(options: Option[]): { group: string; wiki: string | null }[] {
+  const [first = [], ...others] = options.map(({ refusals }) => refusals[0]?.whoCan ?? []);
+  const names = (able: typeof first): string[] => able.map(({ group, wiki }) => homedGroup(group, wiki));
+  const shared = names(first).filter((name) => others.every((able) => names(able).includes(name)));
+  return [...new Set(shared)].flatMap((name) => first[names(first).indexOf(name)] ?? []);
+}
+
+/** The groups that cannot be changed, with those of one cause together. */
+function Refusals({ wiki, options }: { wiki: string | null; options: Option[] }): ReactElement {
+  const byCause = new Map<string, Option[]>();
+  for (const option of options) byCause.set(causeOf(option), [...(byCause.get(causeOf(option)) ?? []), option]);
   return (
-    <form onSubmit={(event) => (event.preventDefault(), void submit(true))}>
-      <fieldset className="card">
-        <legend>
-          {wiki ? `Groups on ${wiki}` : 'Global groups'} of <bdi>{user}</bdi> that you may change
-        </legend>
-        {open.length > 0 ? (
-          <ul className="choices open">{list(open)}</ul>
-        ) : (
-          <p className="quiet">None. The reasons are below.</p>
-        )}
-        <div className="row">
-          <Field label="Expiry">
-            <input
-              value={draft.expiry}
-              placeholder="3 months, 2040-01-31, or infinite"
-              onChange={({ target }) => setDraft({ ...draft, expiry: target.value })}
-            />
-          </Field>
-          <Field label="Reason">
-            <input
-              value={draft.reason}
-              maxLength={500}
-              size={36}
-              dir="auto"
-              onChange={({ target }) => setDraft({ ...draft, reason: target.value })}
-            />
-          </Field>
-          {unknownPerformer && wiki && (
-            <label className="check">
-              <input
-                type="checkbox"
-                checked={draft.fromCentral}
-                onChange={({ target }) => setDraft({ ...draft, fromCentral: target.checked })}
-              />{' '}
-              Act from the central wiki
-            </label>
-          )}
-          <button disabled={wished('add').length + wished('remove').length === 0}>Preview</button>
-          <button
-            type="button"
-            className="primary"
-            disabled={busy || !shown?.outcome?.wouldChange || shown.outcome.changed}
-            onClick={() => void submit(false)}
-          >
-            Apply
-          </button>
+    <details className="card">
+      <summary>{counted(options.length, 'group')} that you may not change</summary>
+      {[...byCause].map(([cause, same]) => (
+        <p key={cause}>
+          {listed(same, ({ group, membership }) => (
+            <>
+              <GroupLink name={group} wiki={wiki} />
+              {membership && ' (held)'}
+            </>
+          ))}
+          <br />
+          <span className="quiet">
+            {cause}{' '}
+            {ableToChange(same).length > 0 && (
+              <>
+                These can:{' '}
+                {listed(ableToChange(same), (able) => (
+                  <HomedGroupLink {...able} />
+                ))}
+                .
+              </>
+            )}
+          </span>
+        </p>
+      ))}
+    </details>
+  );
+}
+
+export function GroupForm({
+  wiki,
+  user,
+  options,
+}: {
+  wiki: string | null;
+  user: string;
+  options: Option[];
+}): ReactElement {
+  const { token } = useSession();
+  const open = options.filter(({ authority }) => authority);
+  const closed = options.filter(({ authority }) => !authority);
+  const held = options.flatMap(({ group, membership }) => (membership ? { group, ...membership } : []));
+  async function run(session: Session, values: Values, dryRun: boolean): Promise<Outcome> {
+    const input = { user, reason: values.reason, dryRun, ...chosenGroups(values, open) };
+    if (input.add.length + input.remove.length === 0)
+      throw new Error('Tick or clear a group, or give one a new expiry.');
+    const { outcome } = await (wiki
+      ? send(session, CHANGE_LOCAL, { input: { ...input, wiki } })
+      : send(session, CHANGE_GLOBAL, { input }));
+    return { ...outcome, effect: groupsAfterwards(outcome) };
+  }
+  return (
+    <>
+      <p>
+        Holds {membershipLinks(held, wiki) ?? 'no group'}.{' '}
+        <Link to={address('/requests/new', { wiki, user })}>Make a request</Link>
+      </p>
+      {token ? (
+        <div className="card">
+          <ChangeForm verb="Apply" run={run}>
+            <fieldset>
+              <legend>{open.length > 0 ? 'Groups that you may change' : 'You may change none of their groups'}</legend>
+              <ul className="choices">
+                {open.map(({ group, definition, membership }) => (
+                  <GroupChoice
+                    key={JSON.stringify([group, membership])}
+                    group={group}
+                    label={definition?.label}
+                    held={membership}
+                  />
+                ))}
+              </ul>
+            </fieldset>
+            <ReasonField />
+          </ChangeForm>
         </div>
-        {busy && (
-          <p role="status" className="quiet">
-            Working…
-          </p>
-        )}
-        {shown?.error && (
-          <p role="alert" className="notice bad">
-            {shown.error}
-          </p>
-        )}
-        {shown?.outcome && <Result outcome={shown.outcome} />}
-      </fieldset>
-      {closed.length > 0 && (
-        <fieldset className="card">
-          <legend>Groups that you may not change</legend>
-          <ul className="choices">{list(closed)}</ul>
-        </fieldset>
+      ) : (
+        <Empty>
+          <SignInButton label="Sign in to change groups" />
+        </Empty>
       )}
-    </form>
+      {token && closed.length > 0 && <Refusals wiki={wiki} options={closed} />}
+    </>
   );
 }

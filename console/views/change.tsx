@@ -1,113 +1,103 @@
 import type { ReactElement } from 'react';
-import { graphql, send, useLoad } from '../api';
-import { Await, Empty, Field, Form, GraphiqlLink, Heading } from '../parts/basics';
-import { address, navigate } from '../router';
-import { useSession, type Session } from '../session';
-import { ChangeForm, type Option } from './change-form';
-
-const OPTION = graphql(`
-  fragment Option on GroupOption {
-    group
-    membership {
-      expiresAt
-    }
-    authority
-    refusals {
-      message
-    }
-  }
-`);
+import { graphql, WHY, type Reason } from '../api';
+import { Await, Caveats, Empty, GraphiqlLink, Heading } from '../parts/basics';
+import { Form, TextField } from '../parts/forms';
+import { WikiLink } from '../parts/links';
+import { RightsLog } from '../parts/log-table';
+import { PersonLink } from '../parts/person-link';
+import { useQuery, type Loaded } from '../queries';
+import { address, navigate, useFilters } from '../router';
+import { useSession } from '../session';
+import { GROUP_OPTION, GroupForm, type Option } from './change-form';
 
 const LOCAL_OPTIONS = graphql(
   `
     query LocalOptions($wiki: ID!, $user: String!, $performer: String) {
-      account(wiki: $wiki, name: $user) {
+      target: account(wiki: $wiki, name: $user) {
+        id
+        name
+        caveats {
+          ...Why
+        }
         groupOptions(performer: $performer) {
           ...Option
         }
       }
     }
   `,
-  [OPTION],
+  [GROUP_OPTION, WHY],
 );
 
 const GLOBAL_OPTIONS = graphql(
   `
     query GlobalOptions($user: String!, $performer: String) {
-      user(name: $user) {
+      target: user(name: $user) {
+        id
+        name
         groupOptions(performer: $performer) {
           ...Option
         }
       }
     }
   `,
-  [OPTION],
+  [GROUP_OPTION],
 );
 
-const CONNECTED = graphql(`
-  query Connected($wiki: ID!) {
-    wiki(id: $wiki) {
-      connected
-    }
-    centralWiki {
-      connected
-    }
-  }
-`);
-
-async function loadOptions(
-  session: Session,
-  wiki: string | null,
-  user: string,
-): Promise<{ options: Option[]; unknownPerformer: boolean } | null> {
-  const kept = await send(session, CONNECTED, { wiki: wiki ?? '' });
-  const throughWiki = !!session.credential && !!(wiki ? kept.wiki : kept.centralWiki)?.connected;
-  const performer = throughWiki ? session.name : undefined;
-  const target = wiki
-    ? (await send(session, LOCAL_OPTIONS, { wiki, user, performer })).account
-    : (await send(session, GLOBAL_OPTIONS, { user, performer })).user;
-  return target && { options: target.groupOptions, unknownPerformer: throughWiki && !performer && !session.token };
+interface Found {
+  target: { id: string; name: string; groupOptions: Option[]; caveats?: Reason[] } | null;
 }
 
-function Target({ wiki, user }: { wiki: string | null; user: string }): ReactElement {
-  const { version } = useSession();
-  const state = useLoad([wiki, user], (session) => loadOptions(session, wiki, user));
+function Target({ wiki, state }: { wiki: string | null; state: Loaded<Found> }): ReactElement {
   return (
     <Await state={state}>
-      {(found) =>
-        found ? (
-          <ChangeForm key={version} wiki={wiki} user={user} {...found} onChanged={state.reload} />
-        ) : (
+      {({ target }) =>
+        !target ? (
           <Empty>There is no such {wiki ? 'account on that wiki' : 'global user'}.</Empty>
+        ) : (
+          <>
+            <h2>
+              <PersonLink name={target.name} wiki={wiki} />{' '}
+              {wiki ? (
+                <>
+                  on <WikiLink id={wiki} />
+                </>
+              ) : (
+                'in global groups'
+              )}
+            </h2>
+            <Caveats of={target.caveats} />
+            <GroupForm key={target.id} wiki={wiki} user={target.name} options={target.groupOptions} />
+            <RightsLog user={target.name} wiki={wiki} />
+          </>
         )
       }
     </Await>
   );
 }
 
-export function ChangeView({ query }: { query: URLSearchParams }): ReactElement {
-  const [wiki, user] = [query.get('wiki'), query.get('user')];
+export function ChangeView(): ReactElement {
+  const { wiki, user } = useFilters();
+  // With a credential, a wiki that the token does not stand for can still take the change.
+  const { credential, name, signedIn } = useSession();
+  const variables = { user: user ?? '', performer: credential && signedIn ? name : null };
+  const local = useQuery(LOCAL_OPTIONS, user && wiki ? { ...variables, wiki } : null);
+  const global = useQuery(GLOBAL_OPTIONS, user && !wiki ? variables : null);
   return (
     <>
       <Heading title="Change groups">
         {wiki ? (
-          <GraphiqlLink document={LOCAL_OPTIONS} variables={{ wiki, user: user ?? '' }} />
+          <GraphiqlLink document={LOCAL_OPTIONS} variables={{ ...variables, wiki }} />
         ) : (
-          <GraphiqlLink document={GLOBAL_OPTIONS} variables={{ user: user ?? '' }} />
+          <GraphiqlLink document={GLOBAL_OPTIONS} variables={variables} />
         )}
       </Heading>
-
-      <Form onSubmit={(values) => navigate(address('/change', values))}>
-        <Field label="User">
-          <input name="user" key={user} defaultValue={user ?? ''} dir="auto" required />
-        </Field>
-        <Field label="Wiki">
-          <input name="wiki" key={wiki} defaultValue={wiki ?? ''} placeholder="Empty for global groups" />
-        </Field>
+      <Form key={`${wiki} ${user}`} onSubmit={(values) => navigate(address('/change', values))}>
+        <TextField label="User" name="user" defaultValue={user} required />
+        <TextField label="Wiki" name="wiki" defaultValue={wiki} placeholder="Empty for global" />
         <button>Show groups</button>
       </Form>
       {user ? (
-        <Target key={`${wiki} ${user}`} wiki={wiki} user={user} />
+        <Target wiki={wiki ?? null} state={wiki ? local : global} />
       ) : (
         <Empty>Name a user to see which of their groups you may change.</Empty>
       )}

@@ -1,161 +1,185 @@
-import type { ResultOf } from 'gql.tada';
-import type { ReactElement } from 'react';
-import { allPages, graphql, send, useLoad } from '../api';
-import { Await, Field, GraphiqlLink, Heading, minute, Tag, WikiLink } from '../parts/basics';
-import { Table, type Column } from '../parts/table';
-import { address, navigate } from '../router';
-import type { Session } from '../session';
+import type { ResultOf, VariablesOf } from 'gql.tada';
+import type { ReactElement, ReactNode } from 'react';
+import { graphql, PAGE_END, WHY } from '../api';
+import { GraphiqlLink, Heading, Tag } from '../parts/basics';
+import { Choice, Filter } from '../parts/forms';
+import { GroupLink, WikiLink } from '../parts/links';
+import { PagedTable, useOrder, type Column } from '../parts/table';
+import { usePages, type NodeOf } from '../queries';
+import { address, Link, useFilters } from '../router';
+import { age, day, words } from '../text';
 
-const WIKIS = graphql(`
-  query Farm($after: String) {
-    wikis(first: 500, after: $after) {
-      nodes {
-        id
-        url
-        visibility
-        closed
-        sync {
-          lastSyncedAt
-          lastError
-        }
-        sysops: group(name: "sysop") {
-          memberCount
-        }
-        bureaucrats: group(name: "bureaucrat") {
-          memberCount
-        }
-      }
-      pageInfo {
-        hasNextPage
-        endCursor
-      }
-    }
-  }
-`);
-
-const UNATTENDED = graphql(`
-  query Unattended($after: String) {
-    review {
-      wikisWithout(group: "sysop", activeWithin: "6 months", closed: false, first: 500, after: $after) {
-        nodes {
-          id
-        }
-        pageInfo {
-          hasNextPage
-          endCursor
-        }
-      }
-    }
-  }
-`);
-
-const EXPIRING = graphql(`
-  query Expiring($after: String) {
-    review {
-      expiring(within: "2 weeks", global: false, first: 500, after: $after) {
-        nodes {
-          wiki {
+const WIKIS = graphql(
+  `
+    query Farm(
+      $search: String
+      $group: String!
+      $visibility: Visibility
+      $closed: Boolean
+      $maxHolders: Int
+      $inactiveFor: String
+      $expiringWithin: String
+      $orderBy: WikiOrder
+      $after: String
+    ) {
+      wikis(
+        search: $search
+        group: $group
+        visibility: $visibility
+        closed: $closed
+        maxHolders: $maxHolders
+        inactiveFor: $inactiveFor
+        expiringWithin: $expiringWithin
+        orderBy: $orderBy
+        after: $after
+      ) {
+        totalCount
+        edges {
+          node {
             id
+            visibility
+            closed
+            sync {
+              stale
+              lastSyncedAt
+            }
+            holderSummary(group: $group) {
+              count
+              lastActiveAt
+              nextExpiryAt
+            }
           }
         }
+        caveats {
+          ...Why
+        }
         pageInfo {
-          hasNextPage
-          endCursor
+          ...PageEnd
         }
       }
     }
-  }
-`);
+  `,
+  [WHY, PAGE_END],
+);
 
-type Row = ResultOf<typeof WIKIS>['wikis']['nodes'][number] & { attention: string[] };
+type Row = NodeOf<ResultOf<typeof WIKIS>['wikis']>;
+type Variables = VariablesOf<typeof WIKIS>;
 
-async function loadFarm(session: Session): Promise<Row[]> {
-  const [wikis, unattended, expiring] = await Promise.all([
-    allPages(async (after) => (await send(session, WIKIS, { after })).wikis),
-    allPages(async (after) => (await send(session, UNATTENDED, { after })).review.wikisWithout),
-    allPages(async (after) => (await send(session, EXPIRING, { after })).review.expiring),
-  ]);
-  const idle = new Set(unattended.map(({ id }) => id));
-  const soon = new Map<string | undefined, number>();
-  for (const { wiki } of expiring) soon.set(wiki?.id, (soon.get(wiki?.id) ?? 0) + 1);
-  return wikis.map((wiki) => ({
-    ...wiki,
-    attention: [
-      idle.has(wiki.id) && 'No active administrator',
-      soon.has(wiki.id) && `${soon.get(wiki.id)} expiring`,
-      wiki.sync?.lastError && 'Sync failing',
-    ].filter((note): note is string => !!note),
-  }));
+const HOLDERS: Record<string, Partial<Variables>> = {
+  none: { maxHolders: 0 },
+  inactive: { inactiveFor: '6 months' },
+  expiring: { expiringWithin: '2 weeks' },
+};
+const ACCESS: Record<string, Partial<Variables>> = {
+  open: { closed: false },
+  closed: { closed: true },
+  public: { visibility: 'PUBLIC' },
+  fishbowl: { visibility: 'FISHBOWL' },
+  private: { visibility: 'PRIVATE' },
+};
+
+function notes({ visibility, closed }: Row): string[] {
+  return [...(visibility === 'PUBLIC' ? [] : [words(visibility)]), ...(closed ? ['closed'] : [])];
 }
 
-function syncText({ sync }: Row): string {
-  if (!sync) return 'Managed here';
-  return [sync.lastSyncedAt ? `Synced ${minute(sync.lastSyncedAt)}` : 'Not synced yet', sync.lastError]
-    .filter(Boolean)
-    .join('. ');
+const HALF_YEAR_MS = 183 * 86_400_000;
+
+function lastActiveCell({ closed, holderSummary: { lastActiveAt } }: Row): ReactNode {
+  const idle = !closed && (!lastActiveAt || Date.parse(lastActiveAt) < Date.now() - HALF_YEAR_MS);
+  return idle ? (
+    <>
+      {day(lastActiveAt)} <Tag tone="warn">nobody active</Tag>
+    </>
+  ) : (
+    day(lastActiveAt)
+  );
 }
 
-const COLUMNS: Column<Row>[] = [
-  { title: 'Wiki', text: ({ id }) => id, cell: ({ id }) => <WikiLink id={id} /> },
-  {
-    title: 'Needs attention',
-    text: ({ attention }) => attention.join('; '),
-    cell: ({ attention }) =>
-      attention.map((note) => (
-        <Tag key={note} tone="warn">
-          {note}
-        </Tag>
-      )),
-  },
-  { title: 'Administrators', text: ({ sysops }) => sysops?.memberCount ?? '', className: 'number' },
-  { title: 'Bureaucrats', text: ({ bureaucrats }) => bureaucrats?.memberCount ?? '', className: 'number' },
-  { title: 'Access', text: ({ visibility, closed }) => visibility.toLowerCase() + (closed ? ', closed' : '') },
-  { title: 'Sync', text: syncText },
-];
+function columns(group: string): Column<Row>[] {
+  return [
+    {
+      title: 'Wiki',
+      sort: 'ID',
+      text: ({ id }) => id,
+      cell: (row) => (
+        <>
+          <WikiLink id={row.id} />{' '}
+          {notes(row).map((note) => (
+            <Tag key={note}>{note}</Tag>
+          ))}
+        </>
+      ),
+    },
+    {
+      title: `Holders of ${group}`,
+      sort: 'HOLDER_COUNT',
+      className: 'number',
+      text: ({ holderSummary }) => holderSummary.count,
+      cell: ({ id, holderSummary }) => (
+        <GroupLink name={group} wiki={id}>
+          {holderSummary.count}
+        </GroupLink>
+      ),
+    },
+    {
+      title: 'Last active',
+      sort: 'LAST_ACTIVITY',
+      className: 'date',
+      text: ({ holderSummary }) => day(holderSummary.lastActiveAt),
+      cell: lastActiveCell,
+    },
+    {
+      title: 'Next expiry',
+      sort: 'NEXT_EXPIRY',
+      className: 'date',
+      text: ({ holderSummary }) => day(holderSummary.nextExpiryAt),
+    },
+    {
+      title: 'Synced',
+      text: ({ sync }) => (sync ? age(sync.lastSyncedAt) : ''),
+      cell: ({ id, sync }) =>
+        sync && (
+          <>
+            <Link to={address('/sync', { search: id })}>{age(sync.lastSyncedAt)}</Link>{' '}
+            {sync.stale && <Tag tone="warn">stale</Tag>}
+          </>
+        ),
+    },
+  ];
+}
 
-export function FarmView({ query }: { query: URLSearchParams }): ReactElement {
-  const state = useLoad('farm', loadFarm);
-  const [search, attention] = [query.get('search') ?? '', query.get('attention')];
-  const matches = (row: Row): boolean =>
-    `${row.id} ${row.url ?? ''}`.toLowerCase().includes(search.trim().toLowerCase()) &&
-    (!attention || row.attention.length > 0);
+export function FarmView(): ReactElement {
+  const { search, group = 'sysop', holders = '', access = '' } = useFilters();
+  const orderBy = useOrder(['ID', 'HOLDER_COUNT', 'LAST_ACTIVITY', 'NEXT_EXPIRY']);
+  const variables = { search, group, orderBy, ...HOLDERS[holders], ...ACCESS[access] };
+  const pages = usePages(WIKIS, variables, ({ wikis }) => wikis);
+  const anySynced = pages.nodes.some(({ sync }) => sync);
   return (
     <>
       <Heading title="Farm">
-        <GraphiqlLink document={WIKIS} variables={{}} />
+        <GraphiqlLink document={WIKIS} variables={variables} />
       </Heading>
       <div className="row">
-        <Field label="Search wikis">
-          <input
-            type="search"
-            value={search}
-            onChange={({ target }) => navigate(address('/', { search: target.value, attention }), true)}
-          />
-        </Field>
-        <label className="check">
-          <input
-            type="checkbox"
-            checked={!!attention}
-            onChange={({ target }) =>
-              navigate(address('/', { search, attention: target.checked ? 'only' : null }), true)
-            }
-          />{' '}
-          Only those that need attention
-        </label>
+        <Filter label="Search wikis" name="search" />
+        <Filter label="Group" name="group" placeholder="sysop" />
+        <Choice
+          label="Holders"
+          name="holders"
+          options={{ '': 'any', none: 'none', inactive: 'idle for 6 months', expiring: 'expiring in 2 weeks' }}
+        />
+        <Choice
+          label="Access"
+          name="access"
+          options={{ '': 'any', ...Object.fromEntries(Object.keys(ACCESS).map((key) => [key, key])) }}
+        />
       </div>
-      <Await state={state}>
-        {(rows) => (
-          <Table
-            name="Wikis"
-            columns={COLUMNS}
-            rows={rows.filter(matches)}
-            empty={rows.length > 0 ? 'No wiki matches.' : 'The farm has no wiki that you can read yet.'}
-          />
-        )}
-      </Await>
-      <p className="quiet">
-        Active means an edit or a logged action in the last 6 months. Expiring means within 2 weeks. Times are UTC.
-      </p>
+      <PagedTable
+        name="Wikis"
+        pages={pages}
+        columns={columns(group).filter(({ title }) => anySynced || title !== 'Synced')}
+        empty="No wiki that you can read matches."
+      />
+      <p className="quiet">Active means an edit or a logged action by a holder of the group. Times are UTC.</p>
     </>
   );
 }

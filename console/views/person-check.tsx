@@ -1,8 +1,10 @@
 import type { VariablesOf } from 'gql.tada';
 import type { ReactElement } from 'react';
-import { graphql, useQuery } from '../api';
-import { Await, Field, Form, GraphiqlLink, Reasons } from '../parts/basics';
-import { address, navigate } from '../router';
+import { graphql } from '../api';
+import { Await, Caveats, GraphiqlLink, Reasons } from '../parts/basics';
+import { Form, TextField } from '../parts/forms';
+import { useQuery } from '../queries';
+import { adjust, useFilters } from '../router';
 
 const CHECK = graphql(`
   query MayThey($input: CheckInput!) {
@@ -45,7 +47,7 @@ const ACTIONS: NonNullable<Input['action']>[] = [
   'PURGE',
 ];
 
-function Answer({ input }: { input: Input }): ReactElement {
+function Decision({ input }: { input: Input }): ReactElement {
   const state = useQuery(CHECK, { input });
   return (
     <Await state={state}>
@@ -53,8 +55,8 @@ function Answer({ input }: { input: Input }): ReactElement {
         <div role="status" className={`notice ${check.allowed ? 'good' : 'bad'}`}>
           <strong>{check.allowed ? '✓ Yes' : '✕ No'}</strong>
           {check.rateLimits.map(({ count, seconds }) => `, ${count} times in ${seconds} seconds`)}
-          <Reasons reasons={[...check.reasons, ...check.conditions]} tone="plain" />
-          <Reasons reasons={check.caveats} tone="warn" />
+          <Reasons reasons={[...check.reasons, ...check.conditions]} />
+          <Caveats of={check.caveats} />
           <GraphiqlLink document={CHECK} variables={{ input }} />
         </div>
       )}
@@ -62,45 +64,34 @@ function Answer({ input }: { input: Input }): ReactElement {
   );
 }
 
-export function MayThey({ user, home, query }: { user: string; home: string; query: URLSearchParams }): ReactElement {
-  const {
-    wiki,
-    what,
-    namespace = '0',
-    title,
-    protection,
-  } = Object.fromEntries(query) as Partial<Record<string, string>>;
+export function MayThey({ user, home }: { user: string; home?: string }): ReactElement {
+  const { wiki, what, namespace, title, protection } = useFilters();
   const action = ACTIONS.find((name) => name === what);
   const page = { namespace: Number(namespace) || 0, title, editProtection: protection, moveProtection: protection };
   // Given only a title, a connected wiki is asked about the page.
-  const target = title && page.namespace === 0 && !protection ? { title } : { page };
+  const target = title && !namespace && !protection ? { title } : { page };
   return (
     <>
       <h2>May they…?</h2>
-      <Form onSubmit={(values) => navigate(address(location.pathname, values), true)}>
-        <Field label="On wiki">
-          <input name="wiki" defaultValue={wiki ?? home} size={12} required />
-        </Field>
-        <Field label="Action or right">
-          <input name="what" defaultValue={what ?? 'EDIT'} list="actions" size={16} required />
-        </Field>
+      <Form onSubmit={(values) => adjust(values)}>
+        <TextField label="On wiki" name="wiki" defaultValue={wiki ?? home} required />
+        <TextField label="Action or right" name="what" defaultValue={what ?? 'EDIT'} list="actions" required />
         <datalist id="actions">
           {ACTIONS.map((name) => (
             <option key={name} value={name} />
           ))}
         </datalist>
-        <Field label="Namespace">
-          <input name="namespace" type="number" defaultValue={namespace} />
-        </Field>
-        <Field label="Page title">
-          <input name="title" defaultValue={title} dir="auto" size={16} />
-        </Field>
-        <Field label="Protection">
-          <input name="protection" defaultValue={protection} placeholder="such as sysop" size={14} />
-        </Field>
+        <TextField label="Page title" name="title" defaultValue={title} placeholder="such as Talk:Sun" size={24} />
         <button>Check</button>
+        <details className="wide" open={!!(namespace ?? protection)}>
+          <summary>Describe the page instead, as a managed wiki needs</summary>
+          <div className="row">
+            <TextField label="Namespace number" name="namespace" type="number" defaultValue={namespace} />
+            <TextField label="Protection" name="protection" defaultValue={protection} placeholder="such as sysop" />
+          </div>
+        </details>
       </Form>
-      {wiki && what && <Answer input={{ wiki, user, ...(action ? { action, ...target } : { right: what }) }} />}
+      {wiki && what && <Decision input={{ wiki, user, ...(action ? { action, ...target } : { right: what }) }} />}
     </>
   );
 }

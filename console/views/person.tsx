@@ -1,188 +1,178 @@
 import type { ResultOf } from 'gql.tada';
-import type { ReactElement } from 'react';
-import { allPages, graphql, send, useLoad } from '../api';
-import {
-  Await,
-  day,
-  Empty,
-  Field,
-  Form,
-  GraphiqlLink,
-  Heading,
-  membershipText,
-  minute,
-  Reasons,
-  Tag,
-  WikiLink,
-} from '../parts/basics';
+import { useEffect, useState, type ReactElement } from 'react';
+import { graphql } from '../api';
+import { Await, Empty, GraphiqlLink, Heading, Tag } from '../parts/basics';
+import { ChangeButton } from '../parts/change';
 import { Timeline } from '../parts/charts';
-import { Table, type Column } from '../parts/table';
-import { address, Link, navigate } from '../router';
-import type { Session } from '../session';
+import { ChangeLink, membershipLinks } from '../parts/links';
+import { blockDialog, lockDialog, removeAllDialog, unblockDialog } from '../parts/moderation';
+import { splitName } from '../parts/search';
+import { Table } from '../parts/table';
+import { useQuery } from '../queries';
+import { address, Link } from '../router';
+import { BLOCK_COLUMNS, BLOCK_FACTS } from './blocks';
+import { ACCOUNT_ROW, AttachedAccounts, UnattachedAccounts, type AccountRow } from './person-accounts';
 import { MayThey } from './person-check';
 
-const PERSON = graphql(`
-  query Person($name: String!, $after: String) {
-    user(name: $name) {
-      name
-      locked
-      hidden
-      globalMemberships {
-        group
-        expiresAt
+const PERSON = graphql(
+  `
+    query Person($name: String!, $wiki: ID!, $onWiki: Boolean!) {
+      wiki(id: $wiki) @include(if: $onWiki) {
+        id
       }
-      tenures {
-        group
-        wiki {
+      account(wiki: $wiki, name: $name) @include(if: $onWiki) {
+        ...AccountRow
+        user {
           id
         }
-        startedAt
-        endedAt
       }
-      accounts(first: 500, after: $after) {
+      people(prefix: $name, first: 1) @skip(if: $onWiki) {
         nodes {
-          wiki {
+          name
+          unattachedAccounts {
+            ...AccountRow
+          }
+        }
+      }
+      user(name: $name) {
+        id
+        name
+        locked
+        hidden
+        globalMemberships {
+          group
+          expiresAt
+        }
+        globalBlocks {
+          ...BlockFacts
+        }
+        accounts(first: 1) {
+          totalCount
+          nodes {
             id
-          }
-          editCount
-          lastEditAt
-          memberships {
-            group
-            expiresAt
-          }
-          globalGroups {
-            name
-          }
-          blocks {
-            reason
-            expiresAt
-            partial {
-              namespaces
+            wiki {
+              id
             }
           }
         }
-        caveats {
-          code
-          message
-        }
-        pageInfo {
-          hasNextPage
-          endCursor
+        tenures {
+          group
+          wiki {
+            id
+          }
+          startedAt
+          endedAt
         }
       }
     }
-  }
-`);
+  `,
+  [ACCOUNT_ROW, BLOCK_FACTS],
+);
 
 type User = NonNullable<ResultOf<typeof PERSON>['user']>;
-type Account = User['accounts']['nodes'][number];
 
-async function loadPerson(session: Session, name: string): Promise<User | null> {
-  const { user } = await send(session, PERSON, { name });
-  const nodes = await allPages(
-    async (after) => (after ? (await send(session, PERSON, { name, after })).user : user)?.accounts,
+function Actions({ name, user, wiki }: { name: string; user: User | null; wiki?: string }): ReactElement {
+  const blocked = !!user?.globalBlocks?.length;
+  return (
+    <div className="row" role="group" aria-label="Actions">
+      {user && <ChangeButton label={user.locked ? 'Unlock' : 'Lock'} dialog={lockDialog(name, !user.locked)} />}
+      {user && (
+        <ChangeButton
+          label={blocked ? 'Unblock globally' : 'Block globally'}
+          dialog={(blocked ? unblockDialog : blockDialog)(name, null)}
+        />
+      )}
+      <ChangeButton label="Block on a wiki" dialog={blockDialog(name, undefined, wiki)} />
+      {user && <ChangeButton label="Remove every group" dialog={removeAllDialog(name)} />}
+    </div>
   );
-  return user && { ...user, accounts: { ...user.accounts, nodes } };
 }
 
-function blockText({ blocks }: Account): string {
-  return (blocks ?? [])
-    .map(
-      ({ partial, expiresAt, reason }) =>
-        `${partial ? 'Partially blocked' : 'Blocked'} ${expiresAt ? `until ${minute(expiresAt)}` : 'indefinitely'}${reason && `: ${reason}`}`,
-    )
-    .join('; ');
-}
-
-function accountColumns(user: string): Column<Account>[] {
-  const groups = ({ memberships }: Account): string => memberships.map(membershipText).join(', ');
-  return [
-    { title: 'Wiki', text: ({ wiki }) => wiki.id, cell: ({ wiki }) => <WikiLink id={wiki.id} /> },
-    {
-      title: 'Groups',
-      text: groups,
-      cell: (account) => (
-        <>
-          {groups(account)} <Link to={address('/change', { wiki: account.wiki.id, user })}>change</Link>
-        </>
-      ),
-    },
-    { title: 'Global groups that apply', text: ({ globalGroups }) => globalGroups.map(({ name }) => name).join(', ') },
-    {
-      title: 'Block',
-      text: blockText,
-      cell: (account) => blockText(account) && <Tag tone="bad">{blockText(account)}</Tag>,
-    },
-    { title: 'Edits', text: ({ editCount }) => editCount, className: 'number' },
-    { title: 'Last edit', text: ({ lastEditAt }) => day(lastEditAt), className: 'date' },
-  ];
-}
-
-function Details({ user }: { user: User }): ReactElement {
-  const { name, globalMemberships, accounts, tenures } = user;
+function Details({
+  name,
+  user,
+  named,
+  unattached,
+}: {
+  name: string;
+  user: User | null;
+  named?: AccountRow | null;
+  unattached: AccountRow[];
+}): ReactElement {
+  const home =
+    named?.wiki.id ??
+    user?.tenures.findLast(({ wiki }) => wiki)?.wiki?.id ??
+    (user?.accounts.nodes[0] ?? unattached[0])?.wiki.id;
   return (
     <>
+      <Actions name={name} user={user} wiki={home} />
       <p>
-        <strong>Global groups:</strong> {globalMemberships.map(membershipText).join(', ') || 'none'}{' '}
-        <Link to={address('/change', { user: name })}>change</Link> ·{' '}
-        <Link to={address('/log', { target: name })}>their log</Link>
-      </p>
-      <h2>Accounts</h2>
-      <Reasons reasons={accounts.caveats} tone="warn" />
-      <Table
-        name={`Accounts of ${name}`}
-        columns={accountColumns(name)}
-        rows={accounts.nodes.toSorted((a, b) => b.memberships.length - a.memberships.length)}
-        empty="They have no attached account."
-      />
-      <h2>Tenures</h2>
-      <Timeline
-        stretches={tenures.map((tenure) => ({
-          ...tenure,
-          label: `${tenure.group} ${tenure.wiki ? `on ${tenure.wiki.id}` : '(global)'}`,
-        }))}
-      />
-    </>
-  );
-}
-
-export function PersonView({ name, query }: { name: string; query: URLSearchParams }): ReactElement {
-  const state = useLoad(name, (session) => loadPerson(session, name));
-  return (
-    <>
-      <Heading title={state.data?.name ?? name}>
-        {state.data?.locked && <Tag tone="bad">locked</Tag>}
-        {state.data?.hidden && <Tag tone="bad">hidden</Tag>}
-        <GraphiqlLink document={PERSON} variables={{ name }} />
-      </Heading>
-      <Await state={state}>
-        {(user) => (
+        {user && (
           <>
-            {user ? (
-              <Details user={user} />
-            ) : (
-              <Empty>There is no global user of this name. An account on one wiki can still be checked below.</Empty>
-            )}
-            <MayThey user={name} home={user?.accounts.nodes[0]?.wiki.id ?? ''} query={query} />
+            Global groups: {membershipLinks(user.globalMemberships, null) ?? 'none'}.{' '}
+            <ChangeLink user={name} wiki={null} /> ·{' '}
           </>
         )}
-      </Await>
+        <Link to={address('/log', { target: name })}>Their log</Link> ·{' '}
+        <Link to={address('/log', { performer: name })}>What they did</Link> ·{' '}
+        <Link to={address('/requests', { show: 'all', user: name })}>Their requests</Link>
+      </p>
+      {!!user?.globalBlocks?.length && (
+        <>
+          <h2>Global block</h2>
+          <Table name="Global blocks on them" rows={user.globalBlocks} columns={BLOCK_COLUMNS} empty="" />
+        </>
+      )}
+      {user && <AttachedAccounts name={name} count={user.accounts.totalCount} first={named} />}
+      {unattached.length > 0 && <UnattachedAccounts accounts={unattached} />}
+      {user && (
+        <>
+          <h2>Tenures</h2>
+          <Timeline stretches={user.tenures} />
+        </>
+      )}
+      <MayThey user={name} home={home} />
     </>
   );
 }
 
-export function FindPerson(): ReactElement {
+export function PersonView({ typed }: { typed: string }): ReactElement {
+  const [before, after] = splitName(typed);
+  // An old name can hold an @ of its own.
+  const [whole, setWhole] = useState(false);
+  const [asked, wiki] = whole ? [typed] : [before, after];
+  const variables = { name: asked, wiki: wiki ?? '', onWiki: wiki !== undefined };
+  const state = useQuery(PERSON, variables);
+  const { account, people, wiki: found } = state.data ?? {};
+  useEffect(() => void (found === null && setWhole(true)), [found]);
+  // An unattached account is not its namesake's.
+  const user = account && !account.user ? null : (state.data?.user ?? null);
+  const namesake = people?.nodes.find(
+    ({ name }) => name.toLowerCase() === (user?.name ?? asked.replaceAll('_', ' ')).toLowerCase(),
+  );
+  const unattached = account && !user ? [account] : (namesake?.unattachedAccounts ?? []);
+  const name = user?.name ?? unattached[0]?.name;
   return (
     <>
-      <Heading title="Person">
-        <GraphiqlLink document={PERSON} variables={{ name: '' }} />
+      <Heading title={name ?? typed}>
+        {user?.locked && <Tag tone="bad">locked</Tag>}
+        {!!user?.globalBlocks?.length && <Tag tone="bad">globally blocked</Tag>}
+        {account?.blocks?.some(({ global }) => !global) && <Tag tone="bad">blocked on {wiki}</Tag>}
+        {user?.hidden && <Tag tone="bad">hidden</Tag>}
+        <GraphiqlLink document={PERSON} variables={variables} />
       </Heading>
-      <Form onSubmit={({ name = '' }) => navigate(`/user/${encodeURIComponent(name)}`)}>
-        <Field label="User name">
-          <input name="name" dir="auto" required />
-        </Field>
-        <button>Look up</button>
-      </Form>
+      <Await state={state}>
+        {() =>
+          name === undefined ? (
+            <Empty>There is nobody of this name. For an account on one wiki, search for Name@wiki.</Empty>
+          ) : (
+            <>
+              {wiki && account === null && <p className="notice warn">They have no account on {wiki}.</p>}
+              <Details name={name} user={user} named={account} unattached={unattached} />
+            </>
+          )
+        }
+      </Await>
     </>
   );
 }

@@ -1,7 +1,9 @@
 import { useState, type ReactElement } from 'react';
-import { graphql, useQuery } from '../api';
-import { Field, Form } from '../parts/basics';
+import { graphql } from '../api';
+import { Alert } from '../parts/basics';
 import { Dialog } from '../parts/dialog';
+import { Field, Form } from '../parts/forms';
+import { useQuery } from '../queries';
 import { useSession } from '../session';
 import { leaveForWiki, signInWithSecret, signInWithToken } from '../sign-in';
 
@@ -53,11 +55,7 @@ function Choices({ onDone }: { onDone: () => void }): ReactElement {
         )}
         <button>Use this credential</button>
       </Form>
-      {error && (
-        <p role="alert" className="notice bad">
-          {error}
-        </p>
-      )}
+      <Alert>{error}</Alert>
     </>
   );
 }

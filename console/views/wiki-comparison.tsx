@@ -1,8 +1,11 @@
-import type { ReactElement } from 'react';
-import { graphql, useQuery } from '../api';
-import { Await, Empty, Field, Form, GraphiqlLink } from '../parts/basics';
+import type { ReactElement, ReactNode } from 'react';
+import { graphql } from '../api';
+import { Await, Empty, GraphiqlLink, listed } from '../parts/basics';
+import { Form, TextField } from '../parts/forms';
+import { GroupLink, RightLink } from '../parts/links';
 import { Table } from '../parts/table';
-import { address, navigate } from '../router';
+import { useQuery } from '../queries';
+import { address, navigate, useFilters } from '../router';
 
 const DIFFERENCE = graphql(`
   query Comparison($id: ID!, $to: ID!) {
@@ -17,34 +20,64 @@ const DIFFERENCE = graphql(`
   }
 `);
 
+const RIGHTS = ['rights', 'revokes', 'implicitRights'];
+const GROUPS = ['group', 'inherits', 'add', 'remove', 'addSelf', 'removeSelf'];
+
+function items(setting: string, names: string[], wiki: string): ReactNode {
+  return listed(names, (name) =>
+    RIGHTS.includes(setting) ? (
+      <RightLink name={name} wiki={wiki} />
+    ) : GROUPS.includes(setting) ? (
+      <GroupLink name={name} wiki={wiki} />
+    ) : (
+      name
+    ),
+  );
+}
+
 function Differences({ id, to }: { id: string; to: string }): ReactElement {
-  const state = useQuery(DIFFERENCE, { id, to });
   return (
-    <Await state={state}>
-      {({ wiki }) => (
-        <Table
-          name={`${id} compared with ${to}`}
-          columns={[
-            { title: 'Group', text: ({ group }) => group ?? '(whole wiki)' },
-            { title: 'Setting', text: ({ setting }) => setting },
-            { title: `Only on ${id}`, text: ({ removed }) => removed.join(', ') },
-            { title: `Only on ${to}`, text: ({ added }) => added.join(', ') },
-          ]}
-          rows={wiki?.policyDifference ?? []}
-          empty={wiki?.policyDifference ? 'The two policies are the same.' : 'There is no such wiki.'}
-        />
-      )}
+    <Await state={useQuery(DIFFERENCE, { id, to })}>
+      {({ wiki }) => {
+        const rows = wiki?.policyDifference ?? [];
+        const onlyThere = rows.flatMap(({ setting, added }) => (setting === 'group' ? added : []));
+        return (
+          <Table
+            name={`${id} compared with ${to}`}
+            columns={[
+              {
+                title: 'Group',
+                text: ({ group }) => group ?? '(whole wiki)',
+                cell: ({ group }) =>
+                  group ? <GroupLink name={group} wiki={onlyThere.includes(group) ? to : id} /> : '(whole wiki)',
+              },
+              { title: 'Setting', text: ({ setting }) => setting },
+              {
+                title: `Only on ${id}`,
+                text: ({ removed }) => removed.join(', '),
+                cell: ({ setting, removed }) => items(setting, removed, id),
+              },
+              {
+                title: `Only on ${to}`,
+                text: ({ added }) => added.join(', '),
+                cell: ({ setting, added }) => items(setting, added, to),
+              },
+            ]}
+            rows={rows}
+            empty={wiki?.policyDifference ? 'The two policies are the same.' : 'There is no such wiki.'}
+          />
+        );
+      }}
     </Await>
   );
 }
 
-export function Comparison({ id, to }: { id: string; to: string | null }): ReactElement {
+export function Comparison({ id }: { id: string }): ReactElement {
+  const { to } = useFilters();
   return (
     <>
       <Form onSubmit={(values) => navigate(address(location.pathname, values))}>
-        <Field label="Compare with wiki">
-          <input name="to" key={to} defaultValue={to ?? ''} required />
-        </Field>
+        <TextField label="Compare with wiki" name="to" key={to} defaultValue={to} required />
         <button>Compare</button>
         <GraphiqlLink document={DIFFERENCE} variables={{ id, to: to ?? id }} />
       </Form>

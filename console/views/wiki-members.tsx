@@ -1,46 +1,37 @@
-import type { ResultOf } from 'gql.tada';
-import { useState, type ReactElement } from 'react';
-import { graphql, send, useLoad, useQuery } from '../api';
-import { Await, day, Field, GraphiqlLink, membershipText, Reasons, UserLink } from '../parts/basics';
+import type { ReactElement, ReactNode } from 'react';
+import { graphql, PAGE_END, WHY } from '../api';
+import { Await, Empty, Facts, GraphiqlLink, listed } from '../parts/basics';
 import { CountChart } from '../parts/charts';
-import { Table, type Column } from '../parts/table';
-import { address, Link, navigate } from '../router';
-import type { Session } from '../session';
+import { Field, Filter } from '../parts/forms';
+import { ChangeLink, GroupLink, homedGroup, HomedGroupLink, RightLink } from '../parts/links';
+import { PersonLink } from '../parts/person-link';
+import { PagedTable, useOrder } from '../parts/table';
+import { usePages, useQuery } from '../queries';
+import { address, adjust, Link, useFilters } from '../router';
+import { counted, day, duration, lastActive } from '../text';
 
-const MEMBERS = graphql(`
-  query Members($id: ID!, $group: String!, $after: String) {
+const GROUP = graphql(`
+  query Group($id: ID!, $group: String!, $from: DateTime!, $hasHistory: Boolean!) {
     wiki(id: $id) {
       group(name: $group) {
+        id
         description
-        members(first: 500, after: $after) {
-          nodes {
-            name
-            editCount
-            lastEditAt
-            memberships {
-              group
-              expiresAt
-            }
-          }
-          caveats {
-            code
-            message
-          }
-          pageInfo {
-            hasNextPage
-            endCursor
-          }
+        implicit
+        rights
+        revokes
+        requires
+        autopromote
+        autopromoteOnce
+        discussionSeconds
+        givenBy: changedBy(change: ADD) {
+          group
+          wiki
         }
-      }
-    }
-  }
-`);
-
-const COUNTS = graphql(`
-  query MemberCounts($id: ID!, $group: String!, $from: DateTime!) {
-    wiki(id: $id) {
-      group(name: $group) {
-        memberCounts(from: $from, points: 60) {
+        takenBy: changedBy(change: REMOVE) {
+          group
+          wiki
+        }
+        memberCounts(from: $from, points: 60) @include(if: $hasHistory) {
           at
           count
         }
@@ -49,98 +40,152 @@ const COUNTS = graphql(`
   }
 `);
 
-type Group = NonNullable<NonNullable<ResultOf<typeof MEMBERS>['wiki']>['group']>;
-type Member = Group['members']['nodes'][number];
-
-async function loadMembers(session: Session, id: string, group: string, pages: number): Promise<Group | null> {
-  const before = pages > 1 ? (await loadMembers(session, id, group, pages - 1))?.members : undefined;
-  const found = (await send(session, MEMBERS, { id, group, after: before?.pageInfo.endCursor })).wiki?.group ?? null;
-  found?.members.nodes.unshift(...(before?.nodes ?? []));
-  return found;
-}
-
-function Counts({ id, group, from }: { id: string; group: string; from: string }): ReactElement {
-  const state = useQuery(COUNTS, { id, group, from });
-  return (
-    <Await state={state}>
-      {({ wiki }) =>
-        wiki?.group?.memberCounts && (
-          <CountChart label={`Members of ${group} since the history begins`} points={wiki.group.memberCounts} />
-        )
+const MEMBERS = graphql(
+  `
+    query Members($id: ID!, $group: String!, $prefix: String, $orderBy: AccountOrder, $after: String) {
+      wiki(id: $id) {
+        group(name: $group) {
+          members(prefix: $prefix, orderBy: $orderBy, first: 100, after: $after) {
+            edges {
+              node {
+                id
+                name
+                editCount
+                lastEditAt
+                lastActionAt
+                memberships {
+                  group
+                  expiresAt
+                }
+              }
+            }
+            caveats {
+              ...Why
+            }
+            pageInfo {
+              ...PageEnd
+            }
+          }
+        }
       }
-    </Await>
-  );
-}
+    }
+  `,
+  [WHY, PAGE_END],
+);
 
-function MemberTable({ id, group }: { id: string; group: string }): ReactElement {
-  const [pages, setPages] = useState(1);
-  const state = useLoad([id, group, pages], (session) => loadMembers(session, id, group, pages));
-  const columns: Column<Member>[] = [
-    { title: 'Name', text: ({ name }) => name, cell: ({ name }) => <UserLink name={name} /> },
-    {
-      title: 'Groups',
-      text: ({ memberships }) => memberships.map(membershipText).join(', '),
-      cell: ({ name, memberships }) => (
-        <>
-          {memberships.map(membershipText).join(', ')}{' '}
-          <Link to={address('/change', { wiki: id, user: name })}>change</Link>
-        </>
-      ),
-    },
-    { title: 'Edits', text: ({ editCount }) => editCount, className: 'number' },
-    { title: 'Last edit', text: ({ lastEditAt }) => day(lastEditAt), className: 'date' },
-  ];
+function Members({ id, group }: { id: string; group: string }): ReactElement {
+  const variables = {
+    id,
+    group,
+    prefix: useFilters().prefix,
+    orderBy: useOrder(['NAME', 'EXPIRY', 'EDIT_COUNT', 'LAST_ACTIVITY']),
+  };
+  const pages = usePages(MEMBERS, variables, ({ wiki }) => wiki?.group?.members);
   return (
-    <Await state={state}>
-      {(found) => (
-        <>
-          {found?.description && <p>{found.description}</p>}
-          <Reasons reasons={found?.members.caveats ?? []} tone="warn" />
-          <Table
-            name={`Members of ${group} on ${id}`}
-            columns={columns}
-            rows={found?.members.nodes ?? []}
-            empty={found ? 'This group has no members.' : 'This wiki has no such group.'}
-          />
-          {found?.members.pageInfo.hasNextPage && (
-            <button onClick={() => setPages(pages + 1)}>Load 500 more members</button>
-          )}
-        </>
-      )}
-    </Await>
+    <>
+      <h2>Members</h2>
+      <div className="row">
+        <Filter label="Names that begin with" name="prefix" />
+        <GraphiqlLink document={MEMBERS} variables={variables} />
+      </div>
+      <PagedTable
+        name={`Members of ${group} on ${id}`}
+        pages={pages}
+        empty={variables.prefix ? 'No member matches.' : 'This group has no members.'}
+        columns={[
+          {
+            title: 'Name',
+            sort: 'NAME',
+            text: ({ name }) => name,
+            cell: ({ name }) => <PersonLink name={name} wiki={id} />,
+          },
+          {
+            title: 'Groups',
+            text: ({ memberships }) => memberships.map(({ group: name }) => name).join(', '),
+            cell: ({ memberships }) => listed(memberships, (held) => <GroupLink name={held.group} wiki={id} />),
+          },
+          {
+            title: 'Expires',
+            sort: 'EXPIRY',
+            className: 'date',
+            text: ({ memberships }) => day(memberships.find((held) => held.group === group)?.expiresAt),
+          },
+          { title: 'Edits', sort: 'EDIT_COUNT', className: 'number', text: ({ editCount }) => editCount },
+          { title: 'Last active', sort: 'LAST_ACTIVITY', className: 'date', text: lastActive },
+          { title: 'Change', cell: ({ name }) => <ChangeLink user={name} wiki={id} /> },
+        ]}
+      />
+    </>
   );
 }
 
 interface Props {
   id: string;
-  groups: { name: string; label: string | null; implicit: boolean }[];
+  groups: { name: string; label: string | null }[];
   since: string | null;
-  chosen: string | null;
 }
 
-export function Members({ id, groups, since, chosen }: Props): ReactElement {
-  const group = chosen ?? (groups.some(({ name }) => name === 'sysop') ? 'sysop' : 'user');
+/** One group of a wiki: its rights, who changes it, and its members. */
+export function GroupSection({ id, groups, since }: Props): ReactElement {
+  const { group: name = groups.some((each) => each.name === 'sysop') ? 'sysop' : 'user' } = useFilters();
+  const state = useQuery(GROUP, { id, group: name, from: since ?? '1970-01-01', hasHistory: !!since });
+  const right = (each: string): ReactElement => <RightLink name={each} wiki={id} />;
+  // A global group can have both local and interwiki authority.
+  const changers = (groups: { group: string; wiki: string | null }[]): ReactNode =>
+    listed([...new Map(groups.map((by) => [homedGroup(by.group, by.wiki), by])).values()], (by) => (
+      <HomedGroupLink {...by} on={id} />
+    ));
   return (
     <>
       <div className="row">
         <Field label="Group">
-          <select
-            value={group}
-            onChange={({ target }) => navigate(address(location.pathname, { group: target.value }), true)}
-          >
-            {groups.map(({ name, label }) => (
-              <option key={name} value={name}>
-                {label ? `${name}: ${label}` : name}
+          <select value={name} onChange={({ target }) => adjust({ group: target.value })}>
+            {groups.map((each) => (
+              <option key={each.name} value={each.name}>
+                {each.label ? `${each.name}: ${each.label}` : each.name}
               </option>
             ))}
           </select>
         </Field>
-        <GraphiqlLink document={MEMBERS} variables={{ id, group }} />
+        {state.data?.wiki?.group?.implicit === false && (
+          <Link to={address('/requests/new', { wiki: id, group: name })}>Ask for it</Link>
+        )}
       </div>
-      {since && groups.some(({ name, implicit }) => name === group && !implicit) && (
-        <Counts id={id} group={group} from={since} />
-      )}
-      <MemberTable key={group} id={id} group={group} />
+      <Await state={state}>
+        {({ wiki }) => {
+          const group = wiki?.group;
+          if (!group) return <Empty>This wiki has no such group.</Empty>;
+          const rights = listed(group.rights, right);
+          return (
+            <>
+              <Facts
+                facts={{
+                  Purpose: group.description,
+                  Rights:
+                    group.rights.length > 12 ? (
+                      <details>
+                        <summary>{counted(group.rights.length, 'right')}</summary>
+                        {rights}
+                      </details>
+                    ) : (
+                      rights
+                    ),
+                  Revokes: listed(group.revokes, right),
+                  'Given by': changers(group.givenBy),
+                  'Taken by': changers(group.takenBy),
+                  Automatic: group.autopromote ?? group.autopromoteOnce,
+                  Requires: group.requires,
+                  Discussion: group.discussionSeconds > 0 && duration(group.discussionSeconds),
+                }}
+              />
+              <Members id={id} group={name} />
+              {group.memberCounts && (
+                <CountChart label={`Members of ${name} since the history begins`} points={group.memberCounts} />
+              )}
+            </>
+          );
+        }}
+      </Await>
     </>
   );
 }

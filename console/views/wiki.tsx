@@ -1,9 +1,14 @@
+import type { ResultOf } from 'gql.tada';
 import type { ReactElement } from 'react';
-import { graphql, useQuery } from '../api';
-import { Await, Empty, GraphiqlLink, Heading, minute, Tag } from '../parts/basics';
-import { address, Link } from '../router';
+import { graphql } from '../api';
+import { Await, Empty, GraphiqlLink, Heading, Tabs, Tag, type Tab } from '../parts/basics';
+import { useQuery } from '../queries';
+import { address, pathOf } from '../router';
+import { age, words } from '../text';
+import { LocalBlocks } from './blocks';
 import { Comparison } from './wiki-comparison';
-import { Members } from './wiki-members';
+import { GroupSection } from './wiki-members';
+import { RightSection } from './wiki-right';
 import { GiveTake, Permissions } from './wiki-tables';
 
 const WIKI = graphql(`
@@ -17,6 +22,7 @@ const WIKI = graphql(`
       sync {
         lastSyncedAt
         lastError
+        stale
       }
       groups {
         name
@@ -27,27 +33,46 @@ const WIKI = graphql(`
   }
 `);
 
-const SECTIONS = { '': 'Permissions', grants: 'Give and take', members: 'Members', compare: 'Compare' };
+const SECTIONS = {
+  '': 'Permissions',
+  grants: 'Give and take',
+  members: 'Groups',
+  blocks: 'Blocks',
+  compare: 'Compare',
+};
 
-export function WikiView({
-  id,
+function Section({
+  wiki,
   section,
-  query,
+  item,
 }: {
-  id: string;
+  wiki: NonNullable<ResultOf<typeof WIKI>['wiki']>;
   section: string;
-  query: URLSearchParams;
+  item: string;
 }): ReactElement {
+  const { id } = wiki;
+  if (section === 'right') return <RightSection id={id} name={item} />;
+  if (section === 'grants') return <GiveTake id={id} />;
+  if (section === 'members') return <GroupSection id={id} groups={wiki.groups} since={wiki.historySince} />;
+  if (section === 'blocks') return <LocalBlocks id={id} />;
+  return section === 'compare' ? <Comparison id={id} /> : <Permissions id={id} />;
+}
+
+export function WikiView({ id, section, item }: { id: string; section: string; item: string }): ReactElement {
   const state = useQuery(WIKI, { id });
   const { visibility, closed, central, sync } = state.data?.wiki ?? {};
-  const base = `/wiki/${encodeURIComponent(id)}`;
+  const base = pathOf('wiki', id);
   return (
     <>
       <Heading title={id}>
-        {visibility && <Tag>{visibility.toLowerCase()}</Tag>}
+        {visibility && <Tag>{words(visibility)}</Tag>}
         {closed && <Tag>closed</Tag>}
         {central && <Tag>central wiki</Tag>}
-        {sync && <Tag>{sync.lastSyncedAt ? `synced ${minute(sync.lastSyncedAt)}` : 'not synced yet'}</Tag>}
+        {sync && (
+          <Tag tone={sync.stale ? 'warn' : 'plain'}>
+            {sync.lastSyncedAt ? `synced ${age(sync.lastSyncedAt)}` : 'not synced yet'}
+          </Tag>
+        )}
         {state.data?.wiki === null && <GraphiqlLink document={WIKI} variables={{ id }} />}
       </Heading>
       {sync?.lastError && <p className="notice warn">{sync.lastError}</p>}
@@ -57,23 +82,19 @@ export function WikiView({
             <Empty>There is no such wiki, or it is private and you are not signed in to it.</Empty>
           ) : (
             <>
-              <nav className="tabs" aria-label="This wiki">
-                {Object.entries(SECTIONS).map(([key, title]) => (
-                  <Link key={key} to={key ? `${base}/${key}` : base} current={key === section}>
-                    {title}
-                  </Link>
-                ))}
-                <Link to={address('/log', { wiki: id })}>Log</Link>
-              </nav>
-              {section === 'grants' ? (
-                <GiveTake id={id} />
-              ) : section === 'members' ? (
-                <Members id={id} groups={wiki.groups} since={wiki.historySince} chosen={query.get('group')} />
-              ) : section === 'compare' ? (
-                <Comparison id={id} to={query.get('to')} />
-              ) : (
-                <Permissions id={id} search={query.get('right') ?? ''} />
-              )}
+              <Tabs
+                label="This wiki"
+                tabs={[
+                  ...Object.entries(SECTIONS).map(([key, title]): Tab => [
+                    key ? `${base}/${key}` : base,
+                    title,
+                    key === section,
+                  ]),
+                  [address('/requests', { show: 'all', wiki: id }), 'Requests', false],
+                  [address('/log', { wiki: id }), 'Log', false],
+                ]}
+              />
+              <Section wiki={wiki} section={section} item={item} />
             </>
           )
         }

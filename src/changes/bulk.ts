@@ -1,5 +1,6 @@
 import type { RequestContext } from '../farm/request-context';
 import { reason, Refusal } from '../policy/reasons';
+import { groupsAsked } from '../policy/requests';
 import { changeGroupsOn, heldNow } from './change-groups';
 import { WikiSession } from './connected/wiki-session';
 import { checkReason } from './guards';
@@ -23,6 +24,8 @@ export interface BulkOptions extends ChangeOptions {
 }
 
 export interface BulkItem extends GroupOutcome {
+  /** The groups that it names. */
+  groups: string[];
   wiki: string | null;
   user: string;
 }
@@ -56,7 +59,7 @@ async function report(
     changes.map(async (change, index): Promise<BulkItem> => {
       const outcome = outcomes[index] ?? asGroupOutcome(done(false));
       const memberships = outcome.refusals.length > 0 ? await heldNow(now, change) : outcome.memberships;
-      return { ...outcome, memberships, wiki: change.wiki ?? null, user: change.user };
+      return { ...outcome, memberships, wiki: change.wiki ?? null, user: change.user, groups: groupsAsked(change) };
     }),
   );
   return {

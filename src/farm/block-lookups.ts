@@ -35,7 +35,7 @@ export class BlockLookups {
       : local;
   }
 
-  private local({ wiki, record, reportedBlocked }: Account): Promise<BlockRecord[]> {
+  local({ wiki, record, reportedBlocked }: Account): Promise<BlockRecord[]> {
     if (reportedBlocked === undefined) return this.loaders.accountBlocks.load(record.id);
     const reported = reportedBlocked ? this.remote().blocks.load({ wiki, name: record.name }) : Promise.resolve([]);
     return reported.then((blocks) => blocks.map((block) => observedBlock(wiki, block)));

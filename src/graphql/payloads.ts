@@ -113,7 +113,7 @@ export async function bulkPayload(
   const context = afterwards(requester);
   const items = outcome.items.map((item) => {
     const { user: globalUser, ...rest } = describedGroups(context, item, item);
-    return { ...rest, globalUser, wiki: item.wiki, user: item.user };
+    return { ...rest, globalUser, wiki: item.wiki, user: item.user, groups: item.groups };
   });
   return { ...described(context, outcome, subject), items };
 }

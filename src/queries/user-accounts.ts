@@ -4,9 +4,10 @@ import type { RequestContext } from '../farm/request-context';
 import { decideRight } from '../policy/decisions';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
+import { inForce, type Instant } from '../policy/model';
 import { distinct, type Reason } from '../policy/reasons';
 import { unknownSetCaveats } from '../policy/uncertainty';
-import type { UserRecord } from '../store/people';
+import type { AccountRecord, UserRecord } from '../store/people';
 import { staleWikiCaveats } from './list-caveats';
 import { pageInMemory, unlessUnavailable, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownRightCaveats } from './unknown-names';
@@ -25,44 +26,105 @@ async function fromEach<T>(wikis: readonly Wiki[], ask: (wiki: Wiki) => Promise<
   return { found: answers.filter((answer) => answer !== null && answer !== undefined), caveats };
 }
 
-/** The wikis where the caller can see an account attached to the user, in order. */
-export async function attachedWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
-  const { access, farm } = context;
-  const stubs = await context.loaders.stubs.load(user.name);
-  const shown = (wiki: Wiki): boolean => wiki.centralLogin && access.canRead(wiki);
-  const stored = stubs.flatMap(({ wiki: id, userId, hidden }) => {
-    const wiki = farm.wikis.get(id);
-    return wiki && userId === user.id && shown(wiki) && (hidden === 0 || access.seesHidden(wiki)) ? wiki : [];
-  });
+function takesPart({ access }: RequestContext, wiki: Wiki): boolean {
+  return wiki.centralLogin && access.canRead(wiki);
+}
 
-  // Of a connected wiki, only group holders are stored.
-  const caveats: Reason[] = [];
-  const listed = await context.lookups
-    .attachedWikis(user.name)
-    .catch((error: unknown) => void caveats.push(unavailable(error)));
-  const possible = farm.connected.filter((wiki) =>
-    wiki.document.reported?.centralAuth ? listed?.includes(wiki) : farm.config.sharedNames,
+/** The wikis where an attached account that the caller can see is stored. Of a connected wiki, that is every group holder. */
+async function storedWikis(context: RequestContext, user: UserRecord): Promise<Wiki[]> {
+  return (await context.loaders.stubs.load(user.name)).flatMap(({ wiki: id, userId, hidden }) => {
+    const wiki = context.farm.wikis.get(id);
+    return wiki && userId === user.id && takesPart(context, wiki) && (hidden === 0 || context.access.seesHidden(wiki))
+      ? wiki
+      : [];
+  });
+}
+
+async function storedAccounts(context: RequestContext, user: UserRecord): Promise<AccountRecord[]> {
+  const keys = (await storedWikis(context, user)).map(({ id }) => ({ wiki: id, name: user.name }));
+  return (await Promise.all(keys.map((key) => context.loaders.accounts.load(key)))).filter((record) => record !== null);
+}
+
+export function lastActivity(records: readonly Pick<AccountRecord, 'lastEditAt' | 'lastActionAt'>[]): Instant | null {
+  return (
+    records.reduce((latest, { lastEditAt, lastActionAt }) => Math.max(latest, lastEditAt ?? 0, lastActionAt ?? 0), 0) ||
+    null
   );
+}
+
+/** No wiki is asked: activity is known only of stored accounts. */
+export async function lastActivityAnywhere(context: RequestContext, user: UserRecord): Promise<Instant | null> {
+  return lastActivity(await storedAccounts(context, user));
+}
+
+/** The wikis of a user's accounts that are stored or that CentralAuth lists, for one request at most. The list has hidden accounts too. */
+async function knownWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
+  const caveats: Reason[] = [];
+  const [stored, stubs, listed] = await Promise.all([
+    storedWikis(context, user),
+    context.loaders.stubs.load(user.name),
+    context.farm.centralAuthWiki && unlessUnavailable(context.lookups.attachedWikis(user.name), caveats),
+  ]);
+  const taken = new Set(stubs.map(({ wiki }) => wiki));
+  const others = (listed ?? []).filter(
+    (wiki) => wiki.document.reported?.centralAuth && takesPart(context, wiki) && !taken.has(wiki.id),
+  );
+  return { found: [...stored, ...others], caveats };
+}
+
+/** The wikis where the user has an attached account, in order. Those that share names without CentralAuth are each asked. */
+export async function attachedWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
+  const { farm } = context;
+  const [known, stored, stubs] = await Promise.all([
+    knownWikis(context, user),
+    storedWikis(context, user),
+    context.loaders.stubs.load(user.name),
+  ]);
   const asked = await fromEach(
-    possible.filter((wiki) => shown(wiki) && !stubs.some((stub) => stub.wiki === wiki.id)),
+    sharingNames(context).filter(({ id }) => !stubs.some((stub) => stub.wiki === id)),
     async (wiki) => ((await context.account(wiki, user.name))?.user ? wiki : null),
   );
+  const stale =
+    farm.connected.length > 0
+      ? await staleWikiCaveats(
+          context,
+          stored.map(({ id }) => id),
+        )
+      : [];
   return {
-    found: [...stored, ...asked.found].sort((a, b) => (a.id < b.id ? -1 : 1)),
-    caveats: [
-      ...caveats,
-      ...asked.caveats,
-      ...(await staleWikiCaveats(
-        context,
-        stored.map(({ id }) => id),
-      )),
-    ],
+    found: [...known.found, ...asked.found].sort(byId),
+    caveats: [...known.caveats, ...asked.caveats, ...stale],
   };
 }
 
-export async function attachedAccounts(context: RequestContext, user: UserRecord): Promise<Found<Account>> {
+function sharingNames(context: RequestContext): Wiki[] {
+  const { connected, config } = context.farm;
+  return config.sharedNames
+    ? connected.filter((wiki) => !wiki.document.reported?.centralAuth && takesPart(context, wiki))
+    : [];
+}
+
+const byId = (a: Wiki, b: Wiki): number => (a.id < b.id ? -1 : 1);
+
+/** The wikis where the user holds a group. Sync stores every holder, so none of them is asked. */
+async function wikisWithGroups(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
+  const [records, known] = await Promise.all([storedAccounts(context, user), knownWikis(context, user)]);
+  const holding = records.filter(({ memberships }) => memberships.some((held) => inForce(held, context.now)));
+  const possible = [...known.found, ...sharingNames(context)].map(({ id }) => id);
+  return {
+    found: holding.flatMap(({ wiki }) => context.farm.wikis.get(wiki) ?? []).sort(byId),
+    caveats: [...known.caveats, ...(await staleWikiCaveats(context, possible))],
+  };
+}
+
+async function attachedAccount(context: RequestContext, wiki: Wiki, { name }: UserRecord): Promise<Account | null> {
+  const account = await context.account(wiki, name);
+  return account?.user ? account : null;
+}
+
+async function attachedAccounts(context: RequestContext, user: UserRecord): Promise<Found<Account>> {
   const wikis = await attachedWikis(context, user);
-  const accounts = await fromEach(wikis.found, (wiki) => context.account(wiki, user.name));
+  const accounts = await fromEach(wikis.found, (wiki) => attachedAccount(context, wiki, user));
   return { found: accounts.found, caveats: [...wikis.caveats, ...accounts.caveats] };
 }
 
@@ -72,18 +134,14 @@ export async function userAccounts(
   request: PageRequest,
   withGroups: boolean,
 ): Promise<CountedPage<Account>> {
-  if (withGroups) {
-    const { found, caveats } = await attachedAccounts(context, user);
-    const holding = found.filter(({ permissions }) => permissions.assigned.length > 0);
-    return { ...pageInMemory(holding, request, ({ wiki }) => wiki.id), caveats };
-  }
-  const wikis = await attachedWikis(context, user);
+  const wikis = await (withGroups ? wikisWithGroups : attachedWikis)(context, user);
   const page = pageInMemory(wikis.found, request, ({ id }) => id);
   const caveats = [...wikis.caveats];
   const accounts = await Promise.all(
-    page.nodes.map((wiki) => unlessUnavailable(context.account(wiki, user.name), caveats)),
+    page.nodes.map((wiki) => unlessUnavailable(attachedAccount(context, wiki, user), caveats)),
   );
-  return { ...page, ...withNodes(page, accounts), caveats };
+  const kept = accounts.map((account) => (withGroups && account?.permissions.assigned.length === 0 ? null : account));
+  return { ...page, ...withNodes(page, kept), caveats };
 }
 
 /** The wikis where `check` would allow the user a right, including those where they have no account yet. */

@@ -14,6 +14,7 @@ export interface WikiRequest extends PageRequest {
   policy?: string | null;
   closed?: boolean | null;
   connected?: boolean | null;
+  stale?: boolean | null;
 }
 
 /** Tests of a wiki's holders: of one group, or with null of any. */
@@ -65,9 +66,17 @@ export async function wikiPage(
 ): Promise<CountedPage<Wiki>> {
   const search = request.search?.toLowerCase();
   const same = <T>(wanted: T | null | undefined, value: T): boolean => (wanted ?? value) === value;
-  const wikis = context.access.wikis().filter(({ connected, document: { id, url, visibility, policy, closed } }) => {
+  const status = await context.syncStatus;
+  const wikis = context.access.wikis().filter((wiki) => {
+    const {
+      connected,
+      document: { id, url, visibility, policy, closed },
+    } = wiki;
     const settings =
-      same(request.visibility, visibility) && same(request.policy, policy) && same(request.closed, closed);
+      same(request.stale, status.isStale(wiki)) &&
+      same(request.visibility, visibility) &&
+      same(request.policy, policy) &&
+      same(request.closed, closed);
     return (
       settings && same(request.connected, connected) && (!search || `${id} ${url ?? ''}`.toLowerCase().includes(search))
     );

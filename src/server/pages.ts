@@ -14,7 +14,11 @@ const GRAPHIQL_POLICY = `${STRICT}; style-src 'self' 'unsafe-inline'; img-src 's
 const TYPES = { html: 'text/html', js: 'text/javascript', css: 'text/css', svg: 'image/svg+xml' };
 const ASSETS = ['console.js', 'console.css', 'graphiql.js', 'graphiql.css', 'icon.svg'];
 /** The console's views. It reads the rest of the address itself. */
-const CONSOLE_ROUTES = ['/', '/wiki/*', '/user', '/user/*', '/change', '/log', '/signed-in', '/tokens'];
+const CONSOLE_ROUTES = [
+  '/',
+  ...['wiki', 'user', 'global', 'requests', 'review'].flatMap((place) => [`/${place}`, `/${place}/*`]),
+  ...['blocks', 'change', 'log', 'signed-in', 'sync', 'tokens'].map((place) => `/${place}`),
+];
 
 function serving(
   file: string,

@@ -230,6 +230,24 @@ onEachDatabase('lists and checks', (database) => {
     users: fc.array(user, { minLength: 6, maxLength: 6 }),
   });
 
+  test('names of groups and rights are completed from the wikis that the caller can read', async () => {
+    const own = await startSampleFarm({ database });
+    await own.load({
+      policies: { private: { extends: 'fishbowl', groups: { '*': { rights: [] }, auditor: { rights: ['audit'] } } } },
+    });
+    const query =
+      '{ groupNames(search: "DITOR", first: 3) rightNames(search: "audit") here: groupNames(search: "editor", wiki: "dewiki") }';
+    expect(await own.anonymous.ask(query)).toEqual({
+      groupNames: ['editor', 'templateeditor'],
+      rightNames: [],
+      here: ['editor'],
+    });
+    expect(await own.operator.ask(query)).toMatchObject({
+      groupNames: ['auditor', 'editor', 'templateeditor'],
+      rightNames: ['audit'],
+    });
+  });
+
   test('for any farm, who holds a right, who is in a group and who could change it agree with check and with a dry run', async () => {
     await fc.assert(
       fc.asyncProperty(farms, async ({ policy, rights, users }) => {

@@ -10,6 +10,7 @@ import {
   wikisWithout,
   type ReviewFilter,
 } from '../../queries/review';
+import { lastActivity, lastActivityAnywhere } from '../../queries/user-accounts';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
 import type { Concern } from '../../store/review';
 import { AccessRule } from '../access-rule';
@@ -126,6 +127,19 @@ class CurrentMembershipNode {
       context,
       await tenureAt(context, this.wiki?.wiki ?? null, { id: row.holderId }, this.group, context.now),
     );
+  }
+
+  @AccessRule('filtered')
+  @Extensions({ cost: 20 })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: "The holder's last known edit or logged action: on that wiki, or for a global group on any.",
+  })
+  async lastActiveAt(): Promise<Instant | null> {
+    const { context, row } = this;
+    const account = this.wiki && (await context.loaders.accountsById.load(row.holderId));
+    const user = row.wiki === GLOBAL && (await context.loaders.usersById.load(row.holderId));
+    return user ? lastActivityAnywhere(context, user) : account && lastActivity([account]);
   }
 
   @AccessRule('filtered')

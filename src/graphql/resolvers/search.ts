@@ -1,7 +1,22 @@
-import { Args, ArgsType, Ctx, Extensions, Field, InputType, Int, ObjectType, Query, Resolver } from 'type-graphql';
+import {
+  Arg,
+  Args,
+  ArgsType,
+  Ctx,
+  Extensions,
+  Field,
+  ID,
+  InputType,
+  Int,
+  ObjectType,
+  Query,
+  Resolver,
+} from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Visibility } from '../../policy/model';
+import { moderationState, type ModerationState } from '../../queries/moderation-state';
 import { searchPeople, unattachedAccounts, type Person } from '../../queries/people-search';
+import { namesLike } from '../../queries/vocabulary';
 import { wikiPage, type WikiOrder } from '../../queries/wikis';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
@@ -54,6 +69,12 @@ class WikisArgs extends PageArgs {
   @Field(() => Boolean, { nullable: true, description: 'Only connected wikis, or only managed ones.' })
   connected?: boolean | null;
 
+  @Field(() => Boolean, {
+    nullable: true,
+    description: 'Only connected wikis whose sync is failing or late, or only the others.',
+  })
+  stale?: boolean | null;
+
   @Field(() => String, {
     nullable: true,
     description: 'The assigned group whose holders the other arguments mean; any if left out.',
@@ -86,6 +107,52 @@ class WikisArgs extends PageArgs {
 class PeopleArgs extends PageArgs {
   @Field(() => String, { description: 'The start of a name, as typed.' })
   prefix!: string;
+}
+
+@ArgsType()
+class NamesArgs {
+  @Field(() => String, {
+    defaultValue: '',
+    description: 'Only names that hold this text. Those that begin with it come first.',
+  })
+  search!: string;
+
+  @Field(() => ID, { nullable: true, description: 'Only on this wiki.' })
+  wiki?: string | null;
+
+  @Field(() => Int, { defaultValue: 50, description: 'How many at most.' })
+  first!: number;
+}
+
+@InputType('PersonKey', { description: 'A name on one wiki, or a global user.' })
+class PersonKeyInput {
+  @Field(() => ID, { nullable: true, description: "The wiki's id; null for a global user." })
+  wiki?: string | null;
+
+  @Field(() => String, { description: 'The name, as typed.' })
+  name!: string;
+}
+
+@ObjectType('ModerationState', {
+  simpleResolvers: true,
+  description: 'What to mark a name with. To decide anything, use `check`.',
+})
+class ModerationStateType implements ModerationState {
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'Their user is locked, as far as sync has seen.' })
+  locked!: boolean;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'A global block counts against them, as far as sync has seen.' })
+  globallyBlocked!: boolean;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'The account has a sitewide block.' })
+  blocked!: boolean;
+
+  @AccessRule('open')
+  @Field(() => Boolean, { description: 'The account has a partial block.' })
+  partiallyBlocked!: boolean;
 }
 
 @ObjectType('Person', {
@@ -134,6 +201,32 @@ const BY_HOLDERS = {
 
 @Resolver()
 export class SearchResolver {
+  @AccessRule('filtered')
+  @Extensions({ cost: 10_000 })
+  @Query(() => [String], { description: 'The names of local groups across the farm, for completion.' })
+  groupNames(@Ctx() { context }: GraphqlContext, @Args(() => NamesArgs) { search, wiki, first }: NamesArgs): string[] {
+    return namesLike(context, 'group', search, wiki ?? null, first);
+  }
+
+  @AccessRule('filtered')
+  @Extensions({ cost: 10_000 })
+  @Query(() => [String], { description: 'The names of rights across the farm, for completion.' })
+  rightNames(@Ctx() { context }: GraphqlContext, @Args(() => NamesArgs) { search, wiki, first }: NamesArgs): string[] {
+    return namesLike(context, 'right', search, wiki ?? null, first);
+  }
+
+  @AccessRule('filtered')
+  @Query(() => [ModerationStateType], {
+    nullable: 'items',
+    description:
+      'Locks and blocks for a list of names, in the order asked, without a request to CentralAuth for each. Null for a name of which nothing is known.',
+  })
+  moderationStates(
+    @Ctx() { context }: GraphqlContext,
+    @Arg('keys', () => [PersonKeyInput], { description: 'The names.' }) keys: PersonKeyInput[],
+  ): Promise<ModerationState | null>[] {
+    return keys.map(({ wiki, name }) => moderationState(context, wiki ?? null, name));
+  }
   @AccessRule('filtered')
   @Extensions({ costWith: BY_HOLDERS })
   @Query(() => WikiConnection, { description: 'The wikis that the caller can read.' })

@@ -152,6 +152,10 @@ class BulkItemType extends OutcomeType {
   @AccessRule('open')
   @Field(() => String, { description: "The item's user." })
   user!: string;
+
+  @AccessRule('open')
+  @Field(() => [String], { description: 'The groups that the item gives or takes.' })
+  groups!: string[];
 }
 
 @ObjectType('BulkPayload', {

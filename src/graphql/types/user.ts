@@ -6,7 +6,7 @@ import { inForce, type Instant, type Membership } from '../../policy/model';
 import { globalOptions } from '../../queries/group-options';
 import { intervalsOf, requirePast, userTenures } from '../../queries/history';
 import { userId } from '../../queries/identity';
-import { attachedAccounts, userAccounts, wikisWithRight } from '../../queries/user-accounts';
+import { lastActivityAnywhere, userAccounts, wikisWithRight } from '../../queries/user-accounts';
 import type { UserRecord } from '../../store/people';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
@@ -126,9 +126,8 @@ export class UserNode {
   @AccessRule('filtered')
   @Extensions({ cost: 100 })
   @Field(() => DateTime, { nullable: true, description: 'Their last known edit or logged action on any wiki.' })
-  async lastActiveAt(): Promise<Instant | null> {
-    const { found } = await attachedAccounts(this.context, this.user);
-    return Math.max(0, ...found.flatMap(({ record }) => [record.lastEditAt ?? 0, record.lastActionAt ?? 0])) || null;
+  lastActiveAt(): Promise<Instant | null> {
+    return lastActivityAnywhere(this.context, this.user);
   }
 
   @AccessRule('filtered')

@@ -59,10 +59,10 @@ export class StandIn extends StandInFarm {
     this.requests.push({ wiki, params, headers: request.headers });
     this.inFlight.most = Math.max(this.inFlight.most, ++this.inFlight.now);
     response.on('close', () => this.inFlight.now--);
-    if (url.pathname.includes('/rest.php/oauth2/'))
-      return answerOauth(this, url.pathname.split('/').at(-1), params, response);
     const answer = () => this.answer(wiki, params, caller, response);
-    if (!(await this.fault?.({ wiki, params, request, response, answer }))) response.end(JSON.stringify(answer()));
+    if (await this.fault?.({ wiki, params, request, response, answer })) return;
+    if (url.pathname.includes('/rest.php/oauth2/')) answerOauth(this, url.pathname.split('/').at(-1), params, response);
+    else response.end(JSON.stringify(answer()));
   }
 
   answer(wiki, params, caller, response) {
