@@ -26,7 +26,7 @@ export function runManaged<T extends Outcome>(
   work: (backend: ManagedBackend) => Promise<T>,
 ): Promise<T | Outcome> {
   return attempt(options, () =>
-    context.gateway.store.write(async (tx) => {
+    context.gateway.store.writeRepeatably(async (tx) => {
       const locked = await context.gateway.contextWithin(tx, context.access.caller);
       await expireMemberships(tx);
       const backend = new ManagedBackend(tx, locked, options.reason);

@@ -8,7 +8,7 @@ import { note } from './terminal';
 /** Opens the database that the environment names, for the length of one command. */
 export async function withGateway<T>(work: (gateway: Gateway, settings: Settings) => Promise<T>): Promise<T> {
   const settings = readSettings(process.env);
-  const gateway = await Gateway.open(settings.databaseUrl, settings.wikiClients);
+  const gateway = await Gateway.open(settings.databaseUrl, settings.wikiClients, settings.statementSeconds);
   try {
     return await work(gateway, settings);
   } finally {

@@ -39,8 +39,8 @@ export class Gateway implements GatewayServices {
     readonly wikiClients: WikiClients,
   ) {}
 
-  static async open(databaseUrl: string, wikiClients: WikiClientSettings): Promise<Gateway> {
-    const store = await Store.open(databaseUrl);
+  static async open(databaseUrl: string, wikiClients: WikiClientSettings, statementSeconds?: number): Promise<Gateway> {
+    const store = await Store.open(databaseUrl, statementSeconds);
     const budget: SharedBudget = {
       read: () => readBudget(store.db),
       spend: (...spent) => spendBudget(store, ...spent),

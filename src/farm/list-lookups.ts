@@ -2,7 +2,7 @@ import { withWikiName } from '../mediawiki/errors';
 import type { Directory, PeopleQuery, WikiSource } from '../mediawiki/source';
 import type { Farm, Wiki } from '../policy/farm';
 import { GLOBAL } from '../store/entities';
-import type { Listing, ListPage } from '../store/lists';
+import type { Listing, ListPage, Names } from '../store/lists';
 import type { Loaders } from './loaders';
 
 /** One request's lists of people. Where the store has only some of a connected wiki's, a replica can list them all. */
@@ -58,10 +58,10 @@ export class ListLookups {
       .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
   }
 
-  names(page: ListPage): Promise<string[]> {
+  names(page: ListPage): Promise<Names> {
     return this.read(
       page.listing,
-      (directory, query) => directory.names(query, page.after, page.count),
+      async (directory, query): Promise<Names> => ({ names: await directory.names(query, page.after, page.count) }),
       () => this.loaders.names.load(page),
     );
   }

@@ -12,7 +12,8 @@ import {
   type BlockRecord,
 } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
-import { countListings, listNames, type Listing, type ListPage } from '../store/lists';
+import { countListings, rowsToCount, rowsToRead } from '../store/list-counts';
+import { listNames, type Listing, type ListPage, type Names } from '../store/lists';
 import { groupChangesOf, type GroupChangeRow } from '../store/log';
 import { findIntervals, haveUnknownStarts, holderKey, type GroupKey, type HolderKey } from '../store/memberships';
 import {
@@ -41,6 +42,7 @@ import {
 import type { Db } from '../store/sql';
 import type { SyncStateRow } from '../store/sync-entities';
 import { readSyncStates } from '../store/sync-state';
+import type { RowAllowance } from './row-allowance';
 
 export type Loader<Key, Value> = DataLoader<Key, Value, string>;
 
@@ -71,6 +73,7 @@ export class Loaders {
     private readonly shared: SharedReads | null,
     /** The wikis whose first sync is under way. Their lists and histories are empty until it ends. */
     private readonly loading: readonly string[],
+    private readonly rows: RowAllowance,
   ) {}
 
   private async unlessLoading<Key, Value>(
@@ -158,14 +161,14 @@ export class Loaders {
     );
   }
 
-  get names(): Loader<ListPage, string[]> {
+  get names(): Loader<ListPage, Names> {
     return this.once('names', () =>
       loader((pages) =>
         this.unlessLoading(
           pages,
           ({ listing }) => listing.wiki,
-          () => [],
-          (shown) => listNames(this.db, shown, this.now),
+          (): Names => ({ names: [] }),
+          async (shown) => listNames(this.db, await this.rows.windowed(shown), this.now),
         ),
       ),
     );
@@ -179,7 +182,10 @@ export class Loaders {
           pages,
           ({ listing }) => listing.wiki,
           () => [],
-          (shown) => listSorted(this.db, scope, shown, this.now),
+          async (shown) => {
+            await this.rows.spend((sizes) => shown.reduce((sum, { listing }) => sum + rowsToRead(sizes, listing), 0));
+            return listSorted(this.db, scope, shown, this.now);
+          },
         ),
       ),
     );
@@ -192,7 +198,15 @@ export class Loaders {
           keys,
           ({ wiki }) => wiki,
           () => NO_HOLDERS,
-          (shown) => summariseHolders(this.db, shown, this.now),
+          async (shown) => {
+            await this.rows.spend((sizes) =>
+              shown.reduce(
+                (sum, { wiki, group }) => sum + sizes.memberships('open', [wiki], group === null ? undefined : [group]),
+                0,
+              ),
+            );
+            return summariseHolders(this.db, shown, this.now);
+          },
         ),
       ),
     );
@@ -225,7 +239,11 @@ export class Loaders {
           listings,
           ({ wiki }) => wiki,
           () => 0,
-          (shown) => countListings(this.db, shown, this.now),
+          async (shown) => {
+            const rows = rowsToCount(shown);
+            if (rows) await this.rows.spend(rows);
+            return countListings(this.db, shown, this.now);
+          },
         ),
       ),
     );

@@ -19,6 +19,7 @@ import { Loaders } from './loaders';
 import { LookupAllowance, UNLIMITED_LOOKUPS } from './lookup-allowance';
 import { RemoteLoaders } from './remote-loaders';
 import type { RevisionCache } from './revision-cache';
+import { RowAllowance } from './row-allowance';
 import { SyncStatus } from './sync-status';
 import { WikiLookups } from './wiki-lookups';
 
@@ -37,6 +38,7 @@ export class RequestContext {
   readonly farm: Farm;
   readonly now: Instant;
   readonly loaders: Loaders;
+  readonly rows: RowAllowance;
   /** The server narrows these once it knows who asks, and what the query costs. */
   lookupTerms = UNLIMITED_LOOKUPS;
 
@@ -51,19 +53,31 @@ export class RequestContext {
   ) {
     this.farm = access.farm;
     this.now = access.now;
-    this.loaders = new Loaders(db, this.now, db === gateway.store.db ? gateway.store.shared : null, this.farm.loading);
+    this.rows = new RowAllowance(() => gateway.store.sizes.get(head.revision));
+    this.loaders = new Loaders(
+      db,
+      this.now,
+      db === gateway.store.db ? gateway.store.shared : null,
+      this.farm.loading,
+      this.rows,
+    );
   }
 
   /** The same context with empty loaders, for reading after a write in the same transaction. */
   withNewLoaders(): RequestContext {
-    const { gateway, db, head, stored, access, mayHaveGlobalBlocks, lookupTerms } = this;
-    return Object.assign(new RequestContext(gateway, db, head, stored, access, mayHaveGlobalBlocks), { lookupTerms });
+    const { gateway, db, head, stored, access, mayHaveGlobalBlocks } = this;
+    return this.passTermsTo(new RequestContext(gateway, db, head, stored, access, mayHaveGlobalBlocks));
+  }
+
+  private passTermsTo(context: RequestContext): RequestContext {
+    context.lookupTerms = this.lookupTerms;
+    context.rows.terms = this.rows.terms;
+    return context;
   }
 
   /** The farm as it stands now, for the same caller. */
   async refreshed(): Promise<RequestContext> {
-    const context = await this.gateway.contextForHash(this.access.caller.token?.hash ?? null);
-    return Object.assign(context, { lookupTerms: this.lookupTerms });
+    return this.passTermsTo(await this.gateway.contextForHash(this.access.caller.token?.hash ?? null));
   }
 
   /** Nothing has been written since this context was made, and its token has not expired. */

@@ -4,8 +4,8 @@ import type { RemoteLogEntry } from '../mediawiki/model';
 import type { LogName } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import { SECOND } from '../policy/model';
-import type { LogFilter, LogRecord } from '../store/log';
 import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
+import type { LogFilter, LogRecord } from '../store/log-pages';
 import { isStillShown } from './request-parties';
 
 // A wiki can suppress an entry or a name with no public trace. So what is served of its log is confirmed within the bound.

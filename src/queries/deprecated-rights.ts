@@ -1,6 +1,7 @@
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { rightsOn } from '../policy/tables';
+import { isKnownEmpty } from '../store/lists';
 import { globalListing, groupListing } from './members';
 
 /** Rights that no group grants, or only groups that are empty as far as the caller can see. */
@@ -14,7 +15,7 @@ export async function deprecatedRights(context: RequestContext, wiki: Wiki): Pro
   ];
   const inUse = await Promise.all(
     sources.map(async ({ rights, listing }) =>
-      (await context.loaders.names.load({ listing, after: null, count: 1 })).length > 0 ? rights : [],
+      isKnownEmpty(await context.loaders.names.load({ listing, after: null, count: 1 })) ? [] : rights,
     ),
   );
   const live = new Set([...automatic.flatMap(({ rights }) => rights), ...inUse.flat()]);

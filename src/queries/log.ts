@@ -7,11 +7,20 @@ import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { parseName } from '../policy/names';
 import { reason } from '../policy/reasons';
-import { findLogEntries, followLog, lastLogId, listLog, type LogFilter, type LogRecord } from '../store/log';
+import { lastLogId } from '../store/log';
 import type { LogKind } from '../store/log-kinds';
+import { findLogEntries, followLog, listLog, type LogFilter, type LogRecord } from '../store/log-pages';
 import { confirmEntries, type ServedEntry } from './confirm-log';
 import { staleWikiCaveats } from './list-caveats';
-import { decodeCursor, encodeCursor, pageOf, withNodes, type PageRequest, type ResultPage } from './paging';
+import {
+  decodeCursor,
+  encodeCursor,
+  goingOnFrom,
+  pageOf,
+  withNodes,
+  type PageRequest,
+  type ResultPage,
+} from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
 
 export interface LogRequest {
@@ -56,8 +65,11 @@ export async function logPage(
 ): Promise<ResultPage<ServedEntry>> {
   const before = decodeCursor(request.after, logCursor);
   const filter = logFilter(context, question);
-  const entries = await listLog(context.db, context.access.scope, filter, before, request.first + 1);
-  const page = pageOf(entries, request, ({ at, id }) => [at, id]);
+  const { entries, endedAt } = await listLog(context.db, context.access.scope, filter, before, request.first + 1);
+  const page = goingOnFrom(
+    pageOf(entries, request, ({ at, id }) => [at, id]),
+    endedAt,
+  );
   const confirmed = await confirmEntries(context, page.nodes, filter);
   const { wiki, group } = question ?? {};
   // The log also knows groups that have since been deleted.

@@ -12,7 +12,7 @@ import { listCaveats } from './list-caveats';
 import {
   decodeCursor,
   decodeSortedCursor,
-  encodeCursor,
+  goingOnFrom,
   nameCursor,
   pageOf,
   unlessUnavailable,
@@ -85,11 +85,18 @@ async function namePage(
       .load({ listing, after: decodeSortedCursor(request.after), count });
     return pageOf(rows, request, ({ sortKey, name }) => [sortKey, name]);
   }
-  const names = await context.lists.names({ listing, after: decodeCursor(request.after, nameCursor), count });
-  return pageOf(
-    names.map((name) => ({ name })),
-    request,
-    ({ name }) => name,
+  const { names, endedAt } = await context.lists.names({
+    listing,
+    after: decodeCursor(request.after, nameCursor),
+    count,
+  });
+  return goingOnFrom(
+    pageOf(
+      names.map((name) => ({ name })),
+      request,
+      ({ name }) => name,
+    ),
+    endedAt,
   );
 }
 
@@ -146,7 +153,7 @@ const SCAN_BATCH = 100;
 /**
  * Walks several lists together in name order and keeps what `accept` does.
  * A wiki that is down costs only the names that needed it.
- * After SCAN_ROUNDS it returns a short page with a cursor, so that one request's work is bounded.
+ * After SCAN_ROUNDS, or at the end of a list's window, it returns a short page with a cursor, so that one request's work is bounded.
  */
 export async function scan<T>(
   context: RequestContext,
@@ -157,37 +164,37 @@ export async function scan<T>(
   const found: { name: string; node: T }[] = [];
   const caveats = await listCaveats(context, listings);
   let after = decodeCursor(request.after, nameCursor);
+  let isDone = false;
   for (let round = 0; round < SCAN_ROUNDS; round++) {
     const count = round === 0 ? request.first + 1 : Math.max(request.first + 1, SCAN_BATCH);
     const lists = await Promise.all(
       listings.map(
-        async (listing) => (await unlessUnavailable(context.lists.names({ listing, after, count }), caveats)) ?? [],
+        async (listing) =>
+          (await unlessUnavailable(context.lists.names({ listing, after, count }), caveats)) ?? { names: [] },
       ),
     );
-    // Each list gave its own first `count`, so the first `count` of them all have no gaps.
-    const merged = [...new Set(lists.flat())].sort(compareNames);
+    // Each list gave its own first `count`, so the first `count` of them all have no gaps, up to where a window ended.
+    const [endedAt] = lists.flatMap((list) => list.endedAt ?? []).sort(compareNames);
+    const merged = [...new Set(lists.flatMap((list) => list.names))]
+      .filter((name) => endedAt === undefined || compareNames(name, endedAt) <= 0)
+      .sort(compareNames);
     const names = merged.slice(0, count);
     const nodes = await Promise.all(names.map((name) => unlessUnavailable(accept(name), caveats)));
     names.forEach((name, index) => nodes[index] && found.push({ name, node: nodes[index] }));
-    if (found.length > request.first || merged.length < count) {
-      const page = pageOf(found, request, ({ name }) => name);
-      return {
-        ...withNodes(
-          page,
-          page.nodes.map(({ node }) => node),
-        ),
-        caveats: distinct(caveats),
-      };
-    }
-    after = names.at(-1) ?? after;
+    const windowEnd = merged.length < count ? endedAt : undefined;
+    after = windowEnd ?? names.at(-1) ?? after;
+    isDone = merged.length < count && windowEnd === undefined;
+    if (isDone || windowEnd !== undefined || found.length > request.first) break;
   }
-  const page = withNodes(
+  const page = goingOnFrom(
     pageOf(found, request, ({ name }) => name),
-    found.map(({ node }) => node),
+    isDone ? undefined : after,
   );
   return {
-    ...page,
-    pageInfo: { ...page.pageInfo, hasNextPage: true, endCursor: encodeCursor(after) },
+    ...withNodes(
+      page,
+      page.nodes.map(({ node }) => node),
+    ),
     caveats: distinct(caveats),
   };
 }

@@ -60,6 +60,12 @@ export function pageOf<T>(
   };
 }
 
+/** A page that stopped looking at a position goes on from there, however short it is. */
+export function goingOnFrom<T>(page: ResultPage<T>, position: unknown): ResultPage<T> {
+  if (position === undefined || page.pageInfo.hasNextPage) return page;
+  return { ...page, pageInfo: { ...page.pageInfo, hasNextPage: true, endCursor: encodeCursor(position) } };
+}
+
 /** The same page with each item replaced. One that has become null is dropped, and the page still ends where it did. */
 export function withNodes<T>(
   { positions, pageInfo }: ResultPage<unknown>,

@@ -64,7 +64,9 @@ export async function searchPeople(
   };
   const [users, accounts, ...remote] = await Promise.all([
     // CentralAuth's own list is complete, and the stored users may have been hidden since.
-    asked.some((wiki) => wiki === farm.centralAuthWiki) ? [] : loaders.names.load({ listing, after, count }),
+    asked.some((wiki) => wiki === farm.centralAuthWiki)
+      ? []
+      : loaders.names.load({ listing, after, count }).then(({ names }) => names),
     accountNamesFrom(context.db, access.scope, prefix, after ?? '', count),
     ...asked.map(askWiki),
   ]);

@@ -32,7 +32,7 @@ import { staleWikiCaveats } from './list-caveats';
 import { exactName } from './members';
 import {
   decodeCursor,
-  encodeCursor,
+  goingOnFrom,
   pageOf,
   unlessUnavailable,
   type CountedPage,
@@ -129,12 +129,14 @@ export async function requestPage(
     found.push(...read.filter((_, index) => verdicts[index]));
     [after, more] = [read.at(-1)?.id ?? after, read.length === count];
   }
-  const page = pageOf(found, asked, ({ id }) => id);
+  const page = goingOnFrom(
+    pageOf(found, asked, ({ id }) => id),
+    more ? after : undefined,
+  );
   // Who can decide a request is only as current as its wiki's sync.
   if (decidable || unattended)
     caveats.push(...(await staleWikiCaveats(context, typeof wiki === 'string' ? [wiki] : null)));
-  if (more && !page.pageInfo.hasNextPage)
-    Object.assign(page.pageInfo, { hasNextPage: true, endCursor: encodeCursor(after) });
+
   if (typeof group === 'string' && found.length === 0) caveats.push(...unknownGroupCaveats(context, [group], 'any'));
   return { ...page, caveats: distinct(caveats) };
 }

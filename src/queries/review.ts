@@ -6,12 +6,13 @@ import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL, type MembershipRow } from '../store/entities';
-import { wikisWithoutMembers } from '../store/lists';
+import { isKnownEmpty, wikisWithoutMembers } from '../store/lists';
 import {
   countByGroup,
   countMemberships,
   listMemberships,
   membershipPosition,
+  rowsToReview,
   type Concern,
   type GroupCount,
   type MembershipFilter,
@@ -76,6 +77,14 @@ export async function wikisWithout(
     }));
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');
+  if (since !== undefined)
+    await context.rows.spend((sizes) =>
+      sizes.memberships(
+        'open',
+        assigned.map(({ wiki }) => wiki),
+        [group],
+      ),
+    );
   const [empty, firstMembers] = await Promise.all([
     wikisWithoutMembers(context.db, assigned, exactName(group), since, context.now),
     Promise.all(
@@ -86,8 +95,9 @@ export async function wikisWithout(
   ]);
   const ids = new Set([
     ...empty,
-    ...automatic.filter((_, index) => firstMembers[index]?.length === 0).map(({ wiki }) => wiki),
+    ...automatic.filter((_, index) => isKnownEmpty(firstMembers[index])).map(({ wiki }) => wiki),
   ]);
+  const unsure = automatic.filter((_, index) => firstMembers[index]?.endedAt !== undefined).map(({ wiki }) => wiki);
   const caveats = [
     ...(asked.some(({ policy }) => policy.groups.has(group)) ? [] : unknownGroupCaveats(context, [group], 'local')),
     ...(since === undefined
@@ -96,6 +106,9 @@ export async function wikisWithout(
           context,
           asked.map(({ id }) => id),
         )),
+    ...unsure.map((id) =>
+      reason('LIST_INCOMPLETE', `${id} has too many accounts to look at them all, and is left out.`),
+    ),
     ...[...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`)),
     ...(await staleWikiCaveats(
       context,
@@ -146,6 +159,8 @@ export async function reviewedMemberships(
   const { db, now } = context;
   const { scope } = context.access;
   const filter = { concern, ...storeFilter(context, reviewFilter) };
+  const spend = (): Promise<void> => context.rows.spend((sizes) => rowsToReview(sizes, filter));
+  await spend();
   const rows = await listMemberships(
     db,
     scope,
@@ -162,7 +177,7 @@ export async function reviewedMemberships(
         ? await activityCaveats(context, reviewFilter.global ? null : reviewFilter.wikis)
         : []),
     ],
-    count: () => countMemberships(db, scope, filter, now),
+    count: () => spend().then(() => countMemberships(db, scope, filter, now)),
   };
 }
 

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { RequestContext } from '../farm/request-context';
 import { checkCost, costOf, lookupsAllowed, type QueryCost } from './cost';
 import { parseWithinLimits, type ParsedDocument } from './document-size';
+import { LIMITS } from './limits';
 
 export interface Operation {
   query?: unknown;
@@ -49,6 +50,8 @@ export class QueryLimits {
     for (const { cost, longest } of measured.flatMap((each) => each?.cost ?? []))
       Object.assign(total, { cost: total.cost + cost, longest: Math.max(total.longest, longest) });
     checkCost(total, () => access.batchLimit);
+    if (!access.caller.operator)
+      context.rows.terms = { cost: total.cost, limit: () => access.batchLimit * LIMITS.costPerBatchItem };
     if (farm.connected.length > 0)
       context.lookupTerms = {
         payer: access.caller.operator ? null : caller,

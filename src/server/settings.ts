@@ -10,11 +10,13 @@ import {
 } from '../mediawiki/replica-settings';
 import { wikiId } from '../policy/config-format';
 import { InputError } from '../policy/input-error';
-import { DEFAULT_DATABASE_URL, parseDatabaseUrl } from '../store/database-url';
+import { DEFAULT_DATABASE_URL, parseDatabaseUrl, STATEMENT_SECONDS } from '../store/database-url';
 import type { FollowSettings } from '../sync/follower';
 
 export interface Settings {
   databaseUrl: string;
+  /** How long one read of the database may take. */
+  statementSeconds: number;
   /** Requests a minute for one caller; 0 for no limit. */
   rateLimit: number;
   corsOrigins: string[];
@@ -45,6 +47,7 @@ const credential = (parse: (text: string) => Credential | null, expected: string
 
 const variables = z.strictObject({
   WIKIRIGHTS_RATE_LIMIT: whole(1200),
+  WIKIRIGHTS_STATEMENT_SECONDS: whole(STATEMENT_SECONDS, 1),
   WIKIRIGHTS_CORS_ORIGINS: listOf(
     (item) => URL.canParse(item) && new URL(item).origin === item,
     'origins such as https://tools.example.org, with no path',
@@ -147,6 +150,7 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   return {
     databaseUrl,
     rateLimit: data.WIKIRIGHTS_RATE_LIMIT,
+    statementSeconds: data.WIKIRIGHTS_STATEMENT_SECONDS,
     corsOrigins: data.WIKIRIGHTS_CORS_ORIGINS,
     trustedProxies: data.WIKIRIGHTS_TRUSTED_PROXIES,
     logLevel: data.WIKIRIGHTS_LOG_LEVEL,

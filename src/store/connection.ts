@@ -27,6 +27,14 @@ export interface DbConnection extends RawDb {
   insert(table: string, columns: string[], rows: Value[][]): Promise<void>;
 }
 
+export interface ReadSettings {
+  counter: StatementCounter;
+  /** How long one read may take. */
+  limitMs: number;
+  /** The database is a Galera cluster. */
+  cluster: boolean;
+}
+
 /** The connections that see only what is committed. */
 export interface Readers {
   db: Db;

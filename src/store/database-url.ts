@@ -54,7 +54,7 @@ export function parseDatabaseUrl(text: string): DatabaseAddress {
   };
 }
 
-export const READ_STATEMENT_TIMEOUT_MS = 15_000;
+export const STATEMENT_SECONDS = 15;
 
 /** One data source migrates and writes. Another reads, and so never sees what is not committed. */
 export function dataSourceOptions(
@@ -80,10 +80,10 @@ export function dataSourceOptions(
     ssl,
     charset: 'utf8mb4_bin',
     bigNumberStrings: false,
-    poolSize: reads ? 8 : 2,
+    poolSize: reads ? 8 : 3,
     connectTimeout: CONNECT_TIMEOUT_MS,
     enableQueryTimeout: true,
-    maxQueryExecutionTime: reads ? READ_STATEMENT_TIMEOUT_MS : WRITE_STATEMENT_TIMEOUT_MS,
+    maxQueryExecutionTime: reads ? STATEMENT_SECONDS * 1000 : WRITE_STATEMENT_TIMEOUT_MS,
     trace: false,
     extra: { jsonStrings: true, maxPreparedStatements: 200, queueLimit: 10_000 },
   };

@@ -1,7 +1,7 @@
 import { MoreThan, type DataSource } from 'typeorm';
 import { InputError, quote } from '../policy/input-error';
 import type { EntityClass } from './columns';
-import { FarmRow, LoginAttemptRow } from './entities';
+import { FarmRow, LoginAttemptRow, PeopleCountRow, WriteTurnRow } from './entities';
 import type { Db, Value } from './sql';
 import { FollowerLeaseRow, RequestBudgetRow } from './sync-entities';
 import { ENTITIES } from './tables';
@@ -10,8 +10,14 @@ import type { Transaction } from './transaction';
 export type DumpRow = Record<string, Value>;
 
 const PAGE_ROWS = 2000;
-/** These hold what running gateways tell each other, which a restore starts afresh. */
-const TRANSIENT: EntityClass<object>[] = [LoginAttemptRow, FollowerLeaseRow, RequestBudgetRow];
+/** These hold what running gateways tell each other, which a restore starts afresh, and counts, which it makes again. */
+const TRANSIENT: EntityClass<object>[] = [
+  LoginAttemptRow,
+  FollowerLeaseRow,
+  RequestBudgetRow,
+  WriteTurnRow,
+  PeopleCountRow,
+];
 const DUMPED = ENTITIES.filter((entity) => !TRANSIENT.includes(entity)) as EntityClass<object>[];
 
 /** Every stored row, table by table in key order. `db` must be a snapshot. */

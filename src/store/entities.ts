@@ -25,6 +25,14 @@ export class FarmRow {
   @Column('text', { nullable: true }) discovery!: string | null;
 }
 
+/** One row: who may write on a Galera cluster, where a row lock holds only on its own node. */
+@Entity('write_turn')
+export class WriteTurnRow {
+  @PrimaryColumn('integer') id!: number;
+  @Column('varchar', { length: 64 }) owner!: string;
+  @Column('bigint') heldUntil!: Instant;
+}
+
 @Entity('policy')
 export class PolicyRow {
   @PrimaryColumn('varchar', { length: 255 }) name!: string;
@@ -128,6 +136,16 @@ export class AccountRow {
   user?: UserRow | null;
 }
 
+/** How many accounts a wiki has, or for GLOBAL how many users there are. Each write keeps it exact. */
+@Entity('people_count')
+export class PeopleCountRow {
+  @PrimaryColumn('varchar', { length: 64 }) wiki!: string;
+  @Column('integer') named!: number;
+  @Column('integer') hiddenNamed!: number;
+  @Column('integer') temporaryAccounts!: number;
+  @Column('integer') hiddenTemporaryAccounts!: number;
+}
+
 /** One interval. `name` and `hidden` repeat the holder's, so that a page of members reads one index. */
 @Entity('membership')
 @Index('membership_by_holder', ['holderId', 'wiki', 'isOpen', 'groupName', 'expiresAt'])
@@ -213,6 +231,7 @@ export class BlockRow {
 @Index('log_by_time', ['at'])
 @Index('log_by_kind', ['kind', 'at'])
 @Index('log_by_wiki', ['wiki', 'at'])
+@Index('log_by_logged_on', ['loggedOn', 'at'])
 @Index('log_by_performer_account', ['performerAccountId'])
 @Index('log_by_performer_user', ['performerUserId'])
 @Index('log_by_target_account', ['targetAccountId'])

@@ -1,6 +1,6 @@
 import type { Condition, Instant } from '../policy/model';
 import { compareNames } from '../policy/names';
-import { COUNT, expression, POSITION, select } from './columns';
+import { expression, POSITION, select } from './columns';
 import { activeSince, canAct, conditionSql, holds } from './condition-sql';
 import { isActivityDue } from './due';
 import { GLOBAL } from './entities';
@@ -57,9 +57,25 @@ export interface ListPage {
   listing: Listing;
   after: string | null;
   count: number;
+  /** The most candidates to look at. */
+  window?: number;
 }
 
-function heldAt(at: Instant | Sql): Sql {
+export interface Names {
+  names: string[];
+  /** Where a page that is not full ended with its window: the last name that it looked at. */
+  endedAt?: string;
+}
+
+export function isKnownEmpty(page: Names | undefined): boolean {
+  return page?.names.length === 0 && page.endedAt === undefined;
+}
+
+export function isPast({ selection }: Listing): boolean {
+  return selection.kind === 'assigned' && selection.at !== undefined;
+}
+
+function heldAt(at: Instant): Sql {
   return sql`COALESCE(m.startedAt, 0) <= ${at} AND COALESCE(m.endedAt, m.expiresAt, ${at} + 1) > ${at}`;
 }
 
@@ -83,6 +99,8 @@ export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql
   const common = and(
     !listing.withHidden && sql`${alias}.hidden = 0`,
     !!prefix && sql`${alias}.name >= ${prefix} AND ${alias}.name <= ${prefix + '\u{10ffff}'}`,
+    // The names of temporary accounts are one range of the index.
+    listing.temporaryAccount && sql`${alias}.name >= '~' AND ${alias}.name < ${'\x7f'}`,
     ...ofPerson,
   );
 
@@ -110,7 +128,7 @@ export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql
 }
 
 /** The selection, where a listing is a whole assigned group: thousands of those go in one prepared statement. */
-function wholeGroup({
+export function wholeGroup({
   selection,
   wiki: _wiki,
   withHidden: _hidden,
@@ -121,8 +139,7 @@ function wholeGroup({
     : null;
 }
 
-const GROUP_KEYS = { position: 'number', wiki: 'text', groupName: 'text', withHidden: 'number', at: 'number' } as const;
-const OF_GROUP = raw('m.wiki = k.wiki AND m.groupName = k.groupName AND m.hidden <= k.withHidden');
+export const OF_GROUP = raw('m.wiki = k.wiki AND m.groupName = k.groupName AND m.hidden <= k.withHidden');
 
 /** SQLite can limit each key's rows within one prepared statement. MariaDB has no LIMIT in such a subquery. */
 async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Promise<{ name: string }[][]> {
@@ -147,55 +164,69 @@ async function keyedPages(db: Db, pages: readonly ListPage[], now: Instant): Pro
 }
 
 /** Whether a page is one range of an index, with few rows to skip. */
-function isIndexRange({ selection, wiki: _wiki, withHidden: _hidden, prefix: _prefix, ...filters }: Listing): boolean {
-  const indexed = selection.kind === 'everyone' || (selection.kind === 'assigned' && selection.at === undefined);
-  return indexed && Object.values(filters).every((filter) => filter === undefined || filter === false);
+export function isIndexRange(listing: Listing): boolean {
+  const {
+    selection,
+    wiki: _wiki,
+    withHidden: _hidden,
+    prefix: _prefix,
+    temporaryAccount: _temporary,
+    ...filters
+  } = listing;
+  const indexed =
+    selection.kind === 'everyone' || (selection.kind === 'assigned' && !isPast(listing) && !listing.temporaryAccount);
+  return indexed && Object.values(filters).every((filter) => filter === undefined);
+}
+
+/** For each page with a window, the last of that many candidates, from an index alone. */
+async function windowEnds(
+  db: Db,
+  pages: readonly ListPage[],
+  now: Instant,
+): Promise<Map<ListPage, string | undefined>> {
+  const windowed = pages.filter(({ window }) => window);
+  const selects = windowed.map(({ listing: { wiki, prefix, selection }, after, window = 1 }) => {
+    const all: Listing = {
+      wiki,
+      prefix,
+      withHidden: true,
+      selection: selection.kind === 'assigned' ? selection : { kind: 'everyone' },
+    };
+    const { alias, body } = listingSql(db, all, now);
+    const name = expression<string>(sql`${alias}.name`);
+    return select({ name }).with(
+      sql`${body} AND ${name.sql} > ${after ?? ''} ORDER BY ${name.sql} LIMIT 1 OFFSET ${raw(String(window - 1))}`,
+    );
+  });
+  const ends = await selectEach(forLongRead(db), selects);
+  return new Map(windowed.map((page, index) => [page, ends[index]?.[0]?.name]));
 }
 
 /** The names on each page, in order. */
-export async function listNames(db: Db, pages: readonly ListPage[], now: Instant): Promise<string[][]> {
+export async function listNames(db: Db, pages: readonly ListPage[], now: Instant): Promise<Names[]> {
   const isKeyed = ({ listing, count }: ListPage): boolean => {
     const whole = wholeGroup(listing);
     return db.dialect === 'sqlite' && whole !== null && whole.at === undefined && count === pages[0]?.count;
   };
   const keyed = pages.filter(isKeyed);
   const others = pages.filter((page) => !isKeyed(page));
-  const selects = others.map(({ listing, after, count }) => {
-    const { alias, body } = listingSql(db, listing, now);
-    const name = expression<string>(sql`${alias}.name`);
-    return select({ name }).with(sql`${body} AND ${name.sql} > ${after ?? ''} ORDER BY ${name.sql} ${limit(count)}`);
+  const ends = await windowEnds(db, others, now);
+  const selects = others.map((page) => {
+    const { alias, body } = listingSql(db, page.listing, now);
+    const [name, end] = [expression<string>(sql`${alias}.name`), ends.get(page)];
+    const range = and(sql`${name.sql} > ${page.after ?? ''}`, end !== undefined && sql`${name.sql} <= ${end}`);
+    return select({ name }).with(sql`${body} AND ${range} ORDER BY ${name.sql} ${limit(page.count)}`);
   });
   const reader = others.every(({ listing }) => isIndexRange(listing)) ? db : forLongRead(db);
   const results = [...(await keyedPages(db, keyed, now)), ...(await selectEach(reader, selects))];
   const byPage = new Map([...keyed, ...others].map((page, index) => [page, results[index] ?? []]));
-  return pages.map((page) => [...new Set(byPage.get(page)?.map(({ name }) => name))].sort(compareNames));
-}
-
-export async function countListings(db: Db, listings: readonly Listing[], now: Instant): Promise<number[]> {
-  const counts = listings.map(() => 0);
-  const indexed = listings.map((listing, position) => ({ listing, position, whole: wholeGroup(listing) }));
-
-  for (const past of [false, true]) {
-    const keys = indexed.flatMap(({ listing, position, whole }) =>
-      whole && (whole.at !== undefined) === past
-        ? [[position, listing.wiki, whole.group, Number(listing.withHidden), whole.at ?? now]]
-        : [],
-    );
-    if (keys.length === 0) continue;
-    const when = past ? heldAt(raw('k.at')) : sql`m.isOpen = 1 AND ${unexpired('m', now)}`;
-    const members = expression<number>(
-      sql`(SELECT COUNT(*) FROM membership m ${useIndex(db, 'membership_by_group')} WHERE ${OF_GROUP} AND ${when})`,
-    );
-    const query = select({ position: POSITION, count: members }).with(sql`FROM ${keyTable(db, GROUP_KEYS, keys)}`);
-    const rows = await (past ? forLongRead(db) : db).all(query);
-    for (const { position, count } of rows) counts[position] = count;
-  }
-
-  const others = indexed.filter(({ whole }) => !whole);
-  const selects = others.map(({ listing }) => select({ count: COUNT }).with(listingSql(db, listing, now).body));
-  const results = await selectEach(forLongRead(db), selects);
-  others.forEach(({ position }, index) => (counts[position] = results[index]?.[0]?.count ?? 0));
-  return counts;
+  return pages.map((page) => {
+    const rows = byPage.get(page) ?? [];
+    return {
+      names: [...new Set(rows.map(({ name }) => name))].sort(compareNames),
+      endedAt: rows.length < page.count ? ends.get(page) : undefined,
+    };
+  });
 }
 
 /** The wikis where an assigned group has no member who can act, or none who was active since an instant. */

@@ -1,29 +1,21 @@
 import { In } from 'typeorm';
 import { stepsBetween } from '../policy/change-plan';
 import type { Authority, Instant, Membership } from '../policy/model';
-import { expression, select, table, type ColumnsOf, type EntityClass } from './columns';
-import { AccountRow, GLOBAL, LogRow, UserRow } from './entities';
+import { select, table, type ColumnsOf } from './columns';
+import { GLOBAL, LogRow } from './entities';
 import { AUDIENCES, type LogKind } from './log-kinds';
 import { holderKey, type HolderKey } from './memberships';
-import { chosen, visible, type Scope } from './scope';
 import {
-  and,
   chunks,
   delimited,
-  forLongRead,
   idTable,
   isIn,
-  limit,
   MOST_LIST_VALUES,
-  or,
   orderedJoin,
-  raw,
   rowsByKey,
   sql,
   useIndex,
   type Db,
-  type RawDb,
-  type Sql,
 } from './sql';
 import type { Transaction } from './transaction';
 
@@ -60,33 +52,6 @@ export interface NewLogEntry {
 }
 
 const WITHDRAWN = 'withdrawn';
-
-export interface LogRecord extends Pick<
-  LogRow,
-  'id' | 'at' | 'wiki' | 'loggedOn' | 'authority' | 'subject' | 'reason' | 'sourceId' | 'hiddenParts'
-> {
-  kind: LogKind;
-  performer: string | null;
-  /** The wiki of the performer's account, if they may be seen. */
-  performerWiki: string | null;
-  target: string | null;
-  /** Those of the target that exist. */
-  targetAccountId: number | null;
-  targetUserId: number | null;
-  details: LogDetails;
-}
-
-export interface LogFilter {
-  wiki?: string;
-  kinds?: LogKind[];
-  performer?: string;
-  target?: string;
-  /** The target as typed, for targets that are not people. */
-  subject?: string;
-  group?: string;
-  since?: Instant;
-  until?: Instant;
-}
 
 function logRow(entry: NewLogEntry, now: Instant): Omit<ColumnsOf<LogRow>, 'id'> {
   const { kind, wiki, authority, performer, target, details = {} } = entry;
@@ -127,102 +92,6 @@ export async function replaceLogEntry(tx: Transaction, id: number, entry: NewLog
 /** For reconciliations that later entries have explained. */
 export async function withdrawLogEntries(tx: Transaction, ids: readonly number[]): Promise<void> {
   for (const chunk of chunks(ids, MOST_LIST_VALUES)) await tx.manager.update(LogRow, chunk, { audience: WITHDRAWN });
-}
-
-const PERFORMER_HIDDEN = 'COALESCE(pa.hidden, 0) + COALESCE(pu.hidden, 0)';
-
-/** Rows whose `<role>AccountId` or `<role>UserId` has this name. Finding the ids first lets both planners use those indexes. */
-export async function named(db: Db, role: string, name: string): Promise<Sql> {
-  const idsIn = (entity: EntityClass<{ id: number; name: string }>): Promise<{ id: number }[]> =>
-    db.orm((manager) => manager.find(entity, { select: { id: true }, where: { name } }));
-  const among = (column: string, rows: { id: number }[]): Sql | false =>
-    rows.length > 0 &&
-    isIn(
-      role + column,
-      rows.map(({ id }) => id),
-    );
-  return or(among('AccountId', await idsIn(AccountRow)), among('UserId', await idsIn(UserRow)));
-}
-
-/** Raw SQL: a page may sort a whole wiki's log, so on SQLite `reader` is the second thread, where TypeORM is not. */
-async function selectEntries(
-  db: Db,
-  reader: RawDb,
-  scope: Scope,
-  filter: LogFilter,
-  position: Sql | null,
-  order: string,
-  count: number,
-): Promise<LogRecord[]> {
-  const performerShown = visible(scope, 'l.loggedOn', PERFORMER_HIDDEN);
-  const ofCaller = or(
-    scope.userId !== null && sql`l.targetUserId = ${scope.userId}`,
-    scope.accountId !== null && sql`l.targetAccountId = ${scope.accountId}`,
-  );
-  const where = and(
-    visible(scope, 'l.wiki', 'COALESCE(ta.hidden, tu.hidden, 0)'),
-    or(
-      raw("l.audience = 'public'"),
-      sql`l.audience = 'suppression' AND ${chosen('l.wiki', scope.hidden)}`,
-      sql`l.audience = 'attestation' AND ${or(chosen('l.wiki', scope.attestations), ofCaller)}`,
-      scope.operator && raw("l.audience = 'operator'"),
-    ),
-    scope.loading.length > 0 && sql`NOT ${chosen('l.loggedOn', scope.loading)}`,
-    filter.wiki !== undefined && sql`(l.wiki = ${filter.wiki} OR l.loggedOn = ${filter.wiki})`,
-    // With a person to look for, the expression keeps the planner on that person's index.
-    filter.kinds &&
-      isIn((filter.performer ?? filter.target) === undefined ? 'l.kind' : "COALESCE(l.kind, '')", filter.kinds),
-    filter.performer !== undefined && and(await named(db, 'l.performer', filter.performer), performerShown),
-    filter.target !== undefined && (await named(db, 'l.target', filter.target)),
-    filter.subject !== undefined && sql`l.subject = ${filter.subject}`,
-    filter.group !== undefined && sql`INSTR(l.groupNames, ${delimited([filter.group])}) > 0`,
-    filter.since !== undefined && sql`l.at >= ${filter.since}`,
-    filter.until !== undefined && sql`l.at <= ${filter.until}`,
-    position,
-  );
-  const { id, at, kind, wiki, loggedOn, authority, subject, reason, details, sourceId, hiddenParts } = table(
-    LogRow,
-    'l',
-  );
-  const entries = select({
-    ...{ id, at, kind, wiki, loggedOn, authority, subject, reason, details, sourceId, hiddenParts },
-    performer: expression<string | null>(sql`CASE WHEN ${performerShown} THEN COALESCE(pa.name, pu.name) END`),
-    performerWiki: expression<string | null>(sql`CASE WHEN ${performerShown} THEN pa.wiki END`),
-    target: expression<string | null>('COALESCE(ta.name, tu.name)'),
-    targetAccountId: expression<number | null>('ta.id'),
-    targetUserId: expression<number | null>('tu.id'),
-  });
-  const rows = await reader.all(
-    entries.with(sql`FROM log_entry l
-      LEFT JOIN account pa ON pa.id = l.performerAccountId LEFT JOIN global_user pu ON pu.id = l.performerUserId
-      LEFT JOIN account ta ON ta.id = l.targetAccountId LEFT JOIN global_user tu ON tu.id = l.targetUserId
-      WHERE ${where} ORDER BY ${raw(order)} ${limit(count)}`),
-  );
-  return rows.map((row) => ({ ...row, details: JSON.parse(row.details) as LogDetails }));
-}
-
-/** The newest first, by when it happened. */
-export function listLog(
-  db: Db,
-  scope: Scope,
-  filter: LogFilter,
-  before: [at: Instant, id: number] | null,
-  count: number,
-): Promise<LogRecord[]> {
-  const earlier = before && sql`l.at <= ${before[0]} AND (l.at < ${before[0]} OR l.id < ${before[1]})`;
-  return selectEntries(db, forLongRead(db), scope, filter, earlier, 'l.at DESC, l.id DESC', count);
-}
-
-/** The entries with ids in (after, upTo], in the order in which they were committed. */
-export function followLog(db: Db, scope: Scope, filter: LogFilter, after: number, upTo: number): Promise<LogRecord[]> {
-  return selectEntries(db, db, scope, filter, sql`l.id > ${after} AND l.id <= ${upTo}`, 'l.id', upTo - after);
-}
-
-export async function findLogEntries(db: Db, scope: Scope, ids: readonly number[]): Promise<LogRecord[]> {
-  const found: LogRecord[] = [];
-  for (const chunk of chunks(ids, 10 * MOST_LIST_VALUES))
-    found.push(...(await selectEntries(db, db, scope, {}, isIn('l.id', chunk), 'l.id', chunk.length)));
-  return found;
 }
 
 export async function lastLogId(db: Db): Promise<number> {

@@ -1,4 +1,5 @@
 import { AccountRow, BlockRow, GLOBAL, LogRow, MembershipRow, TokenRow, UserRow } from './entities';
+import { changeCounted } from './people-writes';
 import { GroupRequestRow, RequestCommentRow } from './request-entities';
 import { ActivityDueRow, HistoryDueRow } from './sync-entities';
 import type { Transaction } from './transaction';
@@ -17,7 +18,7 @@ export async function mergeAccount(tx: Transaction, from: { id: number; wiki: st
   await manager.update(BlockRow, { wiki: from.wiki, byAccountId: from.id }, { byAccountId: into });
   await manager.delete(BlockRow, { accountId: from.id });
   await manager.delete(MembershipRow, { holderId: from.id, wiki: from.wiki });
-  await manager.delete(AccountRow, from.id);
+  await changeCounted(tx, AccountRow, from.id, null);
   await manager.delete(HistoryDueRow, from.id);
   await manager.delete(ActivityDueRow, from.id);
 }
@@ -33,5 +34,5 @@ export async function mergeUser(tx: Transaction, from: { id: number; name: strin
   await manager.update(AccountRow, { name: from.name, userId: from.id }, { userId: into, stale: 1 });
   await manager.delete(BlockRow, { userId: from.id });
   await manager.delete(MembershipRow, { holderId: from.id, wiki: GLOBAL });
-  await manager.delete(UserRow, from.id);
+  await changeCounted(tx, UserRow, from.id, null);
 }

@@ -1,6 +1,7 @@
 import { MigrationExecutor, type DataSource, type QueryRunner } from 'typeorm';
 import { StoreError } from './errors';
 import { MIGRATIONS } from './migrations';
+import { sessionSettings } from './mysql';
 import { WRITE_CACHE } from './sqlite';
 
 async function appliedMigrations(runner: QueryRunner): Promise<string[]> {
@@ -9,10 +10,11 @@ async function appliedMigrations(runner: QueryRunner): Promise<string[]> {
 }
 
 /** Brings the database up to date, one gateway at a time. One from a newer release is refused before any write. */
-export async function migrate(source: DataSource): Promise<void> {
+export async function migrate(source: DataSource, cluster: boolean): Promise<void> {
   const runner = source.createQueryRunner();
   const sqlite = source.options.type === 'better-sqlite3';
   try {
+    if (cluster) await runner.query(sessionSettings(cluster));
     const applied = await appliedMigrations(runner);
     const unknown = applied.find((name) => !MIGRATIONS.some((migration) => migration.name === name));
     if (unknown !== undefined) {

@@ -1,12 +1,32 @@
 import type { Pool, PoolConnection, ResultSetHeader } from 'mysql2';
 import { DataSource, type DataSourceOptions } from 'typeorm';
-import { asDb, MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
-import { READ_STATEMENT_TIMEOUT_MS } from './database-url';
+import {
+  asDb,
+  MOST_CACHED_TEXT,
+  type DbConnection,
+  type Readers,
+  type ReadSettings,
+  type StatementCounter,
+} from './connection';
 import { storeError, StoreError } from './errors';
+import { slowLane } from './slow-lane';
 import { raw, type Db, type Query, type Sql, type Value } from './sql';
 
-/** The client escapes values with backslashes, whatever mode the server was started in. */
-export const SESSION_SETTINGS = "SET SESSION sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = 1";
+/**
+ * The client escapes values with backslashes, whatever mode the server was started in. On a cluster, a statement first
+ * waits for its node to apply all that any node has committed.
+ */
+export function sessionSettings(cluster: boolean): string {
+  return `SET SESSION sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = 1, autocommit = 1${cluster ? ', wsrep_sync_wait = 7' : ''}`;
+}
+
+/** The server stops a statement before the client gives up on it. */
+const GRACE_MS = 2000;
+
+/** Each server takes the other's setting for a comment. */
+function timeLimit(limitMs: number): string {
+  return `/*M! , max_statement_time = ${limitMs / 1000} */ /*!80000 , max_execution_time = ${limitMs} */`;
+}
 
 const MOST_INSERT_CHARACTERS = 1_000_000;
 
@@ -61,16 +81,20 @@ function noConnection(error: unknown): StoreError {
     : new StoreError('DATABASE_UNAVAILABLE', 'No database connection is free.');
 }
 
-export async function mysqlReaders(options: DataSourceOptions, counter: StatementCounter): Promise<Readers> {
+export async function mysqlReaders(
+  options: DataSourceOptions,
+  { counter, limitMs, cluster }: ReadSettings,
+): Promise<Readers> {
   const source = await new DataSource(options).initialize();
   const { pool } = source.driver as unknown as { pool: Pool };
   const configured = new WeakSet<PoolConnection>();
 
   function wrap(connection: PoolConnection): MysqlConnection {
     // Queued ahead of the connection's first statement, which fails too if this does.
-    if (!configured.has(connection)) connection.query(SESSION_SETTINGS, (error) => error && connection.destroy());
+    if (!configured.has(connection))
+      connection.query(`${sessionSettings(cluster)} ${timeLimit(limitMs)}`, (error) => error && connection.destroy());
     configured.add(connection);
-    return new MysqlConnection(connection, counter, READ_STATEMENT_TIMEOUT_MS);
+    return new MysqlConnection(connection, counter, limitMs + GRACE_MS);
   }
 
   /** A prepared statement needs only a connection of the pool, and a query runner would cost more than it does. */
@@ -98,7 +122,12 @@ export async function mysqlReaders(options: DataSourceOptions, counter: Statemen
   }
 
   return {
-    db: { dialect: 'mysql', all, orm: (work) => borrow((db) => db.orm(work)) },
+    db: {
+      dialect: 'mysql',
+      all,
+      slowLane: slowLane({ dialect: 'mysql', all }, limitMs),
+      orm: (work) => borrow((db) => db.orm(work)),
+    },
     snapshot: (read) =>
       borrow(async (db, connection) => {
         await connection.run(raw('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ'));

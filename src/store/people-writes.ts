@@ -3,6 +3,7 @@ import { isTemporaryName } from '../policy/names';
 import type { ColumnsOf } from './columns';
 import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
 import type { AccountRecord, UserRecord } from './people';
+import type { Counted } from './people-counts';
 import { delimited } from './sql';
 import type { Transaction } from './transaction';
 
@@ -50,7 +51,9 @@ export function addAccounts(tx: Transaction, rows: Omit<AccountRow, 'id'>[]): Pr
   return tx.add(AccountRow, rows);
 }
 
-export type AccountChanges = Partial<Omit<ColumnsOf<AccountRow>, 'id' | 'wiki' | 'name' | 'hidden' | 'userId'>>;
+export type AccountChanges = Partial<
+  Omit<ColumnsOf<AccountRow>, 'id' | 'wiki' | 'name' | 'hidden' | 'isTemporary' | 'userId'>
+>;
 
 export async function updateAccount(tx: Transaction, id: number, changes: AccountChanges): Promise<void> {
   await tx.manager.update(AccountRow, id, changes);
@@ -64,6 +67,20 @@ export async function updateUser(
   await tx.manager.update(UserRow, id, changes);
 }
 
+/** Every update that can move someone to another count goes through here, and every deletion, which is a null. */
+export async function changeCounted(
+  tx: Transaction,
+  entity: typeof AccountRow | typeof UserRow,
+  id: number,
+  changes: Partial<ColumnsOf<AccountRow>> | null,
+): Promise<void> {
+  const before = await tx.manager.findOneBy<Counted & { id: number }>(entity, { id });
+  if (!before) return;
+  tx.counts.add(before, -1);
+  if (changes) tx.counts.add({ ...before, ...changes }, 1);
+  await (changes ? tx.manager.update<object>(entity, id, changes) : tx.manager.delete<object>(entity, id));
+}
+
 /** Sets whom an account is attached to and whether it is hidden, along with the copies in its memberships. */
 export async function setAttachmentAndHiding(
   tx: Transaction,
@@ -72,7 +89,7 @@ export async function setAttachmentAndHiding(
   hiddenLocally: boolean,
 ): Promise<void> {
   const hidden = (hiddenLocally ? HIDDEN_LOCALLY : 0) | (user?.hidden ? HIDDEN_GLOBALLY : 0);
-  await tx.manager.update(AccountRow, account.id, { userId: user?.id ?? null, hidden });
+  await changeCounted(tx, AccountRow, account.id, { userId: user?.id ?? null, hidden });
   await tx.manager.update(
     MembershipRow,
     { holderId: account.id, wiki: account.wiki },
@@ -89,7 +106,7 @@ export async function setUserHidden(
   user: Pick<UserRecord, 'id' | 'name'>,
   hidden: boolean,
 ): Promise<void> {
-  await tx.manager.update(UserRow, user.id, { hidden: Number(hidden) });
+  await changeCounted(tx, UserRow, user.id, { hidden: Number(hidden) });
   await tx.manager.update(MembershipRow, { holderId: user.id, wiki: GLOBAL }, { hidden: Number(hidden) });
   for (const account of await attachedAccounts(tx, user)) {
     await setAttachmentAndHiding(tx, account, { id: user.id, hidden }, (account.hidden & HIDDEN_LOCALLY) !== 0);
@@ -101,7 +118,7 @@ export async function renameAccount(
   account: Pick<AccountRecord, 'id' | 'wiki'>,
   name: string,
 ): Promise<void> {
-  await tx.manager.update(AccountRow, account.id, { name, isTemporary: Number(isTemporaryName(name)) });
+  await changeCounted(tx, AccountRow, account.id, { name, isTemporary: Number(isTemporaryName(name)) });
   await tx.manager.update(MembershipRow, { holderId: account.id, wiki: account.wiki }, { name });
 }
 

@@ -5,9 +5,10 @@ import { isActivityDue } from './due';
 import { MembershipRow } from './entities';
 import { MEMBERSHIPS } from './memberships';
 import { visible, type Scope } from './scope';
+import type { Sizes } from './sizes';
 import { and, forLongRead, isIn, limit, or, raw, sql, unexpired, useIndex, type Db, type Sql } from './sql';
 
-// Raw SQL throughout: these read the whole farm, so on SQLite they run on the second thread, where TypeORM is not.
+// Raw SQL throughout: these read the whole farm, so they run in the slow lane, where TypeORM is not.
 
 export interface Requirement {
   wikis: string[];
@@ -70,6 +71,16 @@ function reviewedMemberships(db: Db, scope: Scope, { concern, groups, wikis }: M
     LEFT JOIN account a ON a.id = m.holderId AND a.wiki = m.wiki
     LEFT JOIN global_user u ON u.id = CASE WHEN m.wiki = '' THEN m.holderId ELSE a.userId END
     WHERE m.isOpen = 1 AND ${unexpired('m', now)} AND ${where}`;
+}
+
+/** The rows that a list or its count walks: those that it is about, and at a tenth of that cost the others, which it passes. */
+export function rowsToReview(sizes: Sizes, { concern, wikis, groups }: MembershipFilter): number {
+  const which = concern.kind === 'expiring' ? 'temporary' : 'open';
+  const named =
+    concern.kind === 'unqualified'
+      ? concern.requirements.map(({ group }) => group).filter((group) => groups?.includes(group) ?? true)
+      : groups;
+  return sizes.memberships(which, wikis, named) + sizes.memberships(which) / 10;
 }
 
 export function membershipPosition({ concern }: MembershipFilter, row: MembershipRow): MembershipPosition {

@@ -23,16 +23,19 @@ export interface RawDb {
 }
 
 export interface Db extends RawDb {
-  /** On SQLite, a connection on a second thread, since `all` blocks the process while a statement runs. */
-  readonly thread?: RawDb;
+  /** Runs statements one at a time, apart from all others and under a time limit. A transaction has none. */
+  readonly slowLane?: RawDb;
   /** Runs ordinary TypeORM calls on this connection. */
   orm<T>(work: (manager: EntityManager) => Promise<T>): Promise<T>;
 }
 
 /** For a statement that may walk a whole wiki: other requests are answered meanwhile. */
 export function forLongRead(db: Db): RawDb {
-  return db.thread ?? db;
+  return db.slowLane ?? db;
 }
+
+/** How many rows a page may pass over before it ends short, with a cursor to go on from. */
+export const SCAN_WINDOW = 10_000;
 
 export function sql(strings: readonly string[], ...parts: (Value | Sql)[]): Sql {
   let text = strings[0] ?? '';

@@ -1,10 +1,18 @@
 import type Database from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
 import { DataSource, type DataSourceOptions } from 'typeorm';
-import { asDb, MOST_CACHED_TEXT, type DbConnection, type Readers, type StatementCounter } from './connection';
+import {
+  asDb,
+  MOST_CACHED_TEXT,
+  type DbConnection,
+  type Readers,
+  type ReadSettings,
+  type StatementCounter,
+} from './connection';
 import { storeError } from './errors';
+import { slowLane } from './slow-lane';
 import type { Db, Query, Sql, Value } from './sql';
-import { SqliteThread } from './sqlite-thread';
+import { SqliteProcess } from './sqlite-process';
 
 /** In KiB: what SQLite keeps of the file in memory. */
 const READ_CACHE = 64 * 1024;
@@ -72,7 +80,7 @@ export class SqliteConnection implements DbConnection {
 }
 
 /** A data source has one SQLite connection, so readers have their own: the writer's would show uncommitted rows. */
-export async function sqliteReaders(options: DataSourceOptions, counter: StatementCounter): Promise<Readers> {
+export async function sqliteReaders(options: DataSourceOptions, { counter, limitMs }: ReadSettings): Promise<Readers> {
   async function open(setUp: string): Promise<[Db, DataSource]> {
     const source = await new DataSource(options).initialize();
     const database = (await source.createQueryRunner().connect()) as Database.Database;
@@ -80,9 +88,9 @@ export async function sqliteReaders(options: DataSourceOptions, counter: Stateme
     return [asDb(new SqliteConnection(database, counter), source.manager), source];
   }
   const [db, source] = await open(`PRAGMA cache_size = -${READ_CACHE}`);
-  const thread = new SqliteThread(String(options.database), counter);
+  const apart = new SqliteProcess(String(options.database), counter, limitMs);
   return {
-    db: { ...db, thread },
+    db: { ...db, slowLane: slowLane(apart, limitMs) },
     async snapshot(read) {
       const [own, ownSource] = await open('BEGIN').catch((error) => Promise.reject(storeError(error)));
       try {
@@ -92,7 +100,7 @@ export async function sqliteReaders(options: DataSourceOptions, counter: Stateme
       }
     },
     async close() {
-      await thread.close();
+      apart.close();
       await source.destroy();
     },
   };

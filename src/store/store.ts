@@ -4,15 +4,17 @@ import type { PoolConnection } from 'mysql2';
 import PQueue from 'p-queue';
 import { DataSource } from 'typeorm';
 import { StatementCounter, type DbConnection, type Readers } from './connection';
-import { dataSourceOptions, parseDatabaseUrl, WRITE_STATEMENT_TIMEOUT_MS } from './database-url';
+import { dataSourceOptions, parseDatabaseUrl, STATEMENT_SECONDS, WRITE_STATEMENT_TIMEOUT_MS } from './database-url';
 import { FarmRow } from './entities';
-import { rethrowAsStoreError, storeError, StoreError } from './errors';
+import { rethrowAsStoreError, storeError, StoreError, WriteConflict } from './errors';
 import { migrate } from './migrate';
-import { MysqlConnection, mysqlReaders, SESSION_SETTINGS } from './mysql';
+import { MysqlConnection, mysqlReaders, sessionSettings } from './mysql';
 import { SharedReads } from './shared-reads';
+import { SizeCache } from './sizes';
 import { raw, type Db, type Sql } from './sql';
 import { SqliteConnection, sqliteReaders } from './sqlite';
 import { readRevision, Transaction } from './transaction';
+import { isCluster, WriteTurns } from './write-turn';
 
 /** How long a write waits for its turn. */
 const WRITE_WAIT_MS = 30_000;
@@ -36,10 +38,13 @@ async function whenFree<T>(deadline: number, attempt: () => Promise<T>): Promise
 export class Store {
   readonly db: Db;
   readonly shared: SharedReads;
+  readonly sizes: SizeCache;
   readonly snapshot: Readers['snapshot'];
   private readonly queue = new PQueue({ concurrency: 1 });
   private readonly background = new PQueue({ concurrency: 1 });
   private readonly unlocked = new PQueue({ concurrency: 1 });
+  /** Null unless the database is a Galera cluster. */
+  private readonly turns: WriteTurns | null;
   private sqliteWriter?: SqliteConnection;
   /** It waits for the disk at each commit. */
   private sqliteIsDurable = true;
@@ -49,13 +54,16 @@ export class Store {
     private readonly readers: Readers,
 
     readonly counter: StatementCounter,
+    cluster: boolean,
   ) {
+    this.turns = cluster ? new WriteTurns((statement) => this.runAlone(statement)) : null;
+    this.sizes = new SizeCache(readers.db);
     this.db = readers.db;
     this.shared = new SharedReads(readers.db);
     this.snapshot = (read) => readers.snapshot(read);
   }
 
-  static async open(url: string): Promise<Store> {
+  static async open(url: string, statementSeconds = STATEMENT_SECONDS): Promise<Store> {
     const address = parseDatabaseUrl(url);
     const counter = new StatementCounter();
     const source = new DataSource(dataSourceOptions(address, 'write', counter));
@@ -63,8 +71,14 @@ export class Store {
     try {
       return await whenFree(Date.now() + WRITE_WAIT_MS, async () => {
         if (!source.isInitialized) await source.initialize();
-        await migrate(source);
-        return new Store(source, await openReaders(dataSourceOptions(address, 'read', counter), counter), counter);
+        const cluster = await isCluster(source);
+        await migrate(source, cluster);
+        const readers = await openReaders(dataSourceOptions(address, 'read', counter), {
+          counter,
+          cluster,
+          limitMs: statementSeconds * 1000,
+        });
+        return new Store(source, readers, counter, cluster);
       });
     } catch (error) {
       if (source.isInitialized) await source.destroy();
@@ -75,6 +89,17 @@ export class Store {
   /** Locks and bumps the farm's revision, then runs `work`. Nothing is kept if it throws or discards. */
   write<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     return this.transact(work, true, true);
+  }
+
+  /** The same for work that keeps nothing outside its transaction, and so can be run again if a cluster turns it down. */
+  async writeRepeatably<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    for (const deadline = Date.now() + WRITE_WAIT_MS; ;) {
+      try {
+        return await this.write(work);
+      } catch (error) {
+        if (!(error instanceof WriteConflict) || Date.now() > deadline) throw error;
+      }
+    }
   }
 
   /**
@@ -91,19 +116,20 @@ export class Store {
   }
 
   /** One statement that commits by itself, without the farm's lock. Returns the rows matched. */
-  async writeUnlocked(statement: Sql): Promise<number> {
-    const run = async (): Promise<number> => {
-      const runner = this.source.createQueryRunner();
-      try {
-        const driver: unknown = await runner.connect().catch((error) => Promise.reject(storeError(error)));
-        return await (await this.connectionOf(driver)).run(statement);
-      } finally {
-        await runner.release();
-      }
-    };
+  writeUnlocked(statement: Sql): Promise<number> {
     // SQLite has one connection for writing. Its place in the queue is given up between tries.
     const queue = this.db.dialect === 'sqlite' ? this.queue : this.unlocked;
-    return whenFree(Date.now() + WRITE_WAIT_MS, () => queue.add(run, { priority: 1 }));
+    return whenFree(Date.now() + WRITE_WAIT_MS, () => queue.add(() => this.runAlone(statement), { priority: 1 }));
+  }
+
+  private async runAlone(statement: Sql): Promise<number> {
+    const runner = this.source.createQueryRunner();
+    try {
+      const driver: unknown = await runner.connect().catch((error) => Promise.reject(storeError(error)));
+      return await (await this.connectionOf(driver)).run(statement);
+    } finally {
+      await runner.release();
+    }
   }
 
   /** A write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
@@ -122,25 +148,39 @@ export class Store {
     return this.queue.add(async () => {
       const runner = this.source.createQueryRunner();
       let connection: DbConnection | undefined;
+      let committed = false;
       try {
         connection = await whenFree(deadline, async () => this.begin(await runner.connect(), durable));
         const tx = new Transaction(runner.manager, connection, await readRevision(connection));
         if (bump) await tx.manager.update(FarmRow, 1, { revision: tx.head.revision + 1, writtenAt: tx.now });
         const result = await work(tx);
-        await tx.run(raw(tx.discarded ? 'ROLLBACK' : 'COMMIT')).catch((error: StoreError) => {
-          throw new StoreError(
-            error.code,
-            `${error.message} The change may or may not have been stored; read it back.`,
-          );
-        });
+        if (!tx.discarded) await this.commit(tx, connection);
+        committed = !tx.discarded;
         return result;
       } catch (error) {
-        // If this fails, the connection is gone, and the transaction with it.
-        await connection?.run(raw('ROLLBACK')).catch(() => undefined);
         return rethrowAsStoreError(error);
       } finally {
+        // If this fails, the connection is gone, and the transaction with it.
+        if (!committed) await connection?.run(raw('ROLLBACK')).catch(() => undefined);
         await runner.release();
+        if (!committed) await this.turns?.giveBack();
+        this.turns?.end();
       }
+    });
+  }
+
+  private async commit(tx: Transaction, connection: DbConnection): Promise<void> {
+    await tx.counts.store(tx.manager);
+    if (this.turns) {
+      // The savepoint is gone if the cluster has rolled the transaction back, and what ran since then must not commit.
+      await connection.run(raw('RELEASE SAVEPOINT whole')).catch((error: StoreError) => {
+        throw error.code === 'DATABASE_FAILED' ? new WriteConflict() : error;
+      });
+      await this.turns.giveBackWithin(connection);
+    }
+    await connection.run(raw('COMMIT')).catch((error: StoreError) => {
+      if (error instanceof WriteConflict) throw error;
+      throw new StoreError(error.code, `${error.message} The change may or may not have been stored; read it back.`);
     });
   }
 
@@ -148,7 +188,9 @@ export class Store {
     if (this.db.dialect === 'sqlite')
       return (this.sqliteWriter ??= new SqliteConnection(driver as Database.Database, this.counter));
     const connection = new MysqlConnection(driver as PoolConnection, this.counter, WRITE_STATEMENT_TIMEOUT_MS);
-    await connection.run(raw(SESSION_SETTINGS));
+    // Going back to autocommit would commit whatever ran on the connection after a transaction was abandoned.
+    if (this.turns) await connection.run(raw('ROLLBACK'));
+    await connection.run(raw(sessionSettings(this.turns !== null)));
     return connection;
   }
 
@@ -161,9 +203,12 @@ export class Store {
       await connection.run(raw('BEGIN IMMEDIATE'));
       return connection;
     }
+    await this.turns?.take();
+    if (this.turns) await connection.run(raw('SET SESSION autocommit = 0'));
     await connection.run(raw('START TRANSACTION'));
     // The snapshot is taken at the first plain read, so it holds all that was committed before the lock.
     await connection.run(raw('SELECT id FROM farm WHERE id = 1 FOR UPDATE'));
+    if (this.turns) await connection.run(raw('SAVEPOINT whole'));
     return connection;
   }
 }

@@ -7,11 +7,13 @@ import {
   LoginAttemptRow,
   LogRow,
   MembershipRow,
+  PeopleCountRow,
   PolicyRow,
   TokenRow,
   UserRow,
   WikiRow,
   WikiSetRow,
+  WriteTurnRow,
 } from './entities';
 import { GroupRequestRow, RequestCommentRow } from './request-entities';
 import { ActivityDueRow, FollowerLeaseRow, HistoryDueRow, RequestBudgetRow, SyncStateRow } from './sync-entities';
@@ -37,4 +39,6 @@ export const ENTITIES = [
   FollowerLeaseRow,
   RequestBudgetRow,
   LoginAttemptRow,
+  PeopleCountRow,
+  WriteTurnRow,
 ];

@@ -2,7 +2,8 @@ import type { EntityManager } from 'typeorm';
 import type { Instant } from '../policy/model';
 import { select, table, type EntityClass } from './columns';
 import type { DbConnection } from './connection';
-import { FarmRow } from './entities';
+import { AccountRow, FarmRow, UserRow } from './entities';
+import { CountChanges, type Counted } from './people-counts';
 import {
   chunks,
   keyTable,
@@ -29,6 +30,8 @@ const REVISION = select({ revision, configRevision, writtenAt }).with(raw('FROM 
 /** Above this, the query builder takes several times as long as the database, so rows go straight to the driver. */
 const MOST_BUILT_ROWS = 10;
 
+const PEOPLE: EntityClass<object>[] = [AccountRow, UserRow];
+
 export async function readRevision(db: RawDb): Promise<FarmRevision> {
   const [head] = await db.all(REVISION);
   if (!head) throw new Error('The farm table has lost its row.');
@@ -41,6 +44,7 @@ export class Transaction implements Db {
   /** Never before an earlier write's, even where gateways' clocks differ. */
   readonly now: Instant;
   discarded = false;
+  readonly counts = new CountChanges();
   private readonly lastIds = new Map<string, number>();
 
   constructor(
@@ -86,6 +90,7 @@ export class Transaction implements Db {
 
   async insert<Row extends object>(entity: EntityClass<Row>, rows: readonly Row[]): Promise<void> {
     if (rows.length === 0) return;
+    if (PEOPLE.includes(entity)) for (const row of rows) this.counts.add(row as Counted, 1);
     if (rows.length <= MOST_BUILT_ROWS) {
       const builder = this.manager.createQueryBuilder().insert().into<object>(entity);
       await builder

@@ -210,7 +210,7 @@ describe('looking up on demand', () => {
     expect(data).toEqual({
       accounts: [null, { name: 'Plain' }, { name: 'Bot 0' }],
       check: { allowed: false, reasons: unavailable },
-      user: { accounts: { totalCount: 1, caveats: unavailable } },
+      user: { accounts: { totalCount: 2, caveats: unavailable } },
     });
   });
 });

@@ -4,82 +4,13 @@ import { connect, createServer } from 'node:net';
 import { apiClient, groupsOf } from '../support/api';
 import { person } from '../support/farm';
 import { fileWith, serve, succeed } from '../support/processes';
+import { CRATS, farmOn, raceOnce, range, replayLog } from '../support/racing';
 import { atEnd, emptyDatabase, eventually, needing, onEachDatabase, repetitions, sleep } from '../support/services';
-
-const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const CRATS = range(4, (index) => `Crat ${index}`);
-const ALL = ['bureaucrat', 'a', 'b'];
-
-async function farmOn(DATABASE_URL) {
-  const env = { DATABASE_URL };
-  const farm = {
-    policies: {
-      p: {
-        groups: {
-          a: {},
-          b: {},
-          bureaucrat: { rights: ['promote'], add: ALL, remove: ALL },
-          owner: { add: ALL, remove: ALL },
-        },
-      },
-    },
-    wikis: [{ id: 'w', policy: 'p' }],
-    users: [
-      ...CRATS.map((name) => person(name, { w: ['bureaucrat'] })),
-      person('Owner', { w: ['owner'] }),
-      person('Target', { w: [] }),
-    ],
-  };
-  await succeed(env, 'import', fileWith('farm.json', farm));
-  const [owner, ...crats] = (await succeed(env, 'token', 'create', 'Owner', ...CRATS)).split('\n');
-  return { env, owner, crats, operator: await succeed(env, 'token', 'create', '--operator') };
-}
-
-async function whole(api, field, nodes) {
-  const all = [];
-  for (let after = null, more = true; more;) {
-    const data = await api.ask(
-      `query ($after: String) { ${field.replace('PAGE', `(first: 2000, after: $after) { nodes { ${nodes} } pageInfo { hasNextPage endCursor } }`)} }`,
-      { after },
-    );
-    const page = data.log ?? data.wiki.accounts;
-    all.push(...page.nodes);
-    ({ hasNextPage: more, endCursor: after } = page.pageInfo);
-  }
-  return all;
-}
-
-/** Replays the log in order. It must be gapless, show each performer's authority, and end in the stored state. */
-async function replayLog(api) {
-  const entries = (await whole(api, 'log PAGE', 'sequence kind performer target reason added { group } removed')).sort(
-    (a, b) => a.sequence - b.sequence,
-  );
-  expect(entries.map(({ sequence }) => sequence)).toEqual(range(entries.length, (index) => index + 1));
-  const held = new Map();
-  for (const { sequence, performer, target, added, removed } of entries.filter(({ kind }) => kind === 'GROUPS')) {
-    if (performer)
-      expect([sequence, ['bureaucrat', 'owner'].some((group) => held.get(performer).includes(group))]).toEqual([
-        sequence,
-        true,
-      ]);
-    held.set(
-      target,
-      [
-        ...(held.get(target) ?? []).filter((group) => !removed.includes(group)),
-        ...added.map(({ group }) => group),
-      ].sort(),
-    );
-  }
-  const stored = await whole(api, 'wiki(id: "w") { accounts PAGE }', 'name memberships { group }');
-  expect(stored.map(groupsOf)).toEqual(stored.map(({ name }) => held.get(name) ?? []));
-  return entries;
-}
 
 onEachDatabase('real processes', (database) => {
   test('two gateways settle bureaucrats who remove each other, while imports run beside them', async () => {
     const { env, owner, crats, operator } = await farmOn(await emptyDatabase(database));
     const urls = [(await serve(env)).url, (await serve(env)).url];
-    const as = (index) => apiClient(urls[index % 2], crats[index]);
     let importing = true;
     const imports = (async () => {
       for (const batch of [0, 1])
@@ -93,22 +24,7 @@ onEachDatabase('real processes', (database) => {
         );
     })().finally(() => (importing = false));
 
-    for (let round = 0; round < 15 || importing; round++) {
-      const outcomes = await Promise.all(
-        CRATS.map((_, index) => as(index).revoke('w', CRATS[index ^ 1], 'bureaucrat')),
-      );
-      expect([outcomes[0].changed !== outcomes[1].changed, outcomes[2].changed !== outcomes[3].changed]).toEqual([
-        true,
-        true,
-      ]);
-      // What one gateway has acknowledged, the other answers by at once.
-      for (const [index, { changed }] of outcomes.entries()) {
-        expect((await as(index ^ 1).check({ wiki: 'w', user: CRATS[index ^ 1], right: 'promote' })).allowed).toBe(
-          !changed,
-        );
-      }
-      await Promise.all(CRATS.map((name, index) => apiClient(urls[index % 2], owner).grant('w', name, 'bureaucrat')));
-    }
+    for (let round = 0; round < 15 || importing; round++) await raceOnce({ owner, crats }, (index) => urls[index % 2]);
     await imports;
     expect((await replayLog(apiClient(urls[0], operator))).length).toBeGreaterThan(5060);
   });

@@ -60,6 +60,12 @@ describe.each(RELEASES)('release %s', (release) => {
     const operator = apiClient(farm.url, tokens.operator);
     for (const { query, data } of answers) expect(await operator.ask(query)).toEqual(data);
 
+    const { globalUsers, wiki } = await operator.ask(
+      '{ globalUsers { totalCount nodes { id } } wiki(id: "books") { accounts { totalCount nodes { id } } } }',
+    );
+    expect(wiki.accounts.totalCount).toBe(wiki.accounts.nodes.length);
+    expect(globalUsers.totalCount).toBeGreaterThanOrEqual(Math.max(1, globalUsers.nodes.length));
+
     const callerOf = async (token) => (await apiClient(farm.url, token).post('{ caller { name readOnly } }')).data;
     expect([await callerOf(tokens.Trustee), await callerOf(tokens.revoked)]).toEqual([
       { caller: { name: 'Trustee', readOnly: true } },

@@ -63,6 +63,18 @@ onEachDatabase('the store', (kind) => {
     await failed;
   });
 
+  test('a read that passes its time limit is stopped, those that waited as long are turned away, and the next one runs', async () => {
+    const store = await Store.open(await emptyDatabase(kind), 1);
+    atEnd(() => store.close());
+    const endless = raw(`WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 900)
+      SELECT COUNT(*) AS count FROM n a, n b, n c, n d WHERE a.i + b.i + c.i + d.i > 3`);
+    const outcomes = await Promise.allSettled(
+      [endless, endless, endless].map((query) => forLongRead(store.db).all(query)),
+    );
+    expect([outcomes[0].reason.code, outcomes[2].reason.code]).toEqual(['DATABASE_TIMEOUT', 'DATABASE_BUSY']);
+    expect(await forLongRead(store.db).all(raw('SELECT 1 AS one'))).toEqual([{ one: 1 }]);
+  });
+
   test('two gateways can start on one empty database at once', async () => {
     const url = await emptyDatabase(kind);
     const [first] = await Promise.all([open(url), open(url), open(url)]);

@@ -16,7 +16,7 @@ export const inDays = (days) =>
 export async function startFarm({ database = 'SQLite', url = null, env = {} } = {}) {
   const DATABASE_URL = url ?? (await emptyDatabase(database));
   const settings = readSettings({ DATABASE_URL, WIKIRIGHTS_RATE_LIMIT: '0', WIKIRIGHTS_SYNC_SECONDS: '0', ...env });
-  const gateway = await Gateway.open(DATABASE_URL, settings.wikiClients);
+  const gateway = await Gateway.open(DATABASE_URL, settings.wikiClients, settings.statementSeconds);
   const logLines = [];
   const server = await startServer(gateway, settings, {
     host: '127.0.0.1',

@@ -4,7 +4,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
 
-export const { TEST_MARIADB_URL: MARIADB, TEST_MEDIAWIKI: MEDIAWIKI, TEST_CHROMIUM: CHROMIUM } = process.env;
+export const {
+  TEST_MARIADB_URL: MARIADB,
+  TEST_MEDIAWIKI: MEDIAWIKI,
+  TEST_CHROMIUM: CHROMIUM,
+  TEST_GALERA: GALERA,
+} = process.env;
 
 /** A suite that is skipped, by name, unless these variables say where its services are. */
 export function needing(variables, title, body) {

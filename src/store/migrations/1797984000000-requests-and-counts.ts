@@ -8,6 +8,9 @@ const TABLES: Record<string, string> = {
   request_comment: `id INTEGER PRIMARY KEY, requestId INTEGER NOT NULL, kind VARCHAR(16) NOT NULL,
     authorAccountId INTEGER, authorUserId INTEGER, at BIGINT NOT NULL, body TEXT NOT NULL, stance VARCHAR(16),
     superseded TINYINT NOT NULL, hidden TINYINT NOT NULL`,
+  people_count: `wiki VARCHAR(64) NOT NULL PRIMARY KEY, named INTEGER NOT NULL, hiddenNamed INTEGER NOT NULL,
+    temporaryAccounts INTEGER NOT NULL, hiddenTemporaryAccounts INTEGER NOT NULL`,
+  write_turn: 'id INTEGER PRIMARY KEY, owner VARCHAR(64) NOT NULL, heldUntil BIGINT NOT NULL',
 };
 
 const COLUMNS = [
@@ -17,6 +20,7 @@ const COLUMNS = [
 ];
 
 const INDEXES = [
+  ['log_entry', 'log_by_logged_on', 'loggedOn, at'],
   ['token', 'token_by_user', 'userId'],
   ['token', 'token_by_account', 'accountId'],
   ['group_request', 'request_by_state', 'state, id'],
@@ -31,7 +35,7 @@ const INDEXES = [
 ];
 
 /** MySQL cannot roll back DDL, so every statement here can be run again after a crash. */
-export class Requests1797984000000 implements MigrationInterface {
+export class RequestsAndCounts1797984000000 implements MigrationInterface {
   async up(runner: QueryRunner): Promise<void> {
     const mysql = runner.dataSource.options.type === 'mysql';
     const options = mysql ? 'ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin' : '';
@@ -48,6 +52,12 @@ export class Requests1797984000000 implements MigrationInterface {
       await unlessShown(`COLUMNS FROM ${table} WHERE Field = '${name}'`, `ALTER TABLE ${table} ADD ${name} ${type}`);
     for (const [table, name, on] of INDEXES)
       await unlessShown(`INDEX FROM ${table} WHERE Key_name = '${name}'`, `CREATE INDEX ${name} ON ${table} (${on})`);
+    await runner.query("REPLACE INTO write_turn VALUES (1, '', 0)");
+    await runner.query(`REPLACE INTO people_count SELECT wiki,
+      SUM(hidden = 0 AND isTemporary = 0), SUM(hidden <> 0 AND isTemporary = 0),
+      SUM(hidden = 0 AND isTemporary = 1), SUM(hidden <> 0 AND isTemporary = 1) FROM account GROUP BY wiki`);
+    await runner.query(`REPLACE INTO people_count
+      SELECT '', COALESCE(SUM(hidden = 0), 0), COALESCE(SUM(hidden <> 0), 0), 0, 0 FROM global_user`);
   }
 
   down(): Promise<void> {

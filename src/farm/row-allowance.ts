@@ -1,0 +1,38 @@
+import { InputError } from '../policy/input-error';
+import { isIndexRange, isPast, type ListPage } from '../store/lists';
+import type { Sizes } from '../store/sizes';
+import { SCAN_WINDOW } from '../store/sql';
+
+/** Counts the rows that one request's statements would walk, and refuses a statement before it runs. */
+export class RowAllowance {
+  /** The query's cost so far, and its limit. The server sets them for every caller but the operator. */
+  terms: { cost: number; limit: () => number } | null = null;
+
+  constructor(private readonly sizes: () => Promise<Sizes>) {}
+
+  /** `rowsOf` is not called where there is no limit. */
+  async spend(rowsOf: (sizes: Sizes) => number): Promise<void> {
+    if (!this.terms) return;
+    const rows = Math.ceil(rowsOf(await this.sizes()));
+    const [cost, limit] = [this.terms.cost + rows, this.terms.limit()];
+    if (cost > limit)
+      throw new InputError(
+        `The query would cost ${cost}, and the limit is ${limit}: a count, an order or a filter in it reads ${rows} rows. Ask about fewer wikis, or a smaller group.`,
+        'LIMIT_EXCEEDED',
+      );
+    this.terms = { ...this.terms, cost };
+  }
+
+  /** A page that filters more rows than a window ends with its window, and so costs no more. */
+  async windowed(pages: readonly ListPage[]): Promise<ListPage[]> {
+    if (pages.every(({ listing }) => isIndexRange(listing))) return [...pages];
+    const sizes = await this.sizes();
+    const rowsOf = ({ listing }: ListPage): number => (isIndexRange(listing) ? 0 : sizes.candidates(listing));
+    const limited = pages.map((page) => ({
+      ...page,
+      window: rowsOf(page) > SCAN_WINDOW && !isPast(page.listing) ? SCAN_WINDOW : undefined,
+    }));
+    await this.spend(() => limited.reduce((sum, page) => sum + (page.window ?? rowsOf(page)), 0));
+    return limited;
+  }
+}

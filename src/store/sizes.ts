@@ -1,0 +1,81 @@
+import { COUNT, expression, select, table } from './columns';
+import { MembershipRow, type PeopleCountRow } from './entities';
+import type { Listing } from './lists';
+import { countOf, readPeopleCounts } from './people-counts';
+import { forLongRead, sql, useIndex, type Db } from './sql';
+
+interface GroupSize {
+  open: number;
+  /** Of the open ones, those with an expiry. */
+  temporary: number;
+  ever: number;
+}
+
+/** About how many rows each list has, so that a statement's cost is known before it runs. No answer rests on it. */
+export class Sizes {
+  private constructor(
+    private readonly peopleByWiki: Map<string, PeopleCountRow>,
+    private readonly groupsByWiki: Map<string, Map<string, GroupSize>>,
+  ) {}
+
+  static async read(db: Db): Promise<Sizes> {
+    const { wiki, groupName, isOpen } = table(MembershipRow, 'm');
+    const rows = await forLongRead(db).all(
+      select({ wiki, groupName, isOpen, count: COUNT, temporary: expression<number>('COUNT(m.expiresAt)') }).with(
+        sql`FROM membership m ${useIndex(db, 'membership_by_group')} GROUP BY m.wiki, m.groupName, m.isOpen`,
+      ),
+    );
+    const groupsByWiki = new Map<string, Map<string, GroupSize>>();
+    for (const row of rows) {
+      const groups = groupsByWiki.get(row.wiki) ?? new Map<string, GroupSize>();
+      const size = groups.get(row.groupName) ?? { open: 0, temporary: 0, ever: 0 };
+      groupsByWiki.set(row.wiki, groups.set(row.groupName, size));
+      size.ever += row.count;
+      if (row.isOpen) Object.assign(size, { open: row.count, temporary: row.temporary });
+    }
+    return new Sizes(await readPeopleCounts(db), groupsByWiki);
+  }
+
+  /** On every wiki and in every group, unless they are named. */
+  memberships(which: keyof GroupSize, wikis?: readonly string[], groups?: readonly string[]): number {
+    let sum = 0;
+    for (const wiki of wikis ?? this.groupsByWiki.keys())
+      for (const [group, size] of this.groupsByWiki.get(wiki) ?? [])
+        if (!groups || groups.includes(group)) sum += size[which];
+    return sum;
+  }
+
+  /** The rows among which a listing's filters choose. */
+  candidates({ wiki, selection }: Listing): number {
+    if (selection.kind !== 'assigned') return countOf(this.peopleByWiki.get(wiki), true);
+    return this.memberships(selection.at === undefined ? 'open' : 'ever', [wiki], [selection.group]);
+  }
+}
+
+/** Reading them takes at most about this part of the time. */
+const SHARE_OF_TIME = 0.02;
+const LEAST_AGE_MS = 5000;
+
+/** A process's sizes. Once the farm has changed, they are read again behind the request that notices. */
+export class SizeCache {
+  private sizes: Promise<Sizes> | null = null;
+  private revision = -1;
+  private dueAt = 0;
+
+  constructor(private readonly db: Db) {}
+
+  get(revision: number): Promise<Sizes> {
+    if (this.sizes && (revision === this.revision || performance.now() < this.dueAt)) return this.sizes;
+    const [earlier, began, reading] = [this.sizes, performance.now(), Sizes.read(this.db)];
+    Object.assign(this, { revision, dueAt: Infinity, sizes: earlier ?? reading });
+    reading.then(
+      () =>
+        Object.assign(this, {
+          sizes: reading,
+          dueAt: began + Math.max(LEAST_AGE_MS, (performance.now() - began) / SHARE_OF_TIME),
+        }),
+      () => Object.assign(this, { sizes: earlier, revision: -1, dueAt: 0 }),
+    );
+    return earlier ?? reading;
+  }
+}

@@ -1,0 +1,112 @@
+import { SCAN_WINDOW } from '../../src/store/sql';
+import { inDays, person, startFarm, startSampleFarm } from '../support/farm';
+import { onEachDatabase } from '../support/services';
+
+const ACCOUNTS = 2.5 * SCAN_WINDOW;
+const nameOf = (index) => `U${String(index).padStart(5, '0')}`;
+/** They lie at the edges of the windows. */
+const ACTIVE = [3, SCAN_WINDOW - 1, SCAN_WINDOW, ACCOUNTS - 1].map(nameOf);
+
+onEachDatabase('a wiki with more accounts than one page may look at', (database) => {
+  let farm;
+  beforeAll(async () => {
+    farm = await startFarm({ database });
+    const entry = (name) => {
+      const account = {
+        registeredAt: null,
+        editCount: ACTIVE.includes(name) ? 99 : 0,
+        lastEditAt: ACTIVE.includes(name) ? inDays(-1) : null,
+      };
+      return person(name, { w: [name === ACTIVE[0] ? 'rare' : 'common'] }, { account });
+    };
+    await farm.load({
+      policies: {
+        p: {
+          groups: {
+            common: {},
+            rare: {},
+            seasoned: { implicit: true, autopromote: { editCount: 50 }, rights: ['move'] },
+          },
+        },
+      },
+      wikis: [{ id: 'w', policy: 'p', historySince: '2020-01-01' }],
+      users: Array.from({ length: ACCOUNTS }, (_, index) => entry(nameOf(index))),
+    });
+  }, 240_000);
+
+  async function pages(list, fields = 'name') {
+    const found = [];
+    for (let after = null, more = true; more;) {
+      let page = await farm.anonymous.ask(
+        `query ($after: String) { ${list.replace('PAGE', `after: $after) { nodes { ${fields} } pageInfo { hasNextPage endCursor } }`)} }`,
+        { after },
+      );
+      while (!page.nodes) [page] = Object.values(page);
+      found.push(page.nodes.map((node) => node[fields]));
+      ({ hasNextPage: more, endCursor: after } = page.pageInfo);
+    }
+    return found;
+  }
+
+  test.each([
+    'wiki(id: "w") { accounts(activeWithin: "1 week", PAGE }',
+    'wiki(id: "w") { group(name: "seasoned") { members(PAGE } }',
+    'wiki(id: "w") { right(name: "move") { holders(PAGE } }',
+  ])('%s comes in short pages, with no gap and no repeat', async (list) => {
+    expect(await pages(list)).toEqual([ACTIVE.slice(0, 2), [ACTIVE[2]], [ACTIVE[3]]]);
+  });
+
+  test('so does a filter on an assigned group, and one on the log', async () => {
+    expect((await pages('wiki(id: "w") { group(name: "common") { members(minEditCount: 1, PAGE } }')).flat()).toEqual(
+      ACTIVE.slice(1),
+    );
+    for (const filter of ['group: "rare"', 'group: "rare", wiki: "w"', 'group: "rare", kinds: [GROUPS, BLOCK]'])
+      expect(await pages(`log(filter: { ${filter} }, PAGE`, 'target')).toEqual([[], [], [ACTIVE[0]]]);
+  });
+
+  test('a query that would read too many rows is refused with its cost, but not for the operator', async () => {
+    const counts = (many) =>
+      `{ wiki(id: "w") { ${Array.from({ length: many }, (_, index) => `a${index}: accounts(minEditCount: ${index + 1}, first: 0) { totalCount }`).join(' ')} } }`;
+    expect((await farm.anonymous.ask(counts(1))).wiki.a0.totalCount).toBe(4);
+    expect((await farm.anonymous.post(counts(9))).errors[0]).toMatchObject({
+      message: expect.stringMatching(/^The query would cost \d+, and the limit is 200000: .* reads 225000 rows/),
+      extensions: { code: 'LIMIT_EXCEEDED' },
+    });
+    expect((await farm.operator.ask(counts(9))).wiki.a8.totalCount).toBe(4);
+  });
+
+  test("a group's history is read once for any number of instants", async () => {
+    const { group } = await farm.anonymous.wiki(
+      'w',
+      'group(name: "common") { memberCounts(from: "2021-01-01", points: 60) { count } }',
+    );
+    expect([group.memberCounts.length, group.memberCounts.at(-1).count]).toEqual([60, ACCOUNTS - 1]);
+  });
+});
+
+onEachDatabase('the kept counts of people', (database) => {
+  test('stay exact through every kind of change', async () => {
+    const farm = await startSampleFarm({ database });
+    const lists = ['', 'temporaryAccount: true', 'temporaryAccount: false'].map(
+      (filter, index) => `l${index}: accounts(first: 500 ${filter}) { totalCount nodes { name } }`,
+    );
+    const query = `{ users: globalUsers(first: 500) { totalCount nodes { name } } wiki(id: "enwiki") { ${lists.join(' ')} } }`;
+    const changes = [
+      () =>
+        farm.load({ users: [person('~2026-1', { enwiki: [] }), person('~2026-2', { enwiki: [] }, { hidden: true })] }),
+      () => farm.steward.change('hideUser', { user: 'Sample Editor' }),
+      () => farm.steward.change('renameUser', { user: 'Sample Editor', newName: 'Other' }),
+      () => farm.steward.change('unhideUser', { user: 'Other' }),
+      () => farm.operator.change('createUser', { name: 'Fresh', wiki: 'enwiki' }),
+      () => farm.load({ users: [{ name: 'Fresh', accounts: [{ wiki: 'enwiki', hidden: true }] }] }),
+    ];
+    for (const change of changes) {
+      expect((await change()).changed).toBe(true);
+      await farm.operator.change('createUser', { name: 'Never', wiki: 'enwiki', dryRun: true });
+      for (const who of [farm.anonymous, farm.operator]) {
+        const { users, wiki } = await who.ask(query);
+        for (const { totalCount, nodes } of [users, ...Object.values(wiki)]) expect(totalCount).toBe(nodes.length);
+      }
+    }
+  });
+});
