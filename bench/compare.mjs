@@ -1,10 +1,10 @@
 // The gateway beside MediaWiki and the floor, with the same accounts.
 import { deepStrictEqual, equal } from 'node:assert/strict';
-import { createConnection } from 'mysql2/promise';
+import { connected } from './connected.mjs';
 import { WIKIS } from './farm.mjs';
 import { ask, figure, inTurn, Load, table } from './measure.mjs';
 import { GATEWAY, MEDIAWIKI, VARIETY } from './requests.mjs';
-import { command, configure, startFloor, startGateway, startMediaWiki } from './servers.mjs';
+import { startFloor, startGateway, startMediaWiki } from './servers.mjs';
 
 import { statements } from './statements.mjs';
 
@@ -31,23 +31,15 @@ async function checkSameAnswers(mediawiki, gateways, floor, users) {
   console.log(`MediaWiki, the gateways and the floor agree on ${BATCHES_COMPARED * 50} accounts.\n`);
 }
 
-export async function compare(options, folder, { path, usersFile, accounts }) {
+export async function compare(options, folder, { path, urls, accounts }) {
   const users = accounts / 2;
-  const admin = await createConnection(options.mariadb);
-  const database = `wikirights_bench_${process.pid}`;
-  const stops = [() => admin.end(), () => admin.query(`DROP DATABASE IF EXISTS ${database}`)];
+  const stops = [];
   const started = (server) => (stops.push(server.stop), server);
   try {
-    await admin.query(`CREATE DATABASE ${database}`);
-    const url = `${options.mariadb}/${database}`;
-    await configure(url, folder);
-    const imported = await command(url, 'import', usersFile);
-    console.log(`Import into MariaDB: ${figure(imported.seconds)} s, ${figure(imported.peak)} MB.`);
     const mediawiki = started(await startMediaWiki(options, folder, users));
-    const gateways = {
-      SQLite: started(await startGateway(`sqlite:${path}`, folder, options.workers)),
-      MariaDB: started(await startGateway(url, folder, options.workers)),
-    };
+    const gateways = {};
+    for (const [store, url] of Object.entries(urls))
+      gateways[store] = started(await startGateway(url, folder, options.workers));
     const floor = started(await startFloor(path));
     await checkSameAnswers(mediawiki, Object.values(gateways), floor, users);
 
@@ -87,7 +79,8 @@ export async function compare(options, folder, { path, usersFile, accounts }) {
       }
     }
     table(['work', 'server', 'requests/s', 'p50 ms', 'p99 ms', 'peak MB', 'to MediaWiki', 'to the floor'], rows);
-    await statements({ SQLite: `sqlite:${path}`, MariaDB: url });
+    await connected(options, folder, { mediawiki, managed: gateways.SQLite, users });
+    await statements(urls);
   } finally {
     for (const stop of stops.reverse()) await stop();
   }

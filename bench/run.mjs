@@ -3,20 +3,25 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
+import { createConnection } from 'mysql2/promise';
 import { compare } from './compare.mjs';
 import { writeUsers } from './farm.mjs';
+import { heavy } from './heavy.mjs';
+import { figure } from './measure.mjs';
 import { imports, scale, soak } from './scale.mjs';
 import { command, configure } from './servers.mjs';
 import { sync } from './sync.mjs';
 
 const options = new Command('npm run bench --')
-  .option('--only <parts>', 'which of compare, import, scale, soak and sync', (text) => text.split(','), [
+  .option('--only <parts>', 'which of compare, heavy, import, scale, soak and sync', (text) => text.split(','), [
     'compare',
+    'heavy',
     'import',
     'scale',
     'soak',
     'sync',
   ])
+  .option('--compared <number>', 'the farm that is compared with MediaWiki', Number, 200_000)
   .option('--accounts <number>', 'the smaller farm', Number, 1_000_000)
   .option('--large <number>', 'the larger farm', Number, 10_000_000)
   .option('--runs <number>', 'runs to take the median of', Number, 3)
@@ -27,7 +32,7 @@ const options = new Command('npm run bench --')
   .option('--holders <number>', "for sync: the largest wiki's group holders", Number, 100_000)
   .option('--entries <number>', 'for sync: its rights log, a multiple of ten times the holders', Number, 1_000_000)
   .option('--locks <number>', 'for sync: the log of locks', Number, 1_000_000)
-  .option('--stores <kinds>', "for sync: the gateway's databases", (text) => text.split(','), ['SQLite', 'MariaDB'])
+  .option('--stores <kinds>', "the gateway's databases", (text) => text.split(','), ['SQLite', 'MariaDB'])
   .option('--keep', "for sync: leave the wikis' databases, and use those that were left")
   .option('--mariadb <url>', 'a server on loopback where databases can be made', 'mysql://root@127.0.0.1')
   .option('--mediawiki <folder>', "MediaWiki's files", '/usr/share/mediawiki')
@@ -39,23 +44,43 @@ const folder = mkdtempSync(join(tmpdir(), 'wikirights-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
+const admin = await createConnection(options.mariadb);
+const databases = [];
+
+/** The same farm in each kind of store. The floor always reads the SQLite file. */
 async function makeFarm(accounts) {
-  const [path, usersFile] = ['db', 'jsonl'].map((ending) => join(folder, `${accounts}.${ending}`));
+  const [path, usersFile] = ['db', 'jsonl'].map((ending) => join(folder, `${accounts}-${databases.length}.${ending}`));
+  const database = `wikirights_bench_${process.pid}_${databases.length}`;
+  databases.push(database);
+  await admin.query(`CREATE DATABASE ${database}`);
+  const urls = {
+    SQLite: `sqlite:${path}`,
+    ...(options.stores.includes('MariaDB') && { MariaDB: `${options.mariadb}/${database}` }),
+  };
   writeUsers(usersFile, accounts);
-  await configure(`sqlite:${path}`, folder);
-  return { accounts, path, usersFile, imported: await command(`sqlite:${path}`, 'import', usersFile) };
+  const imported = {};
+  for (const [store, url] of Object.entries(urls)) {
+    await configure(url, folder);
+    const { seconds, peak } = (imported[store] = await command(url, 'import', usersFile));
+    console.log(`Import of ${figure(accounts)} accounts into ${store}: ${figure(seconds)} s, ${figure(peak)} MB.\n`);
+  }
+  return { accounts, path, urls, imported: imported.SQLite };
 }
 
 const wanted = (part) => options.only.includes(part);
 console.log(
   `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}, ${options.workers} workers.\n`,
 );
-if (wanted('sync')) await sync(options, folder);
-const small = options.only.some((part) => part !== 'sync') && (await makeFarm(options.accounts));
-if (wanted('compare')) await compare(options, folder, small);
-if (['import', 'scale', 'soak'].some(wanted)) {
-  const farms = [small, await makeFarm(options.large)];
+try {
+  if (wanted('sync')) await sync(options, folder);
+  if (wanted('compare')) await compare(options, folder, await makeFarm(options.compared));
+  const large = ['heavy', 'import', 'scale', 'soak'].some(wanted) && (await makeFarm(options.large));
+  if (wanted('heavy')) await heavy(options, folder, large);
+  const farms = ['import', 'scale'].some(wanted) && [await makeFarm(options.accounts), large];
   if (wanted('import')) await imports(folder, farms);
   if (wanted('scale')) await scale(options, folder, farms);
-  if (wanted('soak')) await soak(options, folder, farms[1]);
+  if (wanted('soak')) await soak(options, folder, large);
+} finally {
+  for (const database of databases) await admin.query(`DROP DATABASE IF EXISTS ${database}`);
+  await admin.end();
 }

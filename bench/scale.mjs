@@ -1,4 +1,4 @@
-// The gateway beside itself at two sizes, on SQLite.
+// The gateway beside itself at two sizes.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
@@ -67,8 +67,12 @@ export async function imports(folder, farms) {
 }
 
 export async function scale(options, folder, farms) {
+  for (const store of Object.keys(farms[0].urls)) await scaleOn(store, options, folder, farms);
+}
+
+async function scaleOn(store, options, folder, farms) {
   const gateways = [];
-  for (const { path } of farms) gateways.push(await startGateway(`sqlite:${path}`, folder, options.workers));
+  for (const { urls } of farms) gateways.push(await startGateway(urls[store], folder, options.workers));
   const rows = [];
   for (const [work, title] of Object.entries({
     one: 'a look-up',
@@ -85,7 +89,7 @@ export async function scale(options, folder, farms) {
     rows.push([title, figure(small), figure(large), `${figure(small / large)}×`]);
   }
   rows.push(['peak MB', ...gateways.map((gateway) => figure(gateway.memory('VmHWM'))), '']);
-  table(['requests/s', ...farms.map(({ accounts }) => `${figure(accounts)} accounts`), 'slower by'], rows);
+  table([`requests/s on ${store}`, ...farms.map(({ accounts }) => `${figure(accounts)} accounts`), 'slower by'], rows);
   for (const gateway of gateways) await gateway.stop();
 }
 

@@ -89,7 +89,7 @@ export async function startMediaWiki({ mediawiki: home, mariadb, fpm }, folder, 
   await wiki.sql.query('ANALYZE TABLE user, actor, user_groups');
 
   const server = await serveWithFpm({ fpm }, folder, wiki);
-  return { ...server, stop: () => server.stop().then(() => wiki.remove()) };
+  return { ...server, wiki, stop: () => server.stop().then(() => wiki.remove()) };
 }
 
 /** With `counted`, nginx logs each request, and `requests` says how many there were. */

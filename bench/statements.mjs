@@ -9,7 +9,7 @@ const { In, IsNull } = require('typeorm');
 const from = (path) => require(`../dist/src/store/${path}.js`);
 const { AccountRow, BlockRow, FarmRow, MembershipRow, UserRow } = from('entities');
 const { findAccountBlocks } = from('blocks');
-const { countListings } = from('lists');
+const { countListings } = from('list-counts');
 const { findAccounts } = from('people');
 const { blankUser } = from('people-writes');
 const { Store } = from('store');

@@ -184,6 +184,7 @@ export class Loaders {
           () => [],
           async (shown) => {
             await this.rows.spend((sizes) => shown.reduce((sum, { listing }) => sum + rowsToRead(sizes, listing), 0));
+            await this.rows.spendOnPeople(shown);
             return listSorted(this.db, scope, shown, this.now);
           },
         ),

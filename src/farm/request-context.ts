@@ -93,11 +93,8 @@ export class RequestContext {
   get lookups(): WikiLookups {
     return this.loaders.once('lookups', () => {
       const { wikiClients } = this.gateway;
-      const remote = new RemoteLoaders(
-        wikiClients,
-        this.head.revision,
-        new LookupAllowance(wikiClients, this.lookupTerms),
-      );
+      const remote = (): RemoteLoaders =>
+        new RemoteLoaders(wikiClients, this.head.revision, new LookupAllowance(wikiClients, this.lookupTerms));
       return new WikiLookups(remote, this.farm, this.loaders, this.syncStatus, this.now);
     });
   }

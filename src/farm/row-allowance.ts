@@ -3,6 +3,11 @@ import { isIndexRange, isPast, type ListPage } from '../store/lists';
 import type { Sizes } from '../store/sizes';
 import { SCAN_WINDOW } from '../store/sql';
 
+/** Reading an account or a user takes about as long as this many fields, or rows that are only looked at. */
+export const COST_OF_PERSON = 20;
+/** Pages of so few people together are not worth looking sizes up for. */
+const FEW_PEOPLE = 600;
+
 /** Counts the rows that one request's statements would walk, and refuses a statement before it runs. */
 export class RowAllowance {
   /** The query's cost so far, and its limit. The server sets them for every caller but the operator. */
@@ -17,14 +22,23 @@ export class RowAllowance {
     const [cost, limit] = [this.terms.cost + rows, this.terms.limit()];
     if (cost > limit)
       throw new InputError(
-        `The query would cost ${cost}, and the limit is ${limit}: a count, an order or a filter in it reads ${rows} rows. Ask about fewer wikis, or a smaller group.`,
+        `The query would cost ${cost}, and the limit is ${limit}: the size of the lists that it reads adds ${rows}. Ask about fewer wikis, a smaller group, or shorter pages.`,
         'LIMIT_EXCEEDED',
       );
     this.terms = { ...this.terms, cost };
   }
 
+  /** Pays for the people who would be on these pages. */
+  async spendOnPeople(pages: readonly Pick<ListPage, 'listing' | 'count'>[]): Promise<void> {
+    if (pages.reduce((sum, { count }) => sum + count, 0) <= FEW_PEOPLE) return;
+    await this.spend((sizes) =>
+      pages.reduce((sum, { listing, count }) => sum + Math.min(count, sizes.candidates(listing)) * COST_OF_PERSON, 0),
+    );
+  }
+
   /** A page that filters more rows than a window ends with its window, and so costs no more. */
   async windowed(pages: readonly ListPage[]): Promise<ListPage[]> {
+    await this.spendOnPeople(pages);
     if (pages.every(({ listing }) => isIndexRange(listing))) return [...pages];
     const sizes = await this.sizes();
     const rowsOf = ({ listing }: ListPage): number => (isIndexRange(listing) ? 0 : sizes.candidates(listing));

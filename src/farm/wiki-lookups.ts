@@ -18,12 +18,17 @@ export class WikiLookups {
   );
 
   constructor(
-    readonly remote: RemoteLoaders,
+    private readonly remoteLoaders: () => RemoteLoaders,
     private readonly farm: Farm,
     private readonly loaders: Loaders,
     private readonly status: Promise<SyncStatus>,
     private readonly now: Instant,
   ) {}
+
+  /** Made on first use, since a request about group holders needs none. */
+  get remote(): RemoteLoaders {
+    return this.loaders.once('remote', this.remoteLoaders);
+  }
 
   private async account({ wiki, name }: RemoteKey): Promise<Account | null> {
     const [record, status] = await Promise.all([this.loaders.accounts.load({ wiki: wiki.id, name }), this.status]);

@@ -92,6 +92,7 @@ export class EffectivePermissions {
   /** The rights that the wiki reported decide. Once they are outdated, only those that the policy also gives are kept. */
   private asObserved(observation: Observation, explained: RightSet): RightSet {
     const visible = this.wiki.document.reported?.visibleRights;
+    if (!visible && !this.outdated) return explained.reportedAs(observation.rights);
     const unseen = visible ? explained.rights.filter((right) => !visible.includes(right)) : [];
     const seen = this.outdated ? observation.rights.filter((right) => explained.has(right)) : observation.rights;
     return new RightSet(explained.groups, [...seen, ...unseen]);

@@ -28,6 +28,7 @@ export interface Group extends Changeable {
 export class RightSet {
   readonly rights: string[];
   private readonly lookup: Set<string>;
+  private reported?: WeakMap<readonly string[], RightSet>;
 
   constructor(
     readonly groups: string[],
@@ -39,6 +40,13 @@ export class RightSet {
 
   has(right: string): boolean {
     return this.lookup.has(right);
+  }
+
+  /** The same groups with the rights that a wiki reported. Accounts that share that list share the result. */
+  reportedAs(rights: readonly string[]): RightSet {
+    let known = (this.reported ??= new WeakMap()).get(rights);
+    if (!known) this.reported.set(rights, (known = new RightSet(this.groups, rights)));
+    return known;
   }
 }
 

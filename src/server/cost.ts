@@ -98,7 +98,7 @@ export function costOf(
       if (!field) continue;
       const isPage = type?.name.endsWith('Connection') && /^(?:nodes|edges)$/.test(field.name);
       const { count, extra } = isPage ? { count: page, extra: 0 } : asked(node, field);
-      total += extra;
+      total += extra + count * Number(field.extensions.itemCost ?? 0);
       const inner = getNamedType(field.type);
       if (node.selectionSet)
         total += inner.name.endsWith('Connection')

@@ -1,5 +1,5 @@
 import { fastifyApolloHandler } from '@as-integrations/fastify';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify';
 import { OperationTypeNode } from 'graphql';
 import type { Gateway } from '../farm/gateway';
 import type { RequestContext } from '../farm/request-context';
@@ -9,6 +9,7 @@ import { InputError } from '../policy/input-error';
 import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { acceptsEventStream, EventStreams } from './event-streams';
+import { Lanes } from './lanes';
 import { LIMITS, overLimit } from './limits';
 import { PersistedQueries, unresolvedHash } from './persisted-queries';
 import { QueryLimits, type Operation } from './query-limits';
@@ -56,6 +57,8 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
   const subscriptions = new Subscriptions(schema, queryLimits, poller);
   const [sockets, eventStreams] = [new Sockets(gateway, subscriptions), new EventStreams(subscriptions)];
   const persisted = new PersistedQueries();
+  const lanes = new Lanes();
+  const turns = new WeakMap<FastifyRequest, () => void>();
   const apollo = await startApollo(schema, persisted, app.log);
   const throttle = await createThrottle(app, settings.rateLimit);
   const contexts = new WeakMap<FastifyRequest, HttpContext>();
@@ -79,7 +82,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     const operations = given.some(unresolvedHash)
       ? await Promise.all(given.map((each) => persisted.resolve(each)))
       : given;
-    const definitions = queryLimits.check(operations, context, caller);
+    const { definitions, ...cost } = queryLimits.check(operations, context, caller);
     const [first] = operations;
     if (
       definitions.some((definition) => definition?.operation === OperationTypeNode.SUBSCRIPTION) ||
@@ -99,18 +102,28 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
       callerKey: caller,
       credential: wikiCredential(request.headers[CREDENTIAL_HEADER]),
     });
+    // Changes take turns at the write lock instead.
+    const turn =
+      definitions.every((definition) => definition?.operation === OperationTypeNode.QUERY) && lanes.enter(cost);
+    if (turn) turns.set(request, await turn);
   }
+
+  const onSend: onSendHookHandler = (request, _reply, _payload, next) => {
+    turns.get(request)?.();
+    next();
+  };
 
   const handler = fastifyApolloHandler(apollo, {
     context: (request) =>
       Promise.resolve(contexts.get(request) ?? Promise.reject(new Error('The request was not admitted.'))),
   });
-  app.route({ method: 'POST', url: '/graphql', preHandler, handler });
+  app.route({ method: 'POST', url: '/graphql', preHandler, handler, onSend });
   app.route({
     method: 'GET',
     url: '/graphql',
     preHandler,
     handler,
+    onSend,
     wsHandler: (socket, request) => sockets.accept(socket, request),
   });
   return { count: () => sockets.count + eventStreams.count, close: () => (sockets.close(), eventStreams.close()) };

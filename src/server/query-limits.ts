@@ -43,7 +43,11 @@ export class QueryLimits {
    * Throws if a limit is passed, and limits the context's look-ups to what the request and the caller may spend.
    * A batch has one limit for all its operations. What is merely malformed is let through, for the executor to explain.
    */
-  check(operations: readonly Operation[], context: RequestContext, caller: string): (OperationDefinitionNode | null)[] {
+  check(
+    operations: readonly Operation[],
+    context: RequestContext,
+    caller: string,
+  ): QueryCost & { definitions: (OperationDefinitionNode | null)[] } {
     const { access, farm } = context;
     const measured = operations.map((operation) => this.measure(operation));
     const total = { cost: 0, longest: 0 };
@@ -57,6 +61,6 @@ export class QueryLimits {
         payer: access.caller.operator ? null : caller,
         requests: lookupsAllowed(total, access.batchLimit),
       };
-    return measured.map((each) => each?.operation ?? null);
+    return { ...total, definitions: measured.map((each) => each?.operation ?? null) };
   }
 }

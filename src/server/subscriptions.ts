@@ -1,11 +1,11 @@
 // What subscriptions over a WebSocket and over server-sent events have in common.
 import {
-  GraphQLError,
   OperationTypeNode,
   parse,
   validate,
   type DocumentNode,
   type ExecutionArgs,
+  type GraphQLError,
   type GraphQLFormattedError,
   type GraphQLSchema,
 } from 'graphql';
@@ -46,7 +46,7 @@ export class Subscriptions {
     context: RequestContext,
     caller: string,
   ): ExecutionArgs | readonly GraphQLError[] {
-    const [operation] = this.queryLimits.check([request], context, caller);
+    const [operation] = this.queryLimits.check([request], context, caller).definitions;
     let document: DocumentNode;
     try {
       document = parse(request.query, { maxTokens: LIMITS.documentTokens });

@@ -140,24 +140,44 @@ export interface AddressKey {
 /** The blocks in force that cover each address or range. */
 export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now: Instant): Promise<BlockRecord[][]> {
   if (keys.length === 0) return [];
+  const bucketOf = ({ range }: AddressKey): string => range.start.slice(0, RANGE_BUCKET_LENGTH);
+  // The addresses of one bucket share one range of the index, which is read once for them all.
+  const spans = new Map<string, { wiki: string; bucket: string; low: string; high: string; position: number }>();
+  const spanOf = keys.map((key) => {
+    const { wiki, range } = key;
+    const id = `${wiki} ${bucketOf(key)}`;
+    const span = spans.get(id) ?? {
+      wiki,
+      bucket: bucketOf(key),
+      low: range.start,
+      high: range.end,
+      position: spans.size,
+    };
+    if (range.start > span.low) span.low = range.start;
+    if (range.end < span.high) span.high = range.end;
+    spans.set(id, span);
+    return span.position;
+  });
   const wanted = keyTable(
     db,
     { position: 'number', wiki: 'text', bucket: 'text', low: 'text', high: 'text' },
-    keys.map(({ wiki, range }, position) => [
-      position,
-      wiki,
-      range.start.slice(0, RANGE_BUCKET_LENGTH),
-      range.start,
-      range.end,
-    ]),
+    [...spans.values()].map(({ position, wiki, bucket, low, high }) => [position, wiki, bucket, low, high]),
   );
-  const rows = await db.all(
-    BLOCKS_BY_POSITION.with(
-      sql`FROM ${wanted} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_range')} ${PEOPLE}
+  const rows = await BLOCKS_BY_POSITION.readWide(
+    db,
+    sql`FROM ${wanted} ${orderedJoin(db)} block b ${useIndex(db, 'block_by_range')} ${PEOPLE}
       WHERE b.wiki = k.wiki AND b.rangeStart BETWEEN k.bucket AND k.low AND b.rangeEnd >= k.high AND ${inForce(now)}`,
-    ),
   );
-  return rowsByKey([...keys.keys()], rows, (row) => row.position).map((own) => own.map(blockRecord));
+  const candidates = rowsByKey(
+    [...spans.values()].map(({ position }) => position),
+    rows,
+    (row) => row.position,
+  );
+  return keys.map(({ range }, index) =>
+    (candidates[spanOf[index] ?? 0] ?? [])
+      .filter(({ rangeStart, rangeEnd }) => (rangeStart ?? '') <= range.start && (rangeEnd ?? '') >= range.end)
+      .map(blockRecord),
+  );
 }
 
 export interface BlockPage {

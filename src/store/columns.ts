@@ -1,5 +1,5 @@
 import { getMetadataArgsStorage } from 'typeorm';
-import { join, Query, raw, sql, type Sql, type Value } from './sql';
+import { join, Query, raw, sql, type RawDb, type Sql, type Value } from './sql';
 
 export type EntityClass<Row> = new () => Row;
 
@@ -38,7 +38,37 @@ export const POSITION = expression<number>('k.position');
 
 /** A select list. Build it once where a statement is hot. */
 export class SelectList<Row> {
-  constructor(private readonly list: Sql) {}
+  private readonly list: Sql;
+  private readonly packed: Sql;
+  private readonly names: string[];
+  private readonly blank: Record<string, Value>;
+
+  constructor(fields: Fields) {
+    const entries = Object.entries(fields);
+    this.names = Object.keys(fields);
+    this.blank = Object.fromEntries(this.names.map((name) => [name, null]));
+    this.list = join(
+      entries.map(([name, column]) => sql`${column.sql} AS \`${raw(name)}\``),
+      ', ',
+    );
+    this.packed = sql`json_group_array(json_array(${join(
+      entries.map(([, column]) => column.sql),
+      ', ',
+    )})) AS cells`;
+  }
+
+  /** Many wide rows, in no order. SQLite's driver hands over one JSON text in two thirds of the time that their cells take. */
+  async readWide(db: RawDb, rest: Sql): Promise<Row[]> {
+    if (db.dialect !== 'sqlite') return db.all(this.with(rest));
+    const { text, values } = sql`SELECT ${this.packed} ${rest}`;
+    const [all] = await db.all(new Query<{ cells: string }>(text, values));
+    const { names, blank } = this;
+    return (JSON.parse(all?.cells ?? '[]') as Value[][]).map((cells) => {
+      const row = { ...blank };
+      cells.forEach((cell, index) => cell !== null && (row[names[index] ?? ''] = cell));
+      return row as Row;
+    });
+  }
 
   /** `rest` begins with FROM. */
   with(rest: Sql): Query<Row> {
@@ -50,6 +80,5 @@ export class SelectList<Row> {
 export type RowOf<List> = List extends SelectList<infer Row> ? Row : never;
 
 export function select<Given extends Fields>(fields: Given): SelectList<{ [Key in keyof Given]: Given[Key]['type'] }> {
-  const parts = Object.entries(fields).map(([name, column]) => sql`${column.sql} AS \`${raw(name)}\``);
-  return new SelectList(join(parts, ', '));
+  return new SelectList(fields);
 }

@@ -1,7 +1,8 @@
+import { LRUCache } from 'lru-cache';
 import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
 import { leftJoined, select, table, type RowOf } from './columns';
 import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
-import { idTable, isIn, keyTable, orderedJoin, raw, rowsByKey, sql, useIndex, type Db, type Sql } from './sql';
+import { idTable, isIn, keyTable, orderedJoin, raw, rowsByKey, sql, Sql, useIndex, type Db } from './sql';
 
 /** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
 export const NOT_STORED = 0;
@@ -83,6 +84,18 @@ export function storedList(items: readonly string[]): string | null {
   return items.length === 0 ? null : JSON.stringify(items);
 }
 
+const observed = new LRUCache<string, Omit<Observation, 'at'>>({ max: 2000 });
+
+/** Accounts with the same groups differ only in when they were observed, so they share the rest, and what follows from it. */
+function parseObservation(json: string): Observation {
+  const [start, at] = /^\{"at":(\d+),/.exec(json) ?? [];
+  if (!start) return JSON.parse(json) as Observation;
+  const rest = json.slice(start.length);
+  let shared = observed.get(rest);
+  if (!shared) observed.set(rest, (shared = JSON.parse(`{${rest}`) as Omit<Observation, 'at'>));
+  return { at: Number(at), ...shared };
+}
+
 function userRecord(row: UserRow): UserRecord {
   return {
     id: row.id,
@@ -127,17 +140,16 @@ function accountRecord(row: RowOf<typeof ACCOUNTS>): AccountRecord {
     emailConfirmed: row.emailConfirmed === 1,
     attestations: parseList(row.attestations),
     memberships: [],
-    observation: row.observation === null ? null : (JSON.parse(row.observation) as Observation),
+    observation: row.observation === null ? null : parseObservation(row.observation),
   };
 }
 
 async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRecord[]> {
-  const rows = await db.all(
-    ACCOUNTS.with(
-      sql`FROM ${from} LEFT JOIN global_user u ON u.id = a.userId ${joinGlobalMemberships(db)}
-      LEFT JOIN membership m ${useIndex(db, 'membership_by_holder')} ON m.holderId = a.id AND m.wiki = a.wiki AND m.isOpen = 1
-      WHERE ${where}`,
-    ),
+  const rows = await ACCOUNTS.readWide(
+    db,
+    sql`FROM ${from} LEFT JOIN global_user u ON u.id = a.userId ${joinGlobalMemberships(db)}
+        LEFT JOIN membership m ${useIndex(db, 'membership_by_holder')} ON m.holderId = a.id AND m.wiki = a.wiki AND m.isOpen = 1
+        WHERE ${where}`,
   );
   const accounts = new Map<number, AccountRecord>();
   for (const row of rows) {
@@ -149,17 +161,24 @@ async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRec
   return [...accounts.values()];
 }
 
+/** Up to this, a list of names on one wiki is quicker than a table of keys. */
+const MOST_LISTED_NAMES = 512;
+
 export async function findAccounts(db: Db, keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
   const [only] = keys;
   if (!only) return [];
   const byName = useIndex(db, 'account_by_name');
-  if (keys.length === 1) {
-    const [found] = await selectAccounts(
-      db,
-      sql`account a ${byName}`,
-      sql`a.name = ${only.name} AND a.wiki = ${only.wiki}`,
+  if (keys.length <= MOST_LISTED_NAMES && keys.every(({ wiki }) => wiki === only.wiki)) {
+    // Repeating a name up to a power of two keeps the prepared statements few.
+    const names = Array.from(
+      { length: 2 ** Math.ceil(Math.log2(keys.length)) },
+      (_, index) => (keys[index] ?? only).name,
     );
-    return [found ?? null];
+    const listed = new Sql(`a.name IN (${'?, '.repeat(names.length - 1)}?) AND a.wiki = ?`, [...names, only.wiki]);
+    const named = new Map(
+      (await selectAccounts(db, sql`account a ${byName}`, listed)).map((account) => [account.name, account]),
+    );
+    return keys.map(({ name }) => named.get(name) ?? null);
   }
   const table = keyTable(
     db,

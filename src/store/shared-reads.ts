@@ -10,6 +10,7 @@ import { readRevision, type FarmRevision } from './transaction';
  */
 export class SharedReads {
   private nextHead: Promise<FarmRevision> | null = null;
+  private reading: Promise<unknown> = Promise.resolve();
   private readonly batches: DataLoader<readonly AccountKey[], (AccountRecord | null)[]>;
 
   constructor(private readonly db: Db) {
@@ -23,10 +24,13 @@ export class SharedReads {
     );
   }
 
+  /** Those who ask while one read is under way share the next, and so go on together. */
   head(): Promise<FarmRevision> {
-    return (this.nextHead ??= nextTurn().then(() => {
+    return (this.nextHead ??= Promise.all([this.reading, nextTurn()]).then(() => {
       this.nextHead = null;
-      return readRevision(this.db);
+      const head = readRevision(this.db);
+      this.reading = head.catch(() => undefined);
+      return head;
     }));
   }
 

@@ -1,4 +1,5 @@
 import { SCAN_WINDOW } from '../../src/store/sql';
+import { names } from '../support/api';
 import { inDays, person, startFarm, startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
 
@@ -69,10 +70,17 @@ onEachDatabase('a wiki with more accounts than one page may look at', (database)
       `{ wiki(id: "w") { ${Array.from({ length: many }, (_, index) => `a${index}: accounts(minEditCount: ${index + 1}, first: 0) { totalCount }`).join(' ')} } }`;
     expect((await farm.anonymous.ask(counts(1))).wiki.a0.totalCount).toBe(4);
     expect((await farm.anonymous.post(counts(9))).errors[0]).toMatchObject({
-      message: expect.stringMatching(/^The query would cost \d+, and the limit is 200000: .* reads 225000 rows/),
+      message: expect.stringMatching(/^The query would cost \d+, and the limit is 200000: .* adds 225000\./),
       extensions: { code: 'LIMIT_EXCEEDED' },
     });
     expect((await farm.operator.ask(counts(9))).wiki.a8.totalCount).toBe(4);
+  });
+
+  test('pages cost what their lists hold, so that many of a large list are refused and as many of a small one are not', async () => {
+    const query = (group) =>
+      `{ wiki(id: "w") { group(name: "${group}") { ${Array.from({ length: 25 }, (_, index) => `a${index}: members(first: ${500 - index}) { nodes { name } }`).join(' ')} } } }`;
+    expect((await farm.anonymous.post(query('common'))).errors[0].extensions.code).toBe('LIMIT_EXCEEDED');
+    expect(names((await farm.anonymous.ask(query('rare'))).wiki.group.a24)).toEqual([ACTIVE[0]]);
   });
 
   test("a group's history is read once for any number of instants", async () => {

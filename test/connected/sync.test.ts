@@ -1,7 +1,7 @@
 import { codes, groupsOf, names } from '../support/api';
 import { secondsFromNow, startConnected } from '../support/connected';
 import { inDays } from '../support/farm';
-import { eventually, onEachDatabase, sleep } from '../support/services';
+import { eventually, onEachDatabase, repetitions, sleep } from '../support/services';
 
 const members = async (api, group) =>
   names((await api.wiki('small', `group(name: "${group}") { members { nodes { name } } }`)).group.members);
@@ -214,3 +214,28 @@ describe('looking up on demand', () => {
     });
   });
 });
+
+test("one person's groups on 800 wikis take at most 2 requests, wherever they have accounts", async () => {
+  const ids = Array.from({ length: 800 }, (_, index) => `w${index}`);
+  const holding = ids.filter((_, index) => index % 4 === 0);
+  const farm = await startConnected({
+    env: { WIKIRIGHTS_REQUESTS_PER_MINUTE: '10000000' },
+    prepare(standIn) {
+      for (const id of ids) standIn.wikis[id] = { accounts: {}, log: [], blocks: [], edits: [] };
+      standIn.addUser(
+        'Traveller',
+        Object.fromEntries(ids.map((id) => [id, holding.includes(id) ? { bot: null } : {}])),
+      );
+    },
+  });
+  await farm.load({ wikis: ids.map((id) => ({ id, api: farm.standIn.api(id) })) });
+  for (const id of [...ids.slice(0, repetitions(800, 40)), 'meta']) await farm.sync(id);
+  farm.standIn.requests.length = 0;
+  const { accounts, all } = await farm.api.user(
+    'Traveller',
+    'lastActiveAt globalMemberships { group } all: accounts(first: 0) { totalCount } accounts(withGroups: true, first: 500) { complete nodes { wiki { id } memberships { group } } }',
+  );
+  const synced = repetitions(800, 40);
+  expect([accounts.nodes.length, accounts.complete, all.totalCount]).toEqual([synced / 4, synced === 800, synced]);
+  expect(farm.standIn.requests.length).toBeLessThanOrEqual(2);
+}, 900_000);

@@ -8,7 +8,7 @@ import { person } from '../support/farm';
 import { startCluster } from '../support/galera';
 import { fileWith, serve, succeed } from '../support/processes';
 import { farmOn, raceOnce, range, replayLog } from '../support/racing';
-import { atEnd, needing, sleep } from '../support/services';
+import { atEnd, eventually, needing, sleep } from '../support/services';
 
 jest.setTimeout(300_000);
 
@@ -95,9 +95,11 @@ needing(['TEST_GALERA'], 'three gateways, each on a node of a Galera cluster', (
 
   test('a node that is left without a majority answers nothing', async () => {
     await nodes[1].kill();
-    const { status, data } = await owner(0).post(
-      '{ check(input: { wiki: "w", user: "Crat 0", right: "promote" }) { allowed } }',
-    );
-    expect([status, data]).toEqual([503, undefined]);
+    await eventually(async () => {
+      const { status, data } = await owner(0).post(
+        '{ check(input: { wiki: "w", user: "Crat 0", right: "promote" }) { allowed } }',
+      );
+      expect([status, data]).toEqual([503, undefined]);
+    }, 60_000);
   });
 });

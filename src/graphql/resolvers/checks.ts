@@ -1,4 +1,4 @@
-import { Arg, Ctx, Field, ID, InputType, Int, Query, Resolver } from 'type-graphql';
+import { Arg, Ctx, Extensions, Field, ID, InputType, Int, Query, Resolver } from 'type-graphql';
 import type { Decision } from '../../policy/decisions';
 import type { Action } from '../../policy/page';
 import { check, checkInBatch, type CheckRequest } from '../../queries/check';
@@ -6,6 +6,9 @@ import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { ActionEnum } from '../types/enums';
 import { DecisionType } from '../types/values';
+
+/** Reading and deciding one takes about as long as this many fields. */
+const COST_OF_CHECK = 60;
 
 @InputType('PageInput', { description: 'The gateway stores no pages: the caller describes the one in question.' })
 class PageInput {
@@ -112,6 +115,7 @@ export class CheckResolver {
   }
 
   @AccessRule('filtered')
+  @Extensions({ itemCost: COST_OF_CHECK })
   @Query(() => [DecisionType], { description: 'In the order asked. A malformed one is denied with INVALID_INPUT.' })
   checks(
     @Ctx() { context }: GraphqlContext,

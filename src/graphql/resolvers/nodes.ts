@@ -1,5 +1,6 @@
-import { Arg, Ctx, ID, Query, Resolver } from 'type-graphql';
+import { Arg, Ctx, Extensions, ID, Query, Resolver } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
+import { COST_OF_PERSON } from '../../farm/row-allowance';
 import { accountById, blockById, numberIn, splitId, userById } from '../../queries/identity';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
@@ -70,6 +71,7 @@ export class NodeResolver {
   }
 
   @AccessRule('filtered')
+  @Extensions({ itemCost: COST_OF_PERSON })
   @Query(() => [NodeInterface], { nullable: 'items', description: 'The same for many, in the order asked.' })
   nodes(
     @Ctx() { context }: GraphqlContext,

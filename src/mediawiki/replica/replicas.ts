@@ -5,9 +5,11 @@ import { SECOND } from '../../policy/model';
 import type { Policy } from '../../policy/policy';
 import type { RemoteLogEntry, SetAside } from '../model';
 import { addressFor, type ReplicaAddress, type ReplicaSettings } from '../replica-settings';
+import type { AccountFactsRow } from './accounts';
 import { Database, readSchema, type Schema } from './database';
 import { Hosts, ReplicaError, type Priority } from './host';
 import { Samples } from './rights';
+import { SharedLookups } from './shared-lookups';
 
 export type Part = 'wiki' | 'centralAuth' | 'globalBlocking';
 
@@ -39,6 +41,7 @@ export interface Learnt {
 
 /** This process's way to the replicas: where they are, whether they can be used, and what it knows of them. */
 export class Replicas {
+  readonly sharedAccounts = new SharedLookups<AccountFactsRow>();
   private readonly hosts: Hosts;
   private readonly schemas = new LRUCache<string, Promise<Schema>>({ max: MOST_WIKIS, ttl: SCHEMA_KEPT_MS });
   private readonly problems = new LRUCache<string, string>({ max: MOST_WIKIS, ttl: REST_MS });

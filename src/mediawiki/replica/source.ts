@@ -19,7 +19,7 @@ import type {
   WikiList,
 } from '../model';
 import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
-import { selectAccounts, selectActivity, selectHolders } from './accounts';
+import { selectAccounts, selectActivity, selectHolders, type AccountFactsRow } from './accounts';
 import { selectBlocksById, selectBlocksCovering, selectBlocksOn } from './blocks';
 import { addOwners, selectDefinitions, selectMembers, selectUser, selectUsersBy } from './central';
 import type { Database } from './database';
@@ -178,14 +178,16 @@ export class ReplicaSource implements WikiSource {
   ): Promise<Map<string, RemoteAccount> | undefined> {
     const [tables, learnt] = [this.tables(db), this.replicas.learntOf(this.wiki)];
     if ((learnt.unpredictable = whyUnpredictable(tables, learnt.samples))) return undefined;
-    const rows = await selectAccounts(tables, by, keys, needsFirstEdit(this.wiki.policy));
     const { centralAuth, wikiId = '' } = this.wiki.document.reported ?? {};
-    if (
-      centralAuth &&
-      !(await this.fallback.attempt('centralAuth', (central) => addOwners(central, wikiId, rows).then(() => true)))
-    )
-      return undefined;
-    return withRights(tables, learnt.samples, rows, (names) => this.api.accounts(names));
+    const select = async (wanted: readonly (string | number)[]): Promise<AccountFactsRow[] | undefined> => {
+      const rows = await selectAccounts(tables, by, wanted, needsFirstEdit(this.wiki.policy));
+      return centralAuth
+        ? this.fallback.attempt('centralAuth', (central) => addOwners(central, wikiId, rows).then(() => rows))
+        : rows;
+    };
+    const shared = by === 'user_name' && this.priority === 'lookup';
+    const rows = await (shared ? this.replicas.sharedAccounts.read(this.wiki, keys.map(String), select) : select(keys));
+    return rows && withRights(tables, learnt.samples, rows, (names) => this.api.accounts(names));
   }
 
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>> {
