@@ -9,7 +9,7 @@ import { parseName } from '../policy/names';
 import { reason } from '../policy/reasons';
 import { lastLogId } from '../store/log';
 import type { LogKind } from '../store/log-kinds';
-import { findLogEntries, followLog, listLog, type LogFilter, type LogRecord } from '../store/log-pages';
+import { entriesScanned, findLogEntries, followLog, listLog, type LogFilter, type LogRecord } from '../store/log-pages';
 import { confirmEntries, type ServedEntry } from './confirm-log';
 import { staleWikiCaveats } from './list-caveats';
 import {
@@ -65,6 +65,8 @@ export async function logPage(
 ): Promise<ResultPage<ServedEntry>> {
   const before = decodeCursor(request.after, logCursor);
   const filter = logFilter(context, question);
+  const scanned = await entriesScanned(context.db, filter);
+  if (scanned > 0) await context.rows.spend(() => scanned);
   const { entries, endedAt } = await listLog(context.db, context.access.scope, filter, before, request.first + 1);
   const page = goingOnFrom(
     pageOf(entries, request, ({ at, id }) => [at, id]),

@@ -2,7 +2,7 @@
 import type { Instant } from '../policy/model';
 import { expression, select, table, type EntityClass } from './columns';
 import { AccountRow, LogRow, UserRow } from './entities';
-import type { LogDetails } from './log';
+import { lastLogId, type LogDetails } from './log';
 import type { LogKind } from './log-kinds';
 import { chosen, visible, type Scope } from './scope';
 import {
@@ -139,6 +139,12 @@ function rangesOf(
       : [...new Set(kinds)].map((kind) => range('log_by_kind', sql`l.kind = ${kind}`));
   const sparse = group !== undefined || subject !== undefined || (wiki !== undefined && kinds !== undefined);
   return { ranges: ranges.length > 0 ? ranges : [range('log_by_time', and())], sparse };
+}
+
+/** About how many entries a page passes over to find its own. */
+export async function entriesScanned(db: Db, filter: LogFilter): Promise<number> {
+  const windowed = (filter.performer ?? filter.target) === undefined && rangesOf(db, filter).sparse;
+  return windowed ? Math.min(SCAN_WINDOW, await lastLogId(db)) : 0;
 }
 
 /** The newest first, by when it happened. Where few entries pass, a page that is not full ends with a window, at `endedAt`. */
