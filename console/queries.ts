@@ -58,7 +58,8 @@ export function usePages<Result, Variables extends { after?: string | null }, No
 ): Pages<Result, Node> {
   const session = useSession();
   const state = useQuery(document, variables);
-  const [later, setLater] = useState<{ after: unknown; pages: Connection<Node>[] }>();
+  const [later, setLater] = useState<{ list: string; after: unknown; pages: Connection<Node>[] }>();
+  const list = JSON.stringify([variables, session.signOuts]);
   const first = state.data && pick(state.data);
   const pages = first ? [first, ...(later?.after === state.data ? (later?.pages ?? []) : [])] : [];
   const listOf = (read: Connection<Node>[]): { nodes: Node[]; hasMore: boolean } => ({
@@ -72,10 +73,14 @@ export function usePages<Result, Variables extends { after?: string | null }, No
       const page = pick(data);
       if (!page) throw new Error(gaps[0]?.message ?? 'The list no longer exists.');
       read.push({ ...page, caveats: [...page.caveats, ...gaps] });
-      setLater({ after: state.data, pages: read.slice(1) });
+      setLater({ list, after: state.data, pages: read.slice(1) });
     }
     return listOf(read);
   }
+  // After a change, as many pages are read again as were open. If that fails, "Show more" remains.
+  useEffect(() => {
+    if (first && later?.list === list) more(later.pages.length).catch(() => undefined);
+  }, [state.data]);
   return {
     ...state,
     ...listOf(pages),

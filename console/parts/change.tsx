@@ -85,16 +85,16 @@ export function ChangeForm({ verb, run, children }: Props): ReactElement {
   const session = useSession();
   const work = useWork();
   const edits = useRef(0);
-  const [answer, setAnswer] = useState<{ outcome: Outcome; values: Values }>();
+  const [answer, setAnswer] = useState<{ outcome: Outcome; values: Values; run: Props['run'] }>();
   const forget = (): void => (edits.current++, setAnswer(undefined));
   useEffect(forget, [session.token, session.credential]);
-  const submit = (values: Values, dryRun: boolean): void =>
+  // `run` reads the data on the page, which may be fetched again between the preview and the change.
+  const submit = (values: Values, dryRun: boolean, previewed = run): void =>
     work.run(async () => {
       forget();
       const asked = edits.current;
-      const outcome = await run(session, values, dryRun);
-      if (!dryRun || asked === edits.current) setAnswer({ outcome, values });
-      if (!dryRun) noteChange();
+      const outcome = await previewed(session, values, dryRun).finally(() => dryRun || noteChange());
+      if (!dryRun || asked === edits.current) setAnswer({ outcome, values, run: previewed });
     });
   // React passes a dialog's events on to the form that opened it.
   const isOwn = ({ currentTarget, target }: FormEvent<HTMLFormElement>): boolean =>
@@ -111,7 +111,7 @@ export function ChangeForm({ verb, run, children }: Props): ReactElement {
           type="button"
           className="primary"
           disabled={!answer?.outcome.wouldChange || answer.outcome.changed}
-          onClick={() => answer && submit(answer.values, false)}
+          onClick={() => answer && submit(answer.values, false, answer.run)}
         >
           {verb}
         </button>

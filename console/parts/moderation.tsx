@@ -165,7 +165,7 @@ export function unblockDialog(target: string, wiki: string | null): ChangeDialog
       const { outcome } = await (wiki
         ? send(session, UNBLOCK, { input: { ...input, wiki } })
         : send(session, GLOBAL_UNBLOCK, { input }));
-      return { ...outcome, effect: `Unblocks ${target} ${where}.` };
+      return { ...outcome, effect: `Unblocks ${target} ${where}. If they have several blocks there, all of them end.` };
     },
   };
 }

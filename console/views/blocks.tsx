@@ -82,7 +82,6 @@ const LOCKED = graphql(
   `
     query LockedUsers($after: String) {
       globalUsers(locked: true, after: $after) {
-        totalCount
         edges {
           node {
             id

@@ -52,7 +52,7 @@ function Target({ wiki, state }: { wiki: string | null; state: Loaded<Found> }):
     <Await state={state}>
       {({ target }) =>
         !target ? (
-          <Empty>There is no such {wiki ? 'account on that wiki' : 'global user'}.</Empty>
+          !state.gaps?.length && <Empty>There is no such {wiki ? 'account on that wiki' : 'global user'}.</Empty>
         ) : (
           <>
             <h2>

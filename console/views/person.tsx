@@ -9,7 +9,7 @@ import { blockDialog, lockDialog, removeAllDialog, unblockDialog } from '../part
 import { splitName } from '../parts/search';
 import { Table } from '../parts/table';
 import { useQuery } from '../queries';
-import { address, Link } from '../router';
+import { address, Link, pathOf } from '../router';
 import { BLOCK_COLUMNS, BLOCK_FACTS } from './blocks';
 import { ACCOUNT_ROW, AttachedAccounts, UnattachedAccounts, type AccountRow } from './person-accounts';
 import { MayThey } from './person-check';
@@ -145,8 +145,9 @@ export function PersonView({ typed }: { typed: string }): ReactElement {
   const state = useQuery(PERSON, variables);
   const { account, people, wiki: found } = state.data ?? {};
   useEffect(() => void (found === null && setWhole(true)), [found]);
+  const unanswered = account === null && !!state.gaps?.length;
   // An unattached account is not its namesake's.
-  const user = account && !account.user ? null : (state.data?.user ?? null);
+  const user = unanswered || (account && !account.user) ? null : (state.data?.user ?? null);
   const namesake = people?.nodes.find(
     ({ name }) => name.toLowerCase() === (user?.name ?? asked.replaceAll('_', ' ')).toLowerCase(),
   );
@@ -163,7 +164,12 @@ export function PersonView({ typed }: { typed: string }): ReactElement {
       </Heading>
       <Await state={state}>
         {() =>
-          name === undefined ? (
+          unanswered ? (
+            <Empty>
+              It is not known whose account this is. <Link to={pathOf('user', asked)}>See the global user {asked}</Link>
+              .
+            </Empty>
+          ) : name === undefined ? (
             <Empty>There is nobody of this name. For an account on one wiki, search for Name@wiki.</Empty>
           ) : (
             <>

@@ -13,7 +13,6 @@ import { day, typedList } from '../text';
 const HOLDINGS = graphql(
   `
     fragment Holdings on HoldingConnection {
-      totalCount
       edges {
         node {
           name
