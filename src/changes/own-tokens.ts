@@ -102,7 +102,7 @@ export function revokeOwnToken(context: RequestContext, id: string): Promise<Tok
 export function signOut(context: RequestContext): Promise<TokenOutcome> {
   return attempt(NO_REASON, async () => {
     const token = requireToken(context);
-    await context.gateway.store.write((tx) => endTokens(tx, [token.id]));
+    await context.gateway.store.writeRepeatably((tx) => endTokens(tx, [token.id]));
     return { ...done(), token };
   });
 }

@@ -65,7 +65,7 @@ export function signIn(
     const person = await session.performer(wiki);
     if (!person) throw new Refusal([hidden]);
     const accountId = await storeHolder(context, person.account);
-    return context.gateway.store.write(async (tx) => {
+    return context.gateway.store.writeRepeatably(async (tx) => {
       const [record] = await findAccountsById(tx, [accountId]);
       if (!record || record.hidden) throw new Refusal([hidden]);
       const account = new Account(wiki, record, tx.now);

@@ -96,7 +96,7 @@ export async function createTokens(
     origin: 'operator',
     parentId: null,
   };
-  const minted = await gateway.store.write((tx) => mintTokens(tx, owners, terms));
+  const minted = await gateway.store.writeRepeatably((tx) => mintTokens(tx, owners, terms));
   return minted.map(({ secret }) => secret);
 }
 
@@ -106,7 +106,7 @@ export function allTokens(gateway: Gateway): Promise<ListedToken[]> {
 
 /** Each is given by its id, or as the token itself. */
 export function revokeTokens(gateway: Gateway, tokens: readonly string[]): Promise<void> {
-  return gateway.store.write(async (tx) => {
+  return gateway.store.writeRepeatably(async (tx) => {
     for (const token of tokens) {
       const isId = /^\d{1,9}$/.test(token);
       if (!(await revokeToken(tx, isId ? { id: Number(token) } : { hash: sha256(token) }))) {

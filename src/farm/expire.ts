@@ -29,5 +29,5 @@ export async function expireMemberships(tx: Transaction): Promise<void> {
 
 /** Takes the write lock only if something has lapsed. */
 export async function sweepExpired(store: Store): Promise<void> {
-  if ((await findLapsed(store.db, Date.now(), 1)).length > 0) await store.write(expireMemberships);
+  if ((await findLapsed(store.db, Date.now(), 1)).length > 0) await store.writeRepeatably(expireMemberships);
 }

@@ -13,11 +13,12 @@ export class RowAllowance {
   /** The query's cost so far, and its limit. The server sets them for every caller but the operator. */
   terms: { cost: number; limit: () => number } | null = null;
 
-  constructor(private readonly sizes: () => Promise<Sizes>) {}
+  /** A transaction has no sizes: it would hold the write lock while they were read. */
+  constructor(private readonly sizes: (() => Promise<Sizes>) | null) {}
 
   /** `rowsOf` is not called where there is no limit. */
   async spend(rowsOf: (sizes: Sizes) => number): Promise<void> {
-    if (!this.terms) return;
+    if (!this.terms || !this.sizes) return;
     const rows = Math.ceil(rowsOf(await this.sizes()));
     const [cost, limit] = [this.terms.cost + rows, this.terms.limit()];
     if (cost > limit)
@@ -40,8 +41,9 @@ export class RowAllowance {
   async windowed(pages: readonly ListPage[]): Promise<ListPage[]> {
     await this.spendOnPeople(pages);
     if (pages.every(({ listing }) => isIndexRange(listing))) return [...pages];
-    const sizes = await this.sizes();
-    const rowsOf = ({ listing }: ListPage): number => (isIndexRange(listing) ? 0 : sizes.candidates(listing));
+    const sizes = await this.sizes?.();
+    const rowsOf = ({ listing }: ListPage): number =>
+      isIndexRange(listing) ? 0 : (sizes?.candidates(listing) ?? Infinity);
     const limited = pages.map((page) => ({
       ...page,
       window: rowsOf(page) > SCAN_WINDOW && !isPast(page.listing) ? SCAN_WINDOW : undefined,

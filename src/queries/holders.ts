@@ -11,7 +11,7 @@ import type { Authority } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { groupsAsked } from '../policy/requests';
 import { unknownSetCaveats } from '../policy/uncertainty';
-import type { Listing } from '../store/lists';
+import { isIndexRange, type Listing } from '../store/lists';
 import { globalListing, groupListing, scan } from './members';
 import type { PageRequest, ResultPage } from './paging';
 import { subjectOn } from './subject';
@@ -163,10 +163,14 @@ export async function someoneLocal(
   able: (local: Performer) => boolean,
 ): Promise<boolean> {
   const listings = localAuthorityListings(context, wiki, groupsAsked(request));
-  const { nodes } = await scan(context, listings, { first: 1 }, async (name) =>
-    (await isAble(context, await context.account(wiki, name), able)) ? name : null,
-  );
-  return nodes.length > 0;
+  // An automatic group's window would end a scan of the others too.
+  for (const some of [listings.filter(isIndexRange), listings.filter((listing) => !isIndexRange(listing))]) {
+    const { nodes } = await scan(context, some, { first: 1 }, async (name) =>
+      (await isAble(context, await context.account(wiki, name), able)) ? name : null,
+    );
+    if (nodes.length > 0) return true;
+  }
+  return false;
 }
 
 /** The warning for a steward's change that an unblocked member of a local group could have made. */

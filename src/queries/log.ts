@@ -75,7 +75,7 @@ export async function logPage(
   const confirmed = await confirmEntries(context, page.nodes, filter);
   const { wiki, group } = question ?? {};
   // The log also knows groups that have since been deleted.
-  const unseen = typeof group === 'string' && entries.length === 0 && !before ? [group] : [];
+  const unseen = typeof group === 'string' && entries.length === 0 && !before && !endedAt ? [group] : [];
   const caveats = [
     ...unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []),
     ...unknownGroupCaveats(context, unseen, 'any'),

@@ -69,6 +69,11 @@ async function knownWikis(context: RequestContext, user: UserRecord): Promise<Fo
   const others = (listed ?? []).filter(
     (wiki) => wiki.document.reported?.centralAuth && takesPart(context, wiki) && !taken.has(wiki.id),
   );
+  // Whether a wiki uses CentralAuth is not known before its first sync.
+  const unsynced = context.farm.connected.flatMap(({ id, centralLogin, document }) =>
+    centralLogin && !document.reported ? id : [],
+  );
+  if (unsynced.length > 0) caveats.push(...(await staleWikiCaveats(context, unsynced)));
   return { found: [...stored, ...others], caveats };
 }
 

@@ -94,6 +94,16 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
         );
       return eventStreams.serve(request, reply, first, context, caller);
     }
+    // Changes take turns at the write lock instead.
+    const turn =
+      definitions.some((definition) => definition?.operation === OperationTypeNode.QUERY) && lanes.enter(cost, caller);
+    if (turn) {
+      const { leave, waited } = await turn;
+      turns.set(request, leave);
+      if (request.socket.destroyed) throw new InputError('The client left while its query waited.');
+      // The caller may have lost a right meanwhile.
+      if (waited) context = await context.refreshed();
+    }
     contexts.set(request, {
       unknownHashes: operations.flatMap((each) => unresolvedHash(each) ?? []),
       context,
@@ -102,10 +112,6 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
       callerKey: caller,
       credential: wikiCredential(request.headers[CREDENTIAL_HEADER]),
     });
-    // Changes take turns at the write lock instead.
-    const turn =
-      definitions.every((definition) => definition?.operation === OperationTypeNode.QUERY) && lanes.enter(cost);
-    if (turn) turns.set(request, await turn);
   }
 
   const onSend: onSendHookHandler = (request, _reply, _payload, next) => {

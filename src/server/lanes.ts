@@ -12,7 +12,14 @@ const MOST_TURN_MS = { large: 20, heavy: 1000 };
 /** While other requests arrive, heavy queries get one part of the time, and leave this many. */
 const REST_PARTS = 4;
 const MOST_REST_MS = 2000;
+/** Beyond this many in a lane, only a caller with none there is let in. */
 const MOST_WAITING = 200;
+
+export interface Turn {
+  /** To be called once the query has been answered. */
+  leave: () => void;
+  waited: boolean;
+}
 
 /**
  * Large and heavy queries take turns. Run together, they keep each other's objects alive, which the garbage collector
@@ -20,30 +27,44 @@ const MOST_WAITING = 200;
  */
 export class Lanes {
   private readonly queues = { large: new PQueue({ concurrency: 1 }), heavy: new PQueue({ concurrency: 1 }) };
+  private readonly placesByCaller = new Map<string, number>();
   private others = 0;
 
-  /** Resolves when the query may start, with the function to call once it has been answered. Null if it need not wait. */
-  enter({ cost, longest }: QueryCost): Promise<() => void> | null {
+  /** Resolves when the query may start. Null if it needs no turn. */
+  enter({ cost, longest }: QueryCost, caller: string): Promise<Turn> | null {
     const lane = cost > HEAVY_COST ? 'heavy' : longest > LARGE_BATCH ? 'large' : null;
     if (lane !== 'heavy') this.others++;
     if (!lane) return null;
-    if (this.queues[lane].size >= MOST_WAITING)
+    const key = `${lane} ${caller}`;
+    const places = this.placesByCaller.get(key) ?? 0;
+    if (places > 0 && this.queues[lane].size >= MOST_WAITING)
       throw new InputError('Too many large queries are waiting. Try again in a moment.', 'RATE_LIMITED');
+    this.placesByCaller.set(key, places + 1);
+    const waited = this.queues[lane].pending > 0;
     return new Promise((start) => {
-      void this.queues[lane].add(async () => {
-        const [began, others] = [performance.now(), this.others];
-        let timer: NodeJS.Timeout | undefined;
-        await new Promise<void>((leave) => {
-          timer = setTimeout(leave, MOST_TURN_MS[lane]);
-          start(leave);
+      // A caller's first query goes ahead of another's second.
+      void this.queues[lane]
+        .add(() => this.turn(lane, (leave) => start({ leave, waited })), { priority: -places })
+        .then(() => {
+          const left = (this.placesByCaller.get(key) ?? 1) - 1;
+          if (left > 0) this.placesByCaller.set(key, left);
+          else this.placesByCaller.delete(key);
         });
-        clearTimeout(timer);
-        if (lane !== 'heavy') return;
-        const rest = Math.min(MOST_REST_MS, (performance.now() - began) * REST_PARTS);
-        // What arrived while the query ran is only now being read.
-        await sleep(1);
-        if (this.others > others) await sleep(rest, undefined, { ref: false });
-      });
     });
+  }
+
+  private async turn(lane: keyof typeof MOST_TURN_MS, start: (leave: () => void) => void): Promise<void> {
+    const [began, others] = [performance.now(), this.others];
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((leave) => {
+      timer = setTimeout(leave, MOST_TURN_MS[lane]);
+      start(leave);
+    });
+    clearTimeout(timer);
+    if (lane !== 'heavy') return;
+    const rest = Math.min(MOST_REST_MS, (performance.now() - began) * REST_PARTS);
+    // What arrived while the query ran is only now being read.
+    await sleep(1);
+    if (this.others > others) await sleep(rest, undefined, { ref: false });
   }
 }

@@ -49,7 +49,7 @@ export function storeError(thrown: unknown): StoreError {
       'DATABASE_TIMEOUT',
       'A statement passed its time limit, and was stopped. Ask about fewer wikis, or a smaller group.',
     );
-  if (code === 'ER_LOCK_DEADLOCK') return new WriteConflict();
+  if (code === 'ER_LOCK_DEADLOCK' || code === 'ER_CHECKREAD') return new WriteConflict();
   if (BUSY.test(code))
     return new StoreError('DATABASE_BUSY', 'Another write is holding the database. Nothing was changed; try again.');
   if (error.fatal === true || UNREACHABLE.test(code)) {

@@ -178,18 +178,18 @@ export function isIndexRange(listing: Listing): boolean {
   return indexed && Object.values(filters).every((filter) => filter === undefined);
 }
 
-/** For each page with a window, the last of that many candidates, from an index alone. */
+/** For each page with a window, the last of that many candidates. It goes into a cursor, so the caller must be able to see it. */
 async function windowEnds(
   db: Db,
   pages: readonly ListPage[],
   now: Instant,
 ): Promise<Map<ListPage, string | undefined>> {
   const windowed = pages.filter(({ window }) => window);
-  const selects = windowed.map(({ listing: { wiki, prefix, selection }, after, window = 1 }) => {
+  const selects = windowed.map(({ listing: { wiki, prefix, selection, withHidden }, after, window = 1 }) => {
     const all: Listing = {
       wiki,
       prefix,
-      withHidden: true,
+      withHidden,
       selection: selection.kind === 'assigned' ? selection : { kind: 'everyone' },
     };
     const { alias, body } = listingSql(db, all, now);

@@ -10,6 +10,7 @@ import {
   chunks,
   delimited,
   forLongRead,
+  forUsuallyShortRead,
   isIn,
   limit,
   MOST_LIST_VALUES,
@@ -127,18 +128,35 @@ export type LogPosition = [at: Instant, id: number];
 const NEWEST_FIRST = 'l.at DESC, l.id DESC';
 const newestFirst = (a: Pick<LogRow, 'at' | 'id'>, b: Pick<LogRow, 'at' | 'id'>): number => b.at - a.at || b.id - a.id;
 
+interface Range {
+  index: Sql;
+  where: Sql;
+}
+
 /** The ranges of indexes that hold a filter's entries in order of time, and whether it passes few of those. */
-function rangesOf(
-  db: Db,
-  { wiki, kinds, group, subject }: LogFilter,
-): { ranges: { index: Sql; where: Sql }[]; sparse: boolean } {
-  const range = (index: string, where: Sql): { index: Sql; where: Sql } => ({ index: useIndex(db, index), where });
+function rangesOf(db: Db, { wiki, kinds, group, subject }: LogFilter): { ranges: Range[]; sparse: boolean } {
+  const range = (index: string, where: Sql): Range => ({ index: useIndex(db, index), where });
   const ranges =
     wiki !== undefined
       ? [range('log_by_wiki', sql`l.wiki = ${wiki}`), range('log_by_logged_on', sql`l.loggedOn = ${wiki}`)]
       : [...new Set(kinds)].map((kind) => range('log_by_kind', sql`l.kind = ${kind}`));
   const sparse = group !== undefined || subject !== undefined || (wiki !== undefined && kinds !== undefined);
   return { ranges: ranges.length > 0 ? ranges : [range('log_by_time', and())], sparse };
+}
+
+/** The entry at which a window ends. It goes into a cursor, so it is the first from there on that the caller may see. */
+async function windowEnd(db: Db, scope: Scope, ranges: Range[], earlier: Sql): Promise<EntryRow | undefined> {
+  const { at, id } = table(LogRow, 'l');
+  const lastOfWindow = raw(`${NEWEST_FIRST} LIMIT 1 OFFSET ${SCAN_WINDOW - 1}`);
+  const edges = ranges.map(({ index, where }) =>
+    select({ at, id }).with(sql`FROM log_entry l ${index} WHERE ${where} AND ${earlier} ORDER BY ${lastOfWindow}`),
+  );
+  const [edge] = (await selectEach(forLongRead(db), edges)).flat().sort(newestFirst);
+  if (!edge) return undefined;
+  const shown = await entriesPassing(db, scope, {});
+  const fromEdge = sql`l.at <= ${edge.at} AND (l.at < ${edge.at} OR l.id <= ${edge.id})`;
+  const ends = ranges.map(({ index, where }) => shown(and(where, earlier, fromEdge), NEWEST_FIRST, 1, index));
+  return (await selectEach(forLongRead(db), ends)).flat().sort(newestFirst)[0];
 }
 
 /** About how many entries a page passes over to find its own. */
@@ -164,17 +182,11 @@ export async function listLog(
   );
   // One person's entries come from that person's index, and are sorted.
   if ((filter.performer ?? filter.target) !== undefined)
-    return { entries: (await forLongRead(db).all(statement(earlier, NEWEST_FIRST, count))).map(logRecord) };
+    return { entries: (await forUsuallyShortRead(db).all(statement(earlier, NEWEST_FIRST, count))).map(logRecord) };
 
   const { ranges, sparse } = rangesOf(db, filter);
-  const { at, id } = table(LogRow, 'l');
   const reader = sparse ? forLongRead(db) : db;
-  const windowEnds = (sparse ? ranges : []).map(({ index, where }) =>
-    select({ at, id }).with(
-      sql`FROM log_entry l ${index} WHERE ${where} AND ${earlier} ORDER BY ${raw(`${NEWEST_FIRST} LIMIT 1 OFFSET ${SCAN_WINDOW - 1}`)}`,
-    ),
-  );
-  const [end] = (await selectEach(reader, windowEnds)).flat().sort(newestFirst);
+  const end = sparse ? await windowEnd(db, scope, ranges, earlier) : undefined;
   const within = and(earlier, end && sql`l.at >= ${end.at} AND (l.at > ${end.at} OR l.id >= ${end.id})`);
   const found = await selectEach(
     reader,

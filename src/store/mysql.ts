@@ -12,12 +12,15 @@ import { storeError, StoreError } from './errors';
 import { slowLane } from './slow-lane';
 import { raw, type Db, type Query, type Sql, type Value } from './sql';
 
+/** Newer MariaDB refuses to update a row that has changed since the transaction began, as a lease or a turn does. */
+const NO_SNAPSHOT_CHECK = '/*M!110402 , innodb_snapshot_isolation = OFF */';
+
 /**
  * The client escapes values with backslashes, whatever mode the server was started in. On a cluster, a statement first
  * waits for its node to apply all that any node has committed.
  */
 export function sessionSettings(cluster: boolean): string {
-  return `SET SESSION sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = 1, autocommit = 1${cluster ? ', wsrep_sync_wait = 7' : ''}`;
+  return `SET SESSION sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = 1, autocommit = 1 ${NO_SNAPSHOT_CHECK}${cluster ? ', wsrep_sync_wait = 7' : ''}`;
 }
 
 /** The server stops a statement before the client gives up on it. */

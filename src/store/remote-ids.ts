@@ -4,7 +4,7 @@ import type { Instant } from '../policy/model';
 import { select, table, type RowOf } from './columns';
 import { AccountRow, UserRow } from './entities';
 import { nameTable } from './people';
-import { forLongRead, idTable, limit, orderedJoin, sql, useIndex, type Db } from './sql';
+import { forUsuallyShortRead, idTable, limit, orderedJoin, sql, useIndex, type Db } from './sql';
 
 const a = table(AccountRow, 'a');
 const u = table(UserRow, 'u');
@@ -104,7 +104,7 @@ export function unreadHolders(
   after: number,
   count: number,
 ): Promise<{ position: number; name: string }[]> {
-  return forLongRead(db).all(
+  return forUsuallyShortRead(db).all(
     select({ position: u.id, name: u.name }).with(
       sql`FROM global_user u WHERE u.id > ${after} AND COALESCE(u.observedAt, -1) < ${since}
         AND (SELECT 1 FROM account a ${useIndex(db, 'account_by_name')} ${orderedJoin(db)} membership m ${useIndex(db, 'membership_by_holder')}

@@ -2,6 +2,7 @@ import { COUNT, expression, select, table } from './columns';
 import { MembershipRow, type PeopleCountRow } from './entities';
 import type { Listing } from './lists';
 import { countOf, readPeopleCounts } from './people-counts';
+import type { WikiChoice } from './scope';
 import { forLongRead, sql, useIndex, type Db } from './sql';
 
 interface GroupSize {
@@ -11,18 +12,22 @@ interface GroupSize {
   ever: number;
 }
 
-/** About how many rows each list has, so that a statement's cost is known before it runs. No answer rests on it. */
+/**
+ * About how many rows each list has, so that a statement's cost is known before it runs. No answer rests on it.
+ * A refusal shows these figures, so they leave out hidden people.
+ */
 export class Sizes {
   private constructor(
     private readonly peopleByWiki: Map<string, PeopleCountRow>,
     private readonly groupsByWiki: Map<string, Map<string, GroupSize>>,
+    private readonly shows: (wiki: string) => boolean = () => true,
   ) {}
 
   static async read(db: Db): Promise<Sizes> {
     const { wiki, groupName, isOpen } = table(MembershipRow, 'm');
     const rows = await forLongRead(db).all(
       select({ wiki, groupName, isOpen, count: COUNT, temporary: expression<number>('COUNT(m.expiresAt)') }).with(
-        sql`FROM membership m ${useIndex(db, 'membership_by_group')} GROUP BY m.wiki, m.groupName, m.isOpen`,
+        sql`FROM membership m ${useIndex(db, 'membership_by_group')} WHERE m.hidden = 0 GROUP BY m.wiki, m.groupName, m.isOpen`,
       ),
     );
     const groupsByWiki = new Map<string, Map<string, GroupSize>>();
@@ -36,46 +41,58 @@ export class Sizes {
     return new Sizes(await readPeopleCounts(db), groupsByWiki);
   }
 
+  /** With every other wiki empty. */
+  of(wikis: WikiChoice): Sizes {
+    if (wikis === 'all') return this;
+    const shown = new Set(wikis);
+    return new Sizes(this.peopleByWiki, this.groupsByWiki, (wiki) => shown.has(wiki));
+  }
+
   /** On every wiki and in every group, unless they are named. */
   memberships(which: keyof GroupSize, wikis?: readonly string[], groups?: readonly string[]): number {
     let sum = 0;
     for (const wiki of wikis ?? this.groupsByWiki.keys())
       for (const [group, size] of this.groupsByWiki.get(wiki) ?? [])
-        if (!groups || groups.includes(group)) sum += size[which];
+        if (this.shows(wiki) && (!groups || groups.includes(group))) sum += size[which];
     return sum;
   }
 
   /** The rows among which a listing's filters choose. */
   candidates({ wiki, selection }: Listing): number {
-    if (selection.kind !== 'assigned') return countOf(this.peopleByWiki.get(wiki), true);
+    if (!this.shows(wiki)) return 0;
+    if (selection.kind !== 'assigned') return countOf(this.peopleByWiki.get(wiki), false);
     return this.memberships(selection.at === undefined ? 'open' : 'ever', [wiki], [selection.group]);
   }
 }
 
 /** Reading them takes at most about this part of the time. */
 const SHARE_OF_TIME = 0.02;
+const SHARE_WHILE_FAILING = 0.25;
 const LEAST_AGE_MS = 5000;
 
 /** A process's sizes. Once the farm has changed, they are read again behind the request that notices. */
 export class SizeCache {
-  private sizes: Promise<Sizes> | null = null;
+  private known: Sizes | null = null;
+  private reading: Promise<Sizes> | null = null;
   private revision = -1;
   private dueAt = 0;
 
   constructor(private readonly db: Db) {}
 
-  get(revision: number): Promise<Sizes> {
-    if (this.sizes && (revision === this.revision || performance.now() < this.dueAt)) return this.sizes;
-    const [earlier, began, reading] = [this.sizes, performance.now(), Sizes.read(this.db)];
-    Object.assign(this, { revision, dueAt: Infinity, sizes: earlier ?? reading });
+  async get(revision: number): Promise<Sizes> {
+    if (!this.reading || (revision !== this.revision && performance.now() >= this.dueAt))
+      this.reading = this.read(revision);
+    return this.known ?? this.reading;
+  }
+
+  private read(revision: number): Promise<Sizes> {
+    const [began, reading] = [performance.now(), Sizes.read(this.db)];
+    const after = (share: number): number => began + (performance.now() - began) / share;
+    Object.assign(this, { revision, dueAt: Infinity });
     reading.then(
-      () =>
-        Object.assign(this, {
-          sizes: reading,
-          dueAt: began + Math.max(LEAST_AGE_MS, (performance.now() - began) / SHARE_OF_TIME),
-        }),
-      () => Object.assign(this, { sizes: earlier, revision: -1, dueAt: 0 }),
+      (known) => Object.assign(this, { known, dueAt: Math.max(began + LEAST_AGE_MS, after(SHARE_OF_TIME)) }),
+      () => Object.assign(this, { revision: -1, dueAt: after(SHARE_WHILE_FAILING) }),
     );
-    return earlier ?? reading;
+    return reading;
   }
 }

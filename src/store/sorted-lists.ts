@@ -9,6 +9,7 @@ import { visible, type Scope } from './scope';
 import {
   and,
   forLongRead,
+  forUsuallyShortRead,
   keyTable,
   limit,
   orderedJoin,
@@ -141,7 +142,7 @@ export async function accountNamesFrom(
   after: string,
   count: number,
 ): Promise<string[]> {
-  const rows = await forLongRead(db).all(
+  const rows = await forUsuallyShortRead(db).all(
     select({ name: expression<string>('a.name') }).with(
       sql`FROM account a ${useIndex(db, 'account_by_name')} WHERE a.name >= ${prefix} AND a.name <= ${`${prefix}\u{10ffff}`}
         AND a.name > ${after} AND ${visible(scope, 'a.wiki', 'a.hidden')} GROUP BY a.name ORDER BY a.name ${limit(count)}`,

@@ -22,9 +22,14 @@ export interface RawDb {
   all<Row>(query: Query<Row>): Promise<Row[]>;
 }
 
+export interface SlowLane extends RawDb {
+  /** The head of its queue. */
+  readonly ahead: RawDb;
+}
+
 export interface Db extends RawDb {
   /** Runs statements one at a time, apart from all others and under a time limit. A transaction has none. */
-  readonly slowLane?: RawDb;
+  readonly slowLane?: SlowLane;
   /** Runs ordinary TypeORM calls on this connection. */
   orm<T>(work: (manager: EntityManager) => Promise<T>): Promise<T>;
 }
@@ -32,6 +37,11 @@ export interface Db extends RawDb {
 /** For a statement that may walk a whole wiki: other requests are answered meanwhile. */
 export function forLongRead(db: Db): RawDb {
   return db.slowLane ?? db;
+}
+
+/** For a statement that is long only on odd data, and that someone is waiting for: it goes ahead of the long ones. */
+export function forUsuallyShortRead(db: Db): RawDb {
+  return db.slowLane?.ahead ?? db;
 }
 
 /** How many rows a page may pass over before it ends short, with a cursor to go on from. */

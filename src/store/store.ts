@@ -34,6 +34,16 @@ async function whenFree<T>(deadline: number, attempt: () => Promise<T>): Promise
   }
 }
 
+async function despiteConflicts<T>(write: () => Promise<T>): Promise<T> {
+  for (const deadline = Date.now() + WRITE_WAIT_MS; ;) {
+    try {
+      return await write();
+    } catch (error) {
+      if (!(error instanceof WriteConflict) || Date.now() > deadline) throw error;
+    }
+  }
+}
+
 /** The database: any number of reads at once, and one write at a time across all gateways. */
 export class Store {
   readonly db: Db;
@@ -92,14 +102,8 @@ export class Store {
   }
 
   /** The same for work that keeps nothing outside its transaction, and so can be run again if a cluster turns it down. */
-  async writeRepeatably<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    for (const deadline = Date.now() + WRITE_WAIT_MS; ;) {
-      try {
-        return await this.write(work);
-      } catch (error) {
-        if (!(error instanceof WriteConflict) || Date.now() > deadline) throw error;
-      }
-    }
+  writeRepeatably<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return despiteConflicts(() => this.write(work));
   }
 
   /**
@@ -132,9 +136,9 @@ export class Store {
     }
   }
 
-  /** A write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
+  /** A repeatable write that changes no answer, such as taking a lease, and so leaves the revision and every cache alone. */
   writeWithoutRevision<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.transact(work, false, false);
+    return despiteConflicts(() => this.transact(work, false, false));
   }
 
   async close(): Promise<void> {

@@ -8,7 +8,7 @@ import { ensureUsers } from './store-people';
 
 /** Stores what was read outside a sync, so that every gateway answers by it from now on. */
 export function storeBatches({ gateway }: RequestContext, batches: readonly [Wiki, SyncBatch][]): Promise<void> {
-  return gateway.store.write(async (tx) => {
+  return gateway.store.writeRepeatably(async (tx) => {
     const { farm } = await gateway.contextWithin(tx, OPERATOR);
     for (const [{ id }, batch] of batches) {
       const wiki = farm.wikis.get(id);
@@ -33,7 +33,7 @@ export async function storeUserOnDemand(context: RequestContext, name: string): 
     const batch = await fetchAccounts(source, [], [], Date.now());
     await storeBatches(context, [[wiki, { ...batch, users: await source.globalUsers([name]) }]]);
   }
-  const user = (await context.gateway.store.write((tx) => ensureUsers(tx, [name]))).get(name);
+  const user = (await context.gateway.store.writeRepeatably((tx) => ensureUsers(tx, [name]))).get(name);
   if (!user) throw new Error('An adopted user was not stored.');
   return user.id;
 }

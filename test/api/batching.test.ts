@@ -45,7 +45,7 @@ onEachDatabase('the number of SQL statements', (database) => {
         person(`U${index}`, { [`w${index % wikis}`]: held, [`w${(index + 1) % wikis}`]: [] }),
       ),
     });
-    // Every connection tells the counter, SQLite's second thread too. The look for lapsed memberships runs each second.
+    // Every connection tells the counter, SQLite's slow lane too. The look for lapsed memberships runs each second.
     let count = 0;
     farm.gateway.store.counter.logQuery = (text) =>
       (count += /expiresAt.? <= .*ORDER BY .?m.?\..?expiresAt.? ASC/.test(text) ? 0 : 1);

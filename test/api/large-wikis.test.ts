@@ -1,3 +1,4 @@
+import { encodeCursor } from '../../src/queries/paging';
 import { SCAN_WINDOW } from '../../src/store/sql';
 import { names } from '../support/api';
 import { inDays, person, startFarm, startSampleFarm } from '../support/farm';
@@ -24,9 +25,12 @@ onEachDatabase('a wiki with more accounts than one page may look at', (database)
       policies: {
         p: {
           groups: {
+            '*': { rights: ['read', 'edit'] },
             common: {},
             rare: {},
             seasoned: { implicit: true, autopromote: { editCount: 50 }, rights: ['move'] },
+            veteran: { implicit: true, autopromote: { editCount: 5000 }, add: ['rare'] },
+            keeper: { add: ['rare'] },
           },
         },
       },
@@ -89,6 +93,63 @@ onEachDatabase('a wiki with more accounts than one page may look at', (database)
       'group(name: "common") { memberCounts(from: "2021-01-01", points: 60) { count } }',
     );
     expect([group.memberCounts.length, group.memberCounts.at(-1).count]).toEqual([60, ACCOUNTS - 1]);
+  });
+
+  // The tests below change the farm.
+
+  test('no window ends at a name or an entry that the caller may not see', async () => {
+    const hide = (name) => farm.load({ users: [{ name, accounts: [{ wiki: 'w', hidden: true }] }] });
+    const members = async () =>
+      (await farm.anonymous.wiki('w', 'accounts(minEditCount: 500) { pageInfo { endCursor } }')).accounts.pageInfo
+        .endCursor;
+    expect(await members()).toBe(encodeCursor(nameOf(SCAN_WINDOW - 1)));
+    await hide(nameOf(SCAN_WINDOW - 1));
+    expect(await members()).toBe(encodeCursor(nameOf(SCAN_WINDOW)));
+
+    const log = async (args) =>
+      (await farm.anonymous.ask(`{ log(${args}) { nodes { target } pageInfo { endCursor } } }`)).log;
+    const edge = async () =>
+      JSON.parse(
+        Buffer.from(
+          (await log('filter: { group: "rare", kinds: [GROUPS] }')).pageInfo.endCursor,
+          'base64url',
+        ).toString(),
+      );
+    const [at, id] = await edge();
+    await hide((await log(`first: 1, after: "${encodeCursor([at, id + 1])}"`)).nodes[0].target);
+    expect(await edge()).toEqual([at, id - 1]);
+  });
+
+  test("a refusal's cost tells nothing of a private wiki or of hidden people", async () => {
+    const refusal = async (wiki) => {
+      const { rows } = await fresh.gateway.context(null);
+      rows.terms = { cost: 0, limit: () => -1 };
+      return rows.spend((sizes) => sizes.memberships('open', [wiki])).catch(({ message }) => message);
+    };
+    await farm.load({
+      wikis: [
+        { id: 'secret', policy: 'p', visibility: 'private' },
+        { id: 'open', policy: 'p' },
+      ],
+      users: [
+        person('Insider', { secret: ['rare'], open: ['rare'] }),
+        person('Unseen', { open: ['rare'] }, { account: { hidden: true } }),
+      ],
+    });
+    // A gateway reads the sizes again only now and then.
+    const fresh = await startFarm({ url: farm.databaseUrl });
+    expect(await refusal('open')).toContain('adds 1.');
+    expect(await refusal('secret')).toBe(await refusal('nowhere'));
+  });
+
+  test('someone who can decide a request is found beyond the window of an automatic group that could too', async () => {
+    const asked = await (
+      await farm.as(nameOf(7))
+    ).change('requestGroups', { wiki: 'w', add: [{ group: 'rare' }], reason: 'Please' });
+    expect(asked.refusals).toEqual([]);
+    expect(await farm.anonymous.requests({ unattended: true })).toEqual([1]);
+    await farm.load({ users: [person('Zoe', { w: ['keeper'] })] });
+    expect(await farm.anonymous.requests({ unattended: true })).toEqual([]);
   });
 });
 

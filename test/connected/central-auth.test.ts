@@ -50,6 +50,17 @@ describe('locks and global groups', () => {
     },
   );
 
+  test("a name's marks do not show that it exists once the wiki has hidden it", async () => {
+    await start();
+    const marks = async () =>
+      (await api.ask('{ moderationStates(keys: [{ wiki: "small", name: "Sysop" }, { name: "Sysop" }]) { locked } }'))
+        .moderationStates;
+    expect(await marks()).toEqual([{ locked: false }, { locked: false }]);
+    standIn.setStatus('meta', 'Steward', 'Sysop', { locked: true, hidden: 'suppressed' });
+    wait(BOUND_SECONDS + 1);
+    expect(await marks()).toEqual([null, null]);
+  });
+
   test('locking a temporary account stops nothing', async () => {
     await start();
     standIn.addUser('~2026-1', { small: {} });

@@ -4,7 +4,7 @@ import { addUsers, blankUser } from '../../src/store/people-writes';
 import { forLongRead, raw, sql } from '../../src/store/sql';
 import { Store } from '../../src/store/store';
 import { readRevision } from '../../src/store/transaction';
-import { atEnd, emptyDatabase, onEachDatabase, sleep } from '../support/services';
+import { atEnd, emptyDatabase, eventually, onEachDatabase, sleep } from '../support/services';
 
 async function tableNames(source) {
   const statement =
@@ -72,7 +72,11 @@ onEachDatabase('the store', (kind) => {
       [endless, endless, endless].map((query) => forLongRead(store.db).all(query)),
     );
     expect([outcomes[0].reason.code, outcomes[2].reason.code]).toEqual(['DATABASE_TIMEOUT', 'DATABASE_BUSY']);
-    expect(await forLongRead(store.db).all(raw('SELECT 1 AS one'))).toEqual([{ one: 1 }]);
+    // On a busy machine, SQLite's process can take longer than this limit to start again.
+    await eventually(
+      async () => expect(await forLongRead(store.db).all(raw('SELECT 1 AS one'))).toEqual([{ one: 1 }]),
+      30_000,
+    );
   });
 
   test('two gateways can start on one empty database at once', async () => {

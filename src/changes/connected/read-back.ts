@@ -26,7 +26,9 @@ async function readBack<T>(
   const { context } = session;
   const [result, batches] = await read(Date.now()).catch(async (error: unknown) => {
     if (!(error instanceof WikiError)) throw error;
-    await context.gateway.store.write((tx) => (wiki ? markAccountStale(tx, wiki.id, name) : markUserStale(tx, name)));
+    await context.gateway.store.writeRepeatably((tx) =>
+      wiki ? markAccountStale(tx, wiki.id, name) : markUserStale(tx, name),
+    );
     return refuse(
       'OUTCOME_UNKNOWN',
       `The change was sent, but could not be read back. Look before you try again. ${error.message}`,

@@ -116,7 +116,7 @@ async function approveConnected(
     approval.admit(performer, target);
     if (input.dryRun) return;
     const by = await storedIds(context, performer.account, performer.account.user);
-    await store.write(async (tx) => {
+    await store.writeRepeatably(async (tx) => {
       await requireClosable(tx, request.id, ['OPEN']);
       await updateRequest(tx, request.id, { claimedUntil: tx.now + CLAIM_MS });
     });
@@ -132,7 +132,7 @@ async function approveConnected(
   const approved = outcome.refusals.length === 0 && !says('PARTLY_APPLIED');
   // While the wiki may still be making the change, the claim is left to run out.
   if (by && !says('OUTCOME_UNKNOWN'))
-    await store.write(async (tx) => {
+    await store.writeRepeatably(async (tx) => {
       const closing = { state: 'APPROVED', by, reason: input.reason, logId: outcome.logged } as const;
       if (!approved) await updateRequest(tx, request.id, { claimedUntil: null });
       else if ((await findRequest(tx, request.id)).state === 'OPEN')
