@@ -200,11 +200,13 @@ export class Loaders {
           ({ wiki }) => wiki,
           () => NO_HOLDERS,
           async (shown) => {
-            await this.rows.spend((sizes) =>
-              shown.reduce(
-                (sum, { wiki, group }) => sum + sizes.memberships('open', [wiki], group === null ? undefined : [group]),
-                0,
-              ),
+            await this.rows.spend(
+              (sizes) =>
+                shown.reduce(
+                  (sum, { wiki, group }) =>
+                    sum + sizes.memberships('open', [wiki], group === null ? undefined : [group]),
+                  0,
+                ) * sizes.costOfJoin,
             );
             return summariseHolders(this.db, shown, this.now);
           },

@@ -48,7 +48,9 @@ export class RowAllowance {
       ...page,
       window: rowsOf(page) > SCAN_WINDOW && !isPast(page.listing) ? SCAN_WINDOW : undefined,
     }));
-    await this.spend(() => limited.reduce((sum, page) => sum + (page.window ?? rowsOf(page)), 0));
+    await this.spend((known) =>
+      limited.reduce((sum, page) => sum + (page.window ?? rowsOf(page)) * known.costOfCandidate(page.listing), 0),
+    );
     return limited;
   }
 }

@@ -78,12 +78,13 @@ export async function wikisWithout(
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');
   const automatic = listings.filter(({ selection }) => selection.kind !== 'assigned');
   if (since !== undefined)
-    await context.rows.spend((sizes) =>
-      sizes.memberships(
-        'open',
-        assigned.map(({ wiki }) => wiki),
-        [group],
-      ),
+    await context.rows.spend(
+      (sizes) =>
+        sizes.memberships(
+          'open',
+          assigned.map(({ wiki }) => wiki),
+          [group],
+        ) * sizes.costOfJoin,
     );
   const [empty, firstMembers] = await Promise.all([
     wikisWithoutMembers(context.db, assigned, exactName(group), since, context.now),

@@ -118,9 +118,8 @@ const LEFT_BY_A_LETTER = 1 / 8;
 
 /** The rows that reading the whole of a listing walks. */
 export function rowsToRead(sizes: Sizes, listing: Listing): number {
-  return (
-    sizes.candidates(listing) * (isPast(listing) ? 1 : LEFT_BY_A_LETTER ** Math.min(2, listing.prefix?.length ?? 0))
-  );
+  const share = isPast(listing) ? 1 : LEFT_BY_A_LETTER ** Math.min(2, listing.prefix?.length ?? 0);
+  return sizes.candidates(listing) * share * sizes.costOfCandidate(listing);
 }
 
 /** The rows that counting these walks. Null if none of them needs more than an index. */

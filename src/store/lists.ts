@@ -75,6 +75,15 @@ export function isPast({ selection }: Listing): boolean {
   return selection.kind === 'assigned' && selection.at !== undefined;
 }
 
+/** Whether a list of an assigned group needs each member's own row, beside the membership. */
+export function readsHolders(listing: Listing): boolean {
+  const { selection, temporaryAccount, activeSince, inactiveSince, leastEdits, locked, able, order } = listing;
+  return (
+    selection.kind === 'assigned' &&
+    [temporaryAccount, activeSince, inactiveSince, leastEdits, locked, able, order].some((part) => part !== undefined)
+  );
+}
+
 function heldAt(at: Instant): Sql {
   return sql`COALESCE(m.startedAt, 0) <= ${at} AND COALESCE(m.endedAt, m.expiresAt, ${at} + 1) > ${at}`;
 }
@@ -105,10 +114,9 @@ export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql
   );
 
   if (selection.kind === 'assigned') {
-    const person =
-      ofPerson.some(Boolean) || listing.order
-        ? `JOIN ${wiki === GLOBAL ? 'global_user' : 'account'} a ON a.id = m.holderId`
-        : '';
+    const person = readsHolders(listing)
+      ? `JOIN ${wiki === GLOBAL ? 'global_user' : 'account'} a ON a.id = m.holderId`
+      : '';
     const when = selection.at === undefined ? sql`m.isOpen = 1 AND ${unexpired('m', now)}` : heldAt(selection.at);
     const where = and(when, common, expires('m'));
     const from = sql`membership m ${useIndex(db, 'membership_by_group')} ${raw(person)}`;

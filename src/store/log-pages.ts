@@ -15,6 +15,7 @@ import {
   limit,
   MOST_LIST_VALUES,
   or,
+  pairIs,
   raw,
   SCAN_WINDOW,
   selectEach,
@@ -125,6 +126,7 @@ function logRecord(row: EntryRow): LogRecord {
 
 export type LogPosition = [at: Instant, id: number];
 
+const PLACE = ['l.at', 'l.id'] as const;
 const NEWEST_FIRST = 'l.at DESC, l.id DESC';
 const newestFirst = (a: Pick<LogRow, 'at' | 'id'>, b: Pick<LogRow, 'at' | 'id'>): number => b.at - a.at || b.id - a.id;
 
@@ -154,7 +156,7 @@ async function windowEnd(db: Db, scope: Scope, ranges: Range[], earlier: Sql): P
   const [edge] = (await selectEach(forLongRead(db), edges)).flat().sort(newestFirst);
   if (!edge) return undefined;
   const shown = await entriesPassing(db, scope, {});
-  const fromEdge = sql`l.at <= ${edge.at} AND (l.at < ${edge.at} OR l.id <= ${edge.id})`;
+  const fromEdge = pairIs(db, PLACE, '<=', [edge.at, edge.id]);
   const ends = ranges.map(({ index, where }) => shown(and(where, earlier, fromEdge), NEWEST_FIRST, 1, index));
   return (await selectEach(forLongRead(db), ends)).flat().sort(newestFirst)[0];
 }
@@ -176,7 +178,7 @@ export async function listLog(
   if (filter.kinds?.length === 0) return { entries: [] };
   const statement = await entriesPassing(db, scope, filter);
   const earlier = and(
-    before && sql`l.at <= ${before[0]} AND (l.at < ${before[0]} OR l.id < ${before[1]})`,
+    before && pairIs(db, PLACE, '<', before),
     filter.since !== undefined && sql`l.at >= ${filter.since}`,
     filter.until !== undefined && sql`l.at <= ${filter.until}`,
   );
@@ -187,7 +189,7 @@ export async function listLog(
   const { ranges, sparse } = rangesOf(db, filter);
   const reader = sparse ? forLongRead(db) : db;
   const end = sparse ? await windowEnd(db, scope, ranges, earlier) : undefined;
-  const within = and(earlier, end && sql`l.at >= ${end.at} AND (l.at > ${end.at} OR l.id >= ${end.id})`);
+  const within = and(earlier, end && pairIs(db, PLACE, '>=', [end.at, end.id]));
   const found = await selectEach(
     reader,
     ranges.map(({ index, where }) => statement(and(where, within), NEWEST_FIRST, count, index)),

@@ -6,7 +6,7 @@ import { MembershipRow } from './entities';
 import { MEMBERSHIPS } from './memberships';
 import { visible, type Scope } from './scope';
 import type { Sizes } from './sizes';
-import { and, forLongRead, isIn, limit, or, raw, sql, unexpired, useIndex, type Db, type Sql } from './sql';
+import { and, forLongRead, isIn, limit, or, pairIs, raw, sql, unexpired, useIndex, type Db, type Sql } from './sql';
 
 // Raw SQL throughout: these read the whole farm, so they run in the slow lane, where TypeORM is not.
 
@@ -80,7 +80,7 @@ export function rowsToReview(sizes: Sizes, { concern, wikis, groups }: Membershi
     concern.kind === 'unqualified'
       ? concern.requirements.map(({ group }) => group).filter((group) => groups?.includes(group) ?? true)
       : groups;
-  return sizes.memberships(which, wikis, named) + sizes.memberships(which) / 10;
+  return sizes.memberships(which, wikis, named) * sizes.costOfJoin + sizes.memberships(which) / 10;
 }
 
 export function membershipPosition({ concern }: MembershipFilter, row: MembershipRow): MembershipPosition {
@@ -133,7 +133,7 @@ export function countByGroup(
     visible(scope, 'm.wiki', 'm.hidden'),
     filter.groups && isIn('m.groupName', filter.groups),
     filter.wikis && isIn('m.wiki', filter.wikis),
-    after && sql`m.wiki >= ${after[0]} AND (m.wiki > ${after[0]} OR m.groupName > ${after[1]})`,
+    after && pairIs(db, ['m.wiki', 'm.groupName'], '>', after),
   );
   const { wiki, groupName } = table(MembershipRow, 'm');
   return forLongRead(db).all(

@@ -1,6 +1,6 @@
 import { COUNT, expression, select, table } from './columns';
 import { MembershipRow, type PeopleCountRow } from './entities';
-import type { Listing } from './lists';
+import { readsHolders, type Listing } from './lists';
 import { countOf, readPeopleCounts } from './people-counts';
 import type { WikiChoice } from './scope';
 import { forLongRead, sql, useIndex, type Db } from './sql';
@@ -12,6 +12,19 @@ interface GroupSize {
   ever: number;
 }
 
+/** An account that MariaDB must fetch from disk takes about as long as this many rows in memory. */
+const COST_OF_DISK = 8;
+
+async function readCostOfJoin(db: Db): Promise<number> {
+  if (db.dialect === 'sqlite') return 1;
+  const [row] = await db.all(
+    select({ inPool: expression<number | null>('1e0 * @@innodb_buffer_pool_size / NULLIF(data_length, 0)') }).with(
+      sql`FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'account'`,
+    ),
+  );
+  return 1 + Math.round(COST_OF_DISK * Math.max(0, 1 - (row?.inPool ?? 1)));
+}
+
 /**
  * About how many rows each list has, so that a statement's cost is known before it runs. No answer rests on it.
  * A refusal shows these figures, so they leave out hidden people.
@@ -20,6 +33,8 @@ export class Sizes {
   private constructor(
     private readonly peopleByWiki: Map<string, PeopleCountRow>,
     private readonly groupsByWiki: Map<string, Map<string, GroupSize>>,
+    /** In rows, what it costs to read a membership with its account. More than 1 where the accounts outgrow the pool. */
+    readonly costOfJoin: number,
     private readonly shows: (wiki: string) => boolean = () => true,
   ) {}
 
@@ -38,14 +53,14 @@ export class Sizes {
       size.ever += row.count;
       if (row.isOpen) Object.assign(size, { open: row.count, temporary: row.temporary });
     }
-    return new Sizes(await readPeopleCounts(db), groupsByWiki);
+    return new Sizes(await readPeopleCounts(db), groupsByWiki, await readCostOfJoin(db));
   }
 
   /** With every other wiki empty. */
   of(wikis: WikiChoice): Sizes {
     if (wikis === 'all') return this;
     const shown = new Set(wikis);
-    return new Sizes(this.peopleByWiki, this.groupsByWiki, (wiki) => shown.has(wiki));
+    return new Sizes(this.peopleByWiki, this.groupsByWiki, this.costOfJoin, (wiki) => shown.has(wiki));
   }
 
   /** On every wiki and in every group, unless they are named. */
@@ -62,6 +77,10 @@ export class Sizes {
     if (!this.shows(wiki)) return 0;
     if (selection.kind !== 'assigned') return countOf(this.peopleByWiki.get(wiki), false);
     return this.memberships(selection.at === undefined ? 'open' : 'ever', [wiki], [selection.group]);
+  }
+
+  costOfCandidate(listing: Listing): number {
+    return readsHolders(listing) ? this.costOfJoin : 1;
   }
 }
 

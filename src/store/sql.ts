@@ -90,6 +90,20 @@ export function limit(count: number): Sql {
   return raw(`LIMIT ${Math.trunc(count)}`);
 }
 
+/** `(a, b) < (x, y)` or the like, in the form from which each planner makes the narrowest range of an index. */
+export function pairIs(
+  db: Pick<Db, 'dialect'>,
+  columns: readonly [string, string],
+  comparison: '<' | '<=' | '>' | '>=',
+  [x, y]: readonly [Value, Value],
+): Sql {
+  const [a, b, strictly] = [raw(columns[0]), raw(columns[1]), raw(comparison.charAt(0))];
+  const second = sql`${b} ${raw(comparison)} ${y}`;
+  return db.dialect === 'sqlite'
+    ? sql`(${a} ${strictly}= ${x} AND (${a} ${strictly} ${x} OR ${second}))`
+    : sql`(${a} ${strictly} ${x} OR (${a} = ${x} AND ${second}))`;
+}
+
 export function unexpired(alias: string, now: number): Sql {
   return sql`(${raw(alias)}.expiresAt IS NULL OR ${raw(alias)}.expiresAt > ${now})`;
 }

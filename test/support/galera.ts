@@ -10,15 +10,15 @@ import { atEnd, eventually, GALERA, scratchFolder } from './services';
 
 /** As root, the rsync that copies a node's state would give up its rights to the folders. */
 const USER = userInfo().uid === 0 ? 'mysql' : userInfo().username;
-const SMALL = ['--no-defaults', `--user=${USER}`, '--innodb-log-file-size=16M', '--innodb-buffer-pool-size=64M'];
+const SMALL = ['--no-defaults', `--user=${USER}`, '--innodb-log-file-size=16M'];
 const env = { PATH: `${process.env.PATH}:/usr/sbin` };
 
-/** A Galera cluster of three nodes on loopback, with an empty database. */
-export async function startCluster() {
+/** A Galera cluster on loopback, with an empty database. */
+export async function startCluster({ names = ['a', 'b', 'c'], pool = '64M' } = {}) {
   const folder = scratchFolder();
   chmodSync(folder, 0o777);
   const nodes = [];
-  for (const name of ['a', 'b', 'c']) {
+  for (const name of names) {
     const [port, group, transfer] = [await freePort(), await freePort(), await freePort()];
     nodes.push({ port, group, transfer, data: join(folder, name), url: `mysql://root@127.0.0.1:${port}/farm` });
   }
@@ -41,6 +41,7 @@ export async function startCluster() {
       `--log-error=${node.data}.log`,
       '--bind-address=127.0.0.1',
       `--port=${node.port}`,
+      `--innodb-buffer-pool-size=${pool}`,
       '--binlog-format=ROW',
       '--innodb-autoinc-lock-mode=2',
       '--wsrep-on=ON',
