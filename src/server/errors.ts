@@ -46,6 +46,9 @@ export function failureOf(error: unknown, request: LoggedRequest): Failure {
     return { status: STATUS[error.code] ?? 400, code: error.code, message: error.message };
   if (error instanceof GraphQLError && isArgumentError(error))
     return { status: 400, code: 'BAD_USER_INPUT', message: error.message };
+  // Apollo Server gives its refusals of a persisted query a status, and no code.
+  if (error instanceof GraphQLError && (error.extensions.http as { status?: number } | undefined)?.status === 400)
+    return { status: 400, code: 'BAD_REQUEST', message: error.message };
   if (error instanceof WikiError) return { status: 502, code: 'WIKI_UNAVAILABLE', message: error.message };
   if (error instanceof StoreError) {
     if (error.code === 'DATABASE_FAILED') logUnexpected(request.log, error);

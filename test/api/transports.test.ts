@@ -25,6 +25,18 @@ test('a persisted query is asked for once, and then meets the same limits as its
   expect(codeOf(await send({ extensions, variables: { n: 500 } }))).toBe('LIMIT_EXCEEDED');
 });
 
+test.each([
+  [hashed('{ other }'), 'provided sha does not match query'],
+  [
+    { persistedQuery: { ...hashed('{ __typename }').persistedQuery, version: 2 } },
+    'Unsupported persisted query version',
+  ],
+])('a faulty persisted query is a bad request that names its cause', async (extensions, message) => {
+  expect((await send({ query: '{ __typename }', extensions })).errors).toEqual([
+    { message, extensions: { code: 'BAD_REQUEST' } },
+  ]);
+});
+
 test('a batch is answered in order, under one cost limit and a most of 20', async () => {
   const wiki = (id) => ({ query: `{ wiki(id: "${id}") { id } }` });
   expect(await send([wiki('enwiki'), wiki('dewiki')])).toEqual(
