@@ -73,6 +73,8 @@ onEachDatabase('generated operations', (database) => {
           const { errors = [] } = await callers[caller].post(query, variables);
           expect(errors.filter(({ extensions }) => !CLIENT_MISTAKES.includes(extensions.code))).toEqual([]);
           if (errors.length === 0) answered++;
+          if (caller > 0 && /signOut|revokeToken/.test(query))
+            callers[caller] = await farm.as(caller === 1 ? 'operator' : 'Sample Steward');
         }),
         { ...SEEDED, numRuns },
       );

@@ -129,7 +129,7 @@ describe('the command line', () => {
         .match(/wr_[\w-]+/g)
         .map(async (token) => (await apiClient(url, token).ask('{ viewer { name } }')).viewer.name),
     );
-    expect(viewers).toEqual(['Sample Sysop', 'Sample Bureaucrat', 'Sample Steward']);
+    expect(viewers).toEqual(['Sample Editor', 'Sample Sysop', 'Sample Bureaucrat', 'Sample Steward']);
   });
 });
 

@@ -32,7 +32,9 @@ const CURSORS = [null, 'A', '\ud800', [0, 0], [2 ** 53 - 1, 1], -1, ['', ''], [1
 
 /** Values that mean something, by the name of the argument or field that takes them. */
 const LIKELY = [
-  [/^(?:wiki|wikis|id|to)$/, WIKIS],
+  [/^(?:wiki|wikis|to)$/, WIKIS],
+  // The numbers of the sample farm's requests.
+  [/^id$/, [...WIKIS, '1', '2', '3']],
   [/^(?:group|groups|remove|add|columns)$/, GROUPS],
   [/^(?:user|names|target|performer|newName|ip|prefix)$/, NAMES],
   [/^(?:expiry|for|within|activeWithin)$/, TIMES],
