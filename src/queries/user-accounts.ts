@@ -80,13 +80,10 @@ async function knownWikis(context: RequestContext, user: UserRecord): Promise<Fo
 /** The wikis where the user has an attached account, in order. Those that share names without CentralAuth are each asked. */
 export async function attachedWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
   const { farm } = context;
-  const [known, stored, stubs] = await Promise.all([
-    knownWikis(context, user),
-    storedWikis(context, user),
-    context.loaders.stubs.load(user.name),
-  ]);
+  const [known, stored] = await Promise.all([knownWikis(context, user), storedWikis(context, user)]);
+  // An account that was stored before names were shared has no user until sync reads it again.
   const asked = await fromEach(
-    sharingNames(context).filter(({ id }) => !stubs.some((stub) => stub.wiki === id)),
+    sharingNames(context).filter((wiki) => !known.found.includes(wiki)),
     async (wiki) => ((await context.account(wiki, user.name))?.user ? wiki : null),
   );
   const stale =

@@ -267,9 +267,7 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
       { user: null },
     ]);
     await succeed(env, 'import', fileWith('shared.json', { sharedNames: true }));
-    await eventually(async () =>
-      expect((await api.user('Target', 'accounts { totalCount }')).accounts.totalCount).toBe(2),
-    );
+    expect((await api.user('Target', 'accounts { totalCount }')).accounts.totalCount).toBe(2);
   });
 
   test('a person signs in and asks for a group, and a bureaucrat approves it through the wiki', async () => {
