@@ -18,9 +18,9 @@ const COST_OF_DISK = 8;
 async function readCostOfJoin(db: Db): Promise<number> {
   if (db.dialect === 'sqlite') return 1;
   const [row] = await db.all(
-    select({ inPool: expression<number | null>('1e0 * @@innodb_buffer_pool_size / NULLIF(data_length, 0)') }).with(
-      sql`FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'account'`,
-    ),
+    select({
+      inPool: expression<number | null>('1e0 * @@innodb_buffer_pool_size / NULLIF(data_length + index_length, 0)'),
+    }).with(sql`FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'account'`),
   );
   return 1 + Math.round(COST_OF_DISK * Math.max(0, 1 - (row?.inPool ?? 1)));
 }
