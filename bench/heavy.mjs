@@ -1,5 +1,5 @@
 // What the most expensive queries that anyone may send cost, and what they do to everyone else's.
-import { BIG } from './farm.mjs';
+import { BIG, CALLER } from './farm.mjs';
 import { figure, inTurn, Load, median, table } from './measure.mjs';
 import { GATEWAY } from './requests.mjs';
 import { startGateway } from './servers.mjs';
@@ -8,19 +8,21 @@ const CALLERS = 8;
 const onBig = (fields) => ({ query: `{ wiki(id: "${BIG}") { ${fields} } }` });
 const aliased = (count, field) => Array.from({ length: count }, (_, index) => `a${index}: ${field(index)}`).join(' ');
 const NAMES = '{ nodes { name } }';
+const byEditCount = (group, size) =>
+  onBig(
+    aliased(
+      size,
+      (index) => `accounts(group: "${group}", minEditCount: ${index}, orderBy: { field: EDIT_COUNT }) ${NAMES}`,
+    ),
+  );
 
 /** Those that take a size are grown to the largest that is admitted. */
 const QUERIES = {
   'a count of all accounts': () => onBig('accounts(first: 0) { totalCount }'),
   'a count of an automatic group': () => onBig('group(name: "autoconfirmed") { memberCount }'),
   'all accounts by edit count': () => onBig(`accounts(orderBy: { field: EDIT_COUNT }) ${NAMES}`),
-  'sysops by edit count': (size) =>
-    onBig(
-      aliased(
-        size,
-        (index) => `accounts(group: "sysop", minEditCount: ${index}, orderBy: { field: EDIT_COUNT }) ${NAMES}`,
-      ),
-    ),
+  'sysops by edit count': (size) => byEditCount('sysop', size),
+  'interface administrators by edit count': (size) => byEditCount('interface-admin', size),
   'counts of active sysops': (size) =>
     onBig(`group(name: "sysop") { ${aliased(size, (index) => `memberCount(activeWithin: "${index + 1} days")`)} }`),
   'filters that nobody passes': (size) =>
@@ -46,8 +48,8 @@ const QUERIES = {
   }),
 };
 
-/** Without a token. */
-async function timed({ url }, request) {
+/** Without a token. `expected` are the ways in which it may be turned away. */
+async function timed({ url }, request, expected = ['LIMIT_EXCEEDED']) {
   const began = performance.now();
   const response = await fetch(`${url}/graphql`, {
     method: 'POST',
@@ -57,7 +59,7 @@ async function timed({ url }, request) {
   const text = await response.text();
   const ms = performance.now() - began;
   const [error] = text.includes('"errors":') ? JSON.parse(text).errors : [];
-  if (error && error.extensions.code !== 'LIMIT_EXCEEDED') throw new Error(error.message);
+  if (error && !expected.includes(error.extensions.code)) throw new Error(error.message);
   return { ms, refused: !!error };
 }
 
@@ -74,11 +76,37 @@ async function largestAdmitted(gateway, make, users) {
   return { size, request: make(size, users) };
 }
 
+/** A load alone, and then while each of these requests is sent over and over. */
+async function besideCallers(options, load, requests) {
+  for (const request of requests) await timed(load.server, request);
+  await inTurn([load], options);
+  const quiet = { rate: load.of('rate'), p99: load.of('p99') };
+  let running = true;
+  const replies = [];
+  const callers = requests.map(async (request) => {
+    while (running) {
+      const reply = await timed(load.server, request, ['DATABASE_BUSY', 'DATABASE_TIMEOUT']);
+      if (running) replies.push(reply);
+    }
+  });
+  load.runs = [];
+  await inTurn([load], options);
+  running = false;
+  await Promise.all(callers);
+  const turnedAway = replies.filter(({ refused }) => refused).length;
+  return [
+    ...[quiet.rate, quiet.p99, load.of('rate'), load.of('p99')].map(figure),
+    `${figure(load.of('p99') / quiet.p99)}×`,
+    replies.length - turnedAway,
+    turnedAway,
+    figure(load.server.memory('VmHWM')),
+  ];
+}
+
 export async function heavy(options, folder, { urls, accounts }) {
   const users = accounts / 2;
   for (const [store, url] of Object.entries(urls)) {
     const gateway = await startGateway(url, folder, options.workers);
-    const lookUps = new Load(folder, gateway, (n) => GATEWAY.one(n, users));
     await new Load(folder, gateway, (n) => GATEWAY.members(n, users), 10_000).run(2);
     const plain = await medianOf(101, (n) => timed(gateway, GATEWAY.members(n + 10_000, users)));
     const results = [];
@@ -95,29 +123,30 @@ export async function heavy(options, folder, { urls, accounts }) {
       results.map(({ title, ms, refused }) => [title, figure(ms), refused ? 'refused' : `${figure(ms / plain.ms)}×`]),
     );
 
-    await inTurn([lookUps], options);
-    const quiet = { p99: lookUps.of('p99'), rate: lookUps.of('rate') };
-    const heaviest = results.filter(({ refused }) => !refused).sort((a, b) => b.ms - a.ms);
-    let [running, answered] = [true, 0];
-    const callers = heaviest.slice(0, CALLERS).map(async ({ request }) => {
-      for (; running; answered++) await timed(gateway, request);
-    });
-    lookUps.runs = [];
-    await inTurn([lookUps], options);
-    running = false;
-    await Promise.all(callers);
-    table(
-      ['look-ups', 'requests/s', 'p99 ms', 'peak MB'],
-      [
-        ['quiet', figure(quiet.rate), figure(quiet.p99), ''],
-        [
-          `while ${callers.length} callers got ${answered} heavy answers`,
-          figure(lookUps.of('rate')),
-          `${figure(lookUps.of('p99'))}, ${figure(lookUps.of('p99') / quiet.p99)}×`,
-          figure(gateway.memory('VmHWM')),
-        ],
-      ],
-    );
     await gateway.stop();
+
+    const heaviest = results.filter(({ refused }) => !refused).sort((a, b) => b.ms - a.ms);
+    const requests = heaviest.slice(0, CALLERS).map(({ request }) => request);
+    const rows = [];
+    for (const flags of [[], ['--heavy-process']]) {
+      const loaded = await startGateway(url, folder, options.workers, CALLER, flags);
+      const lookUps = new Load(folder, loaded, (n) => GATEWAY.one(n, users));
+      rows.push([['serve', ...flags].join(' '), ...(await besideCallers(options, lookUps, requests))]);
+      await loaded.stop();
+    }
+    table(
+      [
+        `look-ups beside ${requests.length} heavy callers`,
+        'quiet requests/s',
+        'quiet p99 ms',
+        'requests/s',
+        'p99 ms',
+        'to the quiet p99',
+        'heavy answers',
+        'turned away',
+        'peak MB',
+      ],
+      rows,
+    );
   }
 }

@@ -14,19 +14,21 @@ const FLOOR = fileURLToPath(new URL('floor.mjs', import.meta.url));
 const children = new Set();
 process.on('exit', () => children.forEach((child) => child.kill()));
 
+/** A process and all that descend from it. */
+function family(pid) {
+  const direct = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+  return [pid, ...direct.flatMap(family)];
+}
+
 function start(command, words, options) {
   const child = spawn(command, words, { stdio: ['ignore', 'pipe', 'inherit'], ...options });
   children.add(child);
   const exited = once(child, 'exit').finally(() => children.delete(child));
-  const family = () => [
-    child.pid,
-    ...readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8').split(' ').filter(Boolean),
-  ];
   return {
     child,
     exited,
     stop: () => (child.kill(), exited),
-    memory: (kind) => Math.max(...family().map((pid) => memory(pid, kind))),
+    memory: (kind) => Math.max(...family(child.pid).map((pid) => memory(pid, kind))),
   };
 }
 
@@ -63,10 +65,10 @@ export async function configure(url, folder) {
 }
 
 /** With a user's token, every limit but the request rate, and the request log written to a file. */
-export async function startGateway(url, folder, workers, caller = CALLER) {
+export async function startGateway(url, folder, workers, caller = CALLER, flags = []) {
   const { line: token } = await command(url, 'token', 'create', caller);
   const stdio = ['ignore', 'pipe', openSync(join(folder, 'gateway.log'), 'w')];
-  const running = start(process.execPath, [MAIN, 'serve', '--port', '0', '--workers', String(workers)], {
+  const running = start(process.execPath, [MAIN, 'serve', '--port', '0', '--workers', String(workers), ...flags], {
     env: environment(url),
     stdio,
   });

@@ -9,11 +9,13 @@ import { InputError } from '../policy/input-error';
 import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { acceptsEventStream, EventStreams } from './event-streams';
-import { Lanes } from './lanes';
+import type { HeavyProcess } from './heavy-process';
+import { isSmall, Lanes } from './lanes';
 import { LIMITS, overLimit } from './limits';
 import { PersistedQueries, unresolvedHash } from './persisted-queries';
 import { QueryLimits, type Operation } from './query-limits';
 import { callerKey, createThrottle } from './rate-limit';
+import { searchOf } from './search-parameters';
 import type { Settings } from './settings';
 import { Sockets } from './sockets';
 import { Subscriptions } from './subscriptions';
@@ -27,10 +29,11 @@ function jsonIn(parameter: unknown): unknown {
 }
 
 /** One, unless the request is a batch. */
-function operationsOf({ method, body, query }: FastifyRequest): Operation[] {
-  const given = query as Operation;
-  if (method !== 'POST')
+function operationsOf({ method, body, url }: FastifyRequest): Operation[] {
+  if (method !== 'POST') {
+    const given = Object.fromEntries(searchOf(url));
     return [{ ...given, variables: jsonIn(given.variables), extensions: jsonIn(given.extensions) }];
+  }
   const operations: unknown[] = Array.isArray(body) ? body : [body];
   return operations.map((each) => (typeof each === 'object' && each !== null ? each : {}));
 }
@@ -50,7 +53,12 @@ function checkOrigin({ headers, host }: FastifyRequest, allowed: readonly string
 }
 
 /** `/graphql`: who is asking, whether they may ask so much, and then the answer. */
-export async function serveGraphql(app: FastifyInstance, gateway: Gateway, settings: Settings): Promise<Streams> {
+export async function serveGraphql(
+  app: FastifyInstance,
+  gateway: Gateway,
+  settings: Settings,
+  heavyProcess?: HeavyProcess,
+): Promise<Streams> {
   const schema = farmSchema();
   const queryLimits = new QueryLimits(schema);
   const poller = new RevisionPoller(gateway);
@@ -95,14 +103,19 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
       return eventStreams.serve(request, reply, first, context, caller);
     }
     // Changes take turns at the write lock instead.
-    const turn =
-      definitions.some((definition) => definition?.operation === OperationTypeNode.QUERY) && lanes.enter(cost, caller);
+    const reads = definitions.some((definition) => definition?.operation === OperationTypeNode.QUERY);
+    const turn = reads && lanes.enter(cost, caller);
     if (turn) {
       const { leave, waited } = await turn;
       turns.set(request, leave);
       if (request.socket.destroyed) throw new InputError('The client left while its query waited.');
       // The caller may have lost a right meanwhile.
       if (waited) context = await context.refreshed();
+    }
+    if (reads && heavyProcess && !isSmall(cost)) {
+      const { status, headers, body } = await heavyProcess.answer(request, reply, operations);
+      if (status === 200) for (const operation of given) await persisted.remember(operation);
+      return reply.code(status).headers(headers).send(body);
     }
     contexts.set(request, {
       unknownHashes: operations.flatMap((each) => unresolvedHash(each) ?? []),

@@ -15,6 +15,13 @@ const MOST_REST_MS = 2000;
 /** Beyond this many in a lane, only a caller with none there is let in. */
 const MOST_WAITING = 200;
 
+/** A query that may cost more than this can hold a process for tens of milliseconds. */
+const SMALL_COST = 5000;
+
+export function isSmall({ cost, longest }: QueryCost): boolean {
+  return cost <= SMALL_COST && longest <= LARGE_BATCH;
+}
+
 export interface Turn {
   /** To be called once the query has been answered. */
   leave: () => void;

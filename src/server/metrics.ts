@@ -9,13 +9,22 @@ function syncStates(context: RequestContext): Promise<WikiSyncState[]> {
   return Promise.all(context.farm.connected.map((wiki) => syncStateOf(context, wiki)));
 }
 
+export interface Sent {
+  statements: number;
+  wikiRequests: number;
+}
+
+export function sentBy({ store, wikiClients }: Gateway): Sent {
+  return { statements: store.counter.statements, wikiRequests: wikiClients.requests };
+}
+
 /** No label names a wiki or a person, so `/metrics` tells nothing private. */
 export class Metrics {
   readonly registry = new Registry();
   readonly requests: Histogram<'route' | 'status'>;
   readonly syncs: Counter<'status'>;
 
-  constructor(gateway: Gateway, sockets: () => number) {
+  constructor(gateway: Gateway, sockets: () => number, sentElsewhere?: Sent) {
     const registers = [this.registry];
     collectDefaultMetrics({ register: this.registry });
     this.requests = new Histogram({
@@ -31,18 +40,18 @@ export class Metrics {
       labelNames: ['status'],
       registers,
     });
-    const total = (name: string, help: string, read: () => number): Counter =>
+    const total = (name: string, help: string, what: keyof Sent): Counter =>
       new Counter({
         name,
         help,
         registers,
         collect() {
           this.reset();
-          this.inc(read());
+          this.inc(sentBy(gateway)[what] + (sentElsewhere?.[what] ?? 0));
         },
       });
-    total('wikirights_sql_statements_total', 'SQL statements sent.', () => gateway.store.counter.statements);
-    total('wikirights_wiki_requests_total', 'Requests sent to connected wikis.', () => gateway.wikiClients.requests);
+    total('wikirights_sql_statements_total', 'SQL statements sent.', 'statements');
+    total('wikirights_wiki_requests_total', 'Requests sent to connected wikis.', 'wikiRequests');
     const gauge = (name: string, help: string, read: (context: RequestContext) => Promise<number>): Gauge =>
       new Gauge({
         name,

@@ -1,15 +1,14 @@
-import { randomUUID } from 'node:crypto';
 import type { AddressInfo, Socket } from 'node:net';
 import cors from '@fastify/cors';
 import websocket from '@fastify/websocket';
-import Fastify, { LogController, type FastifyError, type FastifyInstance } from 'fastify';
 import { handleProtocols } from 'graphql-ws';
-import pino from 'pino';
+import type pino from 'pino';
 import type { Gateway } from '../farm/gateway';
+import { createApp } from './app';
 import { CREDENTIAL_HEADER } from './authentication';
 import { startBackgroundJobs } from './background-jobs';
-import { failureOf, formatted, type Failure } from './errors';
 import { serveGraphql } from './graphql-route';
+import { HeavyProcess } from './heavy-process';
 import { LIMITS } from './limits';
 import { Metrics } from './metrics';
 import { serveOauth } from './oauth-route';
@@ -28,63 +27,16 @@ export interface Listening {
   port: number;
   /** Where the JSON log goes; standard error if left out. */
   logTo?: pino.DestinationStream;
-}
-
-const REQUEST_TIMEOUT_MS = 30_000;
-
-/** Fastify's own errors about a request, reworded where they do not say what to do. */
-function httpFailure({ statusCode = 500, message }: FastifyError): Failure | null {
-  if (statusCode === 413)
-    return {
-      status: 413,
-      code: 'LIMIT_EXCEEDED',
-      message: `The request body is larger than ${LIMITS.bodyBytes} bytes. Send smaller batches.`,
-    };
-  if (statusCode === 415) return { status: 415, code: 'BAD_REQUEST', message: 'Send the request as application/json.' };
-  return statusCode < 500 ? { status: statusCode, code: 'BAD_REQUEST', message } : null;
-}
-
-function createApp(settings: Settings, logTo: pino.DestinationStream): FastifyInstance {
-  const app = Fastify({
-    logger: {
-      level: settings.logLevel,
-      stream: logTo,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-      base: { pid: process.pid },
-    },
-    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),
-    genReqId: ({ headers: { 'x-request-id': given } }) =>
-      typeof given === 'string' && /^[\w.-]{1,64}$/.test(given) ? given : randomUUID(),
-    bodyLimit: LIMITS.bodyBytes,
-    requestTimeout: REQUEST_TIMEOUT_MS,
-    trustProxy: settings.trustedProxies.length > 0 && settings.trustedProxies,
-  });
-  app.setErrorHandler((error: FastifyError, request, reply) => {
-    const failure = httpFailure(error) ?? failureOf(error, request);
-    if (failure.status === 401) void reply.header('www-authenticate', 'Bearer');
-    if (failure.status === 503) void reply.header('retry-after', 1);
-    return reply
-      .code(failure.status)
-      .type('application/json')
-      .send({ errors: [formatted(failure)] });
-  });
-  app.setNotFoundHandler((_request, reply) =>
-    reply.code(404).send({
-      errors: [
-        formatted({ status: 404, code: 'NOT_FOUND', message: 'There is nothing here. The API is at /graphql.' }),
-      ],
-    }),
-  );
-  return app;
+  /** The program that answers large queries, if another process is to. */
+  heavyProgram?: string;
 }
 
 export async function startServer(
   gateway: Gateway,
   settings: Settings,
-  { host, port, logTo }: Listening,
+  { host, port, logTo, heavyProgram }: Listening,
 ): Promise<RunningServer> {
-  const app = createApp(settings, logTo ?? pino.destination({ fd: 2, sync: false }));
+  const app = createApp(settings, logTo);
   let draining = false;
   app.addHook('onRequest', (request, reply, next) => {
     void reply.header('x-request-id', request.id).header('x-content-type-options', 'nosniff');
@@ -125,8 +77,10 @@ export async function startServer(
     errorHandler: (_error, socket) => socket.terminate(),
   });
 
-  const streams = await serveGraphql(app, gateway, settings);
-  const metrics = new Metrics(gateway, () => streams.count());
+  const heavyProcess = heavyProgram ? await HeavyProcess.start(heavyProgram, app.log) : undefined;
+  app.addHook('onClose', async () => heavyProcess?.stop());
+  const streams = await serveGraphql(app, gateway, settings, heavyProcess);
+  const metrics = new Metrics(gateway, () => streams.count(), heavyProcess?.sent);
   const readMetrics = metricsReader(metrics.registry);
   servePages(app);
   await serveOauth(app, gateway);

@@ -1,4 +1,7 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { createClient } from 'graphql-sse';
 import { startSampleFarm } from '../support/farm';
 
@@ -35,6 +38,13 @@ test.each([
   expect((await send({ query: '{ __typename }', extensions })).errors).toEqual([
     { message, extensions: { code: 'BAD_REQUEST' } },
   ]);
+});
+
+test.each(['%23%ZZ', '#%0A%7B'])('a GET whose query ends in %s meets the limits', async (ending) => {
+  const query = encodeURIComponent(COSTLY.replace('query ($n: Int!)', '').replaceAll('$n', '500'));
+  const options = { path: `/graphql?query=${query}${ending}`, headers: { 'apollo-require-preflight': '1' } };
+  const [response] = await once(get(farm.url, options), 'response');
+  expect(codeOf(await json(response))).toBe('LIMIT_EXCEEDED');
 });
 
 test('a batch is answered in order, under one cost limit and a most of 20', async () => {
