@@ -122,6 +122,19 @@ async function fillFarm(sql, plan, ownTables, template) {
   }
 }
 
+/** Before it trusts a replica, the gateway asks the API whether one user is locked. This answers from the tables. */
+const LOCK_STATUS_MODULE = `
+  class LockStatus extends ApiQueryBase {
+    function getAllowedParams() { return ['guiuser' => null, 'guiprop' => null]; }
+    function execute() {
+      $name = $this->getParameter('guiuser');
+      $db = $this->getDB();
+      $row = $db->query('SELECT gu_locked FROM ${CENTRAL_AUTH}.globaluser WHERE gu_name = ' . $db->addQuotes($name))->fetchObject();
+      $user = $row ? ['name' => $name, 'locked' => (bool)$row->gu_locked, 'groups' => []] : ['missing' => true];
+      $this->getResult()->addValue('query', 'globaluserinfo', $user);
+    }
+  }`;
+
 /** With `keep`, the databases stay, and the next run with it uses them again. */
 export async function startWikiFarm(options, folder, plan) {
   const { mediawiki: home, mariadb, keep } = options;
@@ -152,7 +165,9 @@ export async function startWikiFarm(options, folder, plan) {
     $wgUseDatabaseMessages = false;
     $wgGroupPermissions['rollbacker']['rollback'] = true;
     array_push($wgLogTypes, 'gblrights', 'globalauth', 'gblrename');
-    $wgHooks['APIQuerySiteInfoGeneralInfo'][] = function ($module, &$info) { $info['centralidlookupprovider'] = 'CentralAuth'; };`,
+    $wgHooks['APIQuerySiteInfoGeneralInfo'][] = function ($module, &$info) { $info['centralidlookupprovider'] = 'CentralAuth'; };
+    $wgExtensionFunctions[] = function () { ${LOCK_STATUS_MODULE} };
+    $wgAPIMetaModules['globaluserinfo'] = 'LockStatus';`,
   );
   const server = await serveWithFpm(options, folder, wiki, true);
   return {
