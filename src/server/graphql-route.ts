@@ -10,7 +10,7 @@ import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { acceptsEventStream, EventStreams } from './event-streams';
 import type { HeavyProcess } from './heavy-process';
-import { isSmall, Lanes } from './lanes';
+import { clientLeft, isSmall, Lanes } from './lanes';
 import { LIMITS, overLimit } from './limits';
 import { PersistedQueries, unresolvedHash } from './persisted-queries';
 import { QueryLimits, type Operation } from './query-limits';
@@ -104,16 +104,17 @@ export async function serveGraphql(
     }
     // Changes take turns at the write lock instead.
     const reads = definitions.some((definition) => definition?.operation === OperationTypeNode.QUERY);
+    const elsewhere = reads && !isSmall(cost) && heavyProcess;
     const turn = reads && lanes.enter(cost, caller);
     if (turn) {
       const { leave, waited } = await turn;
       turns.set(request, leave);
-      if (request.socket.destroyed) throw new InputError('The client left while its query waited.');
-      // The caller may have lost a right meanwhile.
-      if (waited) context = await context.refreshed();
+      if (request.socket.destroyed) throw clientLeft();
+      // The caller may have lost a right meanwhile. The other process reads the token itself.
+      if (waited && !elsewhere) context = await context.refreshed();
     }
-    if (reads && heavyProcess && !isSmall(cost)) {
-      const { status, headers, body } = await heavyProcess.answer(request, reply, operations);
+    if (elsewhere) {
+      const { status, headers, body } = await elsewhere.answer(request, reply, operations);
       if (status === 200) for (const operation of given) await persisted.remember(operation);
       return reply.code(status).headers(headers).send(body);
     }

@@ -3,12 +3,13 @@ import { once } from 'node:events';
 import { Agent, request as send, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { InputError } from '../policy/input-error';
 import type { Logger } from './errors';
+import { clientLeft } from './lanes';
 import { LIMITS } from './limits';
 import type { Sent } from './metrics';
 import type { Operation } from './query-limits';
 import { searchOf } from './search-parameters';
+import { LARGE_YOUNG_GENERATION } from './workers';
 
 export const LOOPBACK = '127.0.0.1';
 export const SECRET_HEADER = 'x-wikirights-parent';
@@ -21,7 +22,7 @@ interface Address {
 export type Report = Address | { sent: Sent };
 
 /** The text of a persisted query goes into the URL of a GET, percent-encoded. */
-const NODE_OPTIONS = ['--max-semi-space-size=32', `--max-http-header-size=${4 * LIMITS.bodyBytes}`];
+const NODE_OPTIONS = [LARGE_YOUNG_GENERATION, `--max-http-header-size=${4 * LIMITS.bodyBytes}`];
 const OF_ONE_HOP = /^(?:connection|keep-alive|transfer-encoding|content-length|expect|upgrade|x-forwarded-.*)$/;
 const IDLE_SOCKET_MS = 5000;
 const PAUSE_AFTER_FAILED_START_MS = 5000;
@@ -111,7 +112,7 @@ export class HeavyProcess {
       });
       return { status: response.statusCode ?? 500, headers: passedOn(response.headers), body: await buffer(response) };
     } catch (error) {
-      throw socket.destroyed ? new InputError('The client left while its query waited.') : error;
+      throw socket.destroyed ? clientLeft() : error;
     }
   }
 

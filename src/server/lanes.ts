@@ -22,6 +22,10 @@ export function isSmall({ cost, longest }: QueryCost): boolean {
   return cost <= SMALL_COST && longest <= LARGE_BATCH;
 }
 
+export function clientLeft(): InputError {
+  return new InputError('The client left while its query waited.');
+}
+
 export interface Turn {
   /** To be called once the query has been answered. */
   leave: () => void;

@@ -5,6 +5,8 @@ import { AggregatorRegistry, type Registry } from 'prom-client';
 type Message = { serving: string } | { failed: string } | { wantsMetrics: true } | { metrics: string };
 
 const SCRAPE_TIMEOUT_MS = 6000;
+/** An option of Node that lets the objects of a large batch be collected cheaply. */
+export const LARGE_YOUNG_GENERATION = '--max-semi-space-size=32';
 
 export function tellPrimary(message: Message): void {
   cluster.worker?.send(message);
@@ -48,8 +50,7 @@ export async function runWorkers(
         .catch(() => '')
         .then((metrics) => worker.isConnected() && worker.send({ metrics }));
   });
-  // A larger young generation lets the objects of a large batch be collected cheaply.
-  cluster.setupPrimary({ execArgv: ['--max-semi-space-size=32', ...process.execArgv] });
+  cluster.setupPrimary({ execArgv: [LARGE_YOUNG_GENERATION, ...process.execArgv] });
   const workers = Array.from({ length: count }, () => cluster.fork());
   const exits = workers.map((worker) => once(worker, 'exit'));
   const asked = await Promise.race([stopped.then(() => true), Promise.race(exits).then(() => false)]);
