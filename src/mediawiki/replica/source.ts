@@ -1,5 +1,5 @@
-import { withReported, type Wiki } from '../../policy/farm';
-import { SECOND, type Instant } from '../../policy/model';
+import type { Wiki } from '../../policy/farm';
+import type { Instant } from '../../policy/model';
 import { NAMES_PER_REQUEST } from '../api/replies';
 import { LOG_TYPES, loggedTitle, type ApiSource } from '../api/source';
 import { WikiError } from '../errors';
@@ -22,12 +22,12 @@ import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '
 import { selectAccounts, selectActivity, selectHolders, type AccountFactsRow } from './accounts';
 import { selectBlocksById, selectBlocksCovering, selectBlocksOn } from './blocks';
 import { addOwners, selectDefinitions, selectMembers, selectUser, selectUsersBy } from './central';
+import { withReplicaChecked } from './check';
 import type { Database } from './database';
 import { accountDirectory, userDirectory } from './directory';
 import { Fallback } from './fallback';
 import { GlobalBlockTable } from './global-blocks';
-import { ReplicaError, type Priority } from './host';
-import { whyNotACopy, whySharedAreBehind } from './identity';
+import type { Priority } from './host';
 import { ReplicaLog } from './log';
 import type { Part, Replicas } from './replicas';
 import { needsFirstEdit, whyUnpredictable, withRights } from './rights';
@@ -74,36 +74,12 @@ export class ReplicaSource implements WikiSource {
 
   /** Also finds out whether the replica is this wiki's, and current. Until it says so, the replica is not used. */
   async site(): Promise<Site> {
-    const site = await this.api.site();
-    const wiki = withReported(this.wiki, site.reported);
-    const { publicLogs } = this.replicas.learntOf(wiki, true);
-    try {
-      const db = await this.replicas.open(wiki, 'wiki', this.priority);
-      const view = await this.api.publicView();
-      const { maxLagMs } = this.replicas.settings;
-      const problem = (await whyNotACopy(db, site, view, maxLagMs)) ?? (await this.sharedProblem(site));
-      if (problem) return { ...site, reported: { ...site.reported, replica: problem } };
-      for (const { type } of view.entries) publicLogs.set(type, true, { ttl: 0 });
-      const position = Math.min(
-        (await this.logs(db).position()) ?? site.now - this.replicas.settings.maxLagMs,
-        site.now + SECOND,
-      );
-      return { ...site, position, reported: { ...site.reported, replica: true } };
-    } catch (error) {
-      if (!(error instanceof ReplicaError)) throw error;
-      this.replicas.noteFailure(wiki, 'wiki', error);
-      // A replica that is only away stays what it was found to be, and is used again once it is back.
-      const known = this.wiki.document.reported?.replica === true;
-      return { ...site, reported: { ...site.reported, replica: known || error.message } };
-    }
-  }
-
-  /** Global users and blocks are read through the central wiki, so their databases are tested with its own. */
-  private async sharedProblem(site: Site): Promise<string | null> {
-    if (this.wiki.id !== this.wiki.farm.central?.id) return null;
-    const trusted = withReported(this.wiki, { ...site.reported, replica: true });
-    const copy = new ReplicaSource(this.replicas, trusted, this.api, this.priority);
-    return whySharedAreBehind(copy, site, this.replicas.settings.maxLagMs);
+    const { replicas, wiki, api, priority } = this;
+    return withReplicaChecked(await api.site(), {
+      ...{ replicas, wiki, api, priority },
+      logPosition: (db) => this.logs(db).position(),
+      sourceFor: (trusted) => new ReplicaSource(replicas, trusted, api, priority),
+    });
   }
 
   hiddenSettings(): Promise<HiddenSettings> {
