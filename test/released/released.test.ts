@@ -8,10 +8,11 @@ import { Store } from '../../src/store/store';
 import { syncWiki } from '../../src/sync/sync';
 import { apiClient, groupsOf } from '../support/api';
 import { populatedStandIn } from '../support/connected';
-import { startFarm } from '../support/farm';
+import { DAY, startFarm } from '../support/farm';
 import { emptyDatabase, needing } from '../support/services';
 
 const RELEASES = readdirSync(__dirname).filter((name) => /^[\da-f]{7}$/.test(name));
+const realNow = Date.now;
 
 function rowsOf(exported) {
   const tables = {};
@@ -23,11 +24,23 @@ function rowsOf(exported) {
   return tables;
 }
 
+/** Sets the clock for the rest of a test. It runs on from there. */
+function setClock(instant) {
+  const offset = instant - realNow();
+  jest.spyOn(Date, 'now').mockImplementation(() => realNow() + offset);
+}
+afterEach(() => jest.restoreAllMocks());
+
 test('there is a release to compare with', () => expect(RELEASES).toContain('4c5c3c5'));
 
 describe.each(RELEASES)('release %s', (release) => {
   const path = (name) => join(__dirname, release, name);
   const read = (name) => readFileSync(path(name), 'utf8');
+  const { tokens, answers } = JSON.parse(read('answers.json'));
+  const { writtenAt } = JSON.parse(read('export.jsonl').split('\n', 1)[0]);
+
+  // The recorded answers hold only at the time they were given: blocks and memberships expire.
+  beforeEach(() => setClock(writtenAt));
 
   test('a program written against its schema still works', () => {
     const released = buildSchema(read('schema.graphql'));
@@ -43,12 +56,13 @@ describe.each(RELEASES)('release %s', (release) => {
     return url;
   }
 
-  async function expectWhole(url) {
-    const store = await Store.open(url);
-    let exported = '';
-    await exportFarm(store, async (text) => void (exported += text)).finally(() => store.close());
-    expect(rowsOf(exported)).toMatchObject(rowsOf(read('export.jsonl')));
+  async function copied() {
+    const url = await emptyDatabase();
+    copyFileSync(path('farm.sqlite'), url.slice('sqlite:'.length));
+    return url;
+  }
 
+  async function serve(url) {
     // The stored addresses are of a server that is gone, and nothing may be sent to them.
     const standIn = await populatedStandIn();
     const moved = await Store.open(url);
@@ -56,8 +70,24 @@ describe.each(RELEASES)('release %s', (release) => {
       await moved.source.query('UPDATE wiki SET api = ? WHERE id = ?', [standIn.api(id), id]);
     await moved.close();
     const farm = await startFarm({ url });
-    const { tokens, answers } = JSON.parse(read('answers.json'));
-    const operator = apiClient(farm.url, tokens.operator);
+    return { farm, operator: apiClient(farm.url, tokens.operator), standIn };
+  }
+
+  async function expectWritable({ farm, operator, standIn }) {
+    const keeper = apiClient(farm.url, tokens.Keeper);
+    expect((await keeper.change('unblock', { wiki: 'books', target: 'Vandal' })).changed).toBe(true);
+    standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
+    expect(await syncWiki(farm.gateway, 'small', { reconcileAfterMs: 0 })).toMatchObject({ status: 'synced' });
+    expect(groupsOf(await operator.account('small', 'Plain'))).toEqual(['rollbacker']);
+  }
+
+  async function expectWhole(url) {
+    const store = await Store.open(url);
+    let exported = '';
+    await exportFarm(store, async (text) => void (exported += text)).finally(() => store.close());
+    expect(rowsOf(exported)).toMatchObject(rowsOf(read('export.jsonl')));
+
+    const { farm, operator, standIn } = await serve(url);
     for (const { query, data } of answers) expect(await operator.ask(query)).toEqual(data);
 
     const { globalUsers, wiki } = await operator.ask(
@@ -71,18 +101,24 @@ describe.each(RELEASES)('release %s', (release) => {
       { caller: { name: 'Trustee', readOnly: true } },
       undefined,
     ]);
-    const keeper = apiClient(farm.url, tokens.Keeper);
-    expect((await keeper.change('unblock', { wiki: 'books', target: 'Vandal' })).changed).toBe(true);
-    standIn.setGroups('small', 'Sysop', 'Plain', { rollbacker: null });
-    expect(await syncWiki(farm.gateway, 'small', { reconcileAfterMs: 0 })).toMatchObject({ status: 'synced' });
-    expect(groupsOf(await operator.account('small', 'Plain'))).toEqual(['rollbacker']);
+    await expectWritable({ farm, operator, standIn });
   }
 
-  test('its SQLite database opens whole', async () => {
-    const url = await emptyDatabase();
-    copyFileSync(path('farm.sqlite'), url.slice('sqlite:'.length));
-    await expectWhole(url);
-  });
+  test('its SQLite database opens whole', async () => expectWhole(await copied()));
+
+  test.each([2, 400])(
+    'opened %i days later, its autoblock has ended, its block has not, and it syncs',
+    async (days) => {
+      setClock(writtenAt + days * DAY);
+      const served = await serve(await copied());
+      const { checks } = await served.operator.ask(`{ checks(inputs: [
+      { wiki: "books", ip: "192.0.2.7", action: EDIT, page: { namespace: 10 } }
+      { wiki: "books", user: "Vandal", action: EDIT, page: { namespace: 10 } }
+    ]) { allowed } }`);
+      expect(checks).toEqual([{ allowed: true }, { allowed: false }]);
+      await expectWritable(served);
+    },
+  );
 
   test('its export restores whole into SQLite', async () => expectWhole(await restored('SQLite')));
 
