@@ -7,12 +7,13 @@ import { farmSchema } from '../../src/graphql/schema';
 import { Store } from '../../src/store/store';
 import { syncWiki } from '../../src/sync/sync';
 import { apiClient, groupsOf } from '../support/api';
+import { movableClock } from '../support/clock';
 import { populatedStandIn } from '../support/connected';
 import { DAY, startFarm } from '../support/farm';
 import { emptyDatabase, needing } from '../support/services';
 
 const RELEASES = readdirSync(__dirname).filter((name) => /^[\da-f]{7}$/.test(name));
-const realNow = Date.now;
+const advance = movableClock();
 
 function rowsOf(exported) {
   const tables = {};
@@ -24,13 +25,6 @@ function rowsOf(exported) {
   return tables;
 }
 
-/** Sets the clock for the rest of a test. It runs on from there. */
-function setClock(instant) {
-  const offset = instant - realNow();
-  jest.spyOn(Date, 'now').mockImplementation(() => realNow() + offset);
-}
-afterEach(() => jest.restoreAllMocks());
-
 test('there is a release to compare with', () => expect(RELEASES).toContain('4c5c3c5'));
 
 describe.each(RELEASES)('release %s', (release) => {
@@ -40,7 +34,7 @@ describe.each(RELEASES)('release %s', (release) => {
   const { writtenAt } = JSON.parse(read('export.jsonl').split('\n', 1)[0]);
 
   // The recorded answers hold only at the time they were given: blocks and memberships expire.
-  beforeEach(() => setClock(writtenAt));
+  beforeEach(() => advance((writtenAt - Date.now()) / 1000));
 
   test('a program written against its schema still works', () => {
     const released = buildSchema(read('schema.graphql'));
@@ -109,7 +103,7 @@ describe.each(RELEASES)('release %s', (release) => {
   test.each([2, 400])(
     'opened %i days later, its autoblock has ended, its block has not, and it syncs',
     async (days) => {
-      setClock(writtenAt + days * DAY);
+      advance((days * DAY) / 1000);
       const served = await serve(await copied());
       const { checks } = await served.operator.ask(`{ checks(inputs: [
       { wiki: "books", ip: "192.0.2.7", action: EDIT, page: { namespace: 10 } }

@@ -1,4 +1,4 @@
-/** Lets a test move the clock of everything in its process forward. It still runs by itself. */
+/** Lets a test move the clock of everything in its process, by seconds. It still runs by itself. */
 export function movableClock() {
   const real = Date.now.bind(Date);
   let ahead = 0;
@@ -9,5 +9,5 @@ export function movableClock() {
   afterEach(() => {
     Date.now = real;
   });
-  return (seconds) => void (ahead += seconds * 1000);
+  return (seconds) => void (ahead += Math.round(seconds * 1000));
 }
