@@ -7,7 +7,7 @@ import { GLOBAL } from '../store/entities';
 import { NOT_STORED, type AccountRecord, type UserRecord } from '../store/people';
 
 /** Whether an account on a connected wiki belongs to the global user of its name. */
-export function isAttached({ centralLogin, document, farm }: Wiki, remote: RemoteAccount): boolean {
+export function isAttached({ centralLogin, document, farm }: Wiki, remote: Pick<RemoteAccount, 'attached'>): boolean {
   return centralLogin && (document.reported?.centralAuth ? remote.attached : farm.config.sharedNames);
 }
 

@@ -6,7 +6,7 @@ import { reason } from '../policy/reasons';
 import type { AccountRecord, AccountStub, UserRecord } from '../store/people';
 import { Account } from './account';
 import { loader, type Loaders } from './loaders';
-import { observedRecord, observedUser, unstoredUser } from './observed';
+import { isAttached, observedRecord, observedUser, unstoredUser } from './observed';
 import { remoteKeyText, type RemoteKey, type RemoteLoaders } from './remote-loaders';
 import type { SyncStatus } from './sync-status';
 
@@ -57,7 +57,10 @@ export class WikiLookups {
       remote === null
         ? []
         : [reason('STALE', `${wiki.id} could not be asked, so the account is as sync last read it.`)];
-    return new Account(wiki, { ...record, user: record.user && (user ?? record.user) }, this.now, undefined, caveats);
+    // Without CentralAuth the farm's setting decides, and it may have changed since the record was stored.
+    const attached = isAttached(wiki, { attached: record.user !== null });
+    const owned = { ...record, user: attached ? (user ?? record.user ?? unstoredUser(name)) : null };
+    return new Account(wiki, owned, this.now, undefined, caveats);
   }
 
   /** A user as CentralAuth has them now: null if it hides them, undefined if it was not asked. */

@@ -82,6 +82,7 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
 
     env = {
       DATABASE_URL: await emptyDatabase('MariaDB'),
+      WIKIRIGHTS_WIKI_TIMEOUT_MS: '30000',
       WIKIRIGHTS_BOT_PASSWORD_SECRET: (await secret.botPassword('Reader', ['basic'])).join(':'),
     };
     await succeed(env, 'connect', 'meta', meta.api.replace('api.php', 'index.php?title=Special:Version'), '--central');

@@ -92,7 +92,10 @@ onEachMediaWiki('a replica of real MediaWiki', ({ install, release }) => {
   async function gatewayOn(database, withSettings = true) {
     const { url } = await readerOf([database]);
     const farm = await startFarm({
-      env: { WIKIRIGHTS_REPLICA_URL: `${url}/${database.replace(wiki.database, '{wiki}')}` },
+      env: {
+        WIKIRIGHTS_WIKI_TIMEOUT_MS: '30000',
+        WIKIRIGHTS_REPLICA_URL: `${url}/${database.replace(wiki.database, '{wiki}')}`,
+      },
     });
     await connect(farm.gateway, 'wiki', wiki.api);
     if (withSettings) await farm.load(settings);

@@ -215,6 +215,27 @@ describe('looking up on demand', () => {
   });
 });
 
+test('turning shared names on or off counts at once, also for a wiki that cannot be asked', async () => {
+  const farm = await startConnected({ prepare: (standIn) => (standIn.idProvider = 'local') });
+  const owner = async () => (await farm.api.account('small', 'Sysop', 'user { name }')).user;
+  const failing = ({ wiki, response }) => wiki === 'small' && response.writeHead(500).end();
+  expect(await owner()).toBeNull();
+
+  await farm.load({ sharedNames: true });
+  farm.standIn.fault = failing;
+  expect(await owner()).toEqual({ name: 'Sysop' });
+  expect((await farm.api.user('Sysop', 'accounts { nodes { wiki { id } } }')).accounts.nodes).toEqual([
+    { wiki: { id: 'meta' } },
+    { wiki: { id: 'small' } },
+  ]);
+
+  farm.standIn.fault = null;
+  await eventually(() => farm.syncAll());
+  await farm.load({ sharedNames: false });
+  farm.standIn.fault = failing;
+  expect(await owner()).toBeNull();
+});
+
 test("one person's groups on 800 wikis take at most 2 requests, wherever they have accounts", async () => {
   const ids = Array.from({ length: 800 }, (_, index) => `w${index}`);
   const holding = ids.filter((_, index) => index % 4 === 0);

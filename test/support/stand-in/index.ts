@@ -26,6 +26,8 @@ export class StandIn extends StandInFarm {
   visitorRefusals = [{ code: 'nocreatetext' }];
   /** How many names one request may have. It is 500 with apihighlimits. */
   limitWhenLoggedIn = 50;
+  /** `local` for wikis without CentralAuth. */
+  idProvider = 'CentralAuth';
   logins = {};
   consenting = null;
   codes = new Map();

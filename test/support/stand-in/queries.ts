@@ -159,7 +159,7 @@ function meta(farm, wiki, params, caller) {
       generator: farm.generator,
       server: `//${wiki}.example.org`,
       script: '/w/index.php',
-      centralidlookupprovider: 'CentralAuth',
+      centralidlookupprovider: farm.idProvider,
     },
     usergroups: Object.entries(GROUPS).map(([name, { rights, add = [], remove = [] }]) => ({
       name,
