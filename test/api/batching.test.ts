@@ -3,6 +3,7 @@ import { readCookbook } from '../../scripts/cookbook.cjs';
 import { PRESETS, sampleFarm } from '../../scripts/sample-farm.cjs';
 import { inDays, person, startFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
+import { statementCounter } from '../support/statements';
 
 const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
@@ -45,16 +46,10 @@ onEachDatabase('the number of SQL statements', (database) => {
         person(`U${index}`, { [`w${index % wikis}`]: held, [`w${(index + 1) % wikis}`]: [] }),
       ),
     });
-    // Every connection tells the counter, SQLite's slow lane too. The look for lapsed memberships runs each second.
-    let count = 0;
-    farm.gateway.store.counter.logQuery = (text) =>
-      (count += /expiresAt.? <= .*ORDER BY .?m.?\..?expiresAt.? ASC/.test(text) ? 0 : 1);
+    const counted = statementCounter(farm);
     return async (query, given = undefined) => {
       const variables = typeof given === 'function' ? await given(farm.operator) : given;
-      await farm.operator.ask('{ __typename }');
-      count = 0;
-      await farm.operator.ask(query, variables);
-      return count;
+      return (await counted(farm.operator, query, variables)).statements;
     };
   }
 

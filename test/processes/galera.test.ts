@@ -48,26 +48,32 @@ needing(['TEST_GALERA'], 'three gateways, each on a node of a Galera cluster', (
     await owner(2).grant('w', 'Crat 0', 'bureaucrat');
   });
 
-  test('a write whose turn has been taken stores nothing, and is made again', async () => {
-    const store = await Store.open(nodes[0].url);
-    atEnd(() => store.close());
-    const steals = [
-      "UPDATE farm.write_turn SET owner = 'other', heldUntil = 0",
-      'UPDATE farm.farm SET writtenAt = writtenAt + 1',
-    ];
-    let tries = 0;
-    await store.writeRepeatably(async (tx) => {
-      await addUsers(tx, [blankUser(`Try ${++tries}`)]);
-      if (tries > steals.length) return;
-      await nodes[1].query(steals[tries - 1]);
-      await sleep(200);
-      // Work that ignores the cluster's rollback, and goes on writing.
-      await tx.run(raw('DO 1')).catch(() => undefined);
-      await addUsers(tx, [blankUser(`After ${tries}`)]);
-    });
-    const found = await findUsers(store.db, ['Try 1', 'After 1', 'Try 2', 'After 2', 'Try 3']);
-    expect(found.map((user) => user?.name)).toEqual([undefined, undefined, undefined, undefined, 'Try 3']);
-  });
+  test.each(['writeRepeatably', 'writeWithoutRevision'])(
+    '%s stores nothing once its turn has been taken, and is made again',
+    async (write) => {
+      const store = await Store.open(nodes[0].url);
+      atEnd(() => store.close());
+      const steals = [
+        "UPDATE farm.write_turn SET owner = 'other', heldUntil = 0",
+        'UPDATE farm.farm SET writtenAt = writtenAt + 1',
+      ];
+      let tries = 0;
+      await store[write](async (tx) => {
+        await addUsers(tx, [blankUser(`${write} try ${++tries}`)]);
+        if (tries > steals.length) return;
+        await nodes[1].query(steals[tries - 1]);
+        await sleep(200);
+        // Work that ignores the cluster's rollback, and goes on writing.
+        await tx.run(raw('DO 1')).catch(() => undefined);
+        await addUsers(tx, [blankUser(`${write} after ${tries}`)]);
+      });
+      const found = await findUsers(
+        store.db,
+        ['try 1', 'after 1', 'try 2', 'after 2', 'try 3'].map((name) => `${write} ${name}`),
+      );
+      expect(found.map((user) => user?.name)).toEqual([undefined, undefined, undefined, undefined, `${write} try 3`]);
+    },
+  );
 
   test('when a node is killed in a stream of changes, races still settle, and nothing acknowledged is lost', async () => {
     const acknowledged = [];
