@@ -30,8 +30,17 @@ function parseHost(text: string): ipaddr.IPv4 | ipaddr.IPv6 | null {
   return !text.includes('%') && ipaddr.IPv6.isValid(text) ? ipaddr.process(text) : null;
 }
 
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
+function boundOf(bytes: readonly number[]): string {
+  return bytes.reduce((text, byte) => text + (HEX[byte] ?? ''), bytes.length === 4 ? '4' : '6');
+}
+
 export function parseAddress(typed: string): AddressRange | null {
-  return typed.includes('/') ? null : (parseRange(typed).range ?? null);
+  const host = parseHost(typed.trim());
+  if (!host) return null;
+  const bound = boundOf(host.toByteArray());
+  return { text: host.toString(), start: bound, end: bound };
 }
 
 export function parseRange(
@@ -50,9 +59,8 @@ export function parseRange(
   const hostBits = (index: number): number => 0xff >> Math.min(8, Math.max(0, prefix - index * 8));
   const first = bytes.map((byte, index) => byte & ~hostBits(index));
   const last = bytes.map((byte, index) => byte | hostBits(index));
-  const key = (bound: number[]): string => (bits === 32 ? '4' : '6') + Buffer.from(bound).toString('hex');
   const text = ipaddr.fromByteArray(first).toString() + (prefix === bits ? '' : `/${prefix}`);
-  return { range: { text, start: key(first), end: key(last) } };
+  return { range: { text, start: boundOf(first), end: boundOf(last) } };
 }
 
 export function contains(range: AddressRange, inner: AddressRange): boolean {

@@ -133,6 +133,20 @@ describe('addresses', () => {
     },
   );
 
+  test('an address is the range that holds only it, and a range is no address', () => {
+    const address = fc.oneof(fc.ipV4(), fc.ipV4Extended(), fc.ipV6());
+    fc.assert(
+      fc.property(address, fc.constantFrom('', ' ', '\n'), (text, padding) => {
+        const typed = padding + text + padding;
+        expect(parseAddress(typed)).toEqual(parseRange(typed).range ?? null);
+        expect([parseAddress(`${text}/32`), parseAddress(`${text}/128`)]).toEqual([null, null]);
+      }),
+      SEEDED,
+    );
+    expect(parseAddress('192.0.2.7')).toEqual({ text: '192.0.2.7', start: '4c0000207', end: '4c0000207' });
+    expect(parseAddress('2001:DB8::a').start).toBe('620010db800000000000000000000000a');
+  });
+
   test('a range holds an address exactly when they share its prefix', () => {
     const dotted = (value) => [24, 16, 8, 0].map((shift) => (value >>> shift) & 255).join('.');
     fc.assert(
