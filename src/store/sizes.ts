@@ -12,17 +12,19 @@ interface GroupSize {
   ever: number;
 }
 
-/** An account that MariaDB must fetch from disk takes about as long as this many rows in memory. */
-const COST_OF_DISK = 8;
+/** A membership with its account takes about as long as this many rows that are read in order. */
+const COST_OF_JOIN = 1.6;
+/** What it adds if MariaDB must fetch the account from disk. */
+const COST_OF_DISK = 11;
 
 async function readCostOfJoin(db: Db): Promise<number> {
-  if (db.dialect === 'sqlite') return 1;
+  if (db.dialect === 'sqlite') return COST_OF_JOIN;
   const [row] = await db.all(
     select({
       inPool: expression<number | null>('1e0 * @@innodb_buffer_pool_size / NULLIF(data_length + index_length, 0)'),
     }).with(sql`FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'account'`),
   );
-  return 1 + Math.round(COST_OF_DISK * Math.max(0, 1 - (row?.inPool ?? 1)));
+  return COST_OF_JOIN + Math.round(COST_OF_DISK * Math.max(0, 1 - (row?.inPool ?? 1)));
 }
 
 /**
@@ -33,7 +35,7 @@ export class Sizes {
   private constructor(
     private readonly peopleByWiki: Map<string, PeopleCountRow>,
     private readonly groupsByWiki: Map<string, Map<string, GroupSize>>,
-    /** In rows, what it costs to read a membership with its account. More than 1 where the accounts outgrow the pool. */
+    /** In rows, what it costs to read a membership with its account. More where the accounts outgrow the pool. */
     readonly costOfJoin: number,
     private readonly shows: (wiki: string) => boolean = () => true,
   ) {}
