@@ -3,9 +3,10 @@ import type { RequestContext } from '../farm/request-context';
 import { byGroup } from '../policy/change-plan';
 import { formatInstant } from '../policy/dates';
 import { parseExpiry } from '../policy/expiry';
-import { decideGlobalChange, decideLocalChange } from '../policy/grants';
+import { decideGlobalChange, decideLocalChange, planLocalChange } from '../policy/grants';
 import { inForce, type Instant, type Membership } from '../policy/model';
 import { Refusal, refuse } from '../policy/reasons';
+import { withDurationsMet } from '../policy/requests';
 import { localAuthorityWarnings } from '../queries/holders';
 import type { ActingAccount, ChangeBackend } from './backend';
 import { requireGrants } from './guards';
@@ -23,6 +24,8 @@ export interface Resumption {
 
 export interface ChangeExtras {
   resumption?: Resumption;
+  /** For an approval: when the request was made. */
+  requestedAt?: Instant;
   /** Runs once the performer is known to have the authority, before anything is written or sent. It can refuse. */
   admit?(by: ActingAccount, target: { remoteId: number | null }): Promise<void> | void;
 }
@@ -38,6 +41,26 @@ function resumed(request: GroupChange, held: readonly Membership[], resumption?:
   return { ...request, add, remove };
 }
 
+function asAsked(given: GroupChange, held: readonly Membership[], now: Instant, extras: ChangeExtras): GroupChange {
+  const { requestedAt, resumption } = extras;
+  return requestedAt === undefined
+    ? resumed(given, held, resumption)
+    : { ...given, add: withDurationsMet(given, held, requestedAt, now) };
+}
+
+/**
+ * Closing a request that is already met sends nothing to a connected wiki. It takes the person's authority, and of their
+ * credential only what an edit of the wiki's own page for requests would.
+ */
+function asCloser(by: ActingAccount | null): ActingAccount | null {
+  if (!by?.account.wiki.connected || !by.credentialRights?.includes('edit')) return by;
+  return {
+    ...by,
+    credentialRights: undefined,
+    changeable: by.permissions.has('userrights') ? undefined : by.changeable,
+  };
+}
+
 async function changeLocal(
   backend: ChangeBackend,
   id: string,
@@ -48,8 +71,12 @@ async function changeLocal(
     refuse('INVALID_INPUT', `\`via\` is LOCAL or INTERWIKI. ${given.via} changes no local group.`);
   const wiki = await backend.openWiki(id, given.via !== 'LOCAL');
   const target = await backend.account(wiki, given.user);
-  const request = resumed(given, target.permissions.memberships, extras.resumption);
-  const { local, central } = await backend.groupPerformers(target, request);
+  const request = asAsked(given, target.permissions.memberships, backend.now, extras);
+  const performers = await backend.groupPerformers(target, request);
+  const onlyCloses = request.inFull && planLocalChange(target.permissions, request).steps.length === 0;
+  const { local, central } = onlyCloses
+    ? { local: asCloser(performers.local), central: asCloser(performers.central) }
+    : performers;
 
   const { context } = backend;
   const readsAttestations = context.access.readsAttestationsOf(wiki, { user: target.user, account: target.record });
@@ -84,13 +111,14 @@ async function changeGlobal(backend: ChangeBackend, given: GroupChange, extras: 
     central,
     by,
     user,
-    resumed(given, user.memberships, extras.resumption),
+    asAsked(given, user.memberships, backend.now, extras),
     backend.now,
   );
   const { authority } = decision;
   if (!authority || !by) throw new Refusal(decision.refusals);
   if (decision.needed.length === 0) return outcomeOf(decision);
-  requireGrants(by, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
+  const acting = (decision.steps.length === 0 && asCloser(by)) || by;
+  requireGrants(acting, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
   await extras.admit?.(by, user);
   if (decision.steps.length === 0) return outcomeOf(decision);
   decision.warnings.push(...(await globalManagerWarnings(backend.context, central, user, decision.after)));

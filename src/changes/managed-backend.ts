@@ -121,8 +121,8 @@ export class ManagedBackend implements ChangeBackend {
     if (!record) return null;
     const account = new Account(wiki, record, now);
     const credentialRights = access.caller.token?.rights ?? undefined;
-    const permissions = account.permissions.narrowedTo(credentialRights);
-    return { account, permissions, credentialRights, blocks: await this.context.blocks.onAccount(account) };
+    const blocks = await this.context.blocks.onAccount(account);
+    return { account, ...access.narrow(account.permissions), credentialRights, blocks };
   }
 
   async groupPerformers({ wiki }: Account): Promise<GroupPerformers> {

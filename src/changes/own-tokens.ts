@@ -11,6 +11,7 @@ import { Refusal, refuse } from '../policy/reasons';
 import { parseValue } from '../policy/validation';
 import { numberOf } from '../queries/identity';
 import { holdersTokens, ownTokens } from '../queries/own-tokens';
+import { unknownRightCaveats } from '../queries/unknown-names';
 import { endTokens, revokeToken } from '../store/tokens';
 import { checkText } from './guards';
 import { done, type Outcome } from './outcome';
@@ -71,6 +72,7 @@ export function createOwnToken(context: RequestContext, input: ToolTokenInput): 
     if (user?.locked || user?.hidden || caller.account?.hidden)
       refuse('LOCKED', 'Someone who is locked or hidden gets no token.');
     checkText('label', input.label, MOST_LABEL_CHARACTERS);
+    if (input.wikis?.length === 0) refuse('INVALID_INPUT', 'Name at least one wiki, or leave `wikis` out.');
     const unknown = input.wikis?.find((id) => !locked.access.wiki(id));
     if (unknown !== undefined) throw new Refusal([unknownWiki(unknown)]);
     const askedRights = input.rights && parseValue(rights, input.rights, 'rights');
@@ -85,7 +87,8 @@ export function createOwnToken(context: RequestContext, input: ToolTokenInput): 
       origin: 'holder',
       parentId: parent.id,
     });
-    return { ...done(), ...minted };
+    const warnings = (askedRights ?? []).flatMap((right) => unknownRightCaveats(locked, right));
+    return { ...done(true, warnings), ...minted };
   });
 }
 

@@ -20,13 +20,19 @@ import { mintTokens } from './tokens';
 /** A further sign-in ends the oldest. */
 const MOST_SIGN_INS = 20;
 
+function refuseWithoutWiki({ access }: RequestContext): never {
+  if (access.wikis().some(({ connected }) => connected))
+    refuse('INVALID_INPUT', 'Pass `wiki`: a connected wiki that knows your credential.');
+  refuse(
+    'FEATURE_DISABLED',
+    'No wiki that you can read has logins. Ask the operator for a token, or pass a private `wiki`.',
+  );
+}
+
 /** A private wiki looks absent until it has accepted the credential. */
 async function openForSignIn(session: WikiSession, id: string | null | undefined): Promise<Wiki> {
   const { context } = session;
-  if (typeof id !== 'string')
-    return (
-      usualSignInWiki(context) ?? refuse('INVALID_INPUT', 'Pass `wiki`: a connected wiki that knows your credential.')
-    );
+  if (typeof id !== 'string') return usualSignInWiki(context) ?? refuseWithoutWiki(context);
   const wiki = context.farm.wikis.get(id);
   if (wiki && !wiki.connected && context.access.canRead(wiki))
     refuse('FEATURE_DISABLED', `${id} is a managed wiki, which has no logins. Ask the operator for a token.`);

@@ -1,3 +1,4 @@
+import type { Performer } from '../policy/authority';
 import { lockDenials } from '../policy/decisions';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Farm, Wiki } from '../policy/farm';
@@ -44,6 +45,20 @@ export class Access {
 
   tokenUses(right: string): boolean {
     return this.caller.token?.rights?.includes(right) ?? true;
+  }
+
+  /** As under MediaWiki's grants, a sign-in's groups still give and take theirs. A tool that is limited to some rights does not. */
+  get tokenChangesGroups(): boolean {
+    return this.caller.token?.origin !== 'holder' || this.tokenUses('userrights');
+  }
+
+  /** What the token leaves of the caller's permissions on a managed wiki. */
+  narrow(permissions: EffectivePermissions): Pick<Performer, 'permissions' | 'groupDenials'> {
+    const message = "This token's rights leave out userrights, so it changes no local group.";
+    return {
+      permissions: permissions.narrowedTo(this.caller.token?.rights),
+      groupDenials: this.tokenChangesGroups ? [] : [reason('TOKEN_TOO_NARROW', message)],
+    };
   }
 
   private tokenCovers(wiki: Wiki | null): boolean {

@@ -118,7 +118,7 @@ export class Gateway implements GatewayServices {
   private unexpired(caller: Caller | null): Caller {
     if (caller?.token && inForce(caller.token, Date.now())) return caller;
     throw new InputError(
-      'The token is unknown, expired or revoked. Sign in again, or ask the operator for a new one.',
+      'The token is unknown, expired or revoked. Sign in again without it, or ask the operator for a new one.',
       'UNAUTHENTICATED',
     );
   }

@@ -13,6 +13,8 @@ export interface Performer {
   blocks: readonly Block[];
   /** What a connected wiki reports that this session may change. */
   changeable?: Changeable;
+  /** Why their token changes no local group, whatever their own groups allow. */
+  groupDenials?: Reason[];
 }
 
 /** As in MediaWiki, an expiry is changed by adding the group again, so shortening needs permission both to add and to remove. */

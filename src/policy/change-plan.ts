@@ -1,3 +1,4 @@
+import { formatInstant } from './dates';
 import { parseExpiry } from './expiry';
 import { quote } from './input-error';
 import type { Instant, Membership } from './model';
@@ -97,5 +98,12 @@ export function planChange(
     group,
     expiresAt: null,
   }));
+  // The membership may have been given, or made longer, while the request waited.
+  for (const { kind, group } of request.inFull ? steps : []) {
+    if (kind !== 'shorten') continue;
+    const ends = held.find((each) => each.group === group)?.expiresAt;
+    const until = ends ? `until ${formatInstant(ends)}` : 'with no known expiry';
+    warnings.push(reason('SHORTENS_MEMBERSHIP', `${group} is held ${until}, and this ends it sooner.`, { group }));
+  }
   return { steps, needed: [...steps, ...alreadySo], after: memberships, refusals, warnings };
 }

@@ -45,7 +45,7 @@ function routeOf(authority: Authority, performer: Performer, onSelf: boolean): R
   const changeable = performer.changeable ?? performer.permissions.changeable;
   return {
     authority,
-    denials: grantDenials(performer),
+    denials: [...grantDenials(performer), ...(performer.groupDenials ?? [])],
     covers: ({ kind, group }) => covers(changeable, kind, group, onSelf),
     lacks: (group) => authority === 'INTERWIKI' && !performer.permissions.wiki.policy.assignable.includes(group),
   };

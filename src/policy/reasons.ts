@@ -79,6 +79,7 @@ export const REASON_CODES = [
   'LOCAL_AUTHORITY_EXISTS',
   'LAST_MANAGER',
   'ALREADY_SO',
+  'SHORTENS_MEMBERSHIP',
   'PARTLY_APPLIED',
   'OUTCOME_UNKNOWN',
   // Limits of an answer

@@ -1,10 +1,11 @@
 // The rules for requests for permissions, apart from who may decide one, which is in grants.ts.
 import type { ChangeRequest } from './change-plan';
 import { describe, isConfidential, shortfall, unmet } from './conditions';
+import { formatInstant } from './dates';
 import type { EffectivePermissions } from './effective-permissions';
 import { parseExpiry } from './expiry';
 import type { Farm, Wiki } from './farm';
-import { DAY, SECOND, sortedUnique, type Instant } from './model';
+import { DAY, SECOND, sortedUnique, type Instant, type Membership } from './model';
 import { refuse } from './reasons';
 
 export const REQUEST_STATES = ['NOMINATED', 'OPEN', 'APPROVED', 'DECLINED', 'WITHDRAWN'] as const;
@@ -29,6 +30,16 @@ export function approvableFrom(farm: Farm, wiki: Wiki | null, { add }: ChangeReq
   return openedAt + Math.max(0, ...seconds) * SECOND;
 }
 
+/** Refuses a request for a date that has passed since. */
+export function requireDatesAhead({ add }: ChangeRequest, now: Instant): void {
+  const late = add.find(({ expiry }) => parseExpiry(expiry, now).problem !== undefined);
+  if (late)
+    refuse(
+      'INVALID_EXPIRY',
+      `${late.group} was asked for until ${late.expiry}, which has passed. Decline the request, so that it can be made again.`,
+    );
+}
+
 /** The change with no group outlasting the approver's expiry. It must not be later than all that were asked for. */
 export function withExpiryAtMost(
   change: ChangeRequest,
@@ -38,7 +49,6 @@ export function withExpiryAtMost(
   if (expiry === null || expiry === undefined || change.add.length === 0) return change;
   const { at: latest, problem } = parseExpiry(expiry, now);
   if (problem !== undefined) refuse('INVALID_EXPIRY', problem);
-  // A date that has passed since it was asked for is left for the change itself to refuse.
   const lastsAsLong = (asked: string | null | undefined): boolean => {
     const { at } = parseExpiry(asked, now);
     return at !== undefined && (at ?? Infinity) >= (latest ?? Infinity);
@@ -46,6 +56,21 @@ export function withExpiryAtMost(
   if (!change.add.some((grant) => lastsAsLong(grant.expiry)))
     refuse('INVALID_EXPIRY', 'An approver may shorten the expiry that was asked for, and not lengthen it.');
   return { ...change, add: change.add.map((grant) => (lastsAsLong(grant.expiry) ? { ...grant, expiry } : grant)) };
+}
+
+/** The grants, where a group that has been given for its duration since the request was made keeps its expiry. */
+export function withDurationsMet(
+  { add }: ChangeRequest,
+  held: readonly Membership[],
+  requestedAt: Instant,
+  now: Instant,
+): ChangeRequest['add'] {
+  return add.map((grant) => {
+    const ends = held.find(({ group }) => group === grant.group)?.expiresAt;
+    const [earliest, latest] = [requestedAt, now].map((from) => parseExpiry(grant.expiry, from).at);
+    const met = ends && earliest && latest && ends > now && ends >= earliest && ends <= latest;
+    return met ? { ...grant, expiry: formatInstant(ends) } : grant;
+  });
 }
 
 /** How a person stands against what one group requires. */

@@ -46,7 +46,7 @@ export async function performerOn(
   const performer = await asPerformer(context, own && (await context.anyAccount(wiki, own.name)));
   // On a connected wiki, it is the credential that comes with a change that narrows it.
   if (!performer || wiki.connected) return performer;
-  return { ...performer, permissions: performer.permissions.narrowedTo(context.access.caller.token?.rights) };
+  return { ...performer, ...context.access.narrow(performer.permissions) };
 }
 
 function callerDenials(

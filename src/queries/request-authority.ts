@@ -79,7 +79,10 @@ async function localDecider(context: RequestContext, wiki: Wiki, request: Reques
     if (!by) return refusing();
     const { permissions } = by;
     const always = authority === 'LOCAL' ? [] : ['userrights-interwiki'];
-    const rights = sufficesAs(permissions.narrowedTo(always)) ? always : [...always, 'userrights'];
+    const rights =
+      context.access.tokenChangesGroups && sufficesAs(permissions.narrowedTo(always))
+        ? always
+        : [...always, 'userrights'];
     const withoutGlobalGroups = permissions.with({
       user: permissions.user && { ...permissions.user, memberships: [] },
     });

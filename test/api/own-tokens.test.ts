@@ -43,6 +43,34 @@ onEachDatabase("people's own tokens", (database) => {
     expect(await allowedTo(tool)).toEqual(['lockUser']);
   });
 
+  test("an administrator's token for some rights changes groups only if userrights is among them", async () => {
+    const changes = [
+      ['changeGroups', { wiki: 'enwiki', user: 'Sample Editor', add: [{ group: 'reviewer' }] }],
+      ['approveRequest', { id: '1' }],
+      ['declineRequest', { id: '1' }],
+      ['declineRequest', { id: '1', reason: 'A text' }],
+      ['changeGroups', { wiki: 'enwiki', user: 'Sample Editor', add: [{ group: 'sysop' }] }],
+    ];
+    const tried = async (rights) => {
+      const tool = await make(farm.sysop, { rights });
+      const outcomes = await Promise.all(
+        changes.map(([field, input]) => tool.change(field, { ...input, dryRun: true })),
+      );
+      return [await tool.requests({ decidable: true }), ...outcomes.map(({ refusals }) => codes(refusals).join())];
+    };
+    const [narrow, unable] = ['TOKEN_TOO_NARROW', 'NOT_PERMITTED'];
+    expect(await tried(['read', 'edit'])).toEqual([[], narrow, narrow, narrow, narrow, unable]);
+    expect(await tried(['userrights'])).toEqual([[1], '', '', '', narrow, unable]);
+    expect(await tried(null)).toEqual([[1], '', '', '', '', unable]);
+  });
+
+  test('a misspelt right gets a warning, and an empty list of wikis is refused', async () => {
+    expect((await farm.editor.change('createToken', { rights: ['edti', 'read'] })).warnings).toMatchObject([
+      { code: 'UNKNOWN_RIGHT', message: expect.stringContaining('edti') },
+    ]);
+    expect(codes((await farm.editor.change('createToken', { wikis: [] })).refusals)).toEqual(['INVALID_INPUT']);
+  });
+
   test('a new token is never wider or longer-lived than its maker, and makes no others', async () => {
     const maker = await farm.as('Sample Sysop', { wikis: ['enwiki'], expires: '10 days' });
     const refusal = async (who, input) => codes((await who.change('createToken', input)).refusals);

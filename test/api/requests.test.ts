@@ -145,6 +145,58 @@ onEachDatabase('requests for permissions', (database) => {
     });
   });
 
+  test('an approval warns before it shortens what was given while the request waited', async () => {
+    const { request } = await editor.change('requestGroups', {
+      wiki: 'enwiki',
+      add: [{ group: 'reviewer', expiry: '1 week' }],
+    });
+    expect((await approve(sysop, request.id, { dryRun: true })).warnings).toEqual([]);
+    await sysop.grant('enwiki', 'Sample Editor', 'reviewer');
+    expect((await approve(sysop, request.id, { dryRun: true })).warnings).toMatchObject([
+      { code: 'SHORTENS_MEMBERSHIP', message: 'reviewer is held with no known expiry, and this ends it sooner.' },
+    ]);
+  });
+
+  test('a group that was given for its duration since the request is left as it is, and one given for less is not', async () => {
+    const add = ['reviewer', 'filemover'].map((group) => ({ group, expiry: '1 week' }));
+    const { request } = await editor.change('requestGroups', { wiki: 'enwiki', add });
+    advance(3600);
+    const [{ expiresAt }] = (await sysop.grant('enwiki', 'Sample Editor', 'reviewer', '1 week')).memberships.filter(
+      ({ group }) => group === 'reviewer',
+    );
+    await sysop.grant('enwiki', 'Sample Editor', 'filemover', '6 days');
+    advance(3600);
+    expect((await approve(sysop, request.id)).memberships).toContainEqual({ group: 'reviewer', expiresAt });
+    expect((await anonymous.request(request.id, 'logEntry { added { group } }')).logEntry.added).toEqual([
+      { group: 'filemover' },
+    ]);
+  });
+
+  test('a request for a date that has passed says to decline it', async () => {
+    const { request } = await editor.change('requestGroups', {
+      wiki: 'enwiki',
+      add: [{ group: 'reviewer', expiry: inDays(1) }],
+    });
+    advance(2 * 86_400);
+    for (const expiry of [null, '1 day'])
+      expect((await approve(sysop, request.id, { expiry })).refusals).toMatchObject([
+        { code: 'INVALID_EXPIRY', message: expect.stringContaining('Decline the request') },
+      ]);
+    expect((await sysop.change('declineRequest', { id: request.id })).changed).toBe(true);
+  });
+
+  test("a steward's token for one wiki declines there, as it approves", async () => {
+    const limited = await farm.as('Sample Steward', { wikis: ['smallwiki'] });
+    expect((await approve(limited, FOR_STEWARDS, { dryRun: true })).wouldChange).toBe(true);
+    expect((await limited.change('declineRequest', { id: FOR_STEWARDS, reason: 'No' })).refusals).toEqual([]);
+    expect(await anonymous.request(FOR_STEWARDS, 'closing { author { name } }')).toEqual({
+      closing: { author: { name: 'Sample Steward' } },
+    });
+  });
+
+  test("a request's number is not taken for a comment's", async () =>
+    expect(refusals(await sysop.change('hideRequestComment', { id: ADMINSHIP }))).toEqual(['INVALID_INPUT']));
+
   test('the approver may shorten the expiry, and not lengthen it', async () => {
     expect(refusals(await approve(steward, FOR_STEWARDS, { expiry: '2 years' }))).toEqual(['INVALID_EXPIRY']);
     expect(refusals(await approve(steward, FOR_STEWARDS, { expiry: 'infinite' }))).toEqual(['INVALID_EXPIRY']);

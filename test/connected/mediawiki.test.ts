@@ -297,4 +297,27 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
       params: { newmetadata: [{ group: 'rollbacker', expiry }] },
     });
   });
+
+  test('someone whose userrights no default grant holds declines requests, and closes those that were met by hand', async () => {
+    await meta.addAccounts([account('Hopeful')]);
+    logins.hopeful = await meta.botPassword('Hopeful', ['basic', 'editpage']);
+    logins.editingSteward = await meta.botPassword('Steward', ['basic', 'editpage'], 'editing');
+    const signedIn = async (who) =>
+      acting(who).with({ authorization: `Bearer ${(await acting(who).change('signIn', {})).token}` });
+    const [hopeful, steward] = [await signedIn('hopeful'), await signedIn('editingSteward')];
+    const asked = async (group) =>
+      (await hopeful.change('requestGroups', { wiki: 'meta', add: [{ group, expiry: '30 days' }] })).request.id;
+    const [met, unwanted] = [await asked('rollbacker'), await asked('sysop')];
+    const refusals = async (who, field, id) => codes((await who.change(field, { id })).refusals);
+
+    expect(await refusals(steward, 'approveRequest', met)).toEqual(['CREDENTIAL_TOO_NARROW']);
+    const byHand = { action: 'userrights', user: 'Hopeful', add: 'rollbacker', expiry: '30 days' };
+    await directClient(meta, logins.steward).write(byHand, 'userrights');
+    const entry = await lastLogged(meta, 'rights');
+    expect(await refusals(acting('narrowSteward'), 'approveRequest', met)).toEqual(['CREDENTIAL_TOO_NARROW']);
+    expect(await refusals(steward, 'approveRequest', met)).toEqual([]);
+    expect(await refusals(steward, 'declineRequest', unwanted)).toEqual([]);
+    expect([(await api.request(met)).state, (await api.request(unwanted)).state]).toEqual(['APPROVED', 'DECLINED']);
+    expect(await lastLogged(meta, 'rights')).toEqual(entry);
+  });
 });

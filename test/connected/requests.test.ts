@@ -92,11 +92,23 @@ onEachDatabase('requests on a connected wiki', (database) => {
     );
   });
 
-  test("closing a request that is already met still needs the credential's grants", async () => {
+  test('closing a request that is already met needs a credential that could make the change, or edit', async () => {
     ({ id } = (await plain.change('requestGroups', { add: [{ group: 'global-sysop' }] })).request);
     farm.standIn.setGlobalGroups('Steward', 'Plain', { 'global-sysop': null });
-    farm.standIn.ungranted = ['globalgroupmembership'];
+    farm.standIn.ungranted = ['globalgroupmembership', 'edit'];
     expect(codes((await approve(farm.acting('Steward'))).refusals)).toEqual(['CREDENTIAL_TOO_NARROW']);
+    expect(codes((await (await signedIn('Steward')).change('declineRequest', { id })).refusals)).toEqual([
+      'TOKEN_TOO_NARROW',
+    ]);
+    farm.standIn.ungranted = ['globalgroupmembership'];
+    expect((await approve(farm.acting('Steward'))).request.state).toBe('APPROVED');
+  });
+
+  test("a tool's token that can only read declines nothing", async () => {
+    const sysop = await signedIn('Sysop');
+    const tool = apiClient(farm.url, (await sysop.change('createToken', { rights: ['read'] })).token);
+    expect(codes((await tool.change('declineRequest', { id })).refusals)).toEqual(['TOKEN_TOO_NARROW']);
+    expect((await sysop.change('declineRequest', { id })).changed).toBe(true);
   });
 
   test('a block on the wiki stops posting', async () => {

@@ -125,6 +125,14 @@ test('an account on a connected wiki is not taken for its namesake on the manage
   ]);
 });
 
+test('a farm with no connected wiki says that the operator makes the tokens', async () => {
+  const { anonymous } = await startSampleFarm();
+  const { refusals } = await anonymous
+    .with({ 'x-mediawiki-authorization': basic('A@bot', 'secret') })
+    .change('signIn', {});
+  expect(refusals).toMatchObject([{ code: 'FEATURE_DISABLED', message: expect.stringContaining('Ask the operator') }]);
+});
+
 test('nobody is taken to be missing from a wiki whose first sync has not ended', async () => {
   const farm = await startConnected({ synced: false });
   const plain = apiClient(farm.url, (await farm.acting('Plain').change('signIn', { wiki: 'small' })).token);

@@ -3,7 +3,7 @@ import type { RequestContext } from '../../farm/request-context';
 import { formatInstant } from '../../policy/dates';
 import type { Authority } from '../../policy/model';
 import { Refusal, refuse, type ReasonCode } from '../../policy/reasons';
-import { approvableFrom, withExpiryAtMost } from '../../policy/requests';
+import { approvableFrom, requireDatesAhead, withExpiryAtMost } from '../../policy/requests';
 import { isOwnRequest, ownRequest } from '../../queries/request-authority';
 import { interestedParties, localWikiOf, partyOf, type Party } from '../../queries/request-parties';
 import { GLOBAL } from '../../store/entities';
@@ -64,6 +64,7 @@ async function prepare(context: RequestContext, request: RequestRecord, input: A
   if (from > now) refuse('DISCUSSION_NOT_OVER', `The discussion lasts until ${formatInstant(from)}.`);
   const target = (await partyOf(context, request.target)) ?? unknownRequest();
   const interested = await interestedParties(context, request);
+  requireDatesAhead(request.change, now);
   const asked = withExpiryAtMost(request.change, input.expiry, now);
   return {
     change: { ...asked, wiki: wiki?.id ?? null, user: target.name, via: input.via, inFull: true },
@@ -86,6 +87,7 @@ function approveManaged(context: RequestContext, input: ApprovalInput, options: 
     const approval = await prepare(backend.context, request, input);
     let by: PersonIds | null = null;
     const outcome = await changeGroupsOn(backend, approval.change, {
+      requestedAt: request.createdAt,
       admit(performer, target) {
         approval.admit(performer, target);
         by = personIdsOf(performer.account);
@@ -123,7 +125,7 @@ async function approveConnected(
     claim.by = by;
   }
   const outcome = await runConnected(new WikiSession(requester), options, (backend) =>
-    changeGroupsOn(backend, approval.change, { admit }),
+    changeGroupsOn(backend, approval.change, { requestedAt: request.createdAt, admit }),
   );
   const { by } = claim;
   const says = (code: ReasonCode): boolean =>

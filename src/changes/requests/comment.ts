@@ -3,7 +3,7 @@ import { rightDenials } from '../../policy/authority';
 import type { Wiki } from '../../policy/farm';
 import { refuse, refuseIfAny } from '../../policy/reasons';
 import { logHidingRight, REQUEST_LIMITS, UNDECIDED, type Stance } from '../../policy/requests';
-import { numberOf } from '../../queries/identity';
+import { numberIn, numberOf } from '../../queries/identity';
 import { isSamePerson } from '../../queries/request-parties';
 import { commentById, standingStance } from '../../queries/requests';
 import type { PersonIds } from '../../store/log';
@@ -76,6 +76,8 @@ export function hideRequestComment(
   { id, hidden, dryRun }: { id: string; hidden: boolean; dryRun: boolean },
 ): Promise<RequestOutcome> {
   return attempt({ reason: '', dryRun }, async () => {
+    // The other mutations read a bare number as a request's.
+    if (numberIn(id) !== null) refuse('INVALID_INPUT', "Give the comment's `id`, such as RequestComment:12.");
     const number = numberOf('RequestComment', id);
     const { comment, request } =
       (number === null ? null : await commentById(requester.context, number)) ?? unknownRequest('comment');

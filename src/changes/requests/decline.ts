@@ -3,7 +3,7 @@ import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { Refusal, refuse } from '../../policy/reasons';
 import { UNDECIDED } from '../../policy/requests';
-import { callerAsDecider } from '../../queries/request-authority';
+import { callerAsDecider, type Decider } from '../../queries/request-authority';
 import { isSamePerson } from '../../queries/request-parties';
 import { callerOn } from '../../queries/requests';
 import type { PersonIds } from '../../store/log';
@@ -42,16 +42,30 @@ function close(
   });
 }
 
+/** No default grant of a wiki holds `userrights`. There, closing a request is an edit, so that right will do instead. */
+async function requireClosingRights(
+  requester: Requester,
+  context: RequestContext,
+  { wiki, rights }: NonNullable<Decider['restsOn']>,
+): Promise<void> {
+  if (wiki.connected && context.access.tokenUses('edit')) return;
+  await requireTokenRights(requester, context, wiki, rights);
+}
+
 /** For whoever has the authority to approve it, and for the operator. */
 export function declineRequest(requester: Requester, input: ClosingInput): Promise<RequestOutcome> {
   return close(requester, input, 'DECLINED', async (context, forum, request) => {
     if (context.access.caller.operator) return null;
     const { refusals, restsOn } = await callerAsDecider(context, request);
     if (!restsOn) throw new Refusal(refusals);
-    const { account, user } = await requireParticipant(context, restsOn.wiki);
-    await requireTokenRights(requester, context, restsOn.wiki, restsOn.rights);
-    const writer = input.reason !== '' && (await callerOn(context, forum));
-    if (writer) await requireUnblocked(context, forum, writer);
+    // A steward's token for one wiki does not see the central one.
+    const { account, user } = await requireParticipant(context, context.access.wiki(restsOn.wiki.id) ?? forum);
+    await requireClosingRights(requester, context, restsOn);
+    if (input.reason !== '') {
+      await requireTokenRights(requester, context, restsOn.wiki, ['edit']);
+      const writer = await callerOn(context, forum);
+      if (writer) await requireUnblocked(context, forum, writer);
+    }
     return storedIds(context, account, user);
   });
 }

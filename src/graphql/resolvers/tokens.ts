@@ -78,7 +78,10 @@ class CreateTokenInput implements ToolTokenInput {
   @Field(() => [ID], { nullable: true, description: 'The only wikis that it is to work on.' })
   wikis?: string[] | null;
 
-  @Field(() => [String], { nullable: true, description: 'The only rights that it is to use.' })
+  @Field(() => [String], {
+    nullable: true,
+    description: 'The only rights that it is to use. Without `userrights` among them, it changes no local group.',
+  })
   rights?: string[] | null;
 
   @Field(() => String, {

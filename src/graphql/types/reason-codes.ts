@@ -79,6 +79,7 @@ export const ReasonCodeEnum = enumOf<ReasonCode>(
     LAST_MANAGER:
       'A warning: Afterwards nobody holds `userrights` on the wiki, or a right over global groups on the central one.',
     ALREADY_SO: 'A warning: It already held. It refuses a request that would change nothing.',
+    SHORTENS_MEMBERSHIP: 'A warning: An approval brings forward the end of a membership that is already held.',
     PARTLY_APPLIED: 'A warning: A connected wiki made only part of the change.',
     LIST_INCOMPLETE:
       'A caveat: A connected wiki has members that are not stored or were set aside, or is not synced yet.',

@@ -242,7 +242,8 @@ export class GroupRequestNode {
   @AccessRule('filtered')
   @Extensions({ cost: 100 })
   @Field(() => Boolean, {
-    description: 'No member of a local group can decide it, so it falls to stewards. False for global groups.',
+    description:
+      'No member of a local group can decide it, so it falls to the stewards who can see it. False for global groups.',
   })
   unattended(): Promise<boolean> {
     return isUnattended(this.context, this.request);
