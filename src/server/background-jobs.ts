@@ -62,6 +62,8 @@ export function startBackgroundJobs(
     follow.intervalMs === 0
       ? null
       : new Follower(gateway, follow, (wiki, result) => {
+          // A sync that was cut short by stopping is taken up again at the next start.
+          if (result.status === 'failed' && gateway.wikiClients.closed) return;
           metrics.syncs.inc({ status: result.status });
           newWikis ||= result.status === 'synced' && result.full;
           if (result.status === 'crashed') logUnexpected(log, result.error);

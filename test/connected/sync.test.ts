@@ -1,6 +1,6 @@
 import { codes, groupsOf, names } from '../support/api';
 import { secondsFromNow, startConnected } from '../support/connected';
-import { inDays } from '../support/farm';
+import { inDays, startFarm } from '../support/farm';
 import { eventually, onEachDatabase, repetitions, sleep } from '../support/services';
 
 const members = async (api, group) =>
@@ -213,6 +213,16 @@ describe('looking up on demand', () => {
       user: { accounts: { totalCount: 2, caveats: unavailable } },
     });
   });
+});
+
+test('stopping a gateway in the middle of a sync reports no failure of the wiki', async () => {
+  const { standIn, databaseUrl } = await startConnected();
+  const [asked, env] = [[], { WIKIRIGHTS_SYNC_SECONDS: '1' }];
+  standIn.fault = ({ wiki }) => asked.push(wiki);
+  const following = await startFarm({ url: databaseUrl, env });
+  await eventually(() => expect(asked).not.toEqual([]));
+  await following.stop();
+  expect(following.logLines.filter((line) => line.includes('"level":"warn"'))).toEqual([]);
 });
 
 test('turning shared names on or off counts at once, also for a wiki that cannot be asked', async () => {

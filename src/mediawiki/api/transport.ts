@@ -125,6 +125,7 @@ export class Transport {
       return await Promise.race([queued, timedOut]);
     } catch (error) {
       if (error instanceof WikiError) throw error;
+      if (this.signal.aborted) throw new WikiError('unavailable', 'the gateway is stopping');
       const cause = (error as { cause?: { code?: string } }).cause?.code ?? 'no reply';
       throw new WikiError(
         'unavailable',
