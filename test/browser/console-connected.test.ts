@@ -67,6 +67,18 @@ inBrowser('the console on connected wikis', ({ open }) => {
     await shows(page.getByRole('main'), /Members[^]*STALE small was last confirmed[^]*Sysop/);
   });
 
+  test.each([
+    ['/user/Plain%40small', 'It is not known whose account this is'],
+    ['/change?wiki=small&user=Plain', 'WIKI_UNAVAILABLE'],
+  ])('%s does not take a wiki that is down for one without the account', async (path, text) => {
+    const farm = await startConnected();
+    farm.standIn.fault = ({ wiki, response }) => wiki === 'small' && !!response.writeHead(404).end();
+    const main = (await open(farm, path)).getByRole('main');
+    await shows(main, 'WIKI_UNAVAILABLE');
+    expect(await main.innerText()).not.toMatch(/no account|no such account|nobody of this name/);
+    await shows(main, text);
+  });
+
   onEachMediaWiki('on real MediaWiki', ({ install }) => {
     test('an administrator signs in, blocks an account after a preview, and undoes it', async () => {
       const wiki = await install('console');

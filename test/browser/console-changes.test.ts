@@ -1,0 +1,66 @@
+import { groupsOf } from '../support/api';
+import { inBrowser, press, shows, signIn } from '../support/browser';
+import { person, startSampleFarm } from '../support/farm';
+
+const sends = (request, operation) => !!request.postData()?.includes(operation);
+
+inBrowser('a change in the console', ({ open }) => {
+  let farm;
+  beforeAll(async () => {
+    farm = await startSampleFarm();
+    await farm.load({ users: ['Previewed', 'Unanswered'].map((name) => person(name, { enwiki: [] })) });
+  });
+  async function openAsSteward(path) {
+    const page = await open(farm, path);
+    await signIn(page, farm.steward);
+    return page;
+  }
+
+  test('is applied as it was previewed, even if the page has been read again since', async () => {
+    const page = await openAsSteward('/change?wiki=enwiki&user=Previewed');
+    await page.getByRole('checkbox', { name: 'Bots bot' }).check();
+    // The read that follows a change is held back until the next change has been previewed.
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    await page.route('**/graphql', async (route) => {
+      if (sends(route.request(), 'query LocalOptions')) await released;
+      await route.continue();
+    });
+    await press(page, 'Preview');
+    await press(page, 'Apply');
+    await shows(page.locator('form .notice'), 'Done');
+    await page.getByRole('checkbox', { name: 'Confirmed users confirmed' }).check();
+    await press(page, 'Preview');
+    await shows(page.locator('form .notice'), /Preview[^]*confirmed/);
+    await farm.steward.grant('enwiki', 'Previewed', 'sysop');
+    release();
+    await shows(page.getByRole('main'), /Holds .*sysop/);
+    await press(page, 'Apply');
+    await shows(page.locator('form .notice'), 'Done');
+    expect(groupsOf(await farm.anonymous.account('enwiki', 'Previewed'))).toEqual(['bot', 'confirmed', 'sysop']);
+  });
+
+  test('that ends in an error has the view read again, since it may have been made', async () => {
+    const page = await openAsSteward('/change?wiki=enwiki&user=Unanswered');
+    await page.getByRole('checkbox', { name: 'Bots bot' }).check();
+    await press(page, 'Preview');
+    await shows(page.getByRole('main'), /Holds no group[^]*nothing is changed yet/);
+    await page.route('**/graphql', async (route) => {
+      if (!sends(route.request(), 'mutation')) return route.continue();
+      await route.fetch();
+      await route.fulfill({ json: { errors: [{ message: 'The answer was lost.' }] } });
+    });
+    await press(page, 'Apply');
+    await shows(page.getByRole('main'), /Holds bot\.[^]*The answer was lost/);
+  });
+
+  test('that unblocks says in its preview that every block there ends', async () => {
+    const page = await openAsSteward('/user/Blocked%20Rollbacker');
+    await press(page, 'Unblock');
+    await press(page, 'Preview');
+    await shows(
+      page.getByRole('dialog').getByRole('status'),
+      'Unblocks Blocked Rollbacker on enwiki. If they have several blocks there, all of them end.',
+    );
+  });
+});
