@@ -1,5 +1,5 @@
 // Hooks that read from the API.
-import { useEffect, useState } from 'react';
+import { useEffect, useRef, useState } from 'react';
 import { ask, type Answer, type Document, type Reason } from './api';
 import { useSession } from './session';
 
@@ -58,35 +58,46 @@ export function usePages<Result, Variables extends { after?: string | null }, No
 ): Pages<Result, Node> {
   const session = useSession();
   const state = useQuery(document, variables);
-  const [later, setLater] = useState<{ list: string; after: unknown; pages: Connection<Node>[] }>();
   const list = JSON.stringify([variables, session.signOuts]);
   const first = state.data && pick(state.data);
-  const pages = first ? [first, ...(later?.after === state.data ? (later?.pages ?? []) : [])] : [];
+  // `from` is the answer that held the first of these pages.
+  const [kept, setKept] = useState<{ list: string; from: unknown; pages: Connection<Node>[] }>();
+  const wanted = useRef({ list, length: 1 });
+  const pages = !first ? [] : kept?.list === list ? kept.pages : [first];
   const listOf = (read: Connection<Node>[]): { nodes: Node[]; hasMore: boolean } => ({
     nodes: read.flatMap(({ edges }) => edges.map(({ node }) => node)),
     hasMore: read.at(-1)?.pageInfo.hasNextPage ?? false,
   });
-  async function more(count: number): Promise<{ nodes: Node[]; hasMore: boolean }> {
-    const read = [...pages];
-    for (; count > 0 && listOf(read).hasMore; count--) {
-      const { data, gaps } = await ask(session, document, { ...variables, after: read.at(-1)?.pageInfo.endCursor });
-      const page = pick(data);
-      if (!page) throw new Error(gaps[0]?.message ?? 'The list no longer exists.');
-      read.push({ ...page, caveats: [...page.caveats, ...gaps] });
-      setLater({ list, after: state.data, pages: read.slice(1) });
+  async function readUpTo(length: number): Promise<{ nodes: Node[]; hasMore: boolean }> {
+    const mine = (wanted.current = { list, length });
+    const read = first && kept?.from !== state.data ? [first] : [...pages];
+    try {
+      while (read.length < length && listOf(read).hasMore) {
+        const { data, gaps } = await ask(session, document, { ...variables, after: read.at(-1)?.pageInfo.endCursor });
+        const page = pick(data);
+        if (!page) throw new Error(gaps[0]?.message ?? 'The list no longer exists.');
+        read.push({ ...page, caveats: [...page.caveats, ...gaps] });
+      }
+      return listOf(read);
+    } finally {
+      mine.length = read.length;
+      if (wanted.current === mine) setKept(read.length > 1 ? { list, from: state.data, pages: read } : undefined);
     }
-    return listOf(read);
   }
-  // After a change, as many pages are read again as were open. If that fails, "Show more" remains.
+  // After a change, as many pages are read again as were open. The old ones stay meanwhile, so the reader keeps
+  // their place. If that fails, "Show more" remains.
   useEffect(() => {
-    if (first && later?.list === list) more(later.pages.length).catch(() => undefined);
-  }, [state.data]);
+    if (wanted.current.list !== list) {
+      wanted.current = { list, length: 1 };
+      setKept(undefined);
+    } else if (first && wanted.current.length > 1) readUpTo(wanted.current.length).catch(() => undefined);
+  }, [list, state.data]);
   return {
     ...state,
     ...listOf(pages),
     caveats: pages.flatMap(({ caveats }) => caveats),
     total: first?.totalCount,
-    more,
+    more: (count) => readUpTo(pages.length + count),
   };
 }
 
