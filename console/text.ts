@@ -8,8 +8,12 @@ export function minute(instant: string | null | undefined): string {
   return instant?.slice(0, 16).replace('T', ' ') ?? '';
 }
 
+export function figure(count: number): string {
+  return count.toLocaleString('en');
+}
+
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 const UNITS = [

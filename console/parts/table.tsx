@@ -2,7 +2,7 @@ import { useState, type ReactElement, type ReactNode } from 'react';
 import { toCsv } from '../csv';
 import type { Pages } from '../queries';
 import { adjust, useFilters } from '../router';
-import { counted } from '../text';
+import { counted, figure } from '../text';
 import { Alert, Await, Caveats, Empty } from './basics';
 
 export interface Column<Row> {
@@ -69,6 +69,10 @@ function Head<Row>({ column: { title, heading = title, className, sort } }: { co
   );
 }
 
+function shown(value: string | number | undefined): string | undefined {
+  return typeof value === 'number' ? figure(value) : value;
+}
+
 function Grid<Row>({ name, columns, rows, matrix }: Omit<Props<Row>, 'empty'> & { rows: Row[] }): ReactElement {
   return (
     <div className={matrix ? 'scroller' : 'scroller list'} role="region" aria-label={name} tabIndex={0}>
@@ -83,7 +87,7 @@ function Grid<Row>({ name, columns, rows, matrix }: Omit<Props<Row>, 'empty'> & 
         <tbody>
           {rows.map((row, index) => (
             <tr key={(row as { id?: string }).id ?? index}>
-              {columns.map(({ title, text, cell = text, className }, position) => {
+              {columns.map(({ title, text, cell, className }, position) => {
                 const Cell = position === 0 ? 'th' : 'td';
                 return (
                   <Cell
@@ -92,7 +96,7 @@ function Grid<Row>({ name, columns, rows, matrix }: Omit<Props<Row>, 'empty'> & 
                     data-label={text && title}
                     className={typeof className === 'function' ? className(row) : className}
                   >
-                    {cell?.(row)}
+                    {cell ? cell(row) : shown(text?.(row))}
                   </Cell>
                 );
               })}
@@ -159,8 +163,8 @@ export function PagedTable<Result, Row>({
             <p className="row under">
               <span>
                 {pages.hasMore && pages.total
-                  ? `${rows.length} of ${counted(pages.total, 'row')}`
-                  : counted(rows.length, 'row')}
+                  ? `${figure(rows.length)} of ${counted(pages.total, 'row')}`
+                  : `${pages.hasMore ? 'First ' : ''}${counted(rows.length, 'row')}`}
               </span>
               {pages.hasMore && (
                 <button aria-busy={busy} onClick={() => run(() => pages.more(1))}>

@@ -7,7 +7,7 @@ import { GroupLink, WikiLink } from '../parts/links';
 import { PagedTable, useOrder, type Column } from '../parts/table';
 import { usePages, type NodeOf } from '../queries';
 import { address, Link, useFilters } from '../router';
-import { age, day, words } from '../text';
+import { age, day, figure, words } from '../text';
 
 const WIKIS = graphql(
   `
@@ -117,7 +117,7 @@ function columns(group: string): Column<Row>[] {
       text: ({ holderSummary }) => holderSummary.count,
       cell: ({ id, holderSummary }) => (
         <GroupLink name={group} wiki={id}>
-          {holderSummary.count}
+          {figure(holderSummary.count)}
         </GroupLink>
       ),
     },

@@ -9,7 +9,7 @@ import { blockDialog, unblockDialog } from '../parts/moderation';
 import { PagedTable, Table, type Column } from '../parts/table';
 import { usePages } from '../queries';
 import { adjust, useFilters } from '../router';
-import { blockEnd, lastActive, membershipText } from '../text';
+import { blockEnd, figure, lastActive, membershipText } from '../text';
 
 export const ACCOUNT_ROW = graphql(
   `
@@ -142,7 +142,7 @@ export function AttachedAccounts({
       <h2>Accounts</h2>
       {count > FEW_ACCOUNTS && (
         <Check
-          label={`Only those of the ${count} that hold a group`}
+          label={`Only those of the ${figure(count)} that hold a group`}
           checked={accounts === 'groups'}
           onChange={({ target }) => adjust({ accounts: target.checked ? 'groups' : 'all' })}
         />

@@ -8,7 +8,7 @@ import { PersonLink } from '../parts/person-link';
 import { PagedTable, type Column } from '../parts/table';
 import { usePages, type NodeOf } from '../queries';
 import { address, pathOf, useFilters } from '../router';
-import { day, typedList } from '../text';
+import { day, figure, typedList } from '../text';
 
 const HOLDINGS = graphql(
   `
@@ -235,7 +235,7 @@ function WikisWithout({ time }: { time: string }): ReactElement {
             text: ({ holderSummary }) => holderSummary.count,
             cell: ({ id, holderSummary }) => (
               <GroupLink name={group} wiki={id}>
-                {holderSummary.count}
+                {figure(holderSummary.count)}
               </GroupLink>
             ),
           },

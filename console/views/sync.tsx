@@ -7,7 +7,7 @@ import { WikiLink } from '../parts/links';
 import { PagedTable, type Column } from '../parts/table';
 import { usePages, type NodeOf } from '../queries';
 import { useFilters } from '../router';
-import { age, counted, duration } from '../text';
+import { age, counted, duration, figure } from '../text';
 
 const SYNC = graphql(
   `
@@ -59,7 +59,7 @@ function progressText({ sync }: Row): string {
   const { progress, activityPending } = sync ?? {};
   const parts = [
     progress &&
-      `${progress.step}: ${progress.done.toLocaleString('en')} read, ${counted(progress.stepsLeft, 'step')} left`,
+      `${progress.step}: ${figure(progress.done)} read, ${counted(progress.stepsLeft, 'step')} left`,
     activityPending && `last activity of ${counted(activityPending, 'holder')} to read`,
   ];
   return parts.filter(Boolean).join('; ');
