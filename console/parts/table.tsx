@@ -20,7 +20,7 @@ interface Props<Row> {
   name: string;
   columns: Column<Row>[];
   empty: string;
-  /** A matrix keeps its shape on a phone. Any other table becomes a list of cards there. */
+  /** A matrix has narrow columns under upright headings. Any other table becomes a list of cards on a phone. */
   matrix?: boolean;
 }
 
@@ -108,7 +108,8 @@ function Grid<Row>({ name, columns, rows, matrix }: Omit<Props<Row>, 'empty'> & 
   );
 }
 
-export function Table<Row>({ empty, ...table }: Props<Row> & { rows: Row[] }): ReactElement {
+/** `csv` are the columns of the download, if they are not those shown. */
+export function Table<Row>({ empty, csv, ...table }: Props<Row> & { rows: Row[]; csv?: Column<Row>[] }): ReactElement {
   const { name, columns, rows } = table;
   if (rows.length === 0) return <Empty>{empty}</Empty>;
   return (
@@ -116,7 +117,7 @@ export function Table<Row>({ empty, ...table }: Props<Row> & { rows: Row[] }): R
       <Grid {...table} />
       <p className="row under">
         <span>{counted(rows.length, 'row')}</span>
-        <button onClick={() => download(name, columns, rows)} aria-label={`Download CSV: ${name}`}>
+        <button onClick={() => download(name, csv ?? columns, rows)} aria-label={`Download CSV: ${name}`}>
           Download CSV
         </button>
       </p>

@@ -58,8 +58,7 @@ type Row = NodeOf<ResultOf<typeof SYNC>['wikis']>;
 function progressText({ sync }: Row): string {
   const { progress, activityPending } = sync ?? {};
   const parts = [
-    progress &&
-      `${progress.step}: ${figure(progress.done)} read, ${counted(progress.stepsLeft, 'step')} left`,
+    progress && `${progress.step}: ${figure(progress.done)} read, ${counted(progress.stepsLeft, 'step')} left`,
     activityPending && `last activity of ${counted(activityPending, 'holder')} to read`,
   ];
   return parts.filter(Boolean).join('; ');

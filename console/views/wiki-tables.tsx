@@ -1,10 +1,11 @@
 import type { ResultOf } from 'gql.tada';
-import type { ReactElement, ReactNode } from 'react';
+import type { ReactElement } from 'react';
 import { graphql } from '../api';
 import { Await, Caveats, Facts, GraphiqlLink, listed } from '../parts/basics';
 import { Filter } from '../parts/forms';
 import { GroupLink, homedGroup, HomedGroupLink, RightLink } from '../parts/links';
-import { Table, type Column } from '../parts/table';
+import { Legend, Matrix, type GroupColumn } from '../parts/matrix';
+import type { Column } from '../parts/table';
 import { useQuery } from '../queries';
 import { useFilters } from '../router';
 
@@ -64,8 +65,14 @@ const GIVE_TAKE = graphql(`
 type PermissionRow = NonNullable<ResultOf<typeof PERMISSIONS>['wiki']>['permissionTable']['rows'][number];
 type GiveTakeRow = NonNullable<ResultOf<typeof GIVE_TAKE>['wiki']>['giveTakeTable'][number];
 
-/** Every state has a sign as well as a colour. */
-const SIGNS = { granted: '✓', inherited: '↳', denied: '·', revoked: '✕', depends: '?', limited: '◐' };
+const STATES = {
+  granted: ['✓', 'granted'],
+  inherited: ['↳', 'inherited'],
+  denied: ['·', 'denied'],
+  revoked: ['✕', 'revoked'],
+  depends: ['?', 'depends'],
+  limited: ['◐', 'limited'],
+} as const;
 const CHANGES = {
   'give and take': ['±', 'granted'],
   give: ['+', 'inherited'],
@@ -74,43 +81,9 @@ const CHANGES = {
   neither: ['·', 'denied'],
 } as const;
 
-function Sign({ sign, meaning }: { sign: string; meaning: string }): ReactElement {
-  return (
-    <span role="img" aria-label={meaning} title={meaning}>
-      {sign}
-    </span>
-  );
-}
-
-function Legend({ entries }: { entries: (readonly [meaning: string, sign: string, tone: string])[] }): ReactElement {
-  return (
-    <ul className="legend" aria-label="Legend">
-      {entries.map(([meaning, sign, tone]) => (
-        <li key={meaning}>
-          <span className={`state ${tone}`}>{sign}</span> {meaning}
-        </li>
-      ))}
-    </ul>
-  );
-}
-
-type State = keyof typeof SIGNS;
-
-function stateColumn(
-  title: string,
-  heading: ReactNode,
-  cell: (row: PermissionRow) => { state: State; note?: string | null },
-): Column<PermissionRow> {
-  return {
-    title,
-    heading,
-    text: (row) => cell(row).state,
-    cell: (row) => (
-      <Sign sign={SIGNS[cell(row).state]} meaning={[cell(row).state, cell(row).note].filter(Boolean).join(': ')} />
-    ),
-    className: (row) => `state ${cell(row).state}`,
-  };
-}
+type State = keyof typeof STATES;
+type StateColumn = GroupColumn<PermissionRow, State>;
+type Change = keyof typeof CHANGES;
 
 function PermissionMatrix({
   id,
@@ -129,7 +102,7 @@ function PermissionMatrix({
     .filter(({ right }) => `${right.name} ${right.description ?? ''}`.toLowerCase().includes(search.toLowerCase()))
     .sort((a, b) => (a.right.name < b.right.name ? -1 : 1));
   const groups = [
-    ...names.map((name, index) => {
+    ...names.map((name, index): StateColumn => {
       const title = name === '*' ? '* (everyone)' : name;
       // A column in brackets is a state, such as being blocked.
       const heading = name.startsWith('(') ? (
@@ -139,16 +112,20 @@ function PermissionMatrix({
           {title}
         </GroupLink>
       );
-      return stateColumn(title, heading, ({ cells }) => ({
-        state: (cells[index]?.state.toLowerCase() ?? 'denied') as State,
-        note: cells[index]?.note,
-      }));
+      return {
+        title,
+        heading,
+        read: ({ cells }) => ({
+          meaning: (cells[index]?.state.toLowerCase() ?? 'denied') as State,
+          note: cells[index]?.note,
+        }),
+      };
     }),
-    ...wiki.globalGroups.map(({ name, rights }) =>
-      stateColumn(homedGroup(name, null), <HomedGroupLink group={name} wiki={null} />, ({ right }) => ({
-        state: rights.includes(right.name) ? 'granted' : 'denied',
-      })),
-    ),
+    ...wiki.globalGroups.map(({ name, rights }): StateColumn => ({
+      title: homedGroup(name, null),
+      heading: <HomedGroupLink group={name} wiki={null} />,
+      read: ({ right }) => ({ meaning: rights.includes(right.name) ? 'granted' : 'denied' }),
+    })),
   ];
   const right: Column<PermissionRow> = {
     title: 'Right',
@@ -162,12 +139,14 @@ function PermissionMatrix({
   return (
     <>
       <Caveats of={caveats} />
-      <Table
+      <Matrix
         name={`Permissions on ${id}`}
-        matrix
         rows={rows}
         empty="No right matches."
-        columns={[right, ...groups.filter(({ text }) => !search || rows.some((row) => text?.(row) !== 'denied'))]}
+        first={right}
+        groups={groups.filter(({ read }) => !search || rows.some((row) => read(row).meaning !== 'denied'))}
+        signs={STATES}
+        blank="denied"
       />
       <Facts
         facts={{
@@ -185,7 +164,7 @@ export function Permissions({ id }: { id: string }): ReactElement {
     <>
       <div className="row">
         <Filter label="Find a right" name="right" />
-        <Legend entries={Object.entries(SIGNS).map(([meaning, sign]) => [meaning, sign, meaning])} />
+        <Legend signs={STATES} />
         <GraphiqlLink document={PERMISSIONS} variables={{ id }} />
       </div>
       <Await state={state}>{({ wiki }) => wiki && <PermissionMatrix id={id} wiki={wiki} search={search} />}</Await>
@@ -193,8 +172,8 @@ export function Permissions({ id }: { id: string }): ReactElement {
   );
 }
 
-function changeColumn(group: string, wiki: string): Column<GiveTakeRow> {
-  const change = ({ give, take, giveSelf, takeSelf }: GiveTakeRow): keyof typeof CHANGES => {
+function changeColumn(group: string, wiki: string): GroupColumn<GiveTakeRow, Change> {
+  const change = ({ give, take, giveSelf, takeSelf }: GiveTakeRow): Change => {
     if (give.includes(group)) return take.includes(group) ? 'give and take' : 'give';
     return take.includes(group)
       ? 'take'
@@ -202,13 +181,7 @@ function changeColumn(group: string, wiki: string): Column<GiveTakeRow> {
         ? 'only on themselves'
         : 'neither';
   };
-  return {
-    title: group,
-    heading: <GroupLink name={group} wiki={wiki} />,
-    text: change,
-    cell: (row) => <Sign sign={CHANGES[change(row)][0]} meaning={change(row)} />,
-    className: (row) => `state ${CHANGES[change(row)][1]}`,
-  };
+  return { title: group, heading: <GroupLink name={group} wiki={wiki} />, read: (row) => ({ meaning: change(row) }) };
 }
 
 export function GiveTake({ id }: { id: string }): ReactElement {
@@ -222,26 +195,25 @@ export function GiveTake({ id }: { id: string }): ReactElement {
   return (
     <>
       <div className="row">
-        <Legend entries={Object.entries(CHANGES).map(([meaning, [sign, tone]]) => [meaning, sign, tone])} />
+        <Legend signs={CHANGES} />
         <GraphiqlLink document={GIVE_TAKE} variables={{ id }} />
       </div>
       <Await state={state}>
         {({ wiki }) => (
-          <Table
+          <Matrix
             name={`Who gives and takes on ${id}`}
-            matrix
-            columns={[
-              {
-                title: 'Members of',
-                text: who,
-                cell: (row) => (
-                  <GroupLink name={row.group} wiki={row.wiki}>
-                    {who(row)}
-                  </GroupLink>
-                ),
-              },
-              ...(wiki?.groups ?? []).filter(({ implicit }) => !implicit).map(({ name }) => changeColumn(name, id)),
-            ]}
+            first={{
+              title: 'Members of',
+              text: who,
+              cell: (row) => (
+                <GroupLink name={row.group} wiki={row.wiki}>
+                  {who(row)}
+                </GroupLink>
+              ),
+            }}
+            groups={(wiki?.groups ?? []).filter(({ implicit }) => !implicit).map(({ name }) => changeColumn(name, id))}
+            signs={CHANGES}
+            blank="neither"
             rows={wiki?.giveTakeTable ?? []}
             empty="No group can change any group here."
           />

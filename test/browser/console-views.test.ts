@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { inBrowser, press, seriousFaults, shows, signIn } from '../support/browser';
+import { inBrowser, press, seriousFaults, shows, sidewaysScroll, signIn } from '../support/browser';
 import { person, startSampleFarm } from '../support/farm';
 import { eventually } from '../support/services';
 
@@ -56,13 +56,23 @@ inBrowser("the console's views", ({ open, context }) => {
     await page.setViewportSize({ width: 360, height: 700 });
     await page.emulateMedia({ colorScheme: 'dark' });
     expect(await seriousFaults(page)).toEqual([]);
-    // Only a matrix may scroll sideways.
-    const overflow =
-      '[document.documentElement, ...document.querySelectorAll(".list")].map((box) => box.scrollWidth - box.clientWidth)';
-    expect(Math.max(...(await page.evaluate(overflow)))).toBe(0);
+    expect(await sidewaysScroll(page)).toBe(0);
     const link = await page.getByRole('link', { name: 'Open in GraphiQL' }).first().getAttribute('href');
     const { query, variables } = Object.fromEntries(new URLSearchParams(link.replace('/graphiql#', '')));
     expect((await farm.anonymous.post(query, JSON.parse(variables))).errors).toBeUndefined();
+  });
+
+  test('on a phone a matrix lists the groups of each row, and its download is still the matrix', async () => {
+    const page = await open(farm, '/wiki/enwiki/grants');
+    await page.setViewportSize({ width: 360, height: 700 });
+    const cells = page.locator('tbody tr').first().locator('td');
+    await shows(cells.and(page.locator('[data-label="Give"]')), /^bureaucrat$/);
+    await shows(cells.and(page.locator('[data-label="Take"]')), /^ipblock-exempt$/);
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      page.getByRole('button', { name: /Download CSV/ }).click(),
+    ]);
+    expect(readFileSync(await download.path(), 'utf8')).toContain('"Members of","abusefilter","accountcreator"');
   });
 
   test("a view's query runs in GraphiQL", async () => {

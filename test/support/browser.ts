@@ -77,3 +77,9 @@ export async function seriousFaults(page) {
     .filter(({ impact }) => impact === 'serious' || impact === 'critical')
     .map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 }
+
+/** How many pixels the page, or a table on it, has off to the side. */
+export async function sidewaysScroll(page) {
+  const boxes = '[document.documentElement, ...document.querySelectorAll(".scroller")]';
+  return Math.max(...(await page.evaluate(`${boxes}.map((box) => box.scrollWidth - box.clientWidth)`)));
+}
