@@ -1,4 +1,5 @@
 // The dialogs that lock, block and remove groups, and undo that.
+import type { ReactNode } from 'react';
 import { graphql, send, WHY } from '../api';
 import { blockLimits } from '../text';
 import { Facts } from './basics';
@@ -170,6 +171,16 @@ export function unblockDialog(target: string, wiki: string | null): ChangeDialog
   };
 }
 
+/** A line for each group, with its wikis. Global groups come first. */
+function byGroup(items: { wiki: string | null; groups: string[] }[]): ReactNode {
+  const global = items.flatMap(({ wiki, groups }) => (wiki ? [] : groups.map((group) => homedGroup(group, null))));
+  const wikisOf = new Map<string, string[]>();
+  for (const { wiki, groups } of items)
+    if (wiki) for (const group of groups) wikisOf.set(group, [...(wikisOf.get(group) ?? []), wiki]);
+  const lines = [...global, ...[...wikisOf].map(([group, wikis]) => `${group} on ${wikis.join(', ')}`)];
+  return lines.length > 0 && lines.map((line) => <div key={line}>{line}</div>);
+}
+
 export function removeAllDialog(user: string): ChangeDialog {
   return {
     title: `Remove every group of ${user}`,
@@ -182,12 +193,8 @@ export function removeAllDialog(user: string): ChangeDialog {
     ),
     async run(session, { reason }, dryRun) {
       const { outcome } = await send(session, REMOVE_ALL, { input: { user, reason, dryRun, skipRefused: true } });
-      const names = (removed: boolean): string =>
-        outcome.items
-          .flatMap(({ wiki, groups, wouldChange }) =>
-            wouldChange === removed ? groups.map((group) => homedGroup(group, wiki)) : [],
-          )
-          .join(', ');
+      const names = (removed: boolean): ReactNode =>
+        byGroup(outcome.items.filter(({ wouldChange }) => wouldChange === removed));
       return { ...outcome, effect: <Facts facts={{ Removes: names(true), Leaves: names(false) }} /> };
     },
   };

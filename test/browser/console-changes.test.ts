@@ -54,6 +54,17 @@ inBrowser('a change in the console', ({ open }) => {
     await shows(page.getByRole('main'), /Holds bot\.[^]*The answer was lost/);
   });
 
+  test('that removes every group names each group once in its preview, with its wikis', async () => {
+    const groups = { enwiki: ['bot', 'sysop'], arwiki: ['sysop'] };
+    await farm.load({ users: [person('Everywhere', groups, { globalGroups: [{ group: 'global-sysop' }] })] });
+    const page = await openAsSteward('/user/Everywhere');
+    await press(page, 'Remove every group');
+    await press(page, 'Preview');
+    const lines = page.getByRole('dialog').locator('dd div');
+    await shows(lines, /^global-sysop \(global\)\n/);
+    expect((await lines.allInnerTexts()).slice(1).sort()).toEqual(['bot on enwiki', 'sysop on arwiki, enwiki']);
+  });
+
   test('that unblocks says in its preview that every block there ends', async () => {
     const page = await openAsSteward('/user/Blocked%20Rollbacker');
     await press(page, 'Unblock');
