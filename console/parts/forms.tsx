@@ -28,7 +28,8 @@ export function TextField({
 export function Check({ label, ...input }: { label: ReactNode } & InputHTMLAttributes<HTMLInputElement>): ReactElement {
   return (
     <label className="check">
-      <input type="checkbox" {...input} /> {label}
+      <input type="checkbox" {...input} />
+      <span>{label}</span>
     </label>
   );
 }

@@ -247,7 +247,12 @@ export const LOG_COLUMNS: Column<Entry>[] = [
     cell: ({ performer, loggedOn, authority }) =>
       performer ? <PersonLink name={performer} wiki={loggedOn?.id} /> : authority === 'OPERATOR' && 'operator',
   },
-  { title: 'Reason', text: ({ reason }) => reason, cell: ({ reason }) => reason && <bdi>{reason}</bdi> },
+  {
+    title: 'Reason',
+    className: 'typed',
+    text: ({ reason }) => reason,
+    cell: ({ reason }) => reason && <bdi>{reason}</bdi>,
+  },
 ];
 
 /** The last changes of one person's groups, on a wiki or globally. */

@@ -1,6 +1,5 @@
 // A table of signs. On a phone it has too many columns, so each row lists its columns under what their signs mean.
 import { useSyncExternalStore, type ReactElement, type ReactNode } from 'react';
-import { counted } from '../text';
 import { listed } from './basics';
 import { Table, type Column } from './table';
 
@@ -72,7 +71,7 @@ function meaningColumn<Row>(meaning: string, groups: GroupColumn<Row, string>[])
       ));
       return found.length > GROUPS_AT_ONCE ? (
         <details>
-          <summary>{counted(found.length, 'group')}</summary>
+          <summary>{found.length} in all</summary>
           {links}
         </details>
       ) : (

@@ -118,7 +118,12 @@ function termsOf(block: Block): string {
 
 export const BLOCK_COLUMNS: Column<Block>[] = [
   { title: 'Terms', text: termsOf },
-  { title: 'Reason', text: ({ reason }) => reason, cell: ({ reason }) => reason && <bdi>{reason}</bdi> },
+  {
+    title: 'Reason',
+    className: 'typed',
+    text: ({ reason }) => reason,
+    cell: ({ reason }) => reason && <bdi>{reason}</bdi>,
+  },
   {
     title: 'By',
     text: ({ by }) => by ?? '',

@@ -194,7 +194,7 @@ function Members({ group }: { group: string }): ReactElement {
           className: 'date',
           text: ({ lastActiveAt }) => day(lastActiveAt),
         },
-        { title: 'Change', cell: ({ name }) => <ChangeLink user={name} wiki={null} /> },
+        { title: 'Change', className: 'unbroken', cell: ({ name }) => <ChangeLink user={name} wiki={null} /> },
       ]}
     />
   );

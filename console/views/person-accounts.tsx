@@ -96,6 +96,7 @@ const COLUMNS: Column<AccountRow>[] = [
   },
   {
     title: 'Block',
+    className: 'typed',
     text: (account) => localBlocks(account).join('; '),
     cell: (account) =>
       localBlocks(account).map((text) => (

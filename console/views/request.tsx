@@ -127,6 +127,11 @@ function Said({
   const { id, at, author, text, stance, superseded, hidden } = comment;
   return (
     <article className="comment">
+      {mayHide && text && (
+        <span className="aside">
+          <ChangeButton label={hidden ? 'Show' : 'Hide'} dialog={hideDialog(id, !hidden)} />
+        </span>
+      )}
       <div className="heading">
         <span>
           {lead} {author ? <PersonLink name={author.name} wiki={author.account?.wiki.id} /> : 'someone not shown'}
@@ -139,11 +144,6 @@ function Said({
         )}
         {hidden && <Tag tone="warn">hidden</Tag>}
         <span className="quiet">{minute(at)}</span>
-        {mayHide && text && (
-          <span className="aside">
-            <ChangeButton label={hidden ? 'Show' : 'Hide'} dialog={hideDialog(id, !hidden)} />
-          </span>
-        )}
       </div>
       {text && <p dir="auto">{text}</p>}
     </article>

@@ -82,6 +82,7 @@ export function stateText({ state, approvableFrom }: RequestSummary): string {
 const COLUMNS: Column<RequestSummary>[] = [
   {
     title: 'Request',
+    className: 'unbroken',
     text: ({ number }) => number,
     cell: ({ number }) => <Link to={pathOf('requests', number)}>Request {number}</Link>,
   },

@@ -177,7 +177,7 @@ const GROUP_COLUMN: Column<{ group: string; wiki: { id: string } | null }> = {
 };
 
 const OWN_COLUMNS: Partial<Record<Report, Column<Holding>[]>> = {
-  selfGrants: [{ title: 'Reason', text: ({ grant }) => grant?.reason ?? '' }],
+  selfGrants: [{ title: 'Reason', className: 'typed', text: ({ grant }) => grant?.reason ?? '' }],
   unqualified: [
     {
       title: 'Requires',
@@ -203,7 +203,7 @@ function Memberships({
     { title: 'Since', className: 'date', text: ({ startedAt }) => day(startedAt) },
     { title: 'Expires', className: 'date', text: ({ expiresAt }) => day(expiresAt) },
     ...(OWN_COLUMNS[report] ?? []),
-    { title: 'Change', cell: ({ name, wiki }) => <ChangeLink user={name} wiki={wiki?.id} /> },
+    { title: 'Change', className: 'unbroken', cell: ({ name, wiki }) => <ChangeLink user={name} wiki={wiki?.id} /> },
   ];
   return (
     <>

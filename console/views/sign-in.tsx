@@ -43,7 +43,14 @@ function Choices({ onDone }: { onDone: () => void }): ReactElement {
         onSubmit={({ login = '', secret = '', wiki = '' }) => attempt(signInWithSecret(session, login, secret, wiki))}
       >
         <Field label="Bot login">
-          <input name="login" placeholder="Name@bot; empty for OAuth" pattern=".+@.+" dir="auto" autoComplete="off" />
+          <input
+            name="login"
+            size={26}
+            placeholder="Name@bot; empty for OAuth"
+            pattern=".+@.+"
+            dir="auto"
+            autoComplete="off"
+          />
         </Field>
         <Field label="Bot password or OAuth token">
           <input name="secret" type="password" pattern="[!-~]+" autoComplete="off" required />

@@ -87,6 +87,7 @@ const COLUMNS: Column<Row>[] = [
   { title: 'Progress', text: progressText },
   {
     title: 'Errors',
+    className: 'typed',
     text: (row) => problems(row).join(' '),
     cell: (row) => problems(row).map((text) => <div key={text}>{text}</div>),
   },
@@ -109,7 +110,7 @@ export function SyncView(): ReactElement {
       </div>
       {budget && (
         <p>
-          {counted(pages.data?.stale.totalCount ?? 0, 'wiki')} failing or late. The budget is {budget.perMinute}{' '}
+          {counted(pages.data?.stale.totalCount ?? 0, 'wiki')} failing or late. The budget is {figure(budget.perMinute)}{' '}
           requests a minute
           {budget.slowed && ', halved since a wiki answered 429'}
           {budget.waitSeconds > 0 && `, and the next request waits ${duration(budget.waitSeconds)}`}.

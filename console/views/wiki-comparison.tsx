@@ -24,15 +24,10 @@ const RIGHTS = ['rights', 'revokes', 'implicitRights'];
 const GROUPS = ['group', 'inherits', 'add', 'remove', 'addSelf', 'removeSelf'];
 
 function items(setting: string, names: string[], wiki: string): ReactNode {
-  return listed(names, (name) =>
-    RIGHTS.includes(setting) ? (
-      <RightLink name={name} wiki={wiki} />
-    ) : GROUPS.includes(setting) ? (
-      <GroupLink name={name} wiki={wiki} />
-    ) : (
-      name
-    ),
-  );
+  if (RIGHTS.includes(setting)) return listed(names, (name) => <RightLink name={name} wiki={wiki} />);
+  if (GROUPS.includes(setting)) return listed(names, (name) => <GroupLink name={name} wiki={wiki} />);
+  // A value such as a rate limit has commas of its own.
+  return names.map((name) => <div key={name}>{name}</div>);
 }
 
 function Differences({ id, to }: { id: string; to: string }): ReactElement {

@@ -112,7 +112,7 @@ function Members({ id, group }: { id: string; group: string }): ReactElement {
           },
           { title: 'Edits', sort: 'EDIT_COUNT', className: 'number', text: ({ editCount }) => editCount },
           { title: 'Last active', sort: 'LAST_ACTIVITY', className: 'date', text: lastActive },
-          { title: 'Change', cell: ({ name }) => <ChangeLink user={name} wiki={id} /> },
+          { title: 'Change', className: 'unbroken', cell: ({ name }) => <ChangeLink user={name} wiki={id} /> },
         ]}
       />
     </>

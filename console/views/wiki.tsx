@@ -75,7 +75,7 @@ export function WikiView({ id, section, item }: { id: string; section: string; i
         )}
         {state.data?.wiki === null && <GraphiqlLink document={WIKI} variables={{ id }} />}
       </Heading>
-      {sync?.lastError && <p className="notice warn">{sync.lastError}</p>}
+      {sync?.lastError && <p className="notice warn">Its sync is failing. {sync.lastError}</p>}
       <Await state={state}>
         {({ wiki }) =>
           !wiki ? (

@@ -55,8 +55,8 @@ inBrowser("the console's views", ({ open, context }) => {
     expect(await seriousFaults(page)).toEqual([]);
     await page.setViewportSize({ width: 360, height: 700 });
     await page.emulateMedia({ colorScheme: 'dark' });
+    await eventually(async () => expect(await sidewaysScroll(page)).toBe(0));
     expect(await seriousFaults(page)).toEqual([]);
-    expect(await sidewaysScroll(page)).toBe(0);
     const link = await page.getByRole('link', { name: 'Open in GraphiQL' }).first().getAttribute('href');
     const { query, variables } = Object.fromEntries(new URLSearchParams(link.replace('/graphiql#', '')));
     expect((await farm.anonymous.post(query, JSON.parse(variables))).errors).toBeUndefined();
@@ -73,6 +73,17 @@ inBrowser("the console's views", ({ open, context }) => {
       page.getByRole('button', { name: /Download CSV/ }).click(),
     ]);
     expect(readFileSync(await download.path(), 'utf8')).toContain('"Members of","abusefilter","accountcreator"');
+  });
+
+  test('a long address in a reason, or a long name, pushes nothing off the screen', async () => {
+    const name = 'Long'.repeat(15);
+    const note = `https://example.org/${'a'.repeat(200)}`;
+    await farm.load({ users: [person(name, { dewiki: [{ group: 'bot', note }] })] });
+    const page = await open(farm, `/change?wiki=dewiki&user=${name}`);
+    await shows(page.locator('tbody'), note);
+    expect(await sidewaysScroll(page)).toBe(0);
+    await page.setViewportSize({ width: 360, height: 700 });
+    expect(await sidewaysScroll(page)).toBe(0);
   });
 
   test("a view's query runs in GraphiQL", async () => {
