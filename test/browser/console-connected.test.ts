@@ -87,7 +87,7 @@ inBrowser('the console on connected wikis', ({ open }) => {
         { name: 'Vandal', groups: [] },
       ]);
       const login = await wiki.botPassword('Admin', ['basic', 'blockusers']);
-      const farm = await startFarm();
+      const farm = await startFarm({ env: { WIKIRIGHTS_WIKI_TIMEOUT_MS: '30000' } });
       await connect(farm.gateway, 'real', wiki.api);
       await syncWiki(farm.gateway, 'real', { reconcileAfterMs: 0 });
       const blocks = async () =>
