@@ -75,13 +75,13 @@ export function isPast({ selection }: Listing): boolean {
   return selection.kind === 'assigned' && selection.at !== undefined;
 }
 
+/** The filters on an account's or a user's own row. */
+const PERSON_FILTERS = ['temporaryAccount', 'activeSince', 'inactiveSince', 'leastEdits', 'locked', 'able'] as const;
+
 /** Whether a list of an assigned group needs each member's own row, beside the membership. */
 export function readsHolders(listing: Listing): boolean {
-  const { selection, temporaryAccount, activeSince, inactiveSince, leastEdits, locked, able, order } = listing;
-  return (
-    selection.kind === 'assigned' &&
-    [temporaryAccount, activeSince, inactiveSince, leastEdits, locked, able, order].some((part) => part !== undefined)
-  );
+  const needsRow = listing.order !== undefined || PERSON_FILTERS.some((filter) => listing[filter] !== undefined);
+  return listing.selection.kind === 'assigned' && needsRow;
 }
 
 function heldAt(at: Instant): Sql {
@@ -92,15 +92,19 @@ function heldAt(at: Instant): Sql {
 export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql; body: Sql } {
   const { wiki, selection, prefix } = listing;
   const alias = raw(selection.kind === 'assigned' ? 'm' : 'a');
-  const ofPerson = [
-    listing.temporaryAccount !== undefined && sql`a.isTemporary = ${Number(listing.temporaryAccount)}`,
-    listing.activeSince !== undefined && activeSince('a', listing.activeSince),
-    listing.inactiveSince !== undefined && sql`NOT ${or(activeSince('a', listing.inactiveSince), isActivityDue('a'))}`,
-    listing.leastEdits !== undefined && sql`a.editCount >= ${listing.leastEdits}`,
-    listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
-    listing.able &&
+  const ofPerson: Record<(typeof PERSON_FILTERS)[number], Sql | false | undefined> = {
+    temporaryAccount:
+      listing.temporaryAccount !== undefined && sql`a.isTemporary = ${Number(listing.temporaryAccount)}`,
+    activeSince: listing.activeSince !== undefined && activeSince('a', listing.activeSince),
+    inactiveSince:
+      listing.inactiveSince !== undefined &&
+      sql`NOT ${or(activeSince('a', listing.inactiveSince), isActivityDue('a'))}`,
+    leastEdits: listing.leastEdits !== undefined && sql`a.editCount >= ${listing.leastEdits}`,
+    locked: listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
+    able:
+      listing.able &&
       canAct(db, listing.able.locksCount ? and() : or(), listing.able.globalBlocksCount ? and() : or(), now),
-  ];
+  };
   const expires = (held: string): Sql | undefined | false =>
     listing.expiresBefore === undefined
       ? listing.expiring && raw(`${held}.expiresAt IS NOT NULL`)
@@ -110,7 +114,7 @@ export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql
     !!prefix && sql`${alias}.name >= ${prefix} AND ${alias}.name <= ${prefix + '\u{10ffff}'}`,
     // The names of temporary accounts are one range of the index.
     listing.temporaryAccount && sql`${alias}.name >= '~' AND ${alias}.name < ${'\x7f'}`,
-    ...ofPerson,
+    ...Object.values(ofPerson),
   );
 
   if (selection.kind === 'assigned') {
