@@ -1,16 +1,7 @@
 import DataLoader from 'dataloader';
 import type { Interval } from '../policy/history';
 import type { Instant } from '../policy/model';
-import {
-  findAccountBlocks,
-  findAddressBlocks,
-  findBlocksById,
-  findUserBlocks,
-  listBlocks,
-  type AddressKey,
-  type BlockPage,
-  type BlockRecord,
-} from '../store/blocks';
+import { findBlocksById, listBlocks, type AddressKey, type BlockPage, type BlockRecord } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
 import { countListings, rowsToCount, rowsToRead } from '../store/list-counts';
 import { listNames, type Listing, type ListPage, type Names } from '../store/lists';
@@ -18,7 +9,6 @@ import { groupChangesOf, type GroupChangeRow } from '../store/log';
 import { findIntervals, haveUnknownStarts, holderKey, type GroupKey, type HolderKey } from '../store/memberships';
 import {
   accountKey,
-  findAccounts,
   findAccountsById,
   findAccountStubs,
   findUsers,
@@ -29,7 +19,7 @@ import {
   type UserRecord,
 } from '../store/people';
 import type { Scope } from '../store/scope';
-import type { SharedReads } from '../store/shared-reads';
+import type { KeyedReads } from '../store/shared-reads';
 import {
   listSorted,
   NO_HOLDERS,
@@ -69,8 +59,7 @@ export class Loaders {
   constructor(
     private readonly db: Db,
     private readonly now: Instant,
-    /** Null within a transaction. */
-    private readonly shared: SharedReads | null,
+    private readonly reads: KeyedReads,
     /** The wikis whose first sync is under way. Their lists and histories are empty until it ends. */
     private readonly loading: readonly string[],
     private readonly rows: RowAllowance,
@@ -95,9 +84,7 @@ export class Loaders {
   }
 
   get accounts(): Loader<AccountKey, AccountRecord | null> {
-    return this.once('accounts', () =>
-      loader((keys) => this.shared?.accounts(keys) ?? findAccounts(this.db, keys), accountKey),
-    );
+    return this.once('accounts', () => loader(this.reads.accounts, accountKey));
   }
 
   get users(): Loader<string, UserRecord | null> {
@@ -125,13 +112,13 @@ export class Loaders {
 
   get accountBlocks(): Loader<number, BlockRecord[]> {
     return this.once('accountBlocks', () =>
-      loader((ids: readonly number[]) => findAccountBlocks(this.db, ids, this.now), String),
+      loader((ids: readonly number[]) => this.reads.accountBlocks(ids, this.now), String),
     );
   }
 
   get userBlocks(): Loader<number, BlockRecord[]> {
     return this.once('userBlocks', () =>
-      loader((ids: readonly number[]) => findUserBlocks(this.db, ids, this.now), String),
+      loader((ids: readonly number[]) => this.reads.userBlocks(ids, this.now), String),
     );
   }
 
@@ -142,7 +129,7 @@ export class Loaders {
   get addressBlocks(): Loader<AddressKey, BlockRecord[]> {
     return this.once('addressBlocks', () =>
       loader(
-        (keys) => findAddressBlocks(this.db, keys, this.now),
+        (keys) => this.reads.addressBlocks(keys, this.now),
         ({ wiki, range }: AddressKey) => `${wiki} ${range.text}`,
       ),
     );

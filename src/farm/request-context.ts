@@ -5,6 +5,7 @@ import { parseName } from '../policy/names';
 import type { StoredConfig } from '../store/config';
 import { countActivityDue } from '../store/due';
 import type { UserRecord } from '../store/people';
+import { ownReads } from '../store/shared-reads';
 import type { Sizes } from '../store/sizes';
 import type { Db } from '../store/sql';
 import type { Store } from '../store/store';
@@ -57,7 +58,8 @@ export class RequestContext {
     const { store } = gateway;
     const sizes = async (): Promise<Sizes> => (await store.sizes.get(head.revision)).of(access.scope.readable);
     this.rows = new RowAllowance(db === store.db ? () => this.loaders.once('sizes', sizes) : null);
-    this.loaders = new Loaders(db, this.now, db === store.db ? store.shared : null, this.farm.loading, this.rows);
+    const reads = db === store.db ? store.shared : ownReads(db);
+    this.loaders = new Loaders(db, this.now, reads, this.farm.loading, this.rows);
   }
 
   /** The same context with empty loaders, for reading after a write in the same transaction. */
