@@ -88,7 +88,10 @@ function sampleFarm(now = Date.now()) {
         account('metawiki'),
       ]),
       person('Sample Sysop', [
-        account('enwiki', [held('rollbacker', 1400, { endedAt: inDays(-700) }), held('sysop', 700)]),
+        // The cookbook asks about this account at a fixed date, at which it must exist whenever the farm is made.
+        account('enwiki', [held('rollbacker', 1400, { endedAt: inDays(-700) }), held('sysop', 700)], {
+          registeredAt: '2015-03-01',
+        }),
         account('dewiki', [held('editor', 300)]),
         account('metawiki'),
       ]),
