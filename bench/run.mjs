@@ -8,6 +8,7 @@ import { compare } from './compare.mjs';
 import { writeUsers } from './farm.mjs';
 import { heavy } from './heavy.mjs';
 import { figure } from './measure.mjs';
+import { withPool } from './pool.mjs';
 import { imports, scale, soak } from './scale.mjs';
 import { command, configure } from './servers.mjs';
 import { sync } from './sync.mjs';
@@ -33,6 +34,11 @@ const options = new Command('npm run bench --')
   .option('--entries <number>', 'for sync: its rights log, a multiple of ten times the holders', Number, 1_000_000)
   .option('--locks <number>', 'for sync: the log of locks', Number, 1_000_000)
   .option('--stores <kinds>', "the gateway's databases", (text) => text.split(','), ['SQLite', 'MariaDB'])
+  .option(
+    '--pool <gigabytes>',
+    "repeat heavy and scale with this buffer pool, by changing the server's for a while",
+    Number,
+  )
   .option('--keep', "for sync: leave the wikis' databases, and use those that were left")
   .option('--mariadb <url>', 'a server on loopback where databases can be made', 'mysql://root@127.0.0.1')
   .option('--mediawiki <folder>', "MediaWiki's files", '/usr/share/mediawiki')
@@ -79,6 +85,11 @@ try {
   const farms = ['import', 'scale'].some(wanted) && [await makeFarm(options.accounts), large];
   if (wanted('import')) await imports(folder, farms);
   if (wanted('scale')) await scale(options, folder, farms);
+  if (options.pool && large?.urls?.MariaDB)
+    await withPool(admin, options.pool, farms || [large], async (pooled) => {
+      if (wanted('heavy')) await heavy(options, folder, pooled.at(-1));
+      if (wanted('scale')) await scale(options, folder, pooled);
+    });
   if (wanted('soak')) await soak(options, folder, large);
 } finally {
   for (const database of databases) await admin.query(`DROP DATABASE IF EXISTS ${database}`);
