@@ -137,15 +137,20 @@ export interface AddressKey {
   range: AddressRange;
 }
 
+/** More addresses than this in one bucket share one range of the index, which fetches every block between them too. */
+const MOST_READ_APART = 32;
+
 /** The blocks in force that cover each address or range. */
 export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now: Instant): Promise<BlockRecord[][]> {
   if (keys.length === 0) return [];
   const bucketOf = ({ range }: AddressKey): string => range.start.slice(0, RANGE_BUCKET_LENGTH);
-  // The addresses of one bucket share one range of the index, which is read once for them all.
+  const inBucket = new Map<string, number>();
+  const bucketId = (key: AddressKey): string => `${key.wiki} ${bucketOf(key)}`;
+  for (const key of keys) inBucket.set(bucketId(key), (inBucket.get(bucketId(key)) ?? 0) + 1);
   const spans = new Map<string, { wiki: string; bucket: string; low: string; high: string; position: number }>();
   const spanOf = keys.map((key) => {
     const { wiki, range } = key;
-    const id = `${wiki} ${bucketOf(key)}`;
+    const id = (inBucket.get(bucketId(key)) ?? 0) > MOST_READ_APART ? bucketId(key) : `${wiki} ${range.text}`;
     const span = spans.get(id) ?? {
       wiki,
       bucket: bucketOf(key),

@@ -1,4 +1,5 @@
 import { parseAddress } from '../../src/policy/address';
+import { findAddressBlocks } from '../../src/store/blocks';
 import { DAY, inDays, person, startFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
 
@@ -46,7 +47,22 @@ onEachDatabase('reads that arrive together', (database) => {
     expect(statements).toBe(1);
   });
 
-  test("and likewise its own address's, on its own wiki", async () => {
+  test('a few addresses fetch no block that lies between them, and many get the same answers together', async () => {
+    const keys = (lasts) => lasts.map((last) => ({ wiki: 'w', range: parseAddress(`192.0.${last}`) }));
+    const fetched = [];
+    const db = { ...store.db, all: async (query) => (fetched[0] = await store.db.all(query)) };
+    expect(await findAddressBlocks(db, keys(['1.1', '3.1']), Date.now())).toEqual([[], []]);
+    expect(JSON.stringify(fetched)).not.toContain('192.0.2');
+
+    const many = keys(Array.from({ length: 64 }, (_, index) => `2.${4 * index}`));
+    expect((await findAddressBlocks(db, many, Date.now())).map(({ length }) => length)).toEqual([
+      ...Array(16).fill(1),
+      ...Array(16).fill(2),
+      ...Array(32).fill(0),
+    ]);
+  });
+
+  test("take one statement for addresses too, and each gets its own wiki's blocks", async () => {
     const covering = (wiki, address, days = 0) =>
       store.shared.addressBlocks([{ wiki, range: parseAddress(address) }], Date.now() + days * DAY);
     const { found, statements } = await together(() => [
