@@ -59,7 +59,8 @@ export class WikiLookups {
         : [reason('STALE', `${wiki.id} could not be asked, so the account is as sync last read it.`)];
     // Without CentralAuth the farm's setting decides, and it may have changed since the record was stored.
     const attached = isAttached(wiki, { attached: record.user !== null });
-    const owned = { ...record, user: attached ? (user ?? record.user ?? unstoredUser(name)) : null };
+    const current = attached ? (user ?? record.user ?? unstoredUser(name)) : null;
+    const owned = { ...record, user: current, hidden: record.hidden || !!current?.hidden };
     return new Account(wiki, owned, this.now, undefined, caveats);
   }
 

@@ -231,8 +231,9 @@ test('turning shared names on or off counts at once, also for a wiki that cannot
   const failing = ({ wiki, response }) => wiki === 'small' && response.writeHead(500).end();
   expect(await owner()).toBeNull();
 
-  await farm.load({ sharedNames: true });
+  await farm.load({ sharedNames: true, users: [{ name: 'Bot 0', hidden: true }] });
   farm.standIn.fault = failing;
+  expect(await farm.api.account('small', 'Bot 0', 'name')).toBeNull();
   expect(await owner()).toEqual({ name: 'Sysop' });
   expect((await farm.api.user('Sysop', 'accounts { nodes { wiki { id } } }')).accounts.nodes).toEqual([
     { wiki: { id: 'meta' } },
