@@ -6,7 +6,6 @@ import { parseExpiry } from '../policy/expiry';
 import { decideGlobalChange, decideLocalChange, planLocalChange } from '../policy/grants';
 import { inForce, type Instant, type Membership } from '../policy/model';
 import { Refusal, refuse } from '../policy/reasons';
-import { withDurationsMet } from '../policy/requests';
 import { localAuthorityWarnings } from '../queries/holders';
 import type { ActingAccount, ChangeBackend } from './backend';
 import { requireGrants } from './guards';
@@ -24,8 +23,6 @@ export interface Resumption {
 
 export interface ChangeExtras {
   resumption?: Resumption;
-  /** For an approval: when the request was made. */
-  requestedAt?: Instant;
   /** Runs once the performer is known to have the authority, before anything is written or sent. It can refuse. */
   admit?(by: ActingAccount, target: { remoteId: number | null }): Promise<void> | void;
 }
@@ -39,13 +36,6 @@ function resumed(request: GroupChange, held: readonly Membership[], resumption?:
   });
   const remove = request.remove.filter((name) => !resumption.retry || held.some(({ group }) => group === name));
   return { ...request, add, remove };
-}
-
-function asAsked(given: GroupChange, held: readonly Membership[], now: Instant, extras: ChangeExtras): GroupChange {
-  const { requestedAt, resumption } = extras;
-  return requestedAt === undefined
-    ? resumed(given, held, resumption)
-    : { ...given, add: withDurationsMet(given, held, requestedAt, now) };
 }
 
 /**
@@ -71,7 +61,7 @@ async function changeLocal(
     refuse('INVALID_INPUT', `\`via\` is LOCAL or INTERWIKI. ${given.via} changes no local group.`);
   const wiki = await backend.openWiki(id, given.via !== 'LOCAL');
   const target = await backend.account(wiki, given.user);
-  const request = asAsked(given, target.permissions.memberships, backend.now, extras);
+  const request = resumed(given, target.permissions.memberships, extras.resumption);
   const performers = await backend.groupPerformers(target, request);
   const onlyCloses = request.inFull && planLocalChange(target.permissions, request).steps.length === 0;
   const { local, central } = onlyCloses
@@ -111,7 +101,7 @@ async function changeGlobal(backend: ChangeBackend, given: GroupChange, extras: 
     central,
     by,
     user,
-    asAsked(given, user.memberships, backend.now, extras),
+    resumed(given, user.memberships, extras.resumption),
     backend.now,
   );
   const { authority } = decision;

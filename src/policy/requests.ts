@@ -1,11 +1,10 @@
 // The rules for requests for permissions, apart from who may decide one, which is in grants.ts.
 import type { ChangeRequest } from './change-plan';
 import { describe, isConfidential, shortfall, unmet } from './conditions';
-import { formatInstant } from './dates';
 import type { EffectivePermissions } from './effective-permissions';
 import { parseExpiry } from './expiry';
 import type { Farm, Wiki } from './farm';
-import { DAY, SECOND, sortedUnique, type Instant, type Membership } from './model';
+import { DAY, SECOND, sortedUnique, type Instant } from './model';
 import { refuse } from './reasons';
 
 export const REQUEST_STATES = ['NOMINATED', 'OPEN', 'APPROVED', 'DECLINED', 'WITHDRAWN'] as const;
@@ -56,21 +55,6 @@ export function withExpiryAtMost(
   if (!change.add.some((grant) => lastsAsLong(grant.expiry)))
     refuse('INVALID_EXPIRY', 'An approver may shorten the expiry that was asked for, and not lengthen it.');
   return { ...change, add: change.add.map((grant) => (lastsAsLong(grant.expiry) ? { ...grant, expiry } : grant)) };
-}
-
-/** The grants, where a group that has been given for its duration since the request was made keeps its expiry. */
-export function withDurationsMet(
-  { add }: ChangeRequest,
-  held: readonly Membership[],
-  requestedAt: Instant,
-  now: Instant,
-): ChangeRequest['add'] {
-  return add.map((grant) => {
-    const ends = held.find(({ group }) => group === grant.group)?.expiresAt;
-    const [earliest, latest] = [requestedAt, now].map((from) => parseExpiry(grant.expiry, from).at);
-    const met = ends && earliest && latest && ends > now && ends >= earliest && ends <= latest;
-    return met ? { ...grant, expiry: formatInstant(ends) } : grant;
-  });
 }
 
 /** How a person stands against what one group requires. */

@@ -157,19 +157,16 @@ onEachDatabase('requests for permissions', (database) => {
     ]);
   });
 
-  test('a group that was given for its duration since the request is left as it is, and one given for less is not', async () => {
-    const add = ['reviewer', 'filemover'].map((group) => ({ group, expiry: '1 week' }));
-    const { request } = await editor.change('requestGroups', { wiki: 'enwiki', add });
-    advance(3600);
-    const [{ expiresAt }] = (await sysop.grant('enwiki', 'Sample Editor', 'reviewer', '1 week')).memberships.filter(
-      ({ group }) => group === 'reviewer',
-    );
-    await sysop.grant('enwiki', 'Sample Editor', 'filemover', '6 days');
-    advance(3600);
-    expect((await approve(sysop, request.id)).memberships).toContainEqual({ group: 'reviewer', expiresAt });
-    expect((await anonymous.request(request.id, 'logEntry { added { group } }')).logEntry.added).toEqual([
-      { group: 'filemover' },
-    ]);
+  test('a duration counts from the approval, whatever was given meanwhile', async () => {
+    const { request } = await editor.change('requestGroups', {
+      wiki: 'enwiki',
+      add: [{ group: 'reviewer', expiry: '30 days' }],
+    });
+    advance(28 * 86_400);
+    await sysop.grant('enwiki', 'Sample Editor', 'reviewer', '3 days');
+    const earliest = inDays(30);
+    const { expiresAt } = (await approve(sysop, request.id)).memberships.find(({ group }) => group === 'reviewer');
+    expect([earliest <= expiresAt, expiresAt <= inDays(30)]).toEqual([true, true]);
   });
 
   test('a request for a date that has passed says to decline it', async () => {

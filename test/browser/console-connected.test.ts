@@ -75,8 +75,8 @@ inBrowser('the console on connected wikis', ({ open }) => {
     farm.standIn.fault = ({ wiki, response }) => wiki === 'small' && !!response.writeHead(404).end();
     const main = (await open(farm, path)).getByRole('main');
     await shows(main, 'WIKI_UNAVAILABLE');
-    expect(await main.innerText()).not.toMatch(/no account|no such account|nobody of this name/);
     await shows(main, text);
+    expect(await main.innerText()).not.toMatch(/no account|no such account|nobody of this name/);
   });
 
   onEachMediaWiki('on real MediaWiki', ({ install }) => {

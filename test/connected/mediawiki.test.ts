@@ -308,15 +308,18 @@ onEachMediaWiki('real MediaWiki', ({ install, database }) => {
     const asked = async (group) =>
       (await hopeful.change('requestGroups', { wiki: 'meta', add: [{ group, expiry: '30 days' }] })).request.id;
     const [met, unwanted] = [await asked('rollbacker'), await asked('sysop')];
-    const refusals = async (who, field, id) => codes((await who.change(field, { id })).refusals);
+    const refusals = async (who, field, input) => codes((await who.change(field, input)).refusals);
 
-    expect(await refusals(steward, 'approveRequest', met)).toEqual(['CREDENTIAL_TOO_NARROW']);
+    expect((await steward.change('approveRequest', { id: met })).refusals).toMatchObject([
+      { code: 'CREDENTIAL_TOO_NARROW', message: expect.stringContaining('approve again, with the exact end') },
+    ]);
     const byHand = { action: 'userrights', user: 'Hopeful', add: 'rollbacker', expiry: '30 days' };
     await directClient(meta, logins.steward).write(byHand, 'userrights');
     const entry = await lastLogged(meta, 'rights');
-    expect(await refusals(acting('narrowSteward'), 'approveRequest', met)).toEqual(['CREDENTIAL_TOO_NARROW']);
-    expect(await refusals(steward, 'approveRequest', met)).toEqual([]);
-    expect(await refusals(steward, 'declineRequest', unwanted)).toEqual([]);
+    const closing = { id: met, expiry: entry.params.newmetadata[0].expiry };
+    expect(await refusals(acting('narrowSteward'), 'approveRequest', closing)).toEqual(['CREDENTIAL_TOO_NARROW']);
+    expect(await refusals(steward, 'approveRequest', closing)).toEqual([]);
+    expect(await refusals(steward, 'declineRequest', { id: unwanted })).toEqual([]);
     expect([(await api.request(met)).state, (await api.request(unwanted)).state]).toEqual(['APPROVED', 'DECLINED']);
     expect(await lastLogged(meta, 'rights')).toEqual(entry);
   });

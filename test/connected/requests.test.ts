@@ -104,11 +104,19 @@ onEachDatabase('requests on a connected wiki', (database) => {
     expect((await approve(farm.acting('Steward'))).request.state).toBe('APPROVED');
   });
 
-  test("a tool's token that can only read declines nothing", async () => {
+  test("a tool's token that can only read and comment declines nothing", async () => {
     const sysop = await signedIn('Sysop');
-    const tool = apiClient(farm.url, (await sysop.change('createToken', { rights: ['read'] })).token);
+    const tool = apiClient(farm.url, (await sysop.change('createToken', { rights: ['read', 'edit'] })).token);
     expect(codes((await tool.change('declineRequest', { id })).refusals)).toEqual(['TOKEN_TOO_NARROW']);
     expect((await sysop.change('declineRequest', { id })).changed).toBe(true);
+  });
+
+  test('a credential that can edit declines, although the sign-in could not', async () => {
+    ({ id } = (await plain.change('requestGroups', { add: [{ group: 'global-sysop' }] })).request);
+    farm.standIn.ungranted = ['globalgroupmembership', 'edit'];
+    const steward = await signedIn('Steward');
+    farm.standIn.ungranted = ['globalgroupmembership'];
+    expect((await steward.change('declineRequest', { id, reason: 'No' })).refusals).toEqual([]);
   });
 
   test('a block on the wiki stops posting', async () => {

@@ -2,7 +2,7 @@ import type { Account } from '../../farm/account';
 import type { RequestContext } from '../../farm/request-context';
 import { formatInstant } from '../../policy/dates';
 import type { Authority } from '../../policy/model';
-import { Refusal, refuse, type ReasonCode } from '../../policy/reasons';
+import { Refusal, refuse, type Reason, type ReasonCode } from '../../policy/reasons';
 import { approvableFrom, requireDatesAhead, withExpiryAtMost } from '../../policy/requests';
 import { isOwnRequest, ownRequest } from '../../queries/request-authority';
 import { interestedParties, localWikiOf, partyOf, type Party } from '../../queries/request-parties';
@@ -87,7 +87,6 @@ function approveManaged(context: RequestContext, input: ApprovalInput, options: 
     const approval = await prepare(backend.context, request, input);
     let by: PersonIds | null = null;
     const outcome = await changeGroupsOn(backend, approval.change, {
-      requestedAt: request.createdAt,
       admit(performer, target) {
         approval.admit(performer, target);
         by = personIdsOf(performer.account);
@@ -101,6 +100,13 @@ function approveManaged(context: RequestContext, input: ApprovalInput, options: 
     });
     return { ...outcome, changed: true, wouldChange: true };
   });
+}
+
+/** A refusal that points to the wiki's own page says how to close the request afterwards. A duration never matches by itself. */
+function withNextStep(refusal: Reason, { add }: GroupChange): Reason {
+  if (!refusal.url) return refusal;
+  const how = add.some(({ expiry }) => expiry) ? ', with the exact end of the membership as the expiry' : '';
+  return { ...refusal, message: `${refusal.message} Once that is done, approve again${how}.` };
 }
 
 /** The request is claimed just before the change is sent, so that only one approval reaches the wiki. */
@@ -125,7 +131,7 @@ async function approveConnected(
     claim.by = by;
   }
   const outcome = await runConnected(new WikiSession(requester), options, (backend) =>
-    changeGroupsOn(backend, approval.change, { requestedAt: request.createdAt, admit }),
+    changeGroupsOn(backend, approval.change, { admit }),
   );
   const { by } = claim;
   const says = (code: ReasonCode): boolean =>
@@ -140,7 +146,8 @@ async function approveConnected(
       else if ((await findRequest(tx, request.id)).state === 'OPEN')
         await closeRequest(tx, context.farm, request, closing);
     });
-  return approved ? { ...outcome, changed: true, wouldChange: true } : outcome;
+  if (approved) return { ...outcome, changed: true, wouldChange: true };
+  return { ...outcome, refusals: outcome.refusals.map((refusal) => withNextStep(refusal, approval.change)) };
 }
 
 /** Makes the change that was asked for, as the approver and under their authority at this moment. */

@@ -12,7 +12,14 @@ import { checkReason } from '../guards';
 import { done } from '../outcome';
 import type { ChangeOptions, Requester } from '../request';
 import { closeRequest, requireClosable, runOnRequest, withRequest, type Closing, type RequestOutcome } from './flow';
-import { requireParticipant, requirePoster, requireTokenRights, requireUnblocked, storedIds } from './participant';
+import {
+  requireParticipant,
+  requirePoster,
+  requireTokenRights,
+  requireUnblocked,
+  rightsLeftOut,
+  storedIds,
+} from './participant';
 
 type ClosingInput = ChangeOptions & { id: string };
 
@@ -42,13 +49,14 @@ function close(
   });
 }
 
-/** No default grant of a wiki holds `userrights`. There, closing a request is an edit, so that right will do instead. */
+/** No default grant of a wiki holds `userrights`. There, closing a request is an edit, so for a sign-in that right will do. */
 async function requireClosingRights(
   requester: Requester,
   context: RequestContext,
   { wiki, rights }: NonNullable<Decider['restsOn']>,
 ): Promise<void> {
-  if (wiki.connected && context.access.tokenUses('edit')) return;
+  const byEdit = wiki.connected && rights.length > 0 && context.access.caller.token?.origin === 'signIn';
+  if (byEdit && (await rightsLeftOut(requester, context, wiki, ['edit'])).length === 0) return;
   await requireTokenRights(requester, context, wiki, rights);
 }
 

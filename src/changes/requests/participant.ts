@@ -26,27 +26,36 @@ export async function storedIds(
 }
 
 /**
- * Refuses a narrowed token that leaves out one of the rights. A sign-in knows only the rights of the wiki where it was
- * made, so the same person's credential is asked about this wiki if it came too.
+ * Those of the rights that a narrowed token leaves out. A sign-in knows only the rights of the wiki where it was made, so
+ * the same person's credential is asked about this wiki if it came too.
  */
+export async function rightsLeftOut(
+  requester: Requester,
+  { access }: RequestContext,
+  wiki: Wiki,
+  rights: readonly string[],
+): Promise<string[]> {
+  const lacking = rights.filter((right) => !access.tokenUses(right));
+  const { token, user, account } = access.caller;
+  if (lacking.length === 0 || token?.origin !== 'signIn' || !wiki.connected || !requester.credential) return lacking;
+  const login = await new WikiSession(requester).logIn(wiki);
+  return login.name === (user ?? account)?.name && lacking.every((right) => login.rights.includes(right))
+    ? []
+    : lacking;
+}
+
 export async function requireTokenRights(
   requester: Requester,
   context: RequestContext,
   wiki: Wiki,
   rights: readonly string[],
 ): Promise<void> {
-  const { access } = context;
-  const lacking = rights.filter((right) => !access.tokenUses(right));
-  if (lacking.length === 0) return;
-  const { token, user, account } = access.caller;
-  if (token?.origin === 'signIn' && wiki.connected && requester.credential) {
-    const login = await new WikiSession(requester).logIn(wiki);
-    if (login.name === (user ?? account)?.name && lacking.every((right) => login.rights.includes(right))) return;
-  }
-  refuse(
-    'TOKEN_TOO_NARROW',
-    `This needs ${lacking.join(' and ')}, which the token or its credential's grants leave out.`,
-  );
+  const lacking = await rightsLeftOut(requester, context, wiki, rights);
+  if (lacking.length > 0)
+    refuse(
+      'TOKEN_TOO_NARROW',
+      `This needs ${lacking.join(' and ')}, which the token or its credential's grants leave out.`,
+    );
 }
 
 /** The caller on the wiki where a request is discussed, unless they are locked or hidden. */

@@ -80,7 +80,8 @@ class CreateTokenInput implements ToolTokenInput {
 
   @Field(() => [String], {
     nullable: true,
-    description: 'The only rights that it is to use. Without `userrights` among them, it changes no local group.',
+    description:
+      'The only rights that it is to use. Without `userrights` among them, it changes no group of a managed wiki.',
   })
   rights?: string[] | null;
 
