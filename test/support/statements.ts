@@ -6,10 +6,15 @@ export function statementCounter(farm) {
   let statements = 0;
   farm.gateway.store.counter.logQuery = (text) => (statements += IN_BACKGROUND.test(text) ? 0 : 1);
   return async (api, query, variables = undefined) => {
-    // The first request after a write reads the caller and the farm again.
-    await api.ask('{ __typename }');
-    statements = 0;
-    const data = await api.ask(query, variables);
-    return { statements, data };
+    // The first request fills the gateway's caches, and the clock stands still so that they do not age before the second.
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now());
+    try {
+      await api.ask('{ __typename }');
+      statements = 0;
+      const data = await api.ask(query, variables);
+      return { statements, data };
+    } finally {
+      clock.mockRestore();
+    }
   };
 }
