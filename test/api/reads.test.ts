@@ -151,7 +151,8 @@ onEachDatabase('reading the sample farm', (database) => {
           `at(instant: "${inDays(days)}") { memberships { group } rights caveats { code } }`,
         )
       ).at;
-    expect([groupsOf(await at(-1500)), groupsOf(await at(-800)), groupsOf(await at(-600)), await at(-2100)]).toEqual([
+    const unregistered = await api.account('enwiki', 'Sample Editor', `at(instant: "${inDays(-2100)}") { rights }`);
+    expect([groupsOf(await at(-1500)), groupsOf(await at(-800)), groupsOf(await at(-600)), unregistered.at]).toEqual([
       [],
       ['rollbacker'],
       ['sysop'],

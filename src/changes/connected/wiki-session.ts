@@ -166,7 +166,7 @@ export class WikiSession {
     if (claimed !== null && !known)
       refuse(
         'NO_ATTACHED_ACCOUNT',
-        `${claimed} has no account that ${wiki.id} shows, and a bot password does not create one. If you have never logged in on that wiki, do so once.`,
+        `${claimed} has no account on ${wiki.id} that can be seen, and a bot password does not create one. If you have never logged in on that wiki, do so once.`,
       );
     const { name, rights, changeable } = await this.logIn(wiki);
     const account = name === claimed ? known : await this.actingAccount(wiki, name);
