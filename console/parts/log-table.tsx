@@ -7,7 +7,7 @@ import { blockEnd, blockLimits, membershipText, minute, words } from '../text';
 import { listed, Tag } from './basics';
 import { GroupLink, membershipLinks, WikiLink } from './links';
 import { PersonLink } from './person-link';
-import { PagedTable, type Column } from './table';
+import { PagedTable, REASON_COLUMN, type Column } from './table';
 
 export const LOG_ENTRY = graphql(`
   fragment Entry on LogEntry {
@@ -247,12 +247,7 @@ export const LOG_COLUMNS: Column<Entry>[] = [
     cell: ({ performer, loggedOn, authority }) =>
       performer ? <PersonLink name={performer} wiki={loggedOn?.id} /> : authority === 'OPERATOR' && 'operator',
   },
-  {
-    title: 'Reason',
-    className: 'typed',
-    text: ({ reason }) => reason,
-    cell: ({ reason }) => reason && <bdi>{reason}</bdi>,
-  },
+  REASON_COLUMN,
 ];
 
 /** The last changes of one person's groups, on a wiki or globally. */

@@ -16,6 +16,13 @@ export interface Column<Row> {
   sort?: string;
 }
 
+export const REASON_COLUMN: Column<{ reason: string }> = {
+  title: 'Reason',
+  className: 'typed',
+  text: ({ reason }) => reason,
+  cell: ({ reason }) => reason && <bdi>{reason}</bdi>,
+};
+
 interface Props<Row> {
   name: string;
   columns: Column<Row>[];

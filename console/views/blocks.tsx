@@ -7,7 +7,7 @@ import { Form, TextField } from '../parts/forms';
 import { membershipLinks } from '../parts/links';
 import { blockDialog, lockDialog, unblockDialog } from '../parts/moderation';
 import { PersonLink } from '../parts/person-link';
-import { PagedTable, type Column } from '../parts/table';
+import { PagedTable, REASON_COLUMN, type Column } from '../parts/table';
 import { usePages } from '../queries';
 import { navigate, pathOf, useFilters } from '../router';
 import { blockEnd, blockLimits, day, membershipText } from '../text';
@@ -118,12 +118,7 @@ function termsOf(block: Block): string {
 
 export const BLOCK_COLUMNS: Column<Block>[] = [
   { title: 'Terms', text: termsOf },
-  {
-    title: 'Reason',
-    className: 'typed',
-    text: ({ reason }) => reason,
-    cell: ({ reason }) => reason && <bdi>{reason}</bdi>,
-  },
+  REASON_COLUMN,
   {
     title: 'By',
     text: ({ by }) => by ?? '',
