@@ -143,17 +143,19 @@ const MOST_READ_APART = 32;
 /** The blocks in force that cover each address or range. */
 export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now: Instant): Promise<BlockRecord[][]> {
   if (keys.length === 0) return [];
-  const bucketOf = ({ range }: AddressKey): string => range.start.slice(0, RANGE_BUCKET_LENGTH);
   const inBucket = new Map<string, number>();
-  const bucketId = (key: AddressKey): string => `${key.wiki} ${bucketOf(key)}`;
-  for (const key of keys) inBucket.set(bucketId(key), (inBucket.get(bucketId(key)) ?? 0) + 1);
+  const bucketed = keys.map(({ wiki, range }) => {
+    const bucket = range.start.slice(0, RANGE_BUCKET_LENGTH);
+    const bucketId = `${wiki} ${bucket}`;
+    inBucket.set(bucketId, (inBucket.get(bucketId) ?? 0) + 1);
+    return { wiki, range, bucket, bucketId };
+  });
   const spans = new Map<string, { wiki: string; bucket: string; low: string; high: string; position: number }>();
-  const spanOf = keys.map((key) => {
-    const { wiki, range } = key;
-    const id = (inBucket.get(bucketId(key)) ?? 0) > MOST_READ_APART ? bucketId(key) : `${wiki} ${range.text}`;
+  const spanOf = bucketed.map(({ wiki, range, bucket, bucketId }) => {
+    const id = (inBucket.get(bucketId) ?? 0) > MOST_READ_APART ? bucketId : `${wiki} ${range.text}`;
     const span = spans.get(id) ?? {
       wiki,
-      bucket: bucketOf(key),
+      bucket,
       low: range.start,
       high: range.end,
       position: spans.size,
