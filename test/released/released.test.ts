@@ -25,15 +25,15 @@ function rowsOf(exported) {
   return tables;
 }
 
-test('there is a release to compare with', () => expect(RELEASES).toContain('4c5c3c5'));
+test('no release is missing', () => expect(RELEASES).toEqual(expect.arrayContaining(['4c5c3c5', 'fe19054'])));
 
 describe.each(RELEASES)('release %s', (release) => {
   const path = (name) => join(__dirname, release, name);
   const read = (name) => readFileSync(path(name), 'utf8');
-  const { tokens, answers } = JSON.parse(read('answers.json'));
+  const { tokens, standInActs = [], answers } = JSON.parse(read('answers.json'));
   const { writtenAt } = JSON.parse(read('export.jsonl').split('\n', 1)[0]);
 
-  // The recorded answers hold only at the time they were given: blocks and memberships expire.
+  // The recorded answers hold only at the time they were given: blocks, memberships and tokens expire.
   beforeEach(() => advance((writtenAt - Date.now()) / 1000));
 
   test('a program written against its schema still works', () => {
@@ -57,8 +57,9 @@ describe.each(RELEASES)('release %s', (release) => {
   }
 
   async function serve(url) {
-    // The stored addresses are of a server that is gone, and nothing may be sent to them.
     const standIn = await populatedStandIn();
+    for (const [method, ...parameters] of standInActs) standIn[method](...parameters);
+    // The stored addresses are of a server that is gone, and nothing may be sent to them.
     const moved = await Store.open(url);
     for (const id of ['meta', 'small'])
       await moved.source.query('UPDATE wiki SET api = ? WHERE id = ?', [standIn.api(id), id]);
@@ -82,7 +83,11 @@ describe.each(RELEASES)('release %s', (release) => {
     expect(rowsOf(exported)).toMatchObject(rowsOf(read('export.jsonl')));
 
     const { farm, operator, standIn } = await serve(url);
-    for (const { query, data } of answers) expect(await operator.ask(query)).toEqual(data);
+    for (const { as = 'operator', query, data } of answers) {
+      const caller = as === 'anonymous' ? farm.anonymous : apiClient(farm.url, tokens[as]);
+      // `as` and `query` are compared so that a failure shows which answer differs.
+      expect({ as, query, data: await caller.ask(query) }).toEqual({ as, query, data });
+    }
 
     const { globalUsers, wiki } = await operator.ask(
       '{ globalUsers { totalCount nodes { id } } wiki(id: "books") { accounts { totalCount nodes { id } } } }',
