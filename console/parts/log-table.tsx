@@ -181,6 +181,7 @@ function particulars({ kind, added, removed, typedDetails: facts, details }: Ent
         facts.visibility && words(facts.visibility),
         facts.closed && 'closed',
         facts.connected && 'connected',
+        facts.connected === false && 'disconnected',
       );
     case 'RequestDetails':
       return `request ${facts.request?.number ?? ''}, ${words(facts.event)}`;

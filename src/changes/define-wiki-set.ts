@@ -25,7 +25,7 @@ export function defineWikiSet(context: RequestContext, request: ChangeOptions & 
       'input',
     );
     const unknown = set.wikis.find((id) => !backend.context.access.wiki(id));
-    if (unknown !== undefined) throw new Refusal([unknownWiki(unknown)]);
+    if (unknown !== undefined) throw new Refusal([unknownWiki(backend.context.access, unknown)]);
     const from = publicPart(backend, wikiSets.get(set.name));
     wikiSets.set(set.name, set);
     return { kind: 'WIKI_SET', subject: set.name, details: { from, to: publicPart(backend, set) } };

@@ -69,7 +69,7 @@ export class ManagedBackend implements ChangeBackend {
   /** A wiki that the gateway keeps, and that the token may write to. `elsewhere` is what to do on a connected one. */
   managedWiki(id: string, elsewhere: string | SpecialPage = 'Make this change on the wiki itself.'): Wiki {
     const wiki = this.context.access.wiki(id);
-    if (!wiki) throw new Refusal([unknownWiki(id)]);
+    if (!wiki) throw new Refusal([unknownWiki(this.context.access, id)]);
     refuseIfAny(this.context.access.writeDenials(wiki));
     if (!wiki.connected) return wiki;
     if (typeof elsewhere === 'string') refuse('MANAGED_ON_WIKI', `${wiki.id} is a connected wiki. ${elsewhere}`);

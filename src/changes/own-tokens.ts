@@ -74,7 +74,7 @@ export function createOwnToken(context: RequestContext, input: ToolTokenInput): 
     checkText('label', input.label, MOST_LABEL_CHARACTERS);
     if (input.wikis?.length === 0) refuse('INVALID_INPUT', 'Name at least one wiki, or leave `wikis` out.');
     const unknown = input.wikis?.find((id) => !locked.access.wiki(id));
-    if (unknown !== undefined) throw new Refusal([unknownWiki(unknown)]);
+    if (unknown !== undefined) throw new Refusal([unknownWiki(locked.access, unknown)]);
     const askedRights = input.rights && parseValue(rights, input.rights, 'rights');
     if ((await holdersTokens(locked)).filter(({ origin }) => origin === 'holder').length >= MOST_TOOL_TOKENS)
       refuse('TOO_MANY', `You have ${MOST_TOOL_TOKENS} tokens for tools. Revoke one first.`);

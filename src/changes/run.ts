@@ -52,7 +52,8 @@ export function runConnected<T extends Outcome>(
 
 /** Whether a real wiki keeps what is to be changed. With no wiki, the change is to the whole farm. */
 export function goesThroughWiki({ farm }: RequestContext, wiki: string | null | undefined): boolean {
-  return typeof wiki === 'string' ? !!farm.wikis.get(wiki)?.connected : farm.centralAuthWiki !== null;
+  if (typeof wiki !== 'string') return farm.centralAuthWiki !== null;
+  return !!farm.wikis.get(wiki)?.connected || farm.misconnected.has(wiki);
 }
 
 /** Runs a change on whichever backend its wiki has. */

@@ -37,7 +37,7 @@ async function openForSignIn(session: WikiSession, id: string | null | undefined
   if (wiki && !wiki.connected && context.access.canRead(wiki))
     refuse('FEATURE_DISABLED', `${id} is a managed wiki, which has no logins. Ask the operator for a token.`);
   const open = wiki?.connected && (wiki.document.visibility !== 'private' || (await unlessDown(session.logIn(wiki))));
-  if (!wiki || !open) throw new Refusal([unknownWiki(id)]);
+  if (!wiki || !open) throw new Refusal([unknownWiki(context.access, id)]);
   return wiki;
 }
 

@@ -1,50 +1,89 @@
+import type { SingleBar } from 'cli-progress';
 import { Option, type Command } from 'commander';
 import type { Gateway } from '../farm/gateway';
 import { describeOldVersion, isAtLeast, OLDEST_SUPPORTED } from '../mediawiki/version';
 import { firstFew, InputError } from '../policy/input-error';
 import { connect, type ConnectOptions } from '../sync/connect';
-import { connectFarm } from '../sync/connect-farm';
-import { counted, note, plain, print } from './terminal';
-import { askForContact, withGateway } from './with-gateway';
+import { connectFarm, repairFarm, type ConnectedFarm, type FarmOptions } from '../sync/connect-farm';
+import { counted, note, plain, print, progressBar } from './terminal';
+import { askForContact, noteMisconnected, withGateway } from './with-gateway';
 
 interface Options extends ConnectOptions {
   farm?: string;
   only?: string[];
   domain?: string[];
+  apiTemplate?: string;
 }
 
 const NAMES_SHOWN = 5;
+const BAR_FROM_WIKIS = 50;
+const API_TEMPLATE_HELP = "where each wiki's API is, such as 'https://example.org/{wiki}/api.php'";
 const commaSeparated = (text: string, earlier: string[] = []): string[] => [
   ...earlier,
   ...text.split(',').map((each) => each.trim()),
 ];
 
+function noteRepair(ids: readonly string[], revokedTokens: number): void {
+  note(
+    `Discarded what ${firstFew(ids, NAMES_SHOWN)} had read from another wiki, and revoked ${counted(revokedTokens, 'token')} of accounts there. Changes that were sent to them were made on that other wiki: check its logs.`,
+  );
+}
+
 async function connectOne(gateway: Gateway, id: string, address: string, options: ConnectOptions): Promise<void> {
-  const { reported, assignable, isPrivate, api } = await connect(gateway, id, address, options);
+  const wasMisconnected = (await gateway.operatorContext()).farm.misconnected.has(id);
+  const { reported, assignable, visibility, api, revokedTokens, warnings } = await connect(
+    gateway,
+    id,
+    address,
+    options,
+  );
+  if (wasMisconnected) noteRepair([id], revokedTokens);
+  if (reported.wikiId !== id) note(plain(`The wiki's own id is ${reported.wikiId}.`));
+  for (const warning of warnings) note(`Warning: ${plain(warning)}`);
   if (api !== address) note(`Its API is at ${api}.`);
   if (!isAtLeast(reported.generator, OLDEST_SUPPORTED))
     note(plain(`${id}: ${describeOldVersion(reported.generator)}. Answers may be wrong.`));
   const traits = [
     plain(reported.generator),
     counted(assignable.length, 'assignable group'),
-    isPrivate && 'private',
+    visibility === 'private' && 'private',
     reported.centralAuth && 'CentralAuth',
     reported.globalBlocking && 'GlobalBlocking',
   ];
   print(`Connected ${id}: ${traits.filter(Boolean).join(', ')}. Run \`wikirights sync\` to read it.`);
 }
 
-async function connectAll(gateway: Gateway, address: string, options: Options): Promise<void> {
-  const { added, changed, deleted, skipped, central } = await connectFarm(gateway, address, {
-    ...options,
-    domains: options.domain,
-  });
+/** Runs `connect --farm` or `repair` under a progress bar, since every wiki is asked for its id, and says what came of it. */
+async function reportFarm(
+  gateway: Gateway,
+  run: (onAsked: FarmOptions['onAsked']) => Promise<ConnectedFarm>,
+): Promise<void> {
+  let bar: SingleBar | undefined;
+  const { added, changed, deleted, repaired, skipped, central, revokedTokens } = await run((done, total) => {
+    if (total >= BAR_FROM_WIKIS) (bar ??= progressBar('asking each wiki for its id', total)).update(done);
+  }).finally(() => bar?.stop());
   for (const [cause, ids] of skipped) note(plain(`Left out ${firstFew(ids, NAMES_SHOWN)}: ${cause}.`));
-  const others = [changed.length > 0 && `${changed.length} changed`, deleted.length > 0 && `${deleted.length} deleted`];
-  const counts = [`Connected ${counted(added.length, 'new wiki')}`, ...others].filter(Boolean).join(', ');
+  if (repaired.length > 0) noteRepair(repaired, revokedTokens);
+  const others = Object.entries({ repaired, changed, deleted }).flatMap(([what, ids]) =>
+    ids.length > 0 ? `${ids.length} ${what}` : [],
+  );
+  const counts = [`Connected ${counted(added.length, 'new wiki')}`, ...others].join(', ');
   print(
     `${counts}. ${central ? `The central wiki is ${central}` : 'No central wiki was found'}. Run \`wikirights sync\` to read them.`,
   );
+  if (noteMisconnected((await gateway.operatorContext()).farm)) process.exitCode = 1;
+}
+
+export function repairCommand(program: Command): void {
+  program
+    .command('repair')
+    .description(
+      "give each wiki that `connect --farm` left at another wiki's address its own, and discard what was read",
+    )
+    .option('--api-template <url>', API_TEMPLATE_HELP)
+    .action(({ apiTemplate }: Pick<Options, 'apiTemplate'>) =>
+      withGateway((gateway) => reportFarm(gateway, (onAsked) => repairFarm(gateway, { apiTemplate, onAsked }))),
+    );
 }
 
 export function connectCommand(program: Command): void {
@@ -63,17 +102,20 @@ export function connectCommand(program: Command): void {
     .option('--farm <url>', 'instead of an id and an address: any wiki with SiteMatrix or WikiDiscover')
     .option('--domain <domains>', "with --farm: where its wikis may be, besides that wiki's host", commaSeparated)
     .option('--only <patterns>', "with --farm: the database names to add, such as '*wikibooks'", commaSeparated)
+    .option('--api-template <url>', `with --farm: ${API_TEMPLATE_HELP}`)
     .action((id: string | undefined, address: string | undefined, options: Options) => {
       const { farm } = options;
       if (farm === undefined ? address === undefined : id !== undefined)
         throw new InputError('Give an id and an address, or else --farm URL.');
-      if (farm === undefined && (options.only ?? options.domain))
-        throw new InputError('--only and --domain go with --farm.');
+      if (farm === undefined && (options.only ?? options.domain ?? options.apiTemplate))
+        throw new InputError('--only, --domain and --api-template go with --farm.');
       return withGateway(async (gateway, settings) => {
         askForContact(settings);
         await (farm === undefined
           ? connectOne(gateway, id ?? '', address ?? '', options)
-          : connectAll(gateway, farm, options));
+          : reportFarm(gateway, (onAsked) =>
+              connectFarm(gateway, farm, { ...options, domains: options.domain, onAsked }),
+            ));
       });
     });
 }

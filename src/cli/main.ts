@@ -2,7 +2,8 @@
 import { Command } from 'commander';
 import { VERSION } from '../farm/package';
 import { checkCommand } from './check';
-import { connectCommand } from './connect';
+import { connectCommand, repairCommand } from './connect';
+import { disconnectCommand } from './disconnect';
 import { exportCommand } from './export';
 import { importCommand } from './import';
 import { serveCommand } from './serve';
@@ -28,6 +29,8 @@ for (const command of [
   serveCommand,
   checkCommand,
   connectCommand,
+  disconnectCommand,
+  repairCommand,
   syncCommand,
   statusCommand,
   verifyCommand,

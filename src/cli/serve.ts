@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../policy/input-error';
 import { print } from './terminal';
-import { keepHeapSmall, withGateway } from './with-gateway';
+import { keepHeapSmall, noteMisconnected, withGateway } from './with-gateway';
 
 /** Shorter than the 30 seconds that orchestrators usually allow before they kill. */
 const DRAIN_MS = 25_000;
@@ -41,6 +41,7 @@ function serveHere(
     // Outside production, graphql-js checks each type for a second copy of itself, at a cost to every value.
     process.env.NODE_ENV ??= 'production';
     keepHeapSmall();
+    noteMisconnected((await gateway.operatorContext()).farm);
     // Only this command needs GraphQL and HTTP, which take a while to load.
     const { startServer } = await import('../server/server.js');
     const heavyProgram = heavyProcess && join(__dirname, 'serve-heavy.js');

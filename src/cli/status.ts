@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Wiki } from '../policy/farm';
 import { SECOND, type Instant } from '../policy/model';
 import { budgetOf, syncStateOf, type WikiSyncState } from '../queries/sync-state';
 import { counted, plain, print } from './terminal';
@@ -21,10 +22,18 @@ function summary({ lastSyncedAt, lastConfirmedAt, stale, underWay }: WikiSyncSta
   return parts.filter(Boolean).join(', ');
 }
 
+/** By what the last sync found, since the gateway that syncs may have a replica set up where this process has none. */
+function describeSource({ document }: Wiki, { setAside }: WikiSyncState): string {
+  const fallsBack = setAside.some((item) => item.startsWith('the replica:'));
+  return document.reported?.replica === true && !fallsBack ? 'read from a replica' : 'read through its API';
+}
+
 export function statusCommand(program: Command): void {
   program
     .command('status')
-    .description(`show how current each connected wiki is; exits with ${STALE} if any is stale`)
+    .description(
+      `show each connected wiki's address, source and age; exits with ${STALE} if any is stale or misconnected`,
+    )
     .argument('[ids...]', 'the wikis; all if left out')
     .action((ids: string[]) =>
       withGateway(async (gateway) => {
@@ -32,6 +41,7 @@ export function statusCommand(program: Command): void {
         for (const wiki of connectedWikis(context.farm, ids)) {
           const state = await syncStateOf(context, wiki);
           print(`${wiki.id}: ${summary(state, context.now)}.`);
+          print(plain(`  ${wiki.document.api}, ${describeSource(wiki, state)}`));
           const { progress, activityPending } = state;
           if (progress)
             print(
@@ -41,6 +51,13 @@ export function statusCommand(program: Command): void {
           if (state.lastError) print(plain(`  failing: ${state.lastError}`));
           for (const item of state.setAside) print(plain(`  set aside ${item}`));
           if (state.stale) process.exitCode = STALE;
+        }
+        for (const [id, message] of context.farm.misconnected) {
+          if (ids.length > 0 && !ids.includes(id)) continue;
+          print(`${id}: misconnected.`);
+          print(plain(`  ${context.farm.config.wikis.get(id)?.api}`));
+          print(`  ${message}`);
+          process.exitCode = STALE;
         }
         const { perMinute, waitMs, slowed } = await budgetOf(context);
         const waiting = waitMs > 0 ? `; sync waits ${counted(Math.ceil(waitMs / SECOND), 'second')}` : '';

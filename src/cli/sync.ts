@@ -10,7 +10,7 @@ import { syncWiki } from '../sync/sync';
 import { LEASE_MS } from '../sync/sync-context';
 import type { SyncOptions, SyncResult } from '../sync/sync-wiki';
 import { counted, note, plain, print, progressBar } from './terminal';
-import { askForContact, connectedWikis, keepHeapSmall, withGateway } from './with-gateway';
+import { askForContact, connectedWikis, keepHeapSmall, noteMisconnected, withGateway } from './with-gateway';
 
 /** A sync that was killed still holds its lease for a while. */
 async function whenFree(gateway: Gateway, id: string, options: SyncOptions): Promise<SyncResult> {
@@ -34,6 +34,7 @@ export function syncCommand(program: Command): void {
         keepHeapSmall();
         const { farm } = await gateway.operatorContext();
         const wikis = connectedWikis(farm, ids);
+        if (noteMisconnected(farm, ids)) process.exitCode = 1;
         const reconcileAfterMs = full ? 0 : settings.syncing.reconcileAfterMs;
         const bar = progressBar('syncing', wikis.length);
         const results = new Map<string, SyncResult>();

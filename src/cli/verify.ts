@@ -5,7 +5,7 @@ import type { Wiki } from '../policy/farm';
 import { firstFew } from '../policy/input-error';
 import { verifyWiki, type Cause } from '../sync/verify';
 import { counted, note, plain, print } from './terminal';
-import { connectedWikis, withGateway } from './with-gateway';
+import { connectedWikis, noteMisconnected, withGateway } from './with-gateway';
 
 /** Errors exit with 1. */
 const DIFFERENT = 2;
@@ -52,6 +52,7 @@ export function verifyCommand(program: Command): void {
     .action((ids: string[]) =>
       withGateway(async (gateway) => {
         const context = await gateway.operatorContext();
+        if (noteMisconnected(context.farm, ids)) process.exitCode = 1;
         for (const wiki of connectedWikis(context.farm, ids)) {
           try {
             if (!(await report(context, wiki))) process.exitCode ??= DIFFERENT;

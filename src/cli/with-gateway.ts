@@ -28,10 +28,18 @@ export function askForContact({ wikiClients }: Settings): void {
     );
 }
 
-/** The connected wikis of these ids, or all of them. */
+/** Tells the operator of the misconnected wikis among these ids, or among all. Returns whether there are any. */
+export function noteMisconnected(farm: Farm, ids: readonly string[] = []): boolean {
+  const found = [...farm.misconnected].filter(([id]) => ids.length === 0 || ids.includes(id));
+  for (const [, message] of found) note(message);
+  return found.length > 0;
+}
+
+/** The connected wikis of these ids, or all of them. Those that are misconnected are left out. */
 export function connectedWikis(farm: Farm, ids: readonly string[]): Wiki[] {
-  const unknown = ids.find((id) => !farm.wikis.get(id)?.connected);
+  const unknown = ids.find((id) => !farm.wikis.get(id)?.connected && !farm.misconnected.has(id));
   if (unknown !== undefined) throw new InputError(`${quote(unknown)} is not a connected wiki.`);
-  if (farm.connected.length === 0) throw new InputError('No wiki is connected. Use `wikirights connect ID API_URL`.');
+  if (farm.connected.length + farm.misconnected.size === 0)
+    throw new InputError('No wiki is connected. Use `wikirights connect ID API_URL`.');
   return farm.connected.filter(({ id }) => ids.length === 0 || ids.includes(id));
 }

@@ -92,6 +92,15 @@ export class Access {
     return [...this.farm.wikis.values()].filter((wiki) => this.canRead(wiki));
   }
 
+  /** Those of `Farm.misconnected` that the caller may know of. */
+  misconnectedWikis(): Map<string, string> {
+    const { misconnected, config } = this.farm;
+    const mayKnowOf = ([id]: [string, string]): boolean =>
+      (this.caller.token?.wikis?.includes(id) ?? true) &&
+      (this.caller.operator || config.wikis.get(id)?.visibility !== 'private');
+    return new Map([...misconnected].filter(mayKnowOf));
+  }
+
   seesHidden(wiki: Wiki | null): boolean {
     return this.entitled(wiki, 'hideuser', 'centralauth-suppress');
   }
@@ -143,7 +152,7 @@ export class Access {
         : [null, ...this.farm.wikis.values()].filter(test).map((wiki) => wiki?.id ?? GLOBAL);
     return (this.cachedScope ??= {
       readable: choose((wiki) => (!wiki || this.canRead(wiki)) && !loading.has(wiki?.id ?? GLOBAL)),
-      loading: [...loading].filter((id) => id !== GLOBAL),
+      loading: [...loading, ...this.farm.misconnected.keys()].filter((id) => id !== GLOBAL),
       hidden: choose((wiki) => this.seesHidden(wiki)),
       attestations: choose((wiki) => this.managesAttestations(wiki)),
       operator: this.runsFarm,
@@ -156,7 +165,11 @@ export class Access {
   get streamScope(): Scope {
     const { readable, loading, ...scope } = this.scope;
     const unfinished = this.farm.loading.filter((id) => id === GLOBAL || this.wiki(id));
-    return { ...scope, loading: [], readable: readable === 'all' ? readable : [...readable, ...unfinished] };
+    return {
+      ...scope,
+      loading: [...this.farm.misconnected.keys()],
+      readable: readable === 'all' ? readable : [...readable, ...unfinished],
+    };
   }
 
   /** Why the token itself forbids a change there. The rules decide whether its holder has the authority. */

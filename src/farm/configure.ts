@@ -25,6 +25,11 @@ export function withSettings(
   return { ...defaults, historySince: settings.api ? null : now, ...existing, ...given };
 }
 
+/** A connected wiki without what it has said of itself. */
+export function neverSynced(wiki: WikiDocument): WikiDocument {
+  return { ...wiki, reported: null, historySince: null, loading: undefined };
+}
+
 async function refuseDeletingPopulatedGroups(tx: Transaction, before: Farm, after: Farm): Promise<void> {
   const lost: GroupKey[] = [...before.globalGroups.keys()]
     .filter((group) => !after.globalGroups.has(group))
@@ -101,6 +106,13 @@ export async function configure(tx: Transaction, context: RequestContext, draft:
     if (context.farm.wikis.get(id)?.connected !== false || !(await hasAccounts(tx, id))) continue;
     const problem = 'the wiki has accounts that the gateway manages; connect it under another id';
     faults.push({ place: ['wikis', id, 'api'], problem });
+  }
+  for (const id of farm.misconnected.keys()) {
+    if (!context.farm.misconnected.has(id) && !draft.wikis.get(id)?.reported?.misconnected)
+      faults.push({
+        place: ['wikis', id, 'api'],
+        problem: 'another id reads the same wiki, and a wiki has only one id',
+      });
   }
   throwIfAny(faults);
   await refuseDeletingPopulatedGroups(tx, context.farm, farm);

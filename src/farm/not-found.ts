@@ -3,10 +3,13 @@ import type { Wiki } from '../policy/farm';
 import { quote } from '../policy/input-error';
 import { parseName } from '../policy/names';
 import { reason, type Reason } from '../policy/reasons';
+import type { Access } from './access';
 
 // What is private or hidden gets the same message as what does not exist.
 
-export function unknownWiki(id: string): Reason {
+export function unknownWiki(access: Access, id: string): Reason {
+  const misconnection = access.misconnectedWikis().get(id);
+  if (misconnection) return reason('WIKI_UNAVAILABLE', misconnection);
   return reason('UNKNOWN_WIKI', `There is no wiki ${quote(id)} that you can read.`);
 }
 

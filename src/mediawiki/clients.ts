@@ -1,7 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Wiki, WikiDocument } from '../policy/farm';
+import { expectedWikiId } from '../policy/wiki-identity';
 import { Client, type RetryPolicy } from './api/client';
 import { findApi } from './api/discovery';
+import { checkingIdentity } from './api/identity';
 import { oauthEndpoint, readAccessGrant, type AccessGrant, type CodeGrant } from './api/oauth';
 import type { Api } from './api/replies';
 import { ApiSource, type Readers } from './api/source';
@@ -47,7 +49,7 @@ export interface SignInSettings {
   clientSecret: Credential | null;
 }
 
-export type Endpoint = Pick<WikiDocument, 'id' | 'api' | 'visibility' | 'reported'>;
+export type Endpoint = Pick<WikiDocument, 'id' | 'api' | 'visibility' | 'reported' | 'listing'>;
 
 type Purpose = 'sync' | 'aside' | 'caller' | 'write';
 
@@ -172,9 +174,10 @@ export class WikiClients {
     purpose: Purpose,
     send: (query: () => Promise<unknown>) => Promise<unknown>,
   ): Readers {
-    const apiOf = (as: 'nobody' | 'own'): Api => {
+    const apiOf = (as: 'nobody' | 'own' | 'reader'): Api => {
       const client = this.client(wiki, purpose, as);
-      return { authenticated: client.authenticated, query: (parameters) => send(() => client.query(parameters)) };
+      const query = checkingIdentity((parameters) => client.query(parameters), expectedWikiId(wiki));
+      return { authenticated: client.authenticated, query: (parameters) => send(() => query(parameters)) };
     };
     if (wiki.visibility === 'private') return { api: apiOf('own') };
     const privileged = this.botPassword(wiki.id) ? apiOf('own') : undefined;
@@ -183,8 +186,7 @@ export class WikiClients {
       return { api: anonymous, privileged };
     const query: Api['query'] = async (parameters) => {
       try {
-        if (!this.refusingReader.has(wiki.id))
-          return await send(() => this.client(wiki, purpose, 'reader').query(parameters));
+        if (!this.refusingReader.has(wiki.id)) return await apiOf('reader').query(parameters);
       } catch (error) {
         if (!(error instanceof WikiError) || (error.fault !== 'credential' && error.fault !== 'throttled')) throw error;
         this.refusingReader.set(wiki.id, error);
@@ -246,7 +248,7 @@ export class WikiClients {
         if (
           error instanceof WikiError &&
           error.apiCode === null &&
-          (wiki.document.visibility === 'private' || error.fault === 'unavailable')
+          (wiki.document.visibility === 'private' || error.fault === 'unavailable' || error.fault === 'misrouted')
         )
           this.failures.set(wiki.id, error);
         throw error;
@@ -280,9 +282,15 @@ export class WikiClients {
   }
 
   /** A session as the caller. It lives for one request, and nothing keeps it. */
-  writer({ id, api }: Endpoint, credential: Credential): WikiWriter {
-    return new ApiWriter(
-      new Client(this.transport, api ?? '', this.retryPolicy.write, credential, this.httpAuthorization(id)),
+  writer(wiki: Endpoint, credential: Credential): WikiWriter {
+    const { id, api } = wiki;
+    const client = new Client(
+      this.transport,
+      api ?? '',
+      this.retryPolicy.write,
+      credential,
+      this.httpAuthorization(id),
     );
+    return new ApiWriter(client, expectedWikiId(wiki));
   }
 }

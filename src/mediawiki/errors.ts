@@ -5,9 +5,11 @@
  * - `credential`: the wiki does not accept the login.
  * - `throttled`: it takes no more logins for that name for now.
  * - `private`: the wiki cannot be read without logging in.
+ * - `misrouted`: another wiki answered at its address.
  * - `refused`: the API answered with an error.
  */
-export type WikiFault = 'unavailable' | 'unanswered' | 'garbled' | 'credential' | 'throttled' | 'private' | 'refused';
+export type WikiFault =
+  'unavailable' | 'unanswered' | 'garbled' | 'credential' | 'throttled' | 'private' | 'misrouted' | 'refused';
 
 /** A connected wiki did not do what was asked. The message holds no credential. */
 export class WikiError extends Error {

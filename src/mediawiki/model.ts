@@ -151,6 +151,8 @@ export interface Listed {
 
 /** Whose session this is, and what its grants leave it. */
 export interface Session {
+  /** The wiki's own id for the account. */
+  id: number;
   name: string;
   rights: string[];
   changeable: Changeable;

@@ -9,6 +9,7 @@ import {
   type WikiSet,
 } from './model';
 import { Policy } from './policy';
+import { isRetired, misconnectedWikis } from './wiki-identity';
 
 /** What a connected wiki says of itself. */
 export interface Reported {
@@ -37,6 +38,8 @@ export interface Reported {
   twoFactorGroups?: boolean;
   /** Where a replica is set up: true if that was found to be a current copy of this wiki, or else why it is not used. */
   replica?: true | string;
+  /** All of this is about a wiki that belongs under another id. */
+  misconnected?: true;
 }
 
 export interface WikiDocument {
@@ -50,8 +53,11 @@ export interface WikiDocument {
   api: string | null;
   reported: Reported | null;
   historySince: Instant | null;
-  /** Set if the farm's own list of wikis has had it. One that is deleted keeps its data, and is neither synced nor served. */
-  listing?: 'listed' | 'deleted';
+  /**
+   * `listed` if the farm's own list of wikis has had it. One that the list has `deleted`, or the operator has
+   * `disconnected`, keeps its data, and is neither synced nor served.
+   */
+  listing?: 'listed' | 'deleted' | 'disconnected';
   /** Its first sync has begun and not ended, so no list shows what is stored of it. */
   loading?: true;
 }
@@ -64,6 +70,8 @@ export interface Discovery {
   only: string[] | null;
   /** A listed address is used only at or under one of these. */
   domains: string[];
+  /** The address of each wiki's API, with `{wiki}` for its database name, where that cannot be worked out. */
+  apiTemplate?: string;
 }
 
 export interface FarmConfig {
@@ -155,6 +163,22 @@ function byName<T>(entries: Iterable<[string, T]>): [string, T][] {
   return [...entries].sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
+/** Separate wikis can share an own id. It then stands for the central wiki, or for the one of that name, or for none. */
+function byOwnIds(connected: readonly Wiki[], central: Wiki | null): Map<string, Wiki> {
+  const sharing = new Map<string, Wiki[]>();
+  for (const wiki of connected) {
+    const ownId = wiki.document.reported?.wikiId ?? wiki.id;
+    sharing.set(ownId, [...(sharing.get(ownId) ?? []), wiki]);
+  }
+  const found = new Map<string, Wiki>();
+  for (const [ownId, wikis] of sharing) {
+    const meant =
+      wikis.length === 1 ? wikis[0] : (wikis.find((wiki) => wiki === central) ?? wikis.find(({ id }) => id === ownId));
+    if (meant) found.set(ownId, meant);
+  }
+  return found;
+}
+
 /** One version of the farm's configuration. Policies are compiled on first use. */
 export class Farm {
   readonly wikis: ReadonlyMap<string, Wiki>;
@@ -165,17 +189,20 @@ export class Farm {
   readonly byRemoteId: ReadonlyMap<string, Wiki>;
   /** The ids of the wikis whose first sync is under way. The empty id stands for CentralAuth's users and groups. */
   readonly loading: readonly string[];
+  /** The ids that are not served because they read another id's wiki, each with a message that says so. */
+  readonly misconnected: ReadonlyMap<string, string>;
   private readonly policies = new Map<string, Policy>();
 
   constructor(readonly config: FarmConfig) {
-    const served = byName(config.wikis).filter(([, { listing }]) => listing !== 'deleted');
+    this.misconnected = misconnectedWikis(config);
+    const served = byName(config.wikis).filter(([id, document]) => !isRetired(document) && !this.misconnected.has(id));
     this.wikis = new Map(served.map(([id, document]) => [id, new Wiki(this, document)]));
     this.central = this.wikis.get(config.centralWiki ?? '') ?? null;
     this.globalGroups = new Map(
       byName(config.globalGroups).map(([name, group]) => [name, this.globalGroup(name, group)]),
     );
     this.connected = [...this.wikis.values()].filter((wiki) => wiki.connected);
-    this.byRemoteId = new Map(this.connected.map((wiki) => [wiki.document.reported?.wikiId ?? wiki.id, wiki]));
+    this.byRemoteId = byOwnIds(this.connected, this.central);
     const loading = this.connected.flatMap(({ id, document }) =>
       document.loading || document.historySince === null ? id : [],
     );

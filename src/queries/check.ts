@@ -90,7 +90,7 @@ export async function check(context: RequestContext, request: CheckRequest): Pro
   const range = typeof ip === 'string' ? parseAddress(ip) : undefined;
   if (range === null) throw new InputError(`ip: ${quote(ip ?? '')} is not an IPv4 or IPv6 address.`);
   const wiki = context.access.wiki(request.wiki);
-  if (!wiki) return denied(unknownWiki(request.wiki));
+  if (!wiki) return denied(unknownWiki(context.access, request.wiki));
 
   try {
     const subject =

@@ -88,15 +88,23 @@ export async function activityCaveats(context: RequestContext, ids?: readonly st
   ];
 }
 
+/** For an answer about every wiki, which leaves out those that are misconnected. */
+export function misconnectedCaveats({ access }: RequestContext): Reason[] {
+  const ids = [...access.misconnectedWikis().keys()];
+  if (ids.length === 0) return [];
+  const message = `This leaves out ${firstFew(ids, MOST_WIKIS_NAMED)}, connected to another wiki's address. \`wikirights status\` tells the operator how to mend that.`;
+  return [reason('LIST_INCOMPLETE', message)];
+}
+
 /** For an answer that spans the wikis named, or all that the caller can read. */
 export async function staleWikiCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {
-  if (context.farm.connected.length === 0) return [];
+  const leftOut = ids ? [] : misconnectedCaveats(context);
+  if (context.farm.connected.length === 0) return leftOut;
   const wikis = context.farm.connected.filter(
     (wiki) => context.access.canRead(wiki) && (!ids || ids.includes(wiki.id)),
   );
-  const caveats = (await context.syncStatus).caveats(wikis);
-  const more = caveats.length - MOST_WIKIS_NAMED;
-  return more > 0
-    ? [...caveats.slice(0, MOST_WIKIS_NAMED), reason('STALE', `${more} more wikis are stale too.`)]
-    : caveats;
+  const stale = (await context.syncStatus).caveats(wikis);
+  const more = stale.length - MOST_WIKIS_NAMED;
+  const others = more > 0 ? [reason('STALE', `${more} more wikis are stale too.`)] : [];
+  return [...leftOut, ...stale.slice(0, MOST_WIKIS_NAMED), ...others];
 }

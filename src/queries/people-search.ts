@@ -6,6 +6,7 @@ import { firstFew } from '../policy/input-error';
 import { compareNames, parseName } from '../policy/names';
 import { reason, type Reason } from '../policy/reasons';
 import { accountNamesFrom } from '../store/sorted-lists';
+import { misconnectedCaveats } from './list-caveats';
 import { filtered, globalListing } from './members';
 import {
   decodeCursor,
@@ -51,6 +52,7 @@ export async function searchPeople(
   const { prefix = '' } = listing;
   const [after, count] = [decodeCursor(request.after, nameCursor), request.first + 1];
   const { asked, caveats } = wikisToAsk(context);
+  caveats.push(...misconnectedCaveats(context));
   // No name has these, and a wiki would turn the question down.
   const askable = prefix === '' || parseName(`${prefix}x`).name !== undefined;
   const askWiki = async (wiki: Wiki): Promise<string[]> => {

@@ -103,7 +103,7 @@ async function globalDecider(context: RequestContext, central: Wiki, { change }:
 /** Whether the holder of the caller's token has the authority to approve or decline a request. */
 export async function callerAsDecider(context: RequestContext, request: RequestRecord): Promise<Decider> {
   const forum = forumOf(context, request);
-  if (!forum) return refusing(unknownWiki(request.wiki));
+  if (!forum) return refusing(unknownWiki(context.access, request.wiki));
   if (await isOwnRequest(context, request)) return refusing(ownRequest());
   return (request.wiki === GLOBAL ? globalDecider : localDecider)(context, forum, request);
 }

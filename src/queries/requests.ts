@@ -28,7 +28,7 @@ import {
   type Tally,
 } from '../store/request-comments';
 import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests';
-import { staleWikiCaveats } from './list-caveats';
+import { misconnectedCaveats, staleWikiCaveats } from './list-caveats';
 import { exactName } from './members';
 import {
   decodeCursor,
@@ -136,6 +136,7 @@ export async function requestPage(
   // Who can decide a request is only as current as its wiki's sync.
   if (decidable || unattended)
     caveats.push(...(await staleWikiCaveats(context, typeof wiki === 'string' ? [wiki] : null)));
+  if (typeof wiki !== 'string') caveats.push(...misconnectedCaveats(context));
 
   if (typeof group === 'string' && found.length === 0) caveats.push(...unknownGroupCaveats(context, [group], 'any'));
   return { ...page, caveats: distinct(caveats) };

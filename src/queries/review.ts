@@ -18,7 +18,7 @@ import {
   type MembershipFilter,
   type Requirement,
 } from '../store/review';
-import { activityCaveats, staleWikiCaveats } from './list-caveats';
+import { activityCaveats, misconnectedCaveats, staleWikiCaveats } from './list-caveats';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
@@ -107,6 +107,7 @@ export async function wikisWithout(
           context,
           asked.map(({ id }) => id),
         )),
+    ...misconnectedCaveats(context),
     ...unsure.map((id) =>
       reason('LIST_INCOMPLETE', `${id} has too many accounts to look at them all, and is left out.`),
     ),

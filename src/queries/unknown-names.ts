@@ -1,3 +1,4 @@
+import { unknownWiki } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { quote } from '../policy/input-error';
@@ -61,10 +62,12 @@ export function unknownWikiCaveats({ access }: RequestContext, ids: readonly str
     .filter((id) => !access.wiki(id))
     .slice(0, MOST_CAVEATS)
     .map((id) => {
+      const unknown = unknownWiki(access, id);
+      if (unknown.code !== 'UNKNOWN_WIKI') return unknown;
       const hint = nearestHint(
         id,
         access.wikis().map((wiki) => wiki.id),
       );
-      return reason('UNKNOWN_WIKI', `There is no wiki ${quote(id)} that you can read.${hint}`);
+      return { ...unknown, message: unknown.message + hint };
     });
 }

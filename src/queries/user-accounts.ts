@@ -8,7 +8,7 @@ import { inForce, type Instant } from '../policy/model';
 import { distinct, type Reason } from '../policy/reasons';
 import { unknownSetCaveats } from '../policy/uncertainty';
 import type { AccountRecord, UserRecord } from '../store/people';
-import { staleWikiCaveats } from './list-caveats';
+import { misconnectedCaveats, staleWikiCaveats } from './list-caveats';
 import { pageInMemory, unlessUnavailable, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownRightCaveats } from './unknown-names';
 
@@ -59,7 +59,7 @@ export async function lastActivityAnywhere(context: RequestContext, user: UserRe
 
 /** The wikis of a user's accounts that are stored or that CentralAuth lists, for one request at most. The list has hidden accounts too. */
 async function knownWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
-  const caveats: Reason[] = [];
+  const caveats = misconnectedCaveats(context);
   const [stored, stubs, listed] = await Promise.all([
     storedWikis(context, user),
     context.loaders.stubs.load(user.name),

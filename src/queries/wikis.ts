@@ -3,7 +3,7 @@ import type { Wiki } from '../policy/farm';
 import type { Instant, Visibility } from '../policy/model';
 import { compareNames } from '../policy/names';
 import { NEVER, NO_HOLDERS, type HolderSummary } from '../store/sorted-lists';
-import { activityCaveats, staleWikiCaveats } from './list-caveats';
+import { activityCaveats, misconnectedCaveats, staleWikiCaveats } from './list-caveats';
 import { exactName } from './members';
 import { decodeSortedCursor, pageInMemory, pageOf, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownGroupCaveats } from './unknown-names';
@@ -84,7 +84,8 @@ export async function wikiPage(
   const { group, ...tests } = filter;
   const by = order?.by ?? 'id';
   const byHolders = by !== 'id' || Object.values(tests).some((test) => test !== undefined);
-  if (!byHolders && !order?.descending) return pageInMemory(wikis, request, ({ id }) => id);
+  const leftOut = misconnectedCaveats(context);
+  if (!byHolders && !order?.descending) return { ...pageInMemory(wikis, request, ({ id }) => id), caveats: leftOut };
 
   const summaries = byHolders ? await Promise.all(wikis.map((wiki) => holderSummary(context, wiki, group))) : [];
   const keyed = wikis.flatMap((wiki, index) => {
@@ -102,6 +103,7 @@ export async function wikiPage(
   const ids = wikis.map(({ id }) => id);
   const byActivity = by === 'lastActiveAt' || (filter.activeSince ?? filter.inactiveSince) !== undefined;
   const caveats = [
+    ...leftOut,
     ...unknownGroupCaveats(context, group === null ? [] : [group], 'local'),
     ...(byHolders ? await staleWikiCaveats(context, ids) : []),
     ...(byActivity ? await activityCaveats(context, ids) : []),

@@ -54,7 +54,7 @@ export class WikiRow {
 
   /** When the wiki took its policy, or reported another. */
   @Column('bigint') changedAt!: Instant;
-  @Column('varchar', { length: 16, nullable: true }) listing!: 'listed' | 'deleted' | null;
+  @Column('varchar', { length: 16, nullable: true }) listing!: 'listed' | 'deleted' | 'disconnected' | null;
   /** Its first sync has begun and not ended. */
   @Column('tinyint', { default: 0 }) loading!: number;
   /** The revision that wrote this row, so that a gateway reloads only the wikis that have changed. */

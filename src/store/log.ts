@@ -51,7 +51,7 @@ export interface NewLogEntry {
   withdrawn?: boolean;
 }
 
-const WITHDRAWN = 'withdrawn';
+export const WITHDRAWN = 'withdrawn';
 
 function logRow(entry: NewLogEntry, now: Instant): Omit<ColumnsOf<LogRow>, 'id'> {
   const { kind, wiki, authority, performer, target, details = {} } = entry;

@@ -6,7 +6,7 @@ export type WikiChoice = 'all' | string[];
 /** What a caller may see, in the form that a farm-wide statement needs. */
 export interface Scope {
   readable: WikiChoice;
-  /** The wikis whose first sync is under way. They are not among the readable ones. */
+  /** The wikis whose first sync is under way, or that are misconnected. They are not readable, nor is what they logged. */
   loading: string[];
   hidden: WikiChoice;
   attestations: WikiChoice;

@@ -1,19 +1,22 @@
 import { OPERATOR } from '../farm/caller';
-import { configure, withSettings } from '../farm/configure';
+import { configure, neverSynced, withSettings } from '../farm/configure';
 import type { Gateway } from '../farm/gateway';
 import type { RequestContext } from '../farm/request-context';
 import { botPasswordVariable, httpAuthVariable, type Endpoint } from '../mediawiki/clients';
 import { WikiError, withWikiName } from '../mediawiki/errors';
 import type { Site } from '../mediawiki/model';
 import { apiAddress, wikiId } from '../policy/config-format';
-import type { FarmConfig } from '../policy/farm';
-import { InputError } from '../policy/input-error';
+import type { Farm, FarmConfig, WikiDocument } from '../policy/farm';
+import { InputError, quote } from '../policy/input-error';
 import type { Visibility } from '../policy/model';
 import { Refusal } from '../policy/reasons';
 import { parseValue } from '../policy/validation';
+import { expectedWikiId, isRetired } from '../policy/wiki-identity';
 import { writeConfig } from '../store/config';
+import { discardCopy } from '../store/discard';
 import { appendLog } from '../store/log';
 import type { Transaction } from '../store/transaction';
+import { findSameWiki } from './same-wiki';
 
 export interface ConnectOptions {
   central?: boolean;
@@ -72,27 +75,54 @@ async function probe(gateway: Gateway, endpoint: Endpoint): Promise<Site> {
   }
 }
 
+/** The id that the wiki must give to be connected as `stored`; null if any will do. */
+function requiredWikiId(farm: Farm, stored: WikiDocument | undefined): string | null {
+  if (!stored) return null;
+  return farm.misconnected.has(stored.id) ? expectedWikiId(neverSynced(stored)) : expectedWikiId(stored);
+}
+
+export interface Connected extends Site {
+  api: string;
+  visibility: Visibility;
+  /** How many tokens of its accounts were revoked, because the id had read another wiki. */
+  revokedTokens: number;
+  warnings: string[];
+}
+
 /** Adds a wiki, or moves one to another address, once its API has answered. Any address of the wiki will do. */
 export async function connect(
   gateway: Gateway,
   typedId: string,
   typedAddress: string,
   options: ConnectOptions = {},
-): Promise<Site & { api: string }> {
+): Promise<Connected> {
+  const { wikiClients } = gateway;
   const id = parseValue(wikiId, typedId, 'ID');
   const api = await resolveApi(gateway, id, typedAddress);
   const site = await probe(gateway, { id, api, visibility: options.visibility ?? 'public', reported: null });
-  await gateway.store.write(async (tx) => {
+  const ownId = site.reported.wikiId;
+  const endpoint: Endpoint = { id, api, visibility: site.isPrivate ? 'private' : 'public', reported: site.reported };
+  const same = await findSameWiki(wikiClients, (await gateway.operatorContext()).farm, endpoint, ownId);
+  if (same)
+    throw new InputError(
+      `That address is the wiki ${quote(ownId)}, which is already connected as ${same.id}. Give the address of ${id} itself, or disconnect ${same.id} first.`,
+    );
+  return gateway.store.write(async (tx) => {
     const context = await gateway.contextWithin(tx, OPERATOR);
-    const stored = context.farm.config.wikis.get(id);
-    // Connecting a deleted wiki by hand brings it back.
-    const existing = stored?.listing === 'deleted' ? { ...stored, listing: undefined } : stored;
-    const known = existing?.reported?.wikiId ?? site.reported.wikiId;
-    if (known !== site.reported.wikiId)
+    const { farm } = context;
+    const stored = farm.config.wikis.get(id);
+    const required = requiredWikiId(farm, stored) ?? ownId;
+    if (required !== ownId)
       throw new InputError(
-        `${id} holds the data of ${known}, but this address is ${site.reported.wikiId}. Use another id.`,
+        `${id} stands for the wiki ${quote(required)}, but this address is ${quote(ownId)}. Use another id, or free this one with \`wikirights disconnect ${id} --forget\`.`,
       );
-    const draft = context.farm.draft();
+    const startsAfresh = stored && farm.misconnected.has(id);
+    const revokedTokens = startsAfresh ? await discardCopy(tx, id) : 0;
+    let existing = startsAfresh ? { ...neverSynced(stored), url: null } : stored;
+    // Connecting a deleted or disconnected wiki by hand brings it back.
+    if (existing && isRetired(existing)) existing = { ...existing, listing: undefined };
+
+    const draft = farm.draft();
     const visibility = site.isPrivate ? 'private' : options.visibility;
     const first = !existing?.reported && { reported: site.reported, historySince: null };
     draft.wikis.set(
@@ -105,6 +135,6 @@ export async function connect(
       await appendLog(tx, [
         { kind: 'WIKI', wiki: id, subject: id, authority: 'OPERATOR', details: { connected: true } },
       ]);
+    return { ...site, api, visibility: draft.wikis.get(id)?.visibility ?? 'public', revokedTokens, warnings: [] };
   });
-  return { ...site, api };
 }

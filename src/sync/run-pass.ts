@@ -3,8 +3,9 @@ import { describeStep, type Pass, type WholeLog } from '../farm/pass';
 import type { RequestContext } from '../farm/request-context';
 import type { HiddenSettings, Site } from '../mediawiki/model';
 import { Farm, type Reported, type WikiDocument } from '../policy/farm';
-import { InputError, quote } from '../policy/input-error';
+import { InputError } from '../policy/input-error';
 import type { GroupDocument, Instant } from '../policy/model';
+import { rightfulReader } from '../policy/wiki-identity';
 import { sameDocument, writeConfig } from '../store/config';
 import { isDoubtedSince } from '../store/sync-state';
 import type { Transaction } from '../store/transaction';
@@ -20,6 +21,7 @@ import {
   wholeLog,
   type PassContext,
 } from './pass-steps';
+import { findSameWiki } from './same-wiki';
 import { saveState, storeStep, type SyncContext } from './sync-context';
 
 /** A group that is automatic and grants nothing shows only in its members. */
@@ -67,15 +69,24 @@ async function storeDocument(
   if (await writeConfig(tx, locked.stored, draft)) sync.wiki = new Farm(draft).wikis.get(document.id) ?? sync.wiki;
 }
 
+/** Takes the wiki out of service if another id reads the same one, and has the better claim. */
+async function requireOnlyReader(sync: SyncContext, { reported }: Site): Promise<void> {
+  const { gateway, wiki } = sync;
+  const same = await findSameWiki(gateway.wikiClients, wiki.farm, wiki.document, reported.wikiId);
+  if (!same || rightfulReader([wiki.document, same.document], wiki.farm.config.centralWiki) === wiki.document) return;
+  await storeStep(sync, 'write', (tx, locked) =>
+    storeDocument(tx, sync, locked, { ...sync.wiki.document, reported: { ...reported, misconnected: true } }),
+  );
+  throw new InputError(`${wiki.id} is the same wiki as ${same.id}. Run \`wikirights disconnect ${wiki.id}\`.`);
+}
+
 /** Reads and stores the policy, and plans the rest. */
 export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<void> {
   const { source, state } = sync;
   const startedAt = Date.now();
   sync.onStep('policy');
   const site = { ...(await source.site()), ...(await source.hiddenSettings()) };
-  const [known, said] = [sync.wiki.document.reported?.wikiId, site.reported.wikiId];
-  if (known !== undefined && known !== said)
-    throw new InputError(`${sync.wiki.id} holds the data of ${known}, but its address is now ${quote(said)}.`);
+  await requireOnlyReader(sync, site);
   await storeStep(sync, 'write', async (tx, locked) => {
     await storeDocument(tx, sync, locked, withSite(sync.wiki.document, site, source.authenticated));
     const { wiki } = sync;

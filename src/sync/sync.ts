@@ -24,8 +24,9 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     LEASE_MS / 3,
   );
   const attempt = async (polled?: Poll): Promise<SyncResult> => {
-    const wiki = (await gateway.operatorContext()).farm.wikis.get(id);
-    if (!wiki?.connected) throw new InputError(`${id} is not a connected wiki.`);
+    const { farm } = await gateway.operatorContext();
+    const wiki = farm.wikis.get(id);
+    if (!wiki?.connected) throw new InputError(farm.misconnected.get(id) ?? `${id} is not a connected wiki.`);
     try {
       return await syncUnderLease(gateway, wiki, state, owner, { ...options, polled });
     } catch (error) {

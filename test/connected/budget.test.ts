@@ -118,7 +118,7 @@ describe("the reader's credential", () => {
     const anonymous = standIn.requests.filter(
       ({ params }) => !params.assert && params.type !== 'login' && params.action !== 'login',
     );
-    expect(anonymous.map(({ params }) => params.meta)).toEqual(['userinfo']);
+    expect(anonymous.map(({ params }) => params.meta)).toEqual(['userinfo|siteinfo']);
     expect(standIn.requests.filter(({ params }) => params.ususers)).toHaveLength(1);
     expect((await api.check({ wiki: 'small', user: 'Crowd 7', right: 'bot' })).allowed).toBe(true);
   });

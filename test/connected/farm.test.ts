@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { once } from 'node:events';
 import { connectFarm, rediscoverFarm } from '../../src/sync/connect-farm';
-import { apiOf } from '../../src/sync/farm-plan';
+import { candidateApis } from '../../src/sync/farm-addresses';
 import { syncWiki } from '../../src/sync/sync';
 import { names } from '../support/api';
 import { populatedStandIn } from '../support/connected';
@@ -61,28 +61,31 @@ const wikisOf = async (api) => (await api.ask('{ wikis { nodes { id closed visib
 
 onEachDatabase('connecting a whole farm', (database) => {
   test.each(['sitematrix', 'query+wikidiscover'])(
-    '%s gives every wiki with its state, and asks no other wiki',
+    '%s gives every wiki with its state, and asks each other wiki only for its id',
     async (extension) => {
       const { standIn, list, address } = await listingFarm(extension);
       Object.assign(list[1], { closed: true });
+      Object.assign(list[2], { private: true });
+      standIn.addUser('Clerk', { zh_yue: {} });
       list.push(
-        { dbname: 'office', url: list[2].url, private: true },
         { dbname: 'board', url: list[2].url, private: true },
+        { dbname: 'unrouted', url: list[1].url },
         { dbname: 'away', url: 'http://www.elsewhere.example' },
       );
-      const farm = await startFarm({ database, env: { WIKIRIGHTS_BOT_PASSWORD_OFFICE: 'Helper@bot:secret' } });
+      const farm = await startFarm({ database, env: { WIKIRIGHTS_BOT_PASSWORD_ZH_YUE: 'Clerk@bot:secret' } });
       const { skipped } = await connectFarm(farm.gateway, address);
       expect(await wikisOf(farm.operator)).toEqual([
         { id: 'meta', closed: false, visibility: 'PUBLIC', central: true },
-        { id: 'office', closed: false, visibility: 'PRIVATE', central: false },
         { id: 'small', closed: true, visibility: 'PUBLIC', central: false },
-        { id: 'zh_yue', closed: false, visibility: 'PUBLIC', central: false },
+        { id: 'zh_yue', closed: false, visibility: 'PRIVATE', central: false },
       ]);
       expect([...skipped]).toEqual([
         [expect.stringContaining('private'), ['board']],
+        [expect.stringContaining('another wiki answers'), ['unrouted']],
         ['--domain does not allow elsewhere.example', ['away']],
       ]);
-      expect(new Set(standIn.requests.map(({ wiki }) => wiki))).toEqual(new Set(['meta']));
+      const toSmall = standIn.requests.filter(({ wiki }) => wiki === 'small');
+      expect(toSmall.map(({ params }) => params.siprop)).toEqual(['general', 'general']);
 
       const head = await farm.gateway.head();
       expect([await rediscoverFarm(farm.gateway), await farm.gateway.head()]).toMatchObject([
@@ -149,7 +152,7 @@ test('the command takes a pattern, and a serving gateway then picks up new, clos
 test.each([
   ['https://de.example.org', 'https://de.example.org/w/api.php'],
   ['//example.org/wiki/Page?a#b', 'https://example.org/w/api.php'],
-  ['https://list.example.net', 'https://list.example.net/w/api.php'],
+  ['https://list.example.net:8443', 'https://list.example.net:8443/w/api.php'],
   ['https://other.example.net', undefined],
   ['https://notexample.org', undefined],
   ['https://example.org.elsewhere.example', undefined],
@@ -159,7 +162,7 @@ test.each([
   ['file:///example.org', undefined],
   ['', undefined],
 ])('the listed address %j becomes %j', (url, api) => {
-  expect(apiOf({ url }, { api: 'https://list.example.net/w/api.php', domains: ['example.org'], only: null }).api).toBe(
-    api,
-  );
+  const own = { database: 'metawiki', url: 'https://list.example.net' };
+  const discovery = { api: 'https://list.example.net/w/api.php', domains: ['example.org'], only: null };
+  expect(candidateApis({ database: 'dewiki', url }, own, discovery)[0]).toBe(api);
 });

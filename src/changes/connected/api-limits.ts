@@ -14,6 +14,11 @@ export function requireInterwikiByApi(by: ActingAccount, { wiki, record }: Accou
   const { wiki: central } = by.account;
   const database = wiki.document.reported?.wikiId ?? wiki.id;
   const page = userRightsPage(`${record.name}@${database}`, why);
+  if (wiki.farm.byRemoteId.get(database)?.id !== wiki.id)
+    refuse(
+      'NOT_PERMITTED',
+      `Another connected wiki also calls itself ${database}, so a change sent through ${central.id} could reach that one.`,
+    );
   if (database.includes('_'))
     refuseWithPage(
       'MANAGED_ON_WIKI',

@@ -85,8 +85,9 @@ export class WikiSession {
 
   /** The same answer as a change on a wiki that does not exist gets. */
   private unknown(id: string): never {
-    requireSignedIn(this.context);
-    throw new Refusal([unknownWiki(id)]);
+    const { access } = this.context;
+    if (!access.misconnectedWikis().has(id)) requireSignedIn(this.context);
+    throw new Refusal([unknownWiki(access, id)]);
   }
 
   /** The wiki with the groups that it has at this moment. */

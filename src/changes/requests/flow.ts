@@ -61,7 +61,7 @@ export function openForum(context: RequestContext, wiki: string): Wiki {
     throw new Refusal([
       wiki === GLOBAL
         ? reason('NO_CENTRAL_WIKI', 'The farm has no central wiki, and so no global groups.')
-        : unknownWiki(wiki),
+        : unknownWiki(context.access, wiki),
     ]);
   refuseIfAny(context.access.writeDenials(wiki === GLOBAL ? null : forum));
   return forum;

@@ -160,7 +160,7 @@ export function requestGroups(requester: Requester, input: RequestInput): Promis
 
   return attempt({ ...input, reason: '' }, () => {
     checkInput(input);
-    if (input.wiki === GLOBAL) throw new Refusal([unknownWiki(input.wiki)]);
+    if (input.wiki === GLOBAL) throw new Refusal([unknownWiki(requester.context.access, input.wiki)]);
     return runOnRequest(requester, wiki, input.dryRun, judge, write);
   });
 }

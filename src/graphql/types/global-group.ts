@@ -6,6 +6,7 @@ import { distinct } from '../../policy/reasons';
 import { unknownSetCaveats } from '../../policy/uncertainty';
 import { countsOverTime, requirePast } from '../../queries/history';
 import { inLanguage } from '../../queries/labels';
+import { misconnectedCaveats } from '../../queries/list-caveats';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
 import { AccessRule } from '../access-rule';
@@ -185,6 +186,7 @@ export class GlobalGroupNode {
   wikis(@Args(() => PageArgs) page: PageArgs): Promise<Connection<WikiNode>> {
     const wikis = this.context.access.wikis().filter((wiki) => this.group.appliesTo(wiki));
     const caveats = distinct(this.context.access.wikis().flatMap((wiki) => unknownSetCaveats(wiki, [this.group])));
+    caveats.push(...misconnectedCaveats(this.context));
     return connection(
       { ...pageInMemory(wikis, page, ({ id }) => id), caveats },
       (wiki) => new WikiNode(this.context, wiki),

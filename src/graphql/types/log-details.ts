@@ -171,7 +171,7 @@ class WikiDetails {
   closed?: boolean;
 
   @AccessRule('open')
-  @Field(() => Boolean, { nullable: true, description: 'It was connected.' })
+  @Field(() => Boolean, { nullable: true, description: 'True if it was connected, and false if it was disconnected.' })
   connected?: boolean;
 }
 

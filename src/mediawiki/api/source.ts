@@ -31,6 +31,7 @@ import { readChanges } from './changes';
 import { readFarmWikis } from './farm-list';
 import { GlobalBlockList } from './global-blocks';
 import { readHiddenSettings } from './hidden-settings';
+import { readWikiId } from './identity';
 import { readLog, readLogBefore, readLogOf, readLogsAt } from './logs';
 import { readMessages } from './messages';
 import { readPages } from './pages';
@@ -103,6 +104,11 @@ export class ApiSource implements WikiSource {
     return Promise.resolve(null);
   }
 
+  /** The id that the wiki gives for itself. */
+  wikiId(): Promise<string> {
+    return readWikiId(this.api);
+  }
+
   publicView(): Promise<PublicView> {
     return readPublicView(this.readers.anonymous ?? this.api);
   }
@@ -131,7 +137,8 @@ export class ApiSource implements WikiSource {
     try {
       return yield* readChanges(privileged ?? this.api, since, wanted);
     } catch (error) {
-      if (!privileged || !(error instanceof WikiError) || error.fault === 'unavailable') throw error;
+      if (!privileged || !(error instanceof WikiError) || ['unavailable', 'misrouted'].includes(error.fault))
+        throw error;
       this.api.setAside?.({ kind: 'other', name: 'the suppression log', cause: error.message });
     }
     yield* readChanges(this.api, since, wanted);

@@ -8,6 +8,7 @@ import { WikiError } from '../errors';
 import type { Session } from '../model';
 import type { WikiWriter } from '../source';
 import type { Client } from './client';
+import { checkingIdentity } from './identity';
 import { joinValues, names, parseReply, text, type Parameters } from './replies';
 import { readNamespaceNames, readParameters } from './site';
 
@@ -22,11 +23,13 @@ const sessionReply = z.object({
   }),
 });
 
-async function readSession(client: Client): Promise<Session> {
-  const reply = await client.query({ action: 'query', meta: 'userinfo', uiprop: 'rights|changeablegroups' });
+async function readSession(client: Client, expectedWikiId: string | null): Promise<Session> {
+  const query = checkingIdentity((parameters) => client.query(parameters), expectedWikiId);
+  const reply = await query({ action: 'query', meta: 'userinfo', uiprop: 'rights|changeablegroups' });
   const { id, name, rights, changeablegroups: groups } = parseReply(sessionReply, reply).query.userinfo;
   if (id === 0) throw new WikiError('credential', 'it does not accept the credential');
   return {
+    id,
     name,
     rights,
     changeable: {
@@ -98,10 +101,14 @@ async function restrictions(client: Client, partial: Block['partial']): Promise<
 
 /** A wiki, changed through its Action API with the client's credential. */
 export class ApiWriter implements WikiWriter {
-  constructor(private readonly client: Client) {}
+  constructor(
+    private readonly client: Client,
+    /** No session begins with a wiki that gives another id for itself. */
+    private readonly expectedWikiId: string | null,
+  ) {}
 
   session(): Promise<Session> {
-    return readSession(this.client);
+    return readSession(this.client, this.expectedWikiId);
   }
 
   changeGroups(user: string, steps: readonly Step[], reason: string, targetWiki?: string): Promise<string[]> {

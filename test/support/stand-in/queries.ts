@@ -171,10 +171,26 @@ function meta(farm, wiki, params, caller) {
   };
 }
 
+/** As in MediaWiki, one query can have several modules, and the first error is its whole answer. */
 export function query(farm, wiki, params, caller) {
+  const parts = [
+    ...split(params.meta).map((name) =>
+      name === 'globaluserinfo'
+        ? globalUserInfo(farm, wiki, params)
+        : { query: meta(farm, wiki, { ...params, meta: name }, caller) },
+    ),
+    listsAndPages(farm, wiki, params, caller),
+  ];
+  return (
+    parts.find(({ error }) => error) ?? {
+      ...parts.at(-1),
+      query: Object.assign({}, ...parts.toReversed().map((part) => part.query)),
+    }
+  );
+}
+
+function listsAndPages(farm, wiki, params, caller) {
   const { list } = params;
-  if (params.meta === 'globaluserinfo') return globalUserInfo(farm, wiki, params);
-  if (params.meta) return { query: meta(farm, wiki, params, caller) };
   if (split(params.ususers ?? params.titles).length > (caller ? farm.limitWhenLoggedIn : 50))
     return failure('toomanyvalues');
   if (params.titles)
