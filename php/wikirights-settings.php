@@ -82,6 +82,11 @@ class WikirightsSettings extends Maintenance {
 				}
 			}
 		}
+		// A wiki may open itself to the gateway's address alone. This script has no address, and sees a true visitor's rights.
+		$visitorRights = $this->names( array_keys( array_filter( $this->setting( 'GroupPermissions' )['*'] ?? [] ) ) );
+		if ( !in_array( 'read', $visitorRights, true ) ) {
+			$groups['*']['rights'] = $visitorRights;
+		}
 		$assignable = $this->names( MediaWikiServices::getInstance()->getUserGroupManager()->listAllGroups() );
 		foreach ( array_keys( $groups ) as $group ) {
 			$groups[$group]['implicit'] = !in_array( (string)$group, $assignable, true );
@@ -157,12 +162,21 @@ class WikirightsSettings extends Maintenance {
 			'emailConfirmToEdit' => (bool)$this->setting( 'EmailConfirmToEdit' ),
 			'emailEnabled' => $this->setting( 'EnableEmail' ) && $this->setting( 'EnableUserEmail' ),
 			'captchaForLinks' => (bool)( $this->setting( 'CaptchaTriggers', [] )['addurl'] ?? false ),
+			'restrictedLogs' => $this->restrictedLogs(),
 		];
 		$permissions = MediaWikiServices::getInstance()->getPermissionManager();
 		if ( method_exists( $permissions, 'getImplicitRights' ) ) {
 			$rules['implicitRights'] = $this->names( $permissions->getImplicitRights() );
 		}
 		return $rules;
+	}
+
+	/** The logs that need a right which the wiki's readers lack: its visitors or, if it is private, its accounts. */
+	private function restrictedLogs(): array {
+		$lookup = MediaWikiServices::getInstance()->getGroupPermissionsLookup();
+		$rights = $lookup->getGroupPermissions( $lookup->groupHasPermission( '*', 'read' ) ? [ '*' ] : [ '*', 'user' ] );
+		$isClosed = fn ( $right ) => !in_array( $right, [ '', '*', 'read', ...$rights ], true );
+		return $this->names( array_keys( array_filter( $this->setting( 'LogRestrictions', [] ), $isClosed ) ) );
 	}
 
 	private function noteWhatIsNotModelled(): void {

@@ -2,10 +2,11 @@ import type { ResultOf } from 'gql.tada';
 import type { ReactElement } from 'react';
 import { graphql, PAGE_END, WHY } from '../api';
 import { GraphiqlLink, Heading, Tabs } from '../parts/basics';
+import { blockDialog, changeExpiryDialog, unblockDialog } from '../parts/block-dialogs';
 import { ChangeButton } from '../parts/change';
 import { Form, TextField } from '../parts/forms';
 import { membershipLinks } from '../parts/links';
-import { blockDialog, lockDialog, unblockDialog } from '../parts/moderation';
+import { lockDialog } from '../parts/moderation';
 import { PersonLink } from '../parts/person-link';
 import { PagedTable, REASON_COLUMN, type Column } from '../parts/table';
 import { usePages } from '../queries';
@@ -126,9 +127,14 @@ export const BLOCK_COLUMNS: Column<Block>[] = [
   },
   { title: 'Since', className: 'date', text: ({ startedAt }) => day(startedAt) },
   {
-    title: 'Undo',
+    title: 'Change',
     cell: (block) =>
-      targetOf(block) && <ChangeButton label="Unblock" dialog={unblockDialog(targetOf(block), homeOf(block))} />,
+      targetOf(block) && (
+        <>
+          <ChangeButton label="Change expiry" dialog={changeExpiryDialog(targetOf(block), homeOf(block), block.id)} />{' '}
+          <ChangeButton label="Unblock" dialog={unblockDialog(targetOf(block), homeOf(block), block.id)} />
+        </>
+      ),
   },
 ];
 

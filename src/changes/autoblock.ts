@@ -1,6 +1,6 @@
 import type { RequestContext } from '../farm/request-context';
 import { parseAddress } from '../policy/address';
-import { optionsOf } from '../policy/block-terms';
+import { autoblockOptions } from '../policy/block-terms';
 import { quote } from '../policy/input-error';
 import { DAY } from '../policy/model';
 import { refuse } from '../policy/reasons';
@@ -25,13 +25,25 @@ export function autoblock(
     const range =
       parseAddress(request.ip) ?? refuse('INVALID_INPUT', `${quote(request.ip)} is not an IPv4 or IPv6 address.`);
     const account = await backend.account(wiki, request.user);
-    const parent = (await backend.context.blocks.onAccount(account)).find((each) => each.autoblock && !each.global);
-    if (!parent) refuse('NOT_BLOCKED', 'The account has no block with autoblock set.');
-    const expiresAt = Math.min(tx.now + AUTOBLOCK_DURATION, parent.expiresAt ?? Infinity);
-    const options = { ...optionsOf(parent), anonOnly: false, autoblock: false, preventEmail: false };
-    await addBlocks(tx, [
-      { wiki: wiki.id, target: range, options, reason: '', startedAt: tx.now, expiresAt, parentId: parent.id },
-    ]);
+    const blocks = (await backend.context.blocks.onAccount(account)).filter((each) => each.autoblock);
+    // A connected wiki that has the global blocks places their autoblocks itself.
+    const keepsGlobalBlocks = backend.context.farm.globalBlockSource(wiki) === null;
+    const parents = [blocks.find(({ global }) => !global), blocks.find(({ global }) => global && keepsGlobalBlocks)];
+    const autoblocks = parents
+      .filter((parent) => parent !== undefined)
+      .map((parent) => ({
+        wiki: parent.wiki,
+        target: range,
+        options: autoblockOptions(parent),
+        reason: '',
+        startedAt: tx.now,
+        expiresAt: Math.min(tx.now + AUTOBLOCK_DURATION, parent.expiresAt ?? Infinity),
+        parentId: parent.id,
+        exemptWikis: parent.exemptWikis,
+      }));
+    if (autoblocks.length === 0) refuse('NOT_BLOCKED', 'The account has no block with autoblock set.');
+    await addBlocks(tx, autoblocks);
+    const expiresAt = Math.max(...autoblocks.map((each) => each.expiresAt));
     // The address stays out of the log: it is the account's private data.
     await backend.log(null, {
       kind: 'AUTOBLOCK',

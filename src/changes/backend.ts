@@ -6,6 +6,7 @@ import type { BlockingPerformer } from '../policy/blocking';
 import type { Wiki } from '../policy/farm';
 import type { ChangeDecision } from '../policy/grants';
 import type { Authority, Instant } from '../policy/model';
+import type { BlockRecord } from '../store/blocks';
 import type { UserRecord } from '../store/people';
 import type { GroupOutcome, Outcome } from './outcome';
 import type { GroupChange } from './request';
@@ -32,7 +33,14 @@ export type GlobalBlockTarget = { name: string } & (
   { user: UserRecord; range: null } | { user: null; range: AddressRange }
 );
 
-export type ExistingBlock = BlockTerms & { id: number; exemptWikis?: string[] };
+/** A block to place, or the new terms of one. */
+export interface BlockPlacement {
+  terms: BlockTerms;
+  reason: string;
+  /** The blocks that the target has, and the one of them that is changed. */
+  existing: BlockRecord[];
+  changed: BlockRecord | null;
+}
 
 /** A change of groups that the rules allow, and that changes something. */
 export type AllowedChange = ChangeDecision & { authority: Authority };
@@ -58,25 +66,14 @@ export interface ChangeBackend {
 
   account(wiki: Wiki, typed: string): Promise<Account>;
   user(typed: string): Promise<UserRecord>;
-  blocksOn(target: BlockTarget): Promise<ExistingBlock[]>;
-  globalBlocksOn(target: GlobalBlockTarget): Promise<ExistingBlock[]>;
+  blocksOn(target: BlockTarget): Promise<BlockRecord[]>;
+  globalBlocksOn(target: GlobalBlockTarget): Promise<BlockRecord[]>;
 
   applyGroups(by: ActingAccount, target: Account, change: AllowedChange): Promise<GroupOutcome>;
   applyGlobalGroups(by: ActingAccount, user: UserRecord, change: AllowedChange): Promise<GroupOutcome>;
-  applyBlock(
-    by: ActingAccount,
-    target: BlockTarget,
-    terms: BlockTerms,
-    existing: ExistingBlock[],
-    replaced: ExistingBlock[],
-  ): Promise<Outcome>;
-  applyGlobalBlock(
-    by: ActingAccount,
-    target: GlobalBlockTarget,
-    terms: BlockTerms,
-    replaced: ExistingBlock[],
-  ): Promise<Outcome>;
-  applyGlobalUnblock(by: ActingAccount, target: GlobalBlockTarget, blocks: ExistingBlock[]): Promise<Outcome>;
-  applyUnblock(by: ActingAccount, target: BlockTarget, blocks: ExistingBlock[]): Promise<Outcome>;
+  applyBlock(by: ActingAccount, target: BlockTarget, placement: BlockPlacement): Promise<Outcome>;
+  applyGlobalBlock(by: ActingAccount, target: GlobalBlockTarget, placement: BlockPlacement): Promise<Outcome>;
+  applyGlobalUnblock(by: ActingAccount, target: GlobalBlockTarget, blocks: BlockRecord[]): Promise<Outcome>;
+  applyUnblock(by: ActingAccount, target: BlockTarget, blocks: BlockRecord[]): Promise<Outcome>;
   applyLock(by: ActingAccount, user: UserRecord, locked: boolean): Promise<Outcome>;
 }

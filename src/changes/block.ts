@@ -1,10 +1,13 @@
 import { blockingDenials } from '../policy/blocking';
 import type { Wiki } from '../policy/farm';
 import { Refusal } from '../policy/reasons';
-import type { ActingAccount, BlockTarget, ChangeBackend, ExistingBlock } from './backend';
+import type { ActingAccount, BlockTarget, ChangeBackend } from './backend';
+import { blockChange } from './block-changes';
 import {
-  blocksToReplace,
   blockTerms,
+  blockToChange,
+  blockWithId,
+  placementOf,
   requireBlocked,
   targetRange,
   type BlockRequest,
@@ -15,20 +18,28 @@ import { unchanged, type Outcome } from './outcome';
 import type { Requester } from './request';
 import { runChange } from './run';
 
-/** The steps that blocking and unblocking share: who does it, to whom, whether they may, and what is there now. */
+function requireAuthority(
+  by: ActingAccount | null,
+  target: BlockTarget,
+  page: 'Block' | 'Unblock',
+  extraRights: string[] = [],
+): ActingAccount {
+  const denials = blockingDenials(target.wiki, by, target.account && target.name, extraRights);
+  if (!by || denials.length > 0) throw new Refusal(denials);
+  requireGrants(by, ['block', ...extraRights], { name: `${page}/${target.name}` });
+  return by;
+}
+
+/** The steps that blocking and unblocking share: who does it, to whom, and whether they may. */
 async function authorise(
   backend: ChangeBackend,
   request: UnblockRequest,
   page: 'Block' | 'Unblock',
-  extraRights: string[] = [],
-): Promise<{ by: ActingAccount; target: BlockTarget; existing: ExistingBlock[] }> {
+): Promise<{ by: ActingAccount; target: BlockTarget }> {
   const wiki = await backend.openWiki(request.wiki);
-  const by = await backend.performer(wiki);
+  const performer = await backend.performer(wiki);
   const target = await blockTarget(backend, wiki, request.target);
-  const denials = blockingDenials(wiki, by, target.account && target.name, extraRights);
-  if (!by || denials.length > 0) throw new Refusal(denials);
-  requireGrants(by, ['block', ...extraRights], { name: `${page}/${target.name}` });
-  return { by, target, existing: await backend.blocksOn(target) };
+  return { by: requireAuthority(performer, target, page), target };
 }
 
 async function blockTarget(backend: ChangeBackend, wiki: Wiki, typed: string): Promise<BlockTarget> {
@@ -40,23 +51,26 @@ async function blockTarget(backend: ChangeBackend, wiki: Wiki, typed: string): P
 
 export function block(requester: Requester, request: BlockRequest): Promise<Outcome> {
   return runChange(requester, request, async (backend) => {
-    const { by, target, existing } = await authorise(
-      backend,
-      request,
-      'Block',
-      request.preventEmail ? ['blockemail'] : [],
-    );
-    const terms = blockTerms(target.wiki, request, target.range !== null, backend.now);
-    const replaced = blocksToReplace(existing, terms, request);
-    if (!replaced) return unchanged('The target already has this block.');
-    return backend.applyBlock(by, target, terms, existing, replaced);
+    const { by, target } = await authorise(backend, request, 'Block');
+    const existing = await backend.blocksOn(target);
+    const changed = blockToChange(existing, request);
+    const terms = blockTerms(target, request, changed, backend.now);
+    // A wiki asks for the right even where the block only goes on stopping e-mail.
+    if (terms.preventEmail) requireAuthority(by, target, 'Block', ['blockemail']);
+    const placement = placementOf(existing, changed, terms, request);
+    if (!placement) return unchanged('The target already has this block.');
+    const outcome = await backend.applyBlock(by, target, placement);
+    return { ...outcome, blockChanges: [blockChange(changed, { ...terms, reason: placement.reason })] };
   });
 }
 
 export function unblock(requester: Requester, request: UnblockRequest): Promise<Outcome> {
   return runChange(requester, request, async (backend) => {
-    const { by, target, existing } = await authorise(backend, request, 'Unblock');
+    const { by, target } = await authorise(backend, request, 'Unblock');
+    const existing = await backend.blocksOn(target);
     requireBlocked(existing);
-    return backend.applyUnblock(by, target, existing);
+    const lifted = typeof request.id === 'string' ? [blockWithId(existing, request.id)] : existing;
+    const outcome = await backend.applyUnblock(by, target, lifted);
+    return { blockChanges: lifted.map((each) => blockChange(each, null)), ...outcome };
   });
 }

@@ -122,11 +122,10 @@ async function finish(
   options: BulkOptions,
   record: IdempotencyRecord | null,
   progress: BulkProgress,
-  retry: boolean,
 ): Promise<void> {
   const open = [...progress.changes.entries()].filter(([index]) => !progress.outcomes[index]);
   for (const [position, [index, change]] of open.entries()) {
-    const resumption = { askedAt: progress.at, retry };
+    const resumption = { askedAt: progress.at };
     progress.outcomes[index] = asGroupOutcome(
       await runConnected(session, options, (backend) => changeGroupsOn(backend, change, { resumption })),
     );
@@ -150,7 +149,7 @@ export async function runBulk(
     const record = idempotencyRecordFor(context.access.caller, options);
     const known = record && (await context.gateway.store.writeWithoutRevision((tx) => resumeProgress(tx, record)));
     const [progress, replayed] = known ? [known, true] : await begin(session, options, record, await plan(session));
-    await finish(session, options, record, progress, replayed);
+    await finish(session, options, record, progress);
     return await report(context, progress, replayed);
   } catch (error) {
     return { ...refused(error), items: [], replayed: false };

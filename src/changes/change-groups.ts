@@ -1,6 +1,6 @@
 import { unavailable } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
-import { byGroup } from '../policy/change-plan';
+import { byGroup, type Step } from '../policy/change-plan';
 import { formatInstant } from '../policy/dates';
 import { parseExpiry } from '../policy/expiry';
 import { decideGlobalChange, decideLocalChange, planLocalChange } from '../policy/grants';
@@ -18,23 +18,25 @@ import { userRightsPage, type SpecialPage } from './special-pages';
 /** For an item of a bulk change, which may be taken up again after an interruption. */
 export interface Resumption {
   askedAt: Instant;
-  retry: boolean;
 }
 
 export interface ChangeExtras {
   resumption?: Resumption;
   /** Runs once the performer is known to have the authority, before anything is written or sent. It can refuse. */
-  admit?(by: ActingAccount, target: { remoteId: number | null }): Promise<void> | void;
+  admit?(by: ActingAccount, target: { remoteId: number | null }, steps: Step[]): Promise<void> | void;
 }
 
-/** Durations count from when the change was first asked for, and on a retry a group that is gone is no fault. */
+/**
+ * Durations count from when the change was first asked for. A group that has gone since it was checked is no fault:
+ * an earlier try may have removed it, or an earlier item on a wiki that shares its groups.
+ */
 function resumed(request: GroupChange, held: readonly Membership[], resumption?: Resumption): GroupChange {
   if (!resumption) return request;
   const add = request.add.map(({ group, expiry }) => {
     const { at } = parseExpiry(expiry, resumption.askedAt);
     return { group, expiry: typeof at === 'number' ? formatInstant(at) : expiry };
   });
-  const remove = request.remove.filter((name) => !resumption.retry || held.some(({ group }) => group === name));
+  const remove = request.remove.filter((name) => held.some(({ group }) => group === name));
   return { ...request, add, remove };
 }
 
@@ -84,7 +86,7 @@ async function changeLocal(
   }
   if (decision.needed.length === 0) return outcomeOf(decision);
   if (authority === 'INTERWIKI') requireGrants(by, ['userrights-interwiki'], pageFor(by));
-  await extras.admit?.(by, target.record);
+  await extras.admit?.(by, target.record, decision.steps);
   if (decision.steps.length === 0) return outcomeOf(decision);
   if (authority === 'INTERWIKI') decision.warnings.push(...(await localAuthorityWarnings(context, target, request)));
   if (context.access.wiki(id))
@@ -109,7 +111,7 @@ async function changeGlobal(backend: ChangeBackend, given: GroupChange, extras: 
   if (decision.needed.length === 0) return outcomeOf(decision);
   const acting = (decision.steps.length === 0 && asCloser(by)) || by;
   requireGrants(acting, ['globalgroupmembership'], userRightsPage(user.name, backend.reason, true));
-  await extras.admit?.(by, user);
+  await extras.admit?.(by, user, decision.steps);
   if (decision.steps.length === 0) return outcomeOf(decision);
   decision.warnings.push(...(await globalManagerWarnings(backend.context, central, user, decision.after)));
   return backend.applyGlobalGroups(by, user, { ...decision, authority });

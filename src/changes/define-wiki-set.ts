@@ -27,7 +27,9 @@ export function defineWikiSet(context: RequestContext, request: ChangeOptions & 
     const unknown = set.wikis.find((id) => !backend.context.access.wiki(id));
     if (unknown !== undefined) throw new Refusal([unknownWiki(backend.context.access, unknown)]);
     const from = publicPart(backend, wikiSets.get(set.name));
-    wikiSets.set(set.name, set);
+    // The caller could not have named the private wikis that they cannot read, so those stay.
+    const unseen = wikiSets.get(set.name)?.wikis.filter((id) => !backend.context.access.wiki(id)) ?? [];
+    wikiSets.set(set.name, { ...set, wikis: sortedUnique([...set.wikis, ...unseen]) });
     return { kind: 'WIKI_SET', subject: set.name, details: { from, to: publicPart(backend, set) } };
   });
 }

@@ -1,7 +1,8 @@
 import { globalBlockTerms, type GlobalBlockFlags } from '../policy/block-terms';
 import { refuse } from '../policy/reasons';
 import type { ChangeBackend, GlobalBlockTarget } from './backend';
-import { blockExpiry, blocksToReplace, requireBlocked, targetRange } from './block-request';
+import { blockChange } from './block-changes';
+import { blockExpiry, blockToChange, placementOf, requireBlocked, targetRange, type GivenFlags } from './block-request';
 import { requireRight } from './guards';
 import { unchanged, type Outcome } from './outcome';
 import type { ChangeOptions, Requester } from './request';
@@ -12,7 +13,7 @@ export interface GlobalUnblockRequest extends ChangeOptions {
   target: string;
 }
 
-export interface GlobalBlockRequest extends GlobalUnblockRequest, GlobalBlockFlags {
+export interface GlobalBlockRequest extends GlobalUnblockRequest, GivenFlags<GlobalBlockFlags> {
   expiry?: string | null;
   replace: boolean;
 }
@@ -50,10 +51,20 @@ export function globalBlock(requester: Requester, request: GlobalBlockRequest): 
     });
     const target = await globalBlockTarget(backend, request.target);
     if (request.anonOnly && target.user) refuse('INVALID_INPUT', '`anonOnly` is for an address or a range.');
-    const terms = globalBlockTerms(request, blockExpiry(request.expiry, backend.now));
-    const replaced = blocksToReplace(await backend.globalBlocksOn(target), terms, request);
-    if (!replaced) return unchanged('The target already has this global block.');
-    return backend.applyGlobalBlock(by, target, terms, replaced);
+    if (request.autoblock && target.range) refuse('INVALID_INPUT', '`autoblock` is for a user.');
+    const existing = await backend.globalBlocksOn(target);
+    const changed = blockToChange(existing, request);
+    const flags = {
+      anonOnly: request.anonOnly ?? changed?.anonOnly ?? false,
+      preventAccountCreation: request.preventAccountCreation ?? changed?.preventAccountCreation ?? true,
+      preventEmail: request.preventEmail ?? changed?.preventEmail ?? false,
+      autoblock: request.autoblock ?? changed?.autoblock ?? false,
+    };
+    const terms = globalBlockTerms(flags, blockExpiry(request.expiry, changed, backend.now));
+    const placement = placementOf(existing, changed, terms, request);
+    if (!placement) return unchanged('The target already has this global block.');
+    const outcome = await backend.applyGlobalBlock(by, target, placement);
+    return { ...outcome, blockChanges: [blockChange(changed, { ...terms, reason: placement.reason })] };
   });
 }
 
@@ -65,6 +76,7 @@ export function globalUnblock(requester: Requester, request: GlobalUnblockReques
     const target = await globalBlockTarget(backend, request.target);
     const existing = await backend.globalBlocksOn(target);
     requireBlocked(existing);
-    return backend.applyGlobalUnblock(by, target, existing);
+    const outcome = await backend.applyGlobalUnblock(by, target, existing);
+    return { ...outcome, blockChanges: existing.map((each) => blockChange(each, null)) };
   });
 }

@@ -2,11 +2,10 @@ import { Account } from '../farm/account';
 import { unknownUser, unknownWiki } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import { interwikiSource, noAttachedAccount } from '../policy/authority';
-import type { BlockTerms } from '../policy/block-terms';
 import type { Wiki } from '../policy/farm';
 import { inForce, type Authority, type Instant } from '../policy/model';
 import { Refusal, refuse, refuseIfAny } from '../policy/reasons';
-import { addBlocks, endBlocks, findBlocksOn, type BlockRecord, type NewBlock } from '../store/blocks';
+import { addBlocks, changeBlock, endBlocks, findBlocksOn, type BlockRecord, type NewBlock } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
 import { appendLog, type NewLogEntry, type PersonIds } from '../store/log';
 import { isPublic } from '../store/log-kinds';
@@ -17,9 +16,9 @@ import type { Transaction } from '../store/transaction';
 import type {
   ActingAccount,
   AllowedChange,
+  BlockPlacement,
   BlockTarget,
   ChangeBackend,
-  ExistingBlock,
   GlobalBlockTarget,
   GroupPerformers,
 } from './backend';
@@ -142,7 +141,7 @@ export class ManagedBackend implements ChangeBackend {
     return user;
   }
 
-  async blocksOn(target: BlockTarget): Promise<ExistingBlock[]> {
+  async blocksOn(target: BlockTarget): Promise<BlockRecord[]> {
     const blocks = await findBlocksOn(this.tx, target.wiki.id, storedTarget(target));
     return blocks.filter((block) => inForce(block, this.now));
   }
@@ -155,32 +154,26 @@ export class ManagedBackend implements ChangeBackend {
   private async placeBlock(
     by: ActingAccount,
     where: Pick<NewBlock, 'wiki' | 'target'>,
-    terms: BlockTerms,
-    replaced: ExistingBlock[],
+    { terms, reason, changed }: BlockPlacement,
   ): Promise<void> {
-    await endBlocks(this.tx, replaced);
     const placed = {
-      reason: this.reason,
+      options: terms,
+      reason,
       startedAt: this.now,
       expiresAt: terms.expiresAt,
       byAccountId: by.account.record.id,
     };
-    // A wiki's exemption outlasts a change of the global block.
-    await addBlocks(this.tx, [{ ...where, ...placed, options: terms, exemptWikis: replaced[0]?.exemptWikis }]);
+    await (changed ? changeBlock(this.tx, changed.id, placed) : addBlocks(this.tx, [{ ...where, ...placed }]));
   }
 
-  async applyGlobalBlock(
-    by: ActingAccount,
-    target: GlobalBlockTarget,
-    terms: BlockTerms,
-    replaced: ExistingBlock[],
-  ): Promise<Outcome> {
-    await this.placeBlock(by, { wiki: GLOBAL, target: storedGlobalTarget(target) }, terms, replaced);
-    await this.log(by, { ...loggedGlobalTarget(target), kind: 'GLOBAL_BLOCK', details: { ...terms } });
+  async applyGlobalBlock(by: ActingAccount, target: GlobalBlockTarget, placement: BlockPlacement): Promise<Outcome> {
+    await this.placeBlock(by, { wiki: GLOBAL, target: storedGlobalTarget(target) }, placement);
+    const { terms, reason } = placement;
+    await this.log(by, { ...loggedGlobalTarget(target), kind: 'GLOBAL_BLOCK', reason, details: { ...terms } });
     return done();
   }
 
-  async applyGlobalUnblock(by: ActingAccount, target: GlobalBlockTarget, blocks: ExistingBlock[]): Promise<Outcome> {
+  async applyGlobalUnblock(by: ActingAccount, target: GlobalBlockTarget, blocks: BlockRecord[]): Promise<Outcome> {
     await endBlocks(this.tx, blocks);
     await this.log(by, { ...loggedGlobalTarget(target), kind: 'GLOBAL_UNBLOCK' });
     return done();
@@ -204,19 +197,14 @@ export class ManagedBackend implements ChangeBackend {
     return outcomeOf(change);
   }
 
-  async applyBlock(
-    by: ActingAccount,
-    target: BlockTarget,
-    terms: BlockTerms,
-    _existing: ExistingBlock[],
-    replaced: ExistingBlock[],
-  ): Promise<Outcome> {
-    await this.placeBlock(by, { wiki: target.wiki.id, target: storedTarget(target) }, terms, replaced);
-    await this.log(by, { ...loggedTarget(target), kind: 'BLOCK', details: { ...terms } });
+  async applyBlock(by: ActingAccount, target: BlockTarget, placement: BlockPlacement): Promise<Outcome> {
+    await this.placeBlock(by, { wiki: target.wiki.id, target: storedTarget(target) }, placement);
+    const { terms, reason } = placement;
+    await this.log(by, { ...loggedTarget(target), kind: 'BLOCK', reason, details: { ...terms } });
     return done();
   }
 
-  async applyUnblock(by: ActingAccount, target: BlockTarget, blocks: ExistingBlock[]): Promise<Outcome> {
+  async applyUnblock(by: ActingAccount, target: BlockTarget, blocks: BlockRecord[]): Promise<Outcome> {
     await endBlocks(this.tx, blocks);
     await this.log(by, { ...loggedTarget(target), kind: 'UNBLOCK' });
     return done();

@@ -4,6 +4,7 @@ import type { ChangeDecision } from '../policy/grants';
 import { InputError } from '../policy/input-error';
 import type { Authority, Membership } from '../policy/model';
 import { reason, Refusal, type Reason } from '../policy/reasons';
+import type { BlockChange } from './block-changes';
 export interface GroupOutcome extends Outcome {
   authority: Authority | null;
   memberships: Membership[];
@@ -39,6 +40,7 @@ export interface Outcome {
   warnings: Reason[];
   /** The id of the entry that records it. It means nothing unless `changed`. */
   logged?: number;
+  blockChanges?: BlockChange[];
 }
 
 export function done(wouldChange = true, warnings: Reason[] = []): Outcome {

@@ -69,7 +69,7 @@ export function createOwnToken(context: RequestContext, input: ToolTokenInput): 
     if (caller.operator) refuse('NO_PERFORMER', "The operator's tokens are made with `wikirights token create`.");
     if (parent.origin === 'holder') refuse('TOKEN_TOO_NARROW', "A tool's token cannot make another.");
     const user = caller.user ?? caller.account?.user;
-    if (user?.locked || user?.hidden || caller.account?.hidden)
+    if (user?.locked || user?.hidden || caller.account?.hidden || caller.account?.ownerLocked)
       refuse('LOCKED', 'Someone who is locked or hidden gets no token.');
     checkText('label', input.label, MOST_LABEL_CHARACTERS);
     if (input.wikis?.length === 0) refuse('INVALID_INPUT', 'Name at least one wiki, or leave `wikis` out.');

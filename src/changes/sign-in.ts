@@ -44,7 +44,7 @@ async function openForSignIn(session: WikiSession, id: string | null | undefined
 /** Reads the account and its user from the wiki afresh, since a session can outlast a lock. */
 async function storeHolder(context: RequestContext, { wiki, record, user }: Account): Promise<number> {
   if (user && context.farm.centralAuthWiki) await storeUserOnDemand(context, user.name);
-  return storeAccountOnDemand(context, wiki, record.name);
+  return storeAccountOnDemand(context, wiki, record.name, record.remoteId);
 }
 
 /** Only the central wiki, or the one that the operator has chosen, speaks for a global user. Elsewhere a name proves one account. */

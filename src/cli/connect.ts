@@ -59,10 +59,11 @@ async function reportFarm(
   run: (onAsked: FarmOptions['onAsked']) => Promise<ConnectedFarm>,
 ): Promise<void> {
   let bar: SingleBar | undefined;
-  const { added, changed, deleted, repaired, skipped, central, revokedTokens } = await run((done, total) => {
+  const { added, changed, deleted, repaired, skipped, central, revokedTokens, warnings } = await run((done, total) => {
     if (total >= BAR_FROM_WIKIS) (bar ??= progressBar('asking each wiki for its id', total)).update(done);
   }).finally(() => bar?.stop());
   for (const [cause, ids] of skipped) note(plain(`Left out ${firstFew(ids, NAMES_SHOWN)}: ${cause}.`));
+  for (const warning of warnings) note(`Warning: ${plain(warning)}`);
   if (repaired.length > 0) noteRepair(repaired, revokedTokens);
   const others = Object.entries({ repaired, changed, deleted }).flatMap(([what, ids]) =>
     ids.length > 0 ? `${ids.length} ${what}` : [],
@@ -95,7 +96,7 @@ export function connectCommand(program: Command): void {
     .option('--central', 'it is the wiki from which stewards act')
     .option('--shared-names', 'without CentralAuth, one name is one person on every public wiki')
     .addOption(
-      new Option('--visibility <kind>', 'private is detected by itself')
+      new Option('--visibility <kind>', 'private is detected, unless the wiki trusts our address')
         .choices(['public', 'fishbowl', 'private'])
         .conflicts('farm'),
     )

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import PQueue from 'p-queue';
+import { settleLostApprovals } from '../changes/requests/settle';
 import type { Gateway } from '../farm/gateway';
 import { describeSetAside } from '../farm/sync-status';
 import { formatInstant } from '../policy/dates';
@@ -52,6 +53,7 @@ export function syncCommand(program: Command): void {
             wikis.filter((wiki) => wiki !== farm.central).map((wiki) => () => sync(wiki)),
           );
           if (farm.central && wikis.includes(farm.central)) await sync(farm.central);
+          await settleLostApprovals(gateway);
           const onStep = (step: string): void => bar.update({ step });
           if (activity)
             filled.push(

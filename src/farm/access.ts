@@ -106,7 +106,7 @@ export class Access {
   }
 
   seesAccount(wiki: Wiki, account: AccountRecord): boolean {
-    return this.canRead(wiki) && (!account.hidden || this.seesHidden(wiki));
+    return this.canRead(wiki) && !account.deleted && (!account.hidden || this.seesHidden(wiki));
   }
 
   seesUser(user: UserRecord): boolean {
@@ -120,7 +120,7 @@ export class Access {
   /** The caller, unless they are locked. */
   private get self(): Pick<Caller, 'user' | 'account'> {
     const { user, account } = this.caller;
-    return (user ?? account?.user)?.locked ? { user: null, account: null } : { user, account };
+    return (user ?? account?.user)?.locked || account?.ownerLocked ? { user: null, account: null } : { user, account };
   }
 
   readsAttestationsOf(wiki: Wiki | null, subject: { user: UserRecord | null; account?: AccountRecord }): boolean {

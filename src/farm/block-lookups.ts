@@ -1,12 +1,14 @@
 import { unlessDown } from '../mediawiki/errors';
 import type { RemoteBlock } from '../mediawiki/model';
+import { askForBlocksOf } from '../mediawiki/odd-names';
 import type { AddressRange } from '../policy/address';
 import { configuredBlocks, takesGlobalBlocks } from '../policy/blocks';
 import type { Wiki } from '../policy/farm';
 import type { Block } from '../policy/model';
+import { isNormalName } from '../policy/names';
 import type { BlockRecord } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
-import type { UserRecord } from '../store/people';
+import type { AccountRecord, UserRecord } from '../store/people';
 import type { Db } from '../store/sql';
 import type { Account } from './account';
 import { exemptWikisOf } from './exemptions';
@@ -37,8 +39,14 @@ export class BlockLookups {
 
   local({ wiki, record, reportedBlocked }: Account): Promise<BlockRecord[]> {
     if (reportedBlocked === undefined) return this.loaders.accountBlocks.load(record.id);
-    const reported = reportedBlocked ? this.remote().blocks.load({ wiki, name: record.name }) : Promise.resolve([]);
+    const reported = reportedBlocked ? this.reportedOn(wiki, record) : Promise.resolve([]);
     return reported.then((blocks) => blocks.map((block) => observedBlock(wiki, block)));
+  }
+
+  private async reportedOn(wiki: Wiki, { name, remoteId }: AccountRecord): Promise<RemoteBlock[]> {
+    if (isNormalName(name)) return this.remote().blocks.load({ wiki, name });
+    const account = await this.remote().accountsById.load({ wiki, name: String(remoteId) });
+    return account ? askForBlocksOf(this.remote().source(wiki), [account]) : [];
   }
 
   private async onOwner({ wiki, record, user, permissions }: Account): Promise<BlockRecord[]> {

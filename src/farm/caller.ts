@@ -3,6 +3,7 @@ import type { TokenRow } from '../store/entities';
 import {
   findAccountsById,
   findNamesakes,
+  findUser,
   findUsersById,
   parseList,
   type AccountRecord,
@@ -46,13 +47,20 @@ export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('hex');
 }
 
+/** An account on a private or fishbowl wiki has no user here. Where CentralAuth attaches it all the same, that user's lock counts. */
+async function withOutsideLock(db: Db, account: AccountRecord): Promise<AccountRecord> {
+  const owner = account.observation?.attachedOutside ? await findUser(db, account.name) : null;
+  return owner ? { ...account, ownerLocked: owner.locked, ownerHidden: account.ownerHidden || owner.hidden } : account;
+}
+
 /** Null if the token is unknown or revoked. The caller checks its expiry. */
 export async function loadCaller(db: Db, hash: string): Promise<Caller | null> {
   const row = await findToken(db, hash);
   if (!row || row.revokedAt !== null) return null;
   const token = tokenOf(row);
   if (row.accountId !== null) {
-    const [account] = await findAccountsById(db, [row.accountId]);
+    const [stored] = await findAccountsById(db, [row.accountId]);
+    const account = stored && (await withOutsideLock(db, stored));
     return account ? { ...ANONYMOUS, token, account, accounts: new Map([[account.wiki, account]]) } : null;
   }
   if (row.userId === null) return { ...OPERATOR, token };

@@ -1,5 +1,5 @@
 import { groupsWithRight } from '../policy/authority';
-import { throwIfAny } from '../policy/documents';
+import { flatten, throwIfAny } from '../policy/documents';
 import { Farm, type FarmConfig, type Wiki, type WikiDocument } from '../policy/farm';
 import { firstFew } from '../policy/input-error';
 import { reason, refuse, refuseIfAny, type Reason } from '../policy/reasons';
@@ -28,6 +28,16 @@ export function withSettings(
 /** A connected wiki without what it has said of itself. */
 export function neverSynced(wiki: WikiDocument): WikiDocument {
   return { ...wiki, reported: null, historySince: null, loading: undefined };
+}
+
+/** Makes private those of these connected wikis whose imported settings let no visitor read, whatever they tell the gateway. */
+export function markPrivateBySettings(draft: FarmConfig, ids: Iterable<string>): void {
+  for (const id of ids) {
+    const wiki = draft.wikis.get(id);
+    if (!wiki?.api || wiki.policy === null || !draft.policies.has(wiki.policy)) continue;
+    const settings = flatten(wiki.policy, draft.policies, { groups: { '*': { rights: ['read'] } } });
+    if (!settings.groups?.['*']?.rights?.includes('read')) draft.wikis.set(id, { ...wiki, visibility: 'private' });
+  }
 }
 
 async function refuseDeletingPopulatedGroups(tx: Transaction, before: Farm, after: Farm): Promise<void> {
@@ -100,6 +110,7 @@ export interface Configured {
 
 /** Checks a new configuration against itself and against the people already stored, then writes what differs. */
 export async function configure(tx: Transaction, context: RequestContext, draft: FarmConfig): Promise<Configured> {
+  markPrivateBySettings(draft, draft.wikis.keys());
   const farm = new Farm(draft);
   const faults = [...farm.faults()];
   for (const { id } of farm.connected) {

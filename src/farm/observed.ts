@@ -24,8 +24,17 @@ export function unstoredUser(name: string): UserRecord {
   };
 }
 
+/** What is stored under a name, unless the wiki's id shows that the name has passed to someone else. */
+export function ifSamePerson<Stored extends { remoteId: number | null }>(
+  stored: Stored | null,
+  remoteId: number | null,
+): Stored | null {
+  return stored && (stored.remoteId === null || remoteId === null || stored.remoteId === remoteId) ? stored : null;
+}
+
 /** What CentralAuth has just said of a user, over what is stored of them. Most versions leave expiries to the log. */
-export function observedUser(remote: RemoteUser, stored: UserRecord | null, now: Instant): UserRecord {
+export function observedUser(remote: RemoteUser, namesake: UserRecord | null, now: Instant): UserRecord {
+  const stored = ifSamePerson(namesake, remote.id);
   const memberships = remote.groups.map((group): Membership => {
     if (remote.expiries?.has(group)) return { group, expiresAt: remote.expiries.get(group) ?? null };
     const known = stored?.memberships.find((held) => held.group === group && inForce(held, now));
@@ -56,13 +65,14 @@ export function observationOf(wiki: Wiki, remote: RemoteAccount, user: UserRecor
 export function observedRecord(
   wiki: Wiki,
   remote: RemoteAccount,
-  stored: AccountRecord | null,
+  namesake: AccountRecord | null,
   storedUser: UserRecord | null,
   at: Instant,
 ): AccountRecord {
   const { name, memberships, editCount, registeredAt } = remote;
+  const stored = ifSamePerson(namesake, remote.id);
+  const known = ifSamePerson(storedUser, remote.centralId) ?? unstoredUser(name);
   // The wiki gives the id only of a user who is not hidden.
-  const known = storedUser ?? unstoredUser(name);
   const owner = remote.centralId === null ? known : { ...known, hidden: false, remoteId: remote.centralId };
   const user = isAttached(wiki, remote) ? owner : null;
   return {

@@ -1,5 +1,5 @@
+import type { LogName } from '../mediawiki/log-types';
 import type { SetAside } from '../mediawiki/model';
-import type { LogName } from '../mediawiki/source';
 import type { Instant } from '../policy/model';
 import type { SyncStateRow } from '../store/sync-entities';
 

@@ -91,10 +91,17 @@ export class RequestContext {
 
   get lookups(): WikiLookups {
     return this.loaders.once('lookups', () => {
-      const { wikiClients } = this.gateway;
+      const { wikiClients, store } = this.gateway;
       const remote = (): RemoteLoaders =>
         new RemoteLoaders(wikiClients, this.head.revision, new LookupAllowance(wikiClients, this.lookupTerms));
-      return new WikiLookups(remote, this.farm, this.loaders, this.syncStatus, this.now);
+      return new WikiLookups(
+        remote,
+        this.farm,
+        this.loaders,
+        this.syncStatus,
+        this.now,
+        this.db === store.db ? store : null,
+      );
     });
   }
 
@@ -149,12 +156,16 @@ export class RequestContext {
     return account && this.access.seesAccount(wiki, account.record) ? account : null;
   }
 
+  /** Whether sync has found an account on a connected wiki under exactly this name, which is not in normal form. */
+  async storesOddName(wiki: Wiki, typed: string): Promise<boolean> {
+    if (!wiki.connected || !/^[^#\p{Cs}]{1,255}(?<!\s)$/u.test(typed)) return false;
+    return (await this.loaders.accounts.load({ wiki: wiki.id, name: typed })) !== null;
+  }
+
   /** By its name as typed. A connected wiki may hold an old name that is not in normal form, so that is tried first. */
   async typedAccount(wiki: Wiki, typed: string): Promise<Account | null> {
     const { name } = parseName(typed);
-    if (wiki.connected && name !== typed && /^\P{Cs}{1,255}(?<!\s)$/u.test(typed)) {
-      if (await this.loaders.accounts.load({ wiki: wiki.id, name: typed })) return this.account(wiki, typed);
-    }
+    if (name !== typed && (await this.storesOddName(wiki, typed))) return this.account(wiki, typed);
     return name === undefined ? null : this.account(wiki, name);
   }
 

@@ -49,6 +49,10 @@ export class SyncStatus {
     return setAsideOf(this.states.get(id)).some((item) => item.kind === kind && item.name === name);
   }
 
+  hasSetAside({ id }: Wiki, kind: SetAside['kind']): boolean {
+    return setAsideOf(this.states.get(id)).some((item) => item.kind === kind);
+  }
+
   /** For a list of the wiki's people, or of global users if it is the central one. */
   setAsideCaveats({ id }: Wiki, kind: 'account' | 'user'): Reason[] {
     const count = setAsideOf(this.states.get(id)).filter((item) => item.kind === kind).length;

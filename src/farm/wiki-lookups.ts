@@ -1,12 +1,16 @@
 import { unlessDown } from '../mediawiki/errors';
+import type { RemoteUser } from '../mediawiki/model';
 import { stepsBetween } from '../policy/change-plan';
 import type { Farm, Wiki } from '../policy/farm';
 import { inForce, type Instant } from '../policy/model';
+import { isNormalName } from '../policy/names';
 import { reason } from '../policy/reasons';
 import type { AccountRecord, AccountStub, UserRecord } from '../store/people';
+import type { Store } from '../store/store';
 import { Account } from './account';
 import { loader, type Loaders } from './loaders';
-import { isAttached, observedRecord, observedUser, unstoredUser } from './observed';
+import { MissingPeople } from './missing-people';
+import { ifSamePerson, isAttached, observedRecord, observedUser, unstoredUser } from './observed';
 import { remoteKeyText, type RemoteKey, type RemoteLoaders } from './remote-loaders';
 import type { SyncStatus } from './sync-status';
 
@@ -16,6 +20,7 @@ export class WikiLookups {
     (keys: readonly RemoteKey[]) => Promise.all(keys.map((key) => this.account(key).catch((error: Error) => error))),
     remoteKeyText,
   );
+  readonly missing: MissingPeople;
 
   constructor(
     private readonly remoteLoaders: () => RemoteLoaders,
@@ -23,7 +28,10 @@ export class WikiLookups {
     private readonly loaders: Loaders,
     private readonly status: Promise<SyncStatus>,
     private readonly now: Instant,
-  ) {}
+    store: Store | null,
+  ) {
+    this.missing = new MissingPeople(store, () => this.remote);
+  }
 
   /** Made on first use, since a request about group holders needs none. */
   get remote(): RemoteLoaders {
@@ -48,11 +56,20 @@ export class WikiLookups {
     record: AccountRecord | null,
     owner: Promise<UserRecord | null>,
   ): Promise<Account | null> {
-    const reply = this.remote.accounts.load({ wiki, name });
+    const reply =
+      record?.remoteId && !isNormalName(name)
+        ? this.remote.accountsById
+            .load({ wiki, name: String(record.remoteId) })
+            .then((found) => (found?.name === name ? found : null))
+        : this.remote.accounts.load({ wiki, name });
     const [remote, user] = await Promise.all([record ? unlessDown(reply) : reply, owner]);
+    if (record && remote !== undefined && (!remote || remote.hidden || !ifSamePerson(record, remote.id)))
+      await this.missing.noteAccount(wiki, record);
+    if (remote?.ownerHidden && user && this.farm.centralAuthWiki)
+      await this.missing.noteUser(this.farm.centralAuthWiki, user);
     if (remote)
       return new Account(wiki, observedRecord(wiki, remote, record, user, this.now), this.now, remote.blocked);
-    if (!record || (remote === null && !record.hidden)) return null;
+    if (!record || record.deleted || (remote === null && !record.hidden)) return null;
     const caveats =
       remote === null
         ? []
@@ -64,11 +81,22 @@ export class WikiLookups {
     return new Account(wiki, owned, this.now, undefined, caveats);
   }
 
+  /** `remote` is undefined if CentralAuth was not asked. */
+  private async noteIfMissing(
+    wiki: Wiki,
+    stored: UserRecord | null,
+    remote: RemoteUser | null | undefined,
+  ): Promise<void> {
+    if (stored && remote !== undefined && !(remote && ifSamePerson(stored, remote.id)))
+      await this.missing.noteUser(wiki, stored);
+  }
+
   /** A user as CentralAuth has them now: null if it hides them, undefined if it was not asked. */
   private async currentUser(wiki: Wiki, stored: UserRecord): Promise<UserRecord | null | undefined> {
     const remote = await unlessDown(this.remote.userStates.load({ wiki, name: stored.name }));
+    await this.noteIfMissing(wiki, stored, remote);
     const user = remote && observedUser(remote, stored, this.now);
-    if (!user || !this.remote.mayBeAheadOfReplica(wiki, stored.observedAt)) return user;
+    if (user?.id !== stored.id || !this.remote.mayBeAheadOfReplica(wiki, stored.observedAt)) return user;
     // Either may be the newer, so the one that allows less counts.
     const memberships = user.memberships.filter(({ group }) => stored.memberships.some((held) => held.group === group));
     return { ...user, memberships, locked: user.locked || stored.locked };
@@ -96,7 +124,7 @@ export class WikiLookups {
       );
       return new Account(wiki, record, this.now, reportedBlocked, [...caveats, doubt]);
     }
-    const regrouped = !user || stepsBetween(stored.memberships, user.memberships).length > 0;
+    const regrouped = user?.id !== stored.id || stepsBetween(stored.memberships, user.memberships).length > 0;
     const base =
       regrouped && wiki.connected
         ? await this.lookUp(wiki, record.name, record, Promise.resolve(user ?? stored))
@@ -147,6 +175,7 @@ export class WikiLookups {
       return stored;
     const reply = this.remote.users.load({ wiki, name });
     const remote = await (stored ? unlessDown(reply) : reply);
+    await this.noteIfMissing(wiki, stored, remote);
     if (remote) return observedUser(remote, stored, now);
     return remote === undefined || stored?.hidden ? stored : null;
   }

@@ -120,6 +120,7 @@ export const globalBlockEntry = z
     ...blockFields,
     preventAccountCreation: z.boolean().default(true),
     preventEmail: z.boolean().default(false),
+    autoblock: z.boolean().default(false),
     exemptWikis: z.array(wikiId).optional(),
   })
   .refine(hasOneTarget, ONE_TARGET)

@@ -30,7 +30,10 @@ function globalBlock(farm: Farm, entry: Exclude<BlockEntry, { wiki: string }>): 
   if (farm.central?.connected) throw new InputError(`global blocks come from ${farm.central.id}, not from a file`);
   const unknown = entry.exemptWikis?.find((id) => !farm.wikis.has(id));
   if (unknown !== undefined) throw new InputError(`unknown wiki ${quote(unknown)}`);
-  return globalBlockTerms({ ...entry, anonOnly: entry.anonOnly && !!entry.ip }, entry.expiresAt);
+  return globalBlockTerms(
+    { ...entry, anonOnly: entry.anonOnly && !!entry.ip, autoblock: entry.autoblock && !entry.ip },
+    entry.expiresAt,
+  );
 }
 
 /** Makes the listed blocks the only ones in force on their target, and returns how many that changed. */

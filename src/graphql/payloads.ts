@@ -62,6 +62,7 @@ function described<T extends Outcome>(context: Afterwards, outcome: T, subject: 
     wiki !== null && name !== undefined ? accountNode(await context(), wiki, name) : null;
   return {
     ...outcome,
+    blockChanges: outcome.blockChanges ?? [],
     account,
     user: async () =>
       wiki === null && name !== undefined ? userNode(await context(), name) : ((await account())?.user ?? null),

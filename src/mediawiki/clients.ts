@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Wiki, WikiDocument } from '../policy/farm';
+import type { Instant } from '../policy/model';
 import { expectedWikiId } from '../policy/wiki-identity';
 import { Client, type RetryPolicy } from './api/client';
 import { findApi } from './api/discovery';
@@ -7,11 +8,12 @@ import { checkingIdentity } from './api/identity';
 import { oauthEndpoint, readAccessGrant, type AccessGrant, type CodeGrant } from './api/oauth';
 import type { Api } from './api/replies';
 import { ApiSource, type Readers } from './api/source';
-import { Transport, type Exchange } from './api/transport';
+import { redirectTarget, Transport, type Exchange } from './api/transport';
+import { refusingRevealingRights, VisitorLogs } from './api/visitor-view';
 import { ApiWriter } from './api/writes';
 import { Budget, type SharedBudget } from './budget';
 import { Credential } from './credential';
-import { WikiError, withWikiName } from './errors';
+import { unlessDown, WikiError, withWikiName } from './errors';
 import type { SetAside } from './model';
 import { REPLICA_URL_PREFIX, type ReplicaSettings } from './replica-settings';
 import type { Priority } from './replica/host';
@@ -94,6 +96,7 @@ export class WikiClients {
   private readonly replicas: Replicas;
   private readonly readers = new LRUCache<string, Client>({ max: 20_000 });
   private readonly refusingReader = new LRUCache<string, WikiError>({ max: 20_000, ttl: WITHOUT_READER_MS });
+  private readonly openLogs = new LRUCache<string, Instant>({ max: 50_000 });
   private readonly failures = new LRUCache<string, WikiError>({ max: 5000, ttl: REST_MS });
   private readonly retryPolicy: Record<Purpose, RetryPolicy>;
 
@@ -179,21 +182,50 @@ export class WikiClients {
       const query = checkingIdentity((parameters) => client.query(parameters), expectedWikiId(wiki));
       return { authenticated: client.authenticated, query: (parameters) => send(() => query(parameters)) };
     };
-    if (wiki.visibility === 'private') return { api: apiOf('own') };
+    const comparingWith = (visitor: Api | null): Pick<Readers, 'visitorLogs' | 'logPage'> => ({
+      visitorLogs: new VisitorLogs(visitor, this.openLogs, wiki.id),
+      logPage: () => this.logPage(wiki, purpose),
+    });
+    if (wiki.visibility === 'private') return { api: apiOf('own'), ...comparingWith(null) };
     const privileged = this.botPassword(wiki.id) ? apiOf('own') : undefined;
     const anonymous = apiOf('nobody');
     if (!this.settings.reader || wiki.visibility !== 'public' || purpose === 'write')
-      return { api: anonymous, privileged };
+      return { api: anonymous, privileged, ...comparingWith(privileged ? anonymous : null) };
     const query: Api['query'] = async (parameters) => {
       try {
-        if (!this.refusingReader.has(wiki.id)) return await apiOf('reader').query(parameters);
+        if (!this.refusingReader.has(wiki.id)) return await refusingRevealingRights(apiOf('reader').query)(parameters);
       } catch (error) {
         if (!(error instanceof WikiError) || (error.fault !== 'credential' && error.fault !== 'throttled')) throw error;
         this.refusingReader.set(wiki.id, error);
       }
       return anonymous.query(parameters);
     };
-    return { api: { authenticated: true, query }, anonymous, privileged };
+    return { api: { authenticated: true, query }, anonymous, privileged, ...comparingWith(anonymous) };
+  }
+
+  /** A public wiki that is read with a credential, which may see more than a visitor. */
+  readsBeyondVisitor({ id, visibility }: Endpoint): boolean {
+    return visibility !== 'private' && (!!this.botPassword(id) || (visibility === 'public' && !!this.settings.reader));
+  }
+
+  /** A GET of anything but the API, with no wiki credential. */
+  private getPage(id: string, url: URL, purpose: Purpose): Promise<Exchange> {
+    const authorization = this.httpAuthorization(id);
+    const headers: Record<string, string> = authorization ? { authorization } : {};
+    return this.transport.exchange(url, { headers }, this.retryPolicy[purpose].timeout);
+  }
+
+  private async logPage({ id, api }: Endpoint, purpose: Purpose): Promise<string> {
+    const { lane, timeout } = this.retryPolicy[purpose];
+    const get = async (url: URL): Promise<Exchange | undefined> => {
+      await this.budget.admit(url, lane, timeout);
+      return unlessDown(this.getPage(id, url, purpose));
+    };
+    const url = new URL('index.php?title=Special:Log&limit=1', api ?? '');
+    const page = await get(url);
+    // A wiki redirects to the page's name in its own language, at its own idea of its host.
+    const target = page && redirectTarget(url, page);
+    return (target ? await get(new URL(url.origin + target.pathname + target.search)) : page)?.text ?? '';
   }
 
   /** What the wiki is read without, although the operator has set it up. */
@@ -207,9 +239,7 @@ export class WikiClients {
 
   /** The address of the wiki's API, from any address of the wiki. */
   findApi(id: string, address: string): Promise<string> {
-    const authorization = this.httpAuthorization(id);
-    const get = (url: URL): Promise<Exchange> =>
-      this.transport.exchange(url, { headers: authorization ? { authorization } : {} }, this.retryPolicy.sync.timeout);
+    const get = (url: URL): Promise<Exchange> => this.getPage(id, url, 'sync');
     return findApi(get, address).catch((error: unknown) => Promise.reject(named(id, error)));
   }
 

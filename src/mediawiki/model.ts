@@ -2,6 +2,7 @@ import type { Reported } from '../policy/farm';
 import type { Block, Instant, Membership, Visibility, WikiSet } from '../policy/model';
 import type { Page } from '../policy/page';
 import type { Changeable } from '../policy/policy';
+import type { LogName } from './log-types';
 
 export interface Site {
   reported: Reported;
@@ -46,6 +47,8 @@ export interface RemoteAccount {
   /** It is attached to a user whom CentralAuth hides. */
   ownerHidden: boolean;
   blocked: boolean;
+  /** For an account that is reached only by id: the ids of its blocks. */
+  blockIds?: number[];
   /** It accepts e-mail, so its address is confirmed. False says nothing about the address. */
   emailable: boolean;
   editCount: number;
@@ -103,11 +106,13 @@ export type LogFact =
     }
   | { type: 'wikiSet'; renamedFrom?: string; deleted?: boolean }
   // These are not copied. They say what to read again: the target, or other entries.
-  | { type: 'hint'; groups?: true }
+  | { type: 'hint'; groups?: true; /** It stands for an entry that visitors may not see. */ restricted?: true }
   | { type: 'redaction'; ids: number[] };
 
 export interface RemoteLogEntry {
   id: number;
+  /** Undefined for a log that the gateway does not copy. */
+  log: LogName | undefined;
   at: Instant;
   performer: string | null;
   /** A person, an address, a global group or a wiki set; null if it is hidden. */
@@ -118,6 +123,10 @@ export interface RemoteLogEntry {
   hidden: { action: boolean; performer: boolean; reason: boolean };
   /** Null for an entry that is of no use to us. */
   fact: LogFact | null;
+}
+
+export function isRestricted({ fact }: RemoteLogEntry): boolean {
+  return fact?.type === 'hint' && fact.restricted === true;
 }
 
 /** CentralAuth's global groups and wiki sets. */
@@ -146,6 +155,8 @@ export interface Changes {
 /** A name in a long list, with the place from which the list can go on after it. */
 export interface Listed {
   name: string;
+  /** The wiki's own id, which reaches an account whose name is not in normal form. */
+  id: number | null;
   position: string;
 }
 
@@ -160,8 +171,8 @@ export interface Session {
 
 /** One item that could not be read, and is left out so that the rest can be. */
 export interface SetAside {
-  /** A `setting` is something that the operator has set up, and that the wiki is read without. */
-  kind: 'account' | 'user' | 'group' | 'entry' | 'setting' | 'other';
+  /** A `setting` is something that the operator has set up, and that the wiki is read without. A `module` is a part of its API that is turned off. */
+  kind: 'account' | 'user' | 'group' | 'entry' | 'setting' | 'module' | 'other';
   name: string;
   cause: string;
 }

@@ -1,6 +1,7 @@
 import type { BlockTerms } from '../policy/block-terms';
 import type { Step } from '../policy/change-plan';
 import type { Instant } from '../policy/model';
+import type { LogName } from './log-types';
 import type {
   Activity,
   Changes,
@@ -20,9 +21,6 @@ import type {
 
 /** Below the host's limit, so that one slow wiki cannot take every place on a shared host. */
 export const REQUESTS_PER_WIKI = 2;
-
-/** The logs that the gateway reads whole. Those after `renames` come with CentralAuth or GlobalBlocking. */
-export type LogName = 'groups' | 'blocks' | 'renames' | 'globalGroups' | 'locks' | 'globalRenames' | 'globalBlocks';
 
 export interface ChangesWanted {
   activity: boolean;
@@ -71,6 +69,8 @@ export interface WikiSource {
   /** The wiki's policy and settings. */
   site(): Promise<Site>;
   hiddenSettings(): Promise<HiddenSettings>;
+  /** The logs of a public wiki that visitors may not read. `copied` are those from which the gateway holds entries. */
+  restrictedLogs(copied: readonly LogName[]): Promise<LogName[]>;
   /** The wikis of its farm; null if it has no such list. */
   farmWikis(): Promise<WikiList | null>;
   /** What has happened since an instant. For an idle wiki that costs one request. */
@@ -82,6 +82,8 @@ export interface WikiSource {
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>>;
   /** The same by the wiki's own ids, which survive a rename. */
   accountsById(ids: readonly number[]): Promise<Map<string, RemoteAccount>>;
+  /** Those of the names that a new account could take, which no hidden account has. A wiki that creates no accounts gives none. */
+  freeNames(names: readonly string[]): Promise<string[]>;
   /** By name. An account that cannot be asked about is left out. */
   lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>>;
 
@@ -125,6 +127,14 @@ export interface WikiSource {
   globalRights(name: string): Promise<{ groups: string[]; rights: string[] } | null>;
 }
 
+/** What a wiki's version of GlobalBlocking can do. */
+export interface GlobalBlockAbilities {
+  accounts: boolean;
+  allowAccountCreation: boolean;
+  preventEmail: boolean;
+  autoblock: boolean;
+}
+
 /** Changes one wiki, as one caller. Each change is sent once, and the wiki may drop it in silence: read it back. */
 export interface WikiWriter {
   /** Logs in, and says as whom. */
@@ -138,8 +148,7 @@ export interface WikiWriter {
   takesSeveralBlocks(): Promise<boolean>;
   /** `how` is the id of the block to change, or `beside` for one more on a target that has some. */
   block(target: string, terms: BlockTerms, how: number | 'beside' | null, reason: string): Promise<void>;
-  /** Whether a global block can be on an account, leave account creation open, and stop e-mail. */
-  globalBlockAbilities(): Promise<{ accounts: boolean; allowAccountCreation: boolean; preventEmail: boolean }>;
+  globalBlockAbilities(): Promise<GlobalBlockAbilities>;
   globalBlock(target: string, terms: BlockTerms, replace: boolean, reason: string): Promise<void>;
   globalUnblock(target: string, reason: string): Promise<void>;
   unblock(blockId: number, reason: string): Promise<void>;

@@ -13,6 +13,11 @@ export function optionsOf(block: BlockOptions): BlockOptions {
   return { partial, anonOnly, allowOwnTalk, preventAccountCreation, preventEmail, autoblock };
 }
 
+/** The options of a block on an address that the blocked account has used. */
+export function autoblockOptions(parent: BlockOptions): BlockOptions {
+  return { ...optionsOf(parent), anonOnly: false, autoblock: false, preventEmail: false };
+}
+
 export type BlockTerms = BlockOptions & { expiresAt: Instant | null };
 
 const BLOCKABLE_ACTIONS = ['create', 'move', 'upload'];
@@ -53,9 +58,10 @@ export interface GlobalBlockFlags {
   anonOnly: boolean;
   preventAccountCreation: boolean;
   preventEmail: boolean;
+  autoblock: boolean;
 }
 
 /** A global block is sitewide, and closes one's own talk page. */
 export function globalBlockTerms(flags: GlobalBlockFlags, expiresAt: Instant | null): BlockTerms {
-  return { ...optionsOf({ ...flags, partial: null, allowOwnTalk: false, autoblock: false }), expiresAt };
+  return { ...optionsOf({ ...flags, partial: null, allowOwnTalk: false }), expiresAt };
 }

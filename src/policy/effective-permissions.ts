@@ -67,7 +67,7 @@ export class EffectivePermissions {
       this.outdated = !sameGroups || observation.globalBasis !== this.globalBasis;
       this.total = this.asObserved(observation, this.total);
     }
-    const visitor = account || byPolicy ? null : wiki.document.reported?.visitor;
+    const visitor = account || byPolicy || wiki.trustsGateway ? null : wiki.document.reported?.visitor;
     if (visitor) this.total = new RightSet(groups, visitor.rights);
     if (only)
       this.total = new RightSet(
@@ -92,9 +92,11 @@ export class EffectivePermissions {
   /** The rights that the wiki reported decide. Once they are outdated, only those that the policy also gives are kept. */
   private asObserved(observation: Observation, explained: RightSet): RightSet {
     const visible = this.wiki.document.reported?.visibleRights;
-    if (!visible && !this.outdated) return explained.reportedAs(observation.rights);
+    const { rightsOfTrust } = this.wiki;
+    if (!visible && !this.outdated && rightsOfTrust.length === 0) return explained.reportedAs(observation.rights);
     const unseen = visible ? explained.rights.filter((right) => !visible.includes(right)) : [];
-    const seen = this.outdated ? observation.rights.filter((right) => explained.has(right)) : observation.rights;
+    const isInDoubt = (right: string): boolean => this.outdated || rightsOfTrust.includes(right);
+    const seen = observation.rights.filter((right) => !isInDoubt(right) || explained.has(right));
     return new RightSet(explained.groups, [...seen, ...unseen]);
   }
 

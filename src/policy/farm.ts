@@ -1,4 +1,4 @@
-import { flatten, lineage, policyFaults, type ConfigFault } from './documents';
+import { flatten, lineage, overlay, policyFaults, type ConfigFault } from './documents';
 import { quote } from './input-error';
 import {
   sortedUnique,
@@ -38,6 +38,8 @@ export interface Reported {
   twoFactorGroups?: boolean;
   /** Where a replica is set up: true if that was found to be a current copy of this wiki, or else why it is not used. */
   replica?: true | string;
+  /** The types of the logs that its readers may not see. Undefined until a pass has looked. */
+  restrictedLogs?: string[];
   /** All of this is about a wiki that belongs under another id. */
   misconnected?: true;
 }
@@ -88,6 +90,13 @@ export interface FarmConfig {
 /** A reload keeps the documents of wikis that have not changed, and so their policies. */
 const reportedPolicies = new WeakMap<PolicyDocument, Policy>();
 
+/** What no visitor of a private wiki can do. Imported settings can say more exactly what is left to them. */
+const ACCESS_RIGHTS = ['read', 'edit', 'createpage', 'createtalk'];
+
+function withoutVisitorAccess(policy: PolicyDocument): PolicyDocument {
+  return overlay(policy, { groups: { '*': { removeRights: ACCESS_RIGHTS } } });
+}
+
 export class Wiki {
   readonly id: string;
   readonly connected: boolean;
@@ -112,10 +121,26 @@ export class Wiki {
     return this.document.reported?.globalBlocking ?? false;
   }
 
+  /** It is private, and yet tells the gateway that visitors may read it. So it answers our address as it does not others. */
+  get trustsGateway(): boolean {
+    return this.document.visibility === 'private' && this.reportedVisitorRights.includes('read');
+  }
+
+  private get reportedVisitorRights(): string[] {
+    return this.document.reported?.policy.groups?.['*']?.rights ?? [];
+  }
+
+  /** The rights that such a wiki reports for everyone, and that the policy does not give a true visitor. */
+  get rightsOfTrust(): string[] {
+    if (!this.trustsGateway) return [];
+    const visitor = this.policy.rightSet(['*']);
+    return this.reportedVisitorRights.filter((right) => !visitor.has(right));
+  }
+
   private compile(): Policy {
     const { policy, reported } = this.document;
     if (!this.connected) return this.farm.policy(policy ?? '');
-    const base = reported?.policy ?? {};
+    const base = this.trustsGateway ? withoutVisitorAccess(reported?.policy ?? {}) : (reported?.policy ?? {});
     if (policy !== null) return new Policy(flatten(policy, this.farm.config.policies, base));
     const compiled = reportedPolicies.get(base) ?? new Policy(base);
     reportedPolicies.set(base, compiled);

@@ -85,6 +85,8 @@ export interface PolicyDocument {
   softBlockRanges?: string[];
   hardBlockRanges?: string[];
   applyGlobalBlocks?: boolean;
+  /** For a connected wiki: the types of the logs that need a right, such as `rights`. They are not copied. */
+  restrictedLogs?: string[];
 }
 
 export type Visibility = 'public' | 'fishbowl' | 'private';

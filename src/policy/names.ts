@@ -33,6 +33,11 @@ export function parseName(typed: string): ParsedName {
   return forbidden ? { problem: `it contains ${JSON.stringify(forbidden[0])}` } : { name };
 }
 
+/** A sign-on plug-in or an old version may have stored a name as it came, such as `Under_score`. A wiki finds that only by its id. */
+export function isNormalName(name: string): boolean {
+  return parseName(name).name === name;
+}
+
 export function isTemporaryName(name: string): boolean {
   return name.startsWith('~') && /^~\d{4}(?:-\d+)+$/.test(name);
 }

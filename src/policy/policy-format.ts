@@ -131,5 +131,6 @@ export const policyDocument: z.ZodType<PolicyDocument> = z
     softBlockRanges: ranges,
     hardBlockRanges: ranges,
     applyGlobalBlocks: z.boolean(),
+    restrictedLogs: z.array(wikiName('the type of a log')).max(200),
   })
   .partial();

@@ -24,7 +24,7 @@ const differencesOf = new WeakMap<Wiki, VisitorDifferences>();
 /** Compares the policy with what the wiki said that a visitor may do. A difference means that a setting is hidden. */
 export function visitorDifferences(wiki: Wiki): VisitorDifferences {
   const reported = wiki.document.reported?.visitor;
-  if (!reported) return { added: [], removed: [], actions: [] };
+  if (!reported || wiki.trustsGateway) return { added: [], removed: [], actions: [] };
   let found = differencesOf.get(wiki);
   if (!found) {
     const visitor = new EffectivePermissions(wiki, null, 0);
@@ -86,7 +86,7 @@ export function hiddenSettingCaveats({ wiki, account }: EffectivePermissions, ac
   }
   if (action && reported.extensionsDecide?.includes('actions'))
     caveats.push(reason('EXTENSION_MAY_DECIDE', `An extension on ${wiki.id} can refuse actions by rules of its own.`));
-  if (writes && reported.visitor === null && wiki.document.policy === null)
+  if (writes && (reported.visitor === null || wiki.trustsGateway) && wiki.document.policy === null)
     caveats.push(
       reason(
         'NOT_KNOWN',

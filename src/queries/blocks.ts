@@ -3,6 +3,7 @@ import { unavailable } from '../farm/not-found';
 import { observedBlock } from '../farm/observed';
 import type { RequestContext } from '../farm/request-context';
 import { withWikiName } from '../mediawiki/errors';
+import type { RemoteBlock } from '../mediawiki/model';
 import { parseRange } from '../policy/address';
 import type { Wiki } from '../policy/farm';
 import { inForce } from '../policy/model';
@@ -10,7 +11,7 @@ import { reason } from '../policy/reasons';
 import { findBlocksOn, type BlockRecord } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
 import { staleWikiCaveats } from './list-caveats';
-import { decodeCursor, emptyPage, pageOf, type PageRequest, type ResultPage } from './paging';
+import { decodeCursor, emptyPage, pageOf, withNodes, type PageRequest, type ResultPage } from './paging';
 
 export async function blockPage(
   context: RequestContext,
@@ -60,7 +61,17 @@ export async function globalBlockPage(context: RequestContext, request: PageRequ
     .filter((block) => at === null || block.startedAt < at || block.id < id)
     .sort((a, b) => b.startedAt - a.startedAt || b.id - a.id);
   const page = pageOf(blocks.slice(0, count), request, (block) => [block.startedAt, block.id]);
-  return { ...page, nodes: await context.blocks.withExemptions(wiki, page.nodes) };
+  // The API lists a block on a user whom CentralAuth hides.
+  const isShown = async ({ user: name }: RemoteBlock): Promise<boolean> => {
+    const user = name === null ? null : await context.loaders.users.load(name);
+    return !user || context.access.seesUser(user);
+  };
+  const nodes = await context.blocks.withExemptions(wiki, page.nodes);
+  const shown = await Promise.all(page.nodes.map(isShown));
+  return withNodes(
+    page,
+    nodes.map((block, index) => (shown[index] ? block : null)),
+  );
 }
 
 /** A block in force that a list would show the caller, by its row. */

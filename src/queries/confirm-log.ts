@@ -1,29 +1,17 @@
+import { isLogAccessUnchecked, KINDS_OF_LOG, PARTLY_COPIED_KINDS, restrictedLogsOf } from '../farm/copied-logs';
 import type { RequestContext } from '../farm/request-context';
 import { WikiError } from '../mediawiki/errors';
-import type { RemoteLogEntry } from '../mediawiki/model';
-import type { LogName } from '../mediawiki/source';
+import { LOG_NAMES } from '../mediawiki/log-types';
+import { isRestricted, type RemoteLogEntry } from '../mediawiki/model';
 import type { Wiki } from '../policy/farm';
 import { SECOND } from '../policy/model';
+import { reason, type Reason } from '../policy/reasons';
 import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
 import type { LogFilter, LogRecord } from '../store/log-pages';
 import { isStillShown } from './request-parties';
 
 // A wiki can suppress an entry or a name with no public trace. So what is served of its log is confirmed within the bound.
 
-const LOG_OF: Partial<Record<LogKind, LogName>> = {
-  GROUPS: 'groups',
-  AUTOPROMOTION: 'groups',
-  BLOCK: 'blocks',
-  UNBLOCK: 'blocks',
-  LOCK: 'locks',
-  UNLOCK: 'locks',
-  GLOBAL_GROUPS: 'globalGroups',
-  GLOBAL_GROUP_DEFINITION: 'globalGroups',
-  WIKI_SET: 'globalGroups',
-  GLOBAL_BLOCK: 'globalBlocks',
-  GLOBAL_UNBLOCK: 'globalBlocks',
-  GLOBAL_BLOCK_EXEMPTION: 'globalBlocks',
-};
 const ABOUT_USERS: LogKind[] = [
   'LOCK',
   'UNLOCK',
@@ -32,12 +20,11 @@ const ABOUT_USERS: LogKind[] = [
   'GLOBAL_UNBLOCK',
   'GLOBAL_BLOCK_EXEMPTION',
 ];
-/** A full sync reads the other logs from their start. */
-const NOT_READ_WHOLE: LogKind[] = ['BLOCK', 'UNBLOCK', 'RENAME'];
 /** For each wiki, in one answer. Each gives up to 500 entries. */
 const MOST_REQUESTS = 10;
 
-type Hidden = RemoteLogEntry['hidden'];
+/** The parts that the wiki hides of an entry, or `closed` if it no longer shows visitors that log. */
+type Hidden = RemoteLogEntry['hidden'] | 'closed';
 
 /** What the wiki hides of each entry. One that it could not be asked about is left out. */
 async function hiddenOn(
@@ -53,11 +40,16 @@ async function hiddenOn(
   try {
     for (const entry of entries.toSorted((a, b) => b.at - a.at)) {
       if (known(entry) || requests++ >= MOST_REQUESTS) continue;
-      const log = LOG_OF[entry.kind];
-      const read = await (log ? source.logBefore(log, entry.at) : source.logsAt(entry.at));
+      const logs = LOG_NAMES.filter((name) => KINDS_OF_LOG[name].includes(entry.kind));
+      const [only] = logs.length === 1 ? logs : [];
+      const answer = await (only ? source.logBefore(only, entry.at) : source.logsAt(entry.at));
+      const read = answer.filter((each) => !isRestricted(each));
       const hidden = new Map(read.map((each) => [each.id, each.hidden]));
+      const isClosed = !read.some(({ log }) => log && logs.includes(log));
+      const wasAsked = (each: LogRecord): boolean =>
+        only ? KINDS_OF_LOG[only].includes(each.kind) && each.at <= entry.at : each === entry;
       for (const each of entries) {
-        const value = hidden.get(each.sourceId ?? 0);
+        const value = isClosed && wasAsked(each) ? 'closed' : hidden.get(each.sourceId ?? 0);
         if (value) cache.set(key(each), { value }, { ttl: settings.confirmSeconds * SECOND });
       }
     }
@@ -71,7 +63,7 @@ async function hiddenOn(
 }
 
 /** Null if the entry was found by a part that is now hidden. */
-function withoutHiddenParts(entry: LogRecord, hidden: Hidden, filter: LogFilter): LogRecord | null {
+function withoutHiddenParts(entry: LogRecord, hidden: RemoteLogEntry['hidden'], filter: LogFilter): LogRecord | null {
   if (hidden.performer && filter.performer !== undefined) return null;
   if (hidden.action && (filter.target ?? filter.subject ?? filter.group) !== undefined) return null;
   // An entry about another wiki's account would still tell which wiki.
@@ -88,7 +80,6 @@ function withoutHiddenParts(entry: LogRecord, hidden: Hidden, filter: LogFilter)
 /** An entry that is `stale` could not be confirmed. */
 export type ServedEntry = LogRecord & { stale?: boolean };
 
-/** The entries as their wikis show them now. */
 /** An event of a request is the gateway's own, but a connected wiki can still hide the people in it. */
 async function withPeopleConfirmed(context: RequestContext, entry: LogRecord): Promise<LogRecord | null> {
   const { kind, wiki, target, performer, performerWiki } = entry;
@@ -99,35 +90,60 @@ async function withPeopleConfirmed(context: RequestContext, entry: LogRecord): P
   return (await shown(performerWiki, performer)) ? entry : { ...entry, performer: null, performerWiki: null };
 }
 
+/** The entries as their wikis show them now. What has to be said about those left out is added to `caveats`. */
 export async function confirmEntries(
   context: RequestContext,
   stored: LogRecord[],
   filter: LogFilter,
+  caveats: Reason[] = [],
 ): Promise<ServedEntry[]> {
   if (context.farm.connected.length === 0) return stored;
   const entries = await Promise.all(stored.map((entry) => withPeopleConfirmed(context, entry)));
   const matching = entries
     .filter((entry) => entry !== null)
     .filter(({ performer }) => filter.performer === undefined || performer !== null);
-  return confirmCopies(context, matching, filter);
+  return confirmCopies(context, matching, filter, caveats);
 }
 
-async function confirmCopies(context: RequestContext, entries: LogRecord[], filter: LogFilter): Promise<ServedEntry[]> {
-  if (context.farm.connected.length === 0) return entries;
+/** Until a pass has looked, what a credential has copied may be from a closed log, whatever its age. */
+function mayHoldRestricted({ gateway }: RequestContext, wiki: Wiki): boolean {
+  return (
+    isLogAccessUnchecked(wiki) &&
+    (restrictedLogsOf(wiki).length > 0 || gateway.wikiClients.readsBeyondVisitor(wiki.document))
+  );
+}
+
+async function confirmCopies(
+  context: RequestContext,
+  entries: LogRecord[],
+  filter: LogFilter,
+  caveats: Reason[],
+): Promise<ServedEntry[]> {
   const status = await context.syncStatus;
   const aged = entries.filter(({ sourceId, at }) => sourceId !== null && !status.isWithinBound(at));
   const shown = new Map<LogRecord, LogRecord | null>();
   const stale = new Set<LogRecord>();
 
   const confirmWiki = async (wiki: Wiki): Promise<void> => {
+    const leaveOut = (left: readonly LogRecord[], cause: string): void => {
+      for (const entry of left) shown.set(entry, null);
+      if (left.length > 0) caveats.push(reason('LIST_INCOMPLETE', `Entries of ${wiki.id} are left out, ${cause}.`));
+    };
+    if (mayHoldRestricted(context, wiki)) {
+      const copies = entries.filter(({ loggedOn, sourceId }) => loggedOn === wiki.id && sourceId !== null);
+      return leaveOut(copies, 'until sync has found which of its logs may be shown');
+    }
     const own = aged.filter(
-      ({ loggedOn, kind }) => loggedOn === wiki.id && (NOT_READ_WHOLE.includes(kind) || !status.hasReadLogs(wiki)),
+      ({ loggedOn, kind }) => loggedOn === wiki.id && (PARTLY_COPIED_KINDS.includes(kind) || !status.hasReadLogs(wiki)),
     );
     const answers = own.length > 0 ? await hiddenOn(context, wiki, own) : [];
     for (const entry of own) if (!answers.some(([answered]) => answered === entry)) stale.add(entry);
-    for (const [entry, hidden] of answers) shown.set(entry, withoutHiddenParts(entry, hidden, filter));
+    for (const [entry, hidden] of answers)
+      if (hidden === 'closed') leaveOut([entry], 'since it no longer shows their log');
+      else shown.set(entry, withoutHiddenParts(entry, hidden, filter));
   };
-  await Promise.all(context.farm.connected.map(confirmWiki));
+  const sources = new Set(entries.map(({ loggedOn }) => loggedOn));
+  await Promise.all(context.farm.connected.filter(({ id }) => sources.has(id)).map(confirmWiki));
 
   const confirmUser = async (entry: LogRecord): Promise<void> => {
     const stored = await context.loaders.users.load(entry.target ?? '');

@@ -73,14 +73,23 @@ const MOST_WIKIS_NAMED = 10;
 
 /** For an answer that rests on the last activity of holders on the wikis named, or on all that the caller can read. */
 export async function activityCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {
-  const due = [...(await context.activityDue)].filter(([id]) => context.access.wiki(id) && (!ids || ids.includes(id)));
-  if (due.length === 0) return [];
+  const isAsked = (id: string): boolean => !!context.access.wiki(id) && (!ids || ids.includes(id));
+  const due = [...(await context.activityDue)].filter(([id]) => isAsked(id));
+  const status = await context.syncStatus;
+  const unfollowed = context.farm.connected
+    .filter((wiki) => isAsked(wiki.id) && status.isSetAside(wiki, 'module', 'recentchanges'))
+    .slice(0, MOST_WIKIS_NAMED)
+    .map(({ id }) =>
+      reason('STALE', `The API of ${id} has no recent changes, so people may have been active since they were read.`),
+    );
+  if (due.length === 0) return unfollowed;
   const count = due.reduce((sum, [, each]) => sum + each, 0);
   const wikis = firstFew(
     due.map(([id]) => id),
     MOST_WIKIS_NAMED,
   );
   return [
+    ...unfollowed,
     reason(
       'LIST_INCOMPLETE',
       `The last activity of ${count} group holders on ${wikis} has not been read yet, so they count as neither active nor inactive.`,

@@ -6,12 +6,13 @@ import { parseRange } from '../policy/address';
 import { InputError } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { parseName } from '../policy/names';
-import { reason } from '../policy/reasons';
+import { distinct, reason } from '../policy/reasons';
 import { lastLogId } from '../store/log';
 import type { LogKind } from '../store/log-kinds';
 import { entriesScanned, findLogEntries, followLog, listLog, type LogFilter, type LogRecord } from '../store/log-pages';
 import { confirmEntries, type ServedEntry } from './confirm-log';
 import { staleWikiCaveats } from './list-caveats';
+import { uncopiedEntryCaveats } from './log-caveats';
 import {
   decodeCursor,
   encodeCursor,
@@ -72,7 +73,8 @@ export async function logPage(
     pageOf(entries, request, ({ at, id }) => [at, id]),
     endedAt,
   );
-  const confirmed = await confirmEntries(context, page.nodes, filter);
+  const leftOut = await uncopiedEntryCaveats(context, filter);
+  const confirmed = await confirmEntries(context, page.nodes, filter, leftOut);
   const { wiki, group } = question ?? {};
   // The log also knows groups that have since been deleted.
   const unseen = typeof group === 'string' && entries.length === 0 && !before && !endedAt ? [group] : [];
@@ -80,6 +82,7 @@ export async function logPage(
     ...unknownWikiCaveats(context, typeof wiki === 'string' ? [wiki] : []),
     ...unknownGroupCaveats(context, unseen, 'any'),
     ...(await staleWikiCaveats(context, typeof wiki === 'string' ? [wiki] : null)),
+    ...distinct(leftOut),
     ...(confirmed.every(({ stale }) => !stale)
       ? []
       : [

@@ -196,10 +196,13 @@ export function statusesOf(
 
 /** Whom the caller's token stands for on a wiki, with a global user's rights where they have no account there yet. */
 export async function callerOn(context: RequestContext, wiki: Wiki): Promise<Subject | null> {
-  const { user, account } = context.access.caller;
-  if (account) return account.wiki === wiki.id ? typedSubject(context, wiki, account.name) : null;
-  const subject = user && wiki.centralLogin ? await typedSubject(context, wiki, user.name) : null;
-  return subject?.user ? subject : null;
+  const { user, account, accounts } = context.access.caller;
+  const holder = account ? account.wiki === wiki.id && account : wiki.centralLogin && user;
+  const subject = holder ? await typedSubject(context, wiki, holder.name) : null;
+  // The wiki was asked by name, and the name may have passed to someone else since the last sync.
+  const own = accounts.get(wiki.id);
+  if (own && subject?.account?.record.id !== own.id) return null;
+  return account || subject?.user?.id === user?.id ? subject : null;
 }
 
 /** Whether the caller is one who may hide comments there, and so may read hidden ones. */

@@ -1,4 +1,5 @@
 import type { FastifyBaseLogger } from 'fastify';
+import { settleLostApprovals } from '../changes/requests/settle';
 import { sweepExpired } from '../farm/expire';
 import type { Gateway } from '../farm/gateway';
 import { WikiError } from '../mediawiki/errors';
@@ -49,7 +50,7 @@ async function logFillIn(what: string, run: Promise<FillInResult>, log: FastifyB
   }
 }
 
-/** What a gateway does unasked: logging expiries, and following connected wikis and their farm's list. Returns how to stop. */
+/** What a gateway does unasked: logging expiries, following connected wikis and their farm's list, and settling lost approvals. Returns how to stop. */
 export function startBackgroundJobs(
   gateway: Gateway,
   follow: FollowSettings,
@@ -80,6 +81,11 @@ export function startBackgroundJobs(
     return logFillIn('last activity', run, log);
   });
   const users = new Periodic(() => ((newWikis = false), logFillIn('global users', fillInUsers(gateway), log)));
+  const approvals = new Periodic(() =>
+    settleLostApprovals(gateway).catch((error: unknown) => {
+      if (!(error instanceof StoreError)) logUnexpected(log, error);
+    }),
+  );
   let trouble: string | null = null;
   let running: Promise<void> | null = null;
   const tick = async (): Promise<void> => {
@@ -88,6 +94,7 @@ export function startBackgroundJobs(
       if (follower?.leading) {
         listing.runIfOlderThan(confirmMs);
         activity.runIfOlderThan(follow.intervalMs);
+        approvals.runIfOlderThan(follow.intervalMs);
         users.runIfOlderThan(newWikis ? follow.intervalMs : confirmMs);
       }
       await sweepExpired(gateway.store);
@@ -104,6 +111,6 @@ export function startBackgroundJobs(
     clearInterval(timer);
     await running;
     await follower?.stop();
-    for (const job of [listing, activity, users]) await job.running;
+    for (const job of [listing, activity, users, approvals]) await job.running;
   };
 }

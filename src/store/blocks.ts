@@ -1,6 +1,6 @@
-import { In, IsNull } from 'typeorm';
+import { In, IsNull, MoreThan } from 'typeorm';
 import { RANGE_BUCKET_LENGTH, type AddressRange } from '../policy/address';
-import { optionsOf, type BlockOptions } from '../policy/block-terms';
+import { autoblockOptions, optionsOf, type BlockOptions } from '../policy/block-terms';
 import type { Block, Instant } from '../policy/model';
 import { expression, leftJoined, POSITION, select, table, type RowOf } from './columns';
 import { AccountRow, BlockRow, GLOBAL } from './entities';
@@ -246,6 +246,21 @@ export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): P
   await tx.add(BlockRow, rows);
 }
 
+/** The block keeps its id and its exemptions. Its autoblocks follow its new terms, or end if it no longer has them. */
+export async function changeBlock(
+  tx: Transaction,
+  id: number,
+  { options, ...facts }: Pick<NewBlock, 'options' | 'reason' | 'startedAt' | 'expiresAt' | 'byAccountId'>,
+): Promise<void> {
+  await tx.manager.update(BlockRow, id, { ...facts, options: JSON.stringify(optionsOf(options)) });
+  const autoblocks = { parentId: id, endedAt: IsNull() };
+  const following = options.autoblock ? { options: JSON.stringify(autoblockOptions(options)) } : { endedAt: tx.now };
+  await tx.manager.update(BlockRow, autoblocks, following);
+  const { expiresAt } = facts;
+  if (expiresAt !== null)
+    await tx.manager.update(BlockRow, { ...autoblocks, expiresAt: MoreThan(expiresAt) }, { expiresAt });
+}
+
 /** Ends the blocks, and the autoblocks that they caused. */
 export async function endBlocks(tx: Transaction, blocks: readonly { id: number }[]): Promise<void> {
   const ids = blocks.map(({ id }) => id);
@@ -255,5 +270,6 @@ export async function endBlocks(tx: Transaction, blocks: readonly { id: number }
 }
 
 export async function setExemptWikis(tx: Transaction, blockId: number, wikis: readonly string[]): Promise<void> {
-  await tx.manager.update(BlockRow, blockId, { exemptWikis: delimited(wikis) });
+  for (const where of [{ id: blockId }, { parentId: blockId }])
+    await tx.manager.update(BlockRow, where, { exemptWikis: delimited(wikis) });
 }

@@ -54,6 +54,7 @@ const ADDED_IN_FORMAT: Record<number, Record<string, DumpRow>> = {
     sync_state: { pass: null, logBasis: null, logsReadAt: null, usersDueAt: null, doubtedAt: null },
   },
   4: { token: { origin: 'operator', rights: null, parentId: null } },
+  5: { group_request: { claim: null } },
 };
 
 /** A migration that changes a table adds a format above. */

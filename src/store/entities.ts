@@ -95,6 +95,8 @@ export class UserRow {
 
 export const HIDDEN_LOCALLY = 1;
 export const HIDDEN_GLOBALLY = 2;
+/** Its connected wiki has deleted it. Nobody finds or counts it, but log entries still show its name. */
+export const DELETED = 4;
 
 /** An attached account always has its user's name, so the index on names also finds a user's accounts. */
 @Entity('account')
@@ -108,7 +110,7 @@ export class AccountRow {
   @Column('varchar', { length: 255 }) name!: string;
   @Column('integer', { nullable: true }) userId!: number | null;
   @Column('tinyint') isTemporary!: number;
-  /** HIDDEN_LOCALLY and HIDDEN_GLOBALLY, as bits. */
+  /** HIDDEN_LOCALLY, HIDDEN_GLOBALLY and DELETED, as bits. */
   @Column('tinyint') hidden!: number;
   @Column('bigint', { nullable: true }) registeredAt!: Instant | null;
   @Column('bigint', { nullable: true }) firstEditAt!: Instant | null;

@@ -3,7 +3,7 @@ import { compareNames } from '../policy/names';
 import { expression, POSITION, select } from './columns';
 import { activeSince, canAct, conditionSql, holds } from './condition-sql';
 import { isActivityDue } from './due';
-import { GLOBAL } from './entities';
+import { DELETED, GLOBAL } from './entities';
 import {
   and,
   delimited,
@@ -110,7 +110,7 @@ export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql
       ? listing.expiring && raw(`${held}.expiresAt IS NOT NULL`)
       : sql`${raw(held)}.expiresAt <= ${listing.expiresBefore}`;
   const common = and(
-    !listing.withHidden && sql`${alias}.hidden = 0`,
+    listing.withHidden ? sql`${alias}.hidden < ${raw(String(DELETED))}` : sql`${alias}.hidden = 0`,
     !!prefix && sql`${alias}.name >= ${prefix} AND ${alias}.name <= ${prefix + '\u{10ffff}'}`,
     // The names of temporary accounts are one range of the index.
     listing.temporaryAccount && sql`${alias}.name >= '~' AND ${alias}.name < ${'\x7f'}`,

@@ -1,7 +1,7 @@
 // The log as a caller may see it.
 import type { Instant } from '../policy/model';
 import { expression, select, table, type EntityClass } from './columns';
-import { AccountRow, LogRow, UserRow } from './entities';
+import { AccountRow, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, LogRow, UserRow } from './entities';
 import { lastLogId, type LogDetails } from './log';
 import type { LogKind } from './log-kinds';
 import { chosen, visible, type Scope } from './scope';
@@ -53,7 +53,10 @@ export interface LogFilter {
   until?: Instant;
 }
 
-const PERFORMER_HIDDEN = 'COALESCE(pa.hidden, 0) + COALESCE(pu.hidden, 0)';
+/** A deleted account's name stays in the log. */
+const HIDING_BITS = HIDDEN_LOCALLY | HIDDEN_GLOBALLY;
+const PERFORMER_HIDDEN = `(COALESCE(pa.hidden, 0) & ${HIDING_BITS}) + COALESCE(pu.hidden, 0)`;
+const TARGET_HIDDEN = `(COALESCE(ta.hidden, tu.hidden, 0) & ${HIDING_BITS})`;
 
 /** Rows whose `<role>AccountId` or `<role>UserId` has this name. Finding the ids first lets both planners use those indexes. */
 export async function named(db: Db, role: string, name: string): Promise<Sql> {
@@ -80,7 +83,7 @@ async function entriesPassing(
     scope.accountId !== null && sql`l.targetAccountId = ${scope.accountId}`,
   );
   const where = and(
-    visible(scope, 'l.wiki', 'COALESCE(ta.hidden, tu.hidden, 0)'),
+    visible(scope, 'l.wiki', TARGET_HIDDEN),
     or(
       raw("l.audience = 'public'"),
       sql`l.audience = 'suppression' AND ${chosen('l.wiki', scope.hidden)}`,

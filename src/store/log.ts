@@ -8,6 +8,7 @@ import { holderKey, type HolderKey } from './memberships';
 import {
   chunks,
   delimited,
+  forUsuallyShortRead,
   idTable,
   isIn,
   MOST_LIST_VALUES,
@@ -115,6 +116,15 @@ export async function findCopies(db: Db, loggedOn: string, ids: readonly number[
     ),
   );
   return new Map(rows.map((row) => [row.sourceId ?? 0, row]));
+}
+
+/** The kinds of which any entry has been copied from a wiki. */
+export async function copiedKinds(db: Db, loggedOn: string): Promise<LogKind[]> {
+  const { kind } = table(LogRow, 'l');
+  const query = select({ kind }).with(
+    sql`FROM log_entry l ${useIndex(db, 'log_by_source')} WHERE l.loggedOn = ${loggedOn} AND l.sourceId IS NOT NULL GROUP BY l.kind`,
+  );
+  return (await forUsuallyShortRead(db).all(query)).map((row) => row.kind);
 }
 
 const GROUP_CHANGES: LogKind[] = ['GROUPS', 'GLOBAL_GROUPS', 'AUTOPROMOTION', 'RECONCILIATION'];

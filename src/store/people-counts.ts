@@ -1,6 +1,6 @@
 import { In, type EntityManager } from 'typeorm';
 import { select, table } from './columns';
-import { GLOBAL, PeopleCountRow } from './entities';
+import { DELETED, GLOBAL, PeopleCountRow } from './entities';
 import { chunks, keyTable, MOST_LIST_VALUES, orderedJoin, raw, sql, type Db } from './sql';
 
 /** What decides where an account or a user is counted. A user has no wiki. */
@@ -17,6 +17,7 @@ export class CountChanges {
   private readonly byWiki = new Map<string, typeof NONE>();
 
   add({ wiki = GLOBAL, hidden, isTemporary }: Counted, by: 1 | -1): void {
+    if (hidden & DELETED) return;
     let changes = this.byWiki.get(wiki);
     if (!changes) this.byWiki.set(wiki, (changes = { ...NONE }));
     if (isTemporary) changes[hidden ? 'hiddenTemporaryAccounts' : 'temporaryAccounts'] += by;

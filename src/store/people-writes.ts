@@ -1,7 +1,7 @@
 import type { Observation } from '../policy/model';
 import { isTemporaryName } from '../policy/names';
 import type { ColumnsOf } from './columns';
-import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
+import { AccountRow, DELETED, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
 import type { AccountRecord, UserRecord } from './people';
 import type { Counted } from './people-counts';
 import { delimited } from './sql';
@@ -95,6 +95,12 @@ export async function setAttachmentAndHiding(
     { holderId: account.id, wiki: account.wiki },
     { hidden: Number(hidden !== 0) },
   );
+}
+
+/** It keeps its row, since log entries refer to that. */
+export async function markAccountDeleted(tx: Transaction, account: Pick<AccountRecord, 'id' | 'wiki'>): Promise<void> {
+  await setAttachmentAndHiding(tx, account, null, true);
+  await changeCounted(tx, AccountRow, account.id, { hidden: DELETED });
 }
 
 function attachedAccounts(tx: Transaction, user: Pick<UserRecord, 'id' | 'name'>): Promise<AccountRow[]> {

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { AccountFacts, Instant, Membership, Observation, UserFacts } from '../policy/model';
 import { leftJoined, select, table, type RowOf } from './columns';
-import { AccountRow, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
+import { AccountRow, DELETED, GLOBAL, HIDDEN_GLOBALLY, HIDDEN_LOCALLY, MembershipRow, UserRow } from './entities';
 import { idTable, isIn, keyTable, orderedJoin, raw, rowsByKey, sql, Sql, useIndex, type Db } from './sql';
 
 /** The id of a user or an account that a connected wiki reported on demand, and that is not stored. */
@@ -19,7 +19,9 @@ export interface AccountRecord extends AccountFacts {
   wiki: string;
   user: UserRecord | null;
   hiddenLocally: boolean;
+  /** A deleted account counts as hidden too. */
   hidden: boolean;
+  deleted?: boolean;
   stale: boolean;
   remoteId: number | null;
   lastEditAt: Instant | null;
@@ -128,6 +130,7 @@ function accountRecord(row: RowOf<typeof ACCOUNTS>): AccountRecord {
     name: row.name,
     user,
     hidden: row.hidden !== 0,
+    deleted: (row.hidden & DELETED) !== 0,
     stale: row.stale === 1,
     remoteId: row.remoteId,
     ownerHidden: row.ownerHidden === 1,

@@ -30,6 +30,8 @@ export class GroupRequestRow {
   @Column('integer', { nullable: true }) logId!: number | null;
   /** Until then, an approval is taken to be on its way to a connected wiki. */
   @Column('bigint', { nullable: true }) claimedUntil!: Instant | null;
+  /** That approval, as an `ApprovalClaim`, so that it can be settled if its outcome is lost. */
+  @Column('text', { nullable: true }) claim!: string | null;
 }
 
 /** Every text of a request is one of these, so that any can be hidden. The closing one also says who closed it. */

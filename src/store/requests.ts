@@ -1,5 +1,6 @@
-import { In } from 'typeorm';
-import type { ChangeRequest } from '../policy/change-plan';
+import { In, LessThanOrEqual } from 'typeorm';
+import type { ChangeRequest, Step } from '../policy/change-plan';
+import type { Instant } from '../policy/model';
 import { groupsAsked, type RequestState } from '../policy/requests';
 import { select, table } from './columns';
 import type { PersonIds } from './log';
@@ -9,6 +10,14 @@ import { visible, type Scope } from './scope';
 import { and, chunks, delimited, isIn, limit, MOST_LIST_VALUES, raw, sql, type Db, type Sql } from './sql';
 import type { Transaction } from './transaction';
 
+/** An approval that has been sent to a connected wiki. */
+export interface ApprovalClaim {
+  by: PersonIds;
+  reason: string;
+  sentAt: Instant;
+  steps: Step[];
+}
+
 export interface RequestRecord extends Pick<
   GroupRequestRow,
   'id' | 'wiki' | 'state' | 'createdAt' | 'openedAt' | 'closedAt' | 'logId' | 'claimedUntil'
@@ -16,6 +25,8 @@ export interface RequestRecord extends Pick<
   change: ChangeRequest;
   target: PersonIds;
   requester: PersonIds;
+  /** An earlier release set `claimedUntil` without it. */
+  claim: ApprovalClaim | null;
 }
 
 export type NewRequest = Pick<RequestRecord, 'wiki' | 'change' | 'target' | 'requester' | 'createdAt' | 'openedAt'>;
@@ -32,6 +43,7 @@ export interface RequestFilter {
 function requestRecord(row: GroupRequestRow): RequestRecord {
   const {
     changes,
+    claim,
     groupNames: _groupNames,
     targetAccountId,
     targetUserId,
@@ -42,6 +54,7 @@ function requestRecord(row: GroupRequestRow): RequestRecord {
   return {
     ...facts,
     change: JSON.parse(changes) as ChangeRequest,
+    claim: claim === null ? null : (JSON.parse(claim) as ApprovalClaim),
     target: { accountId: targetAccountId, userId: targetUserId },
     requester: { accountId: requesterAccountId, userId: requesterUserId },
   };
@@ -64,6 +77,7 @@ export async function addRequest(
     closedAt: null,
     logId: null,
     claimedUntil: null,
+    claim: null,
   };
   await tx.insert(GroupRequestRow, [row]);
   return requestRecord(row);
@@ -76,6 +90,12 @@ export async function updateRequest(tx: Transaction, id: number, changes: Partia
 /** Whoever may see it. */
 export async function findRequest(db: Db, id: number): Promise<RequestRecord> {
   return requestRecord(await db.orm((manager) => manager.findOneByOrFail(GroupRequestRow, { id })));
+}
+
+/** The open requests whose approval was sent to a wiki, and has had no outcome in its time. */
+export async function findLapsedClaims(db: Db, now: Instant): Promise<RequestRecord[]> {
+  const where = { state: 'OPEN' as const, claimedUntil: LessThanOrEqual(now) };
+  return (await db.orm((manager) => manager.findBy(GroupRequestRow, where))).map(requestRecord);
 }
 
 /** The requests for a person, or by them, whoever may see those. */

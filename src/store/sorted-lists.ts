@@ -3,7 +3,7 @@ import { LAST_INSTANT } from '../policy/dates';
 import type { Instant } from '../policy/model';
 import { compareNames } from '../policy/names';
 import { expression, POSITION, select } from './columns';
-import { GLOBAL } from './entities';
+import { DELETED, GLOBAL } from './entities';
 import { listingSql, type Listing } from './lists';
 import { visible, type Scope } from './scope';
 import {
@@ -145,7 +145,8 @@ export async function accountNamesFrom(
   const rows = await forUsuallyShortRead(db).all(
     select({ name: expression<string>('a.name') }).with(
       sql`FROM account a ${useIndex(db, 'account_by_name')} WHERE a.name >= ${prefix} AND a.name <= ${`${prefix}\u{10ffff}`}
-        AND a.name > ${after} AND ${visible(scope, 'a.wiki', 'a.hidden')} GROUP BY a.name ORDER BY a.name ${limit(count)}`,
+        AND a.name > ${after} AND a.hidden < ${DELETED} AND ${visible(scope, 'a.wiki', 'a.hidden')}
+        GROUP BY a.name ORDER BY a.name ${limit(count)}`,
     ),
   );
   return rows.map(({ name }) => name);

@@ -1,4 +1,5 @@
 import type { Activity, LogFact, RemoteAccount, RemoteBlock, RemoteLogEntry, RemoteUser } from '../mediawiki/model';
+import { askForAccounts, askForBlocksOf } from '../mediawiki/odd-names';
 import type { WikiSource } from '../mediawiki/source';
 import { looksLikeAddress } from '../policy/address';
 import type { Wiki } from '../policy/farm';
@@ -20,6 +21,8 @@ export interface SyncBatch {
   newsSince?: Instant;
   /** Null for a name that the wiki reports as missing: hidden, renamed, or never there. */
   accounts: Map<string, RemoteAccount | null>;
+  /** Those of the missing names whose accounts were deleted. The others are taken to be hidden. */
+  deleted?: ReadonlySet<string>;
   /** Accounts that were set aside. They stay stale, and are tried again. */
   unread?: string[];
   blocks: RemoteBlock[];
@@ -80,22 +83,22 @@ export async function addAccountsTo(
   found: Map<string, RemoteAccount>,
 ): Promise<void> {
   for (const [name, account] of found) batch.accounts.set(name, account);
-  const blocked = [...found.values()].filter((account) => account.blocked).map(({ name }) => name);
-  batch.blocks = batch.blocks.concat(await source.blocksOn(blocked));
+  batch.blocks = batch.blocks.concat(await askForBlocksOf(source, [...found.values()]));
 }
 
-/** Reads the named accounts, and those that the log names. */
+/** Reads the named accounts, and those that the log names. `idOf` gives the wiki's id for a name, where that is known. */
 export async function fetchAccounts(
   source: WikiSource,
   names: Iterable<string>,
   log: RemoteLogEntry[],
   fetchedAt: Instant,
+  idOf?: (name: string) => number | null | undefined,
 ): Promise<SyncBatch> {
   const wanted = [...new Set([...names, ...namesIn(log)])].sort();
   const batch = { ...emptyBatch(fetchedAt), log };
   for (const name of wanted) batch.accounts.set(name, null);
-  const found = await source.accounts(wanted.filter((name) => !name.startsWith('#')));
-  await addAccountsTo(batch, source, new Map([...found].filter(([name]) => batch.accounts.has(name))));
+  const people = wanted.filter((name) => !name.startsWith('#')).map((name) => ({ name, id: idOf?.(name) }));
+  await addAccountsTo(batch, source, await askForAccounts(source, people));
   return batch;
 }
 

@@ -14,6 +14,7 @@ import type { Transaction } from '../store/transaction';
 import { configureAsOperator, resolveApi } from './connect';
 import { findAddresses, parseApiTemplate, parseDomain } from './farm-addresses';
 import { planFarm, type FarmChanges, type PlanOptions } from './farm-plan';
+import { signOfTrust } from './trust-warnings';
 
 export interface FarmOptions {
   only?: string[];
@@ -29,6 +30,7 @@ export interface ConnectedFarm extends FarmChanges {
   central: string | null;
   /** How many tokens of the repaired wikis' accounts were revoked. */
   revokedTokens: number;
+  warnings: string[];
 }
 
 /** Stands for the wiki that has the list, in messages and in the name of its HTTP secret. */
@@ -107,7 +109,7 @@ async function applyList(
   gateway: Gateway,
   { discovery, list, own }: FarmList,
   { central, byOperator, sharedNames, onAsked }: Application,
-): Promise<ConnectedFarm | null> {
+): Promise<Omit<ConnectedFarm, 'warnings'> | null> {
   const { wikiClients } = gateway;
   const plan = (draft: FarmConfig, now: Instant, addressOf: PlanOptions['addressOf']): FarmChanges =>
     planFarm(draft, list, discovery, {
@@ -147,7 +149,10 @@ async function connectListed(gateway: Gateway, discovery: Discovery, options: Fa
   const central = options.central ? farmList.own.database : isSettled ? null : await findCentral(gateway, farmList);
   const result = await applyList(gateway, farmList, { ...options, central, byOperator: true });
   if (!result) throw new Error("The operator's list of wikis was not applied.");
-  return result;
+  const sign =
+    result.added.length > 0 && (await signOfTrust(gateway.wikiClients.settings, LIST_ID, discovery.api, farmList.site));
+  const warning = `A wiki that lets the gateway read it is taken to be public, unless the farm's list says otherwise. But the farm may be trusting the gateway: ${sign}. For a wiki that visitors cannot read, run \`wikirights connect ID URL --visibility private\`.`;
+  return { ...result, warnings: sign ? [warning] : [] };
 }
 
 /** Connects the wikis that a farm lists, each at an address where it gives its own id, and remembers where the list is. */

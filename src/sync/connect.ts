@@ -17,6 +17,7 @@ import { discardCopy } from '../store/discard';
 import { appendLog } from '../store/log';
 import type { Transaction } from '../store/transaction';
 import { findSameWiki } from './same-wiki';
+import { signOfTrust } from './trust-warnings';
 
 export interface ConnectOptions {
   central?: boolean;
@@ -107,6 +108,9 @@ export async function connect(
     throw new InputError(
       `That address is the wiki ${quote(ownId)}, which is already connected as ${same.id}. Give the address of ${id} itself, or disconnect ${same.id} first.`,
     );
+  const sign = await signOfTrust(wikiClients.settings, id, api, site);
+  // A web server's password keeps visitors out as surely as the wiki's own settings do.
+  const isGuarded = wikiClients.settings.httpAuth.has(httpAuthVariable(id)) && !options.central;
   return gateway.store.write(async (tx) => {
     const context = await gateway.contextWithin(tx, OPERATOR);
     const { farm } = context;
@@ -123,7 +127,9 @@ export async function connect(
     if (existing && isRetired(existing)) existing = { ...existing, listing: undefined };
 
     const draft = farm.draft();
-    const visibility = site.isPrivate ? 'private' : options.visibility;
+    const visibility = site.isPrivate
+      ? 'private'
+      : (options.visibility ?? (isGuarded && !stored ? 'private' : undefined));
     const first = !existing?.reported && { reported: site.reported, historySince: null };
     draft.wikis.set(
       id,
@@ -135,6 +141,13 @@ export async function connect(
       await appendLog(tx, [
         { kind: 'WIKI', wiki: id, subject: id, authority: 'OPERATOR', details: { connected: true } },
       ]);
-    return { ...site, api, visibility: draft.wikis.get(id)?.visibility ?? 'public', revokedTokens, warnings: [] };
+    const taken = draft.wikis.get(id)?.visibility ?? 'public';
+    const warnings =
+      sign && taken !== 'private' && !options.visibility
+        ? [
+            `${id} is taken to be public, so anyone may see its members and log here. But it may only be trusting the gateway: ${sign}. If visitors cannot read it, connect it again with --visibility private.`,
+          ]
+        : [];
+    return { ...site, api, visibility: taken, revokedTokens, warnings };
   });
 }

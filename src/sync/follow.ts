@@ -1,7 +1,8 @@
 // Following: reads what the logs and the recent changes point to.
+import { restrictedLogsOf } from '../farm/copied-logs';
 import type { Pass } from '../farm/pass';
 import { unlessDown } from '../mediawiki/errors';
-import type { Changes, RemoteLogEntry } from '../mediawiki/model';
+import { isRestricted, type Changes, type RemoteLogEntry } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import { DAY, sortedUnique, type Instant } from '../policy/model';
@@ -103,11 +104,13 @@ async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Prom
   const hiddenAccount = ofAnyone.some((entry) =>
     isOfType(entry, 'groups', 'autopromotion', 'block', 'unblock', 'rename'),
   );
+  const known = restrictedLogsOf(sync.wiki);
+  const newlyRestricted = log.some((entry) => isRestricted(entry) && entry.log && !known.includes(entry.log));
   return storeStep(sync, 'write', async (tx) => {
     const touched = await storeBatch(tx, sync.wiki, batch, sync.wiki.document.historySince === null);
     for (const name of news.users) touched.users.add(name);
     await spreadDoubt(tx, sync, touched, hiddenStatus);
-    if (hiddenAccount) {
+    if (hiddenAccount || newlyRestricted) {
       sync.passNeeded = true;
       await bringConfirmationForward(tx, [sync.wiki.id], tx.now - confirmAfterMs(sync.gateway));
     }

@@ -1,5 +1,6 @@
 // Decides whether a wiki needs a pass, and what that has to read.
 import { sha256 } from '../farm/caller';
+import { isLogAccessUnchecked, restrictedLogsOf } from '../farm/copied-logs';
 import type { Pass, WholeLog } from '../farm/pass';
 import type { GatewayServices } from '../farm/request-context';
 import type { Farm, Wiki } from '../policy/farm';
@@ -37,11 +38,13 @@ export function wikisDigest(farm: Farm): string {
 /** The logs of the wiki whose entries have a place in ours. */
 export function logsWanted(wiki: Wiki): WholeLog[] {
   const { centralAuth, globalBlocking } = wiki.document.reported ?? {};
-  return [
+  const logs: WholeLog[] = [
     'groups',
     ...(logsForFarm(wiki) ? (['globalGroups', 'locks'] as const) : []),
     ...(wiki.centralLogin && (centralAuth || globalBlocking) ? (['globalBlocks'] as const) : []),
   ];
+  const restricted = restrictedLogsOf(wiki);
+  return logs.filter((log) => !restricted.includes(log));
 }
 
 /** An earlier release read all the logs, and did not record for which wikis. */
@@ -68,7 +71,7 @@ export function passDue(
 ): Pass['kind'] | null {
   if (wiki.document.historySince === null || !state?.reconciledAt || state.readUpTo === null) return 'first';
   if (state.confirmedAt === null || reconcileAfterMs === 0) return 'full';
-  if (state.reconciledAt + reconcileAfterMs <= Date.now()) return 'reconcile';
+  if (state.reconciledAt + reconcileAfterMs <= Date.now() || isLogAccessUnchecked(wiki)) return 'reconcile';
   const unchecked = wiki.document.reported?.replica === undefined && gateway.wikiClients.hasReplica(wiki);
   const due =
     unchecked ||

@@ -51,11 +51,21 @@ async function storeAccountPart(
   position: string | null,
   names: readonly string[],
   stored: ReadonlyMap<string, AccountRecord>,
+  /** For holders whom the wiki has just listed, their ids. */
+  listed?: ReadonlyMap<string, number | null>,
 ): Promise<void> {
   const { sync, pass } = context;
   if (names.length === 0) return void Object.assign(pass, { position, done: pass.done + count });
   const first = sync.wiki.document.historySince === null;
-  const batch = await readAccounts(sync, names, stored);
+  const batch = await readAccounts(sync, names, stored, listed);
+  const found = new Set([...batch.accounts.values()].map((account) => account?.id));
+  for (const [name, id] of listed ?? [])
+    if (batch.accounts.get(name) === null && !found.has(id))
+      sync.setAside.push({
+        kind: 'account',
+        name,
+        cause: 'the wiki lists it in a group, and does not answer about it',
+      });
   const differs = ([name, remote]: [string, RemoteAccount | null]): boolean =>
     !!remote && stepsBetween(stored.get(name)?.memberships ?? [], remote.memberships).length > 0;
   // The log may explain the difference, which then needs no reconciliation.
@@ -72,10 +82,10 @@ export async function* newHolders(context: PassContext): StepRun {
     group && !isImplicit(name, group) ? name : [],
   );
   for await (const holders of pace.regroup(sync.source.holders(assignable.sort(), pass.position))) {
-    const names = [...new Set(holders.map(({ name }) => name))];
-    const stored = await findAccountRefs(sync.db, sync.wiki.id, names);
-    const unknown = names.filter((name) => !stored.has(name));
-    yield await storeAccountPart(context, pace, holders.length, holders.at(-1)?.position ?? null, unknown, new Map());
+    const stored = await findAccountRefs(sync.db, sync.wiki.id, [...new Set(holders.map(({ name }) => name))]);
+    const unknown = new Map(holders.flatMap(({ name, id }) => (stored.has(name) ? [] : [[name, id] as const])));
+    const position = holders.at(-1)?.position ?? null;
+    yield await storeAccountPart(context, pace, holders.length, position, [...unknown.keys()], new Map(), unknown);
   }
 }
 

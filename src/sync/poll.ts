@@ -30,7 +30,9 @@ export async function pollWiki(
   const [at, from] = [Date.now(), state.readUpTo ?? 0];
   if (hasMissedActivity(state, null)) return { idle: false };
   let setAside = false;
-  const source = gateway.wikiClients.reader(wiki, 'sync').forSync(() => (setAside = true));
+  const source = gateway.wikiClients.reader(wiki, 'sync').forSync(({ kind, name }) => {
+    setAside ||= kind !== 'module' || !setAsideOf(state).some((known) => known.kind === kind && known.name === name);
+  });
   const firstPage = async (): Promise<Changes> => {
     for await (const page of changesOf(source, wiki, from, true)) return page;
     throw new Error('A source gave no page of changes.');
@@ -50,7 +52,10 @@ export async function pollWiki(
     return { idle: false, polled };
 
   const digest = sha256(
-    JSON.stringify([changes.log.map((entry) => [entry.id, hiddenPartsOf(entry)]), [...changes.activity]]),
+    JSON.stringify([
+      changes.log.map((entry) => [entry.id, entry.fact?.type, hiddenPartsOf(entry)]),
+      [...changes.activity],
+    ]),
   );
   const isCentral = wiki === wiki.farm.centralAuthWiki;
   const busy =

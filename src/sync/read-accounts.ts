@@ -5,13 +5,20 @@ import { findAccountBlocks } from '../store/blocks';
 import type { AccountRecord } from '../store/people';
 import { chunks } from '../store/sql';
 import { addAccountsTo, fetchAccounts, type SyncBatch } from './batch';
+import { findDeleted } from './deleted-accounts';
 import { storedOf, type SyncContext } from './sync-context';
 
-/** A stored account that is missing, or is someone else now, may have been renamed. Its id finds it. */
-async function addRenamed(sync: SyncContext, batch: SyncBatch, stored: Iterable<AccountRecord>): Promise<void> {
+/** An account that is missing, or is someone else now, may have been renamed, or have a name that only its wiki finds odd. Its id finds it. */
+async function addRenamed(
+  sync: SyncContext,
+  batch: SyncBatch,
+  stored: Iterable<AccountRecord>,
+  listed: ReadonlyMap<string, number | null> = new Map(),
+): Promise<void> {
   const seen = new Set([...batch.accounts.values()].map((account) => account?.id));
-  const lost = [...stored].flatMap(({ name, remoteId }) =>
-    remoteId === null || seen.has(remoteId) || !batch.accounts.has(name) ? [] : remoteId,
+  const known = [...stored].flatMap(({ name, remoteId, deleted }) => (deleted ? [] : [[name, remoteId] as const]));
+  const lost = [...known, ...listed].flatMap(([name, id]) =>
+    id === null || seen.has(id) || !batch.accounts.has(name) ? [] : id,
   );
   if (lost.length > 0) await addAccountsTo(batch, sync.source, await sync.source.accountsById(lost));
 }
@@ -67,18 +74,21 @@ function noteInPass({ pass, source }: SyncContext, batch: SyncBatch): void {
   if (source.authenticated) pass.rights = distinct('rights');
 }
 
-/** Reads accounts with their blocks. `stored` has what is stored of them, if that is at hand. */
+/** Reads accounts with their blocks. `atHand` has what is stored of them, and `ids` the ids of new ones. */
 export async function readAccounts(
   sync: SyncContext,
   names: readonly string[],
-  stored?: ReadonlyMap<string, AccountRecord>,
+  atHand?: ReadonlyMap<string, AccountRecord>,
+  ids?: ReadonlyMap<string, number | null>,
 ): Promise<SyncBatch> {
   const known = sync.setAside.length;
-  const batch = await fetchAccounts(sync.source, names, [], Date.now());
+  const stored = atHand ?? (await storedOf(sync, names));
+  const idOf = (name: string): number | null | undefined => ids?.get(name) ?? stored.get(name)?.remoteId;
+  const batch = await fetchAccounts(sync.source, names, [], Date.now(), idOf);
   for (const { kind, name } of sync.setAside.slice(known)) if (kind === 'account') batch.accounts.delete(name);
   batch.unread = names.filter((name) => !batch.accounts.has(name));
-  stored ??= await storedOf(sync, names);
-  await addRenamed(sync, batch, stored.values());
+  await addRenamed(sync, batch, stored.values(), ids);
+  batch.deleted = await findDeleted(sync, batch, stored.values());
   await confirmBlocks(sync, batch, stored.values());
   await addActivity(sync, batch, stored);
   noteInPass(sync, batch);

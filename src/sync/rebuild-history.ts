@@ -16,6 +16,8 @@ export interface Rebuild {
   /** Null where the wiki was not asked, so the log alone decides. */
   stated: Stated | null;
   statedAt: Instant;
+  /** The account is gone, which no lag explains. */
+  deleted?: boolean;
   /** What was stored; null on a wiki's first sync, where what has no log entry has no known start. */
   previous: Membership[] | null;
   groupRenames?: readonly GroupRename[];
@@ -75,6 +77,7 @@ function derive(rebuild: Rebuild, rows: readonly GroupChangeRow[], stored: reado
   const last = changes.at(-1);
   const lagging =
     differs &&
+    !rebuild.deleted &&
     holder.wiki !== GLOBAL &&
     !!last &&
     last.at > statedAt - LAG_MS &&

@@ -18,9 +18,14 @@ export function storeBatches({ gateway }: RequestContext, batches: readonly [Wik
 }
 
 /** Stores an account that holds no group, so that a token can refer to it and sync keeps it current. */
-export async function storeAccountOnDemand(context: RequestContext, wiki: Wiki, name: string): Promise<number> {
+export async function storeAccountOnDemand(
+  context: RequestContext,
+  wiki: Wiki,
+  name: string,
+  remoteId?: number | null,
+): Promise<number> {
   const source = context.gateway.wikiClients.apiReader(wiki.document, 'write');
-  await storeBatches(context, [[wiki, await fetchAccounts(source, [name], [], Date.now())]]);
+  await storeBatches(context, [[wiki, await fetchAccounts(source, [name], [], Date.now(), () => remoteId)]]);
   const account = await findAccount(context.db, wiki.id, name);
   if (!account) throw new Error('An adopted account was not stored.');
   return account.id;

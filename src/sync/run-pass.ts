@@ -1,4 +1,5 @@
 // Begins, continues and ends a pass over a whole wiki.
+import { markPrivateBySettings } from '../farm/configure';
 import { describeStep, type Pass, type WholeLog } from '../farm/pass';
 import type { RequestContext } from '../farm/request-context';
 import type { HiddenSettings, Site } from '../mediawiki/model';
@@ -21,6 +22,7 @@ import {
   wholeLog,
   type PassContext,
 } from './pass-steps';
+import { eraseNewlyRestricted, findRestrictedLogs } from './restricted-logs';
 import { findSameWiki } from './same-wiki';
 import { saveState, storeStep, type SyncContext } from './sync-context';
 
@@ -66,6 +68,7 @@ async function storeDocument(
 ): Promise<void> {
   const draft = locked.farm.draft();
   draft.wikis.set(document.id, document);
+  markPrivateBySettings(draft, [document.id]);
   if (await writeConfig(tx, locked.stored, draft)) sync.wiki = new Farm(draft).wikis.get(document.id) ?? sync.wiki;
 }
 
@@ -87,7 +90,14 @@ export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<
   sync.onStep('policy');
   const site = { ...(await source.site()), ...(await source.hiddenSettings()) };
   await requireOnlyReader(sync, site);
+  const restrictedLogs = await findRestrictedLogs(
+    sync,
+    kind,
+    site.isPrivate || sync.wiki.document.visibility === 'private',
+  );
+  site.reported = { ...site.reported, restrictedLogs };
   await storeStep(sync, 'write', async (tx, locked) => {
+    const erased = await eraseNewlyRestricted(tx, sync.wiki, restrictedLogs);
     await storeDocument(tx, sync, locked, withSite(sync.wiki.document, site, source.authenticated));
     const { wiki } = sync;
     const whole = kind === 'first' || kind === 'full';
@@ -104,7 +114,9 @@ export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<
         ...(wiki === wiki.farm.centralAuthWiki ? (['users'] as const) : []),
       ],
       until: site.position,
-      earliest: wiki.document.historySince ?? site.now,
+      earliest: (logsWanted(wiki).includes('groups') || !erased ? wiki.document.historySince : null) ?? site.now,
+      // The erased entries may have been about other wikis' accounts, whose history is then derived again too.
+      interwiki: erased,
       logs,
       wikis: wikisDigest(wiki.farm),
       rebuildAll: state.reconciledAt !== null && state.confirmedAt === null,

@@ -13,6 +13,7 @@ import type { Transaction } from '../store/transaction';
 import type { SyncBatch } from './batch';
 import { OVERLAP_MS } from './news';
 import { rebuildHistories, type Rebuild } from './rebuild-history';
+import { markSharedAccountsStale } from './shared-accounts';
 import { storeGlobalBlocks, storeUsers } from './store-central';
 import { storeLog, type Touched } from './store-log';
 import { hasNewerData, storeAccounts, storeBlocks } from './store-people';
@@ -34,13 +35,21 @@ async function deferMemberships(
   await addHistoryDue(tx, [...histories.map(({ holder }) => holder.id), ...logged.keys()]);
 }
 
-/** A missing account is hidden, which says nothing about its groups. */
-function statedOf(tx: Transaction, batch: SyncBatch, { name }: AccountRecord): Membership[] | null {
+/** A missing account that was not deleted is hidden, which says nothing about its groups. */
+function statedOf(tx: Transaction, batch: SyncBatch, { name, deleted }: AccountRecord): Membership[] | null {
+  if (deleted) return [];
   return batch.accounts.get(name)?.memberships.filter((held) => inForce(held, tx.now)) ?? null;
 }
 
 function rebuildOf(account: AccountRecord, stated: Membership[] | null, statedAt: Instant): Rebuild {
-  return { holder: account, userId: account.user?.id ?? null, stated, statedAt, previous: account.memberships };
+  return {
+    holder: account,
+    userId: account.user?.id ?? null,
+    stated,
+    statedAt,
+    previous: account.memberships,
+    deleted: account.deleted,
+  };
 }
 
 /** Returns the ids of the accounts that have to be read again. */
@@ -66,7 +75,7 @@ async function storeMemberships(
   for (const account of await findAccountsById(tx, [...logged.keys()])) {
     const observedAt = account.observation?.at ?? 0;
     const doubted = (logged.get(account.id) ?? 0) > observedAt - OVERLAP_MS;
-    rebuilds.push(rebuildOf(account, doubted ? null : account.memberships, observedAt || tx.now));
+    rebuilds.push(rebuildOf(account, doubted && !account.deleted ? null : account.memberships, observedAt || tx.now));
   }
   const unsettled = await rebuildHistories(
     tx,
@@ -87,6 +96,7 @@ export async function deriveHistory(tx: Transaction, ids: readonly number[]): Pr
   await expireMemberships(tx);
   const rebuilds = (await findAccountsById(tx, ids)).map((account): Rebuild => {
     const { observation, memberships, hiddenLocally } = account;
+    if (account.deleted) return rebuildOf(account, [], tx.now);
     if (!observation || hiddenLocally) return rebuildOf(account, null, tx.now);
     return { ...rebuildOf(account, memberships, observation.at), doubtInterwikiAfter: observation.at - OVERLAP_MS };
   });
@@ -99,7 +109,15 @@ export async function storeBatch(tx: Transaction, wiki: Wiki, batch: SyncBatch, 
   await expireMemberships(tx);
   await storeRenames(tx, wiki, batch);
   const accounts = await storeAccounts(tx, wiki, batch);
-  await storeBlocks(tx, wiki, batch, accounts);
+  const reblocked = await storeBlocks(tx, wiki, batch, accounts);
+  if (!firstSync) {
+    const regrouped = [...accounts.values()].filter(
+      (account) =>
+        !hasNewerData(account, batch) &&
+        stepsBetween(account.memberships, statedOf(tx, batch, account) ?? account.memberships).length > 0,
+    );
+    await markSharedAccountsStale(tx, wiki, batch, [...regrouped, ...reblocked]);
+  }
   const touched = await storeLog(tx, wiki, batch);
   let toRecheck: number[] = [];
   if (batch.deferHistory) await deferMemberships(tx, batch, accounts.values(), touched.accounts);

@@ -13,6 +13,7 @@ import {
   addUsers,
   blankAccount,
   blankUser,
+  markAccountDeleted,
   markUserStale,
   observationColumns,
   setAttachmentAndHiding,
@@ -129,16 +130,26 @@ export async function storeAccounts(
   for (const account of accounts.values()) {
     if (hasNewerData(account, batch)) continue;
     const remote = batch.accounts.get(account.name);
+    if (!remote && (account.deleted || batch.deleted?.has(account.name))) {
+      if (!account.deleted) await markAccountDeleted(tx, account);
+      if (account.stale) await updateAccount(tx, account.id, { stale: 0 });
+      await removeDue(tx, 'activity_due', [account.id]);
+      Object.assign(account, { user: null, hiddenLocally: false, hidden: true, deleted: true });
+      continue;
+    }
+    // CentralAuth may have hidden the user everywhere, so the other wikis' accounts are read again too.
+    const justHidden = !remote && !account.hiddenLocally;
+    if (justHidden && account.user) await markUserStale(tx, account.name);
     const user = remote ? (users.get(account.name) ?? null) : account.user;
     const hiddenLocally = !remote || remote.hidden;
     if (remote?.centralId && user && user.remoteId !== remote.centralId)
       ownerIds.push({ id: user.id, remoteId: remote.centralId });
     if (remote) await storeOwnerHiding(tx, remote, user);
-    if (user?.id !== account.user?.id || hiddenLocally !== account.hiddenLocally)
+    if (user?.id !== account.user?.id || hiddenLocally !== account.hiddenLocally || account.deleted)
       await setAttachmentAndHiding(tx, account, user, hiddenLocally);
-    Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden });
+    Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden, deleted: false });
     if (!remote) {
-      if (account.stale) await updateAccount(tx, account.id, { stale: 0 });
+      if (account.stale || justHidden) await updateAccount(tx, account.id, { stale: 0 });
       continue;
     }
     const seen = batch.activity.get(account.name);
@@ -182,12 +193,14 @@ export async function storeAccounts(
   return accounts;
 }
 
+/** Returns the accounts whose blocks have changed. */
 export async function storeBlocks(
   tx: Transaction,
   wiki: Wiki,
   batch: SyncBatch,
   accounts: ReadonlyMap<string, AccountRecord>,
-): Promise<void> {
+): Promise<AccountRecord[]> {
+  const changed: AccountRecord[] = [];
   const reported = new Map<string | null, SyncBatch['blocks']>();
   for (const block of batch.blocks) reported.set(block.user, [...(reported.get(block.user) ?? []), block]);
   for (const chunk of chunks(
@@ -200,13 +213,15 @@ export async function storeBlocks(
       tx.now,
     );
     const added: NewBlock[] = [];
-    for (const [index, { id, name }] of chunk.entries()) {
+    for (const [index, account] of chunk.entries()) {
+      const { id, name } = account;
       const [had, has] = [stored[index] ?? [], reported.get(name) ?? []];
       const same = (ours: BlockRecord, theirs: RemoteBlock): boolean =>
         ours.remoteId === theirs.id && sameTerms(ours, theirs);
       const lifted = had.filter((block) => !has.some((other) => same(block, other)));
       const placed = has.filter((block) => !had.some((other) => same(other, block)));
       if (lifted.length + placed.length === 0) continue;
+      changed.push(account);
       await endBlocks(tx, lifted);
       for (const block of placed) {
         const { reason, startedAt, expiresAt, by } = block;
@@ -224,4 +239,5 @@ export async function storeBlocks(
     }
     await addBlocks(tx, added);
   }
+  return changed;
 }

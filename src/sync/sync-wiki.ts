@@ -84,8 +84,10 @@ export async function syncUnderLease(
   requireFewSetAside(sync);
 
   // Following tries accounts and users again in each round. The rest is tried when the wiki is next confirmed.
-  const standing =
-    ended.length === 0 ? setAsideOf(state).filter(({ kind }) => kind !== 'user' && kind !== 'setting') : [];
+  // An old log entry is tried again only by a pass that reads whole logs.
+  const standing = setAsideOf(state).filter(({ kind }) =>
+    kind === 'entry' ? !ended.some(isWhole) : ended.length === 0 && kind !== 'user' && kind !== 'setting',
+  );
   const items = [
     ...distinctItems([...standing, ...setAside]).slice(0, MOST_SET_ASIDE),
     ...wikiClients.shortcomings(sync.wiki),

@@ -1,5 +1,6 @@
 import { observedRecord } from '../farm/observed';
 import type { RequestContext } from '../farm/request-context';
+import { askForAccounts } from '../mediawiki/odd-names';
 import { difference } from '../policy/difference';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
@@ -88,12 +89,14 @@ export async function verifyWiki(
   let accounts = 0;
   for (let page = ['']; (page = await storedAccountNames(context.db, wiki.id, page.at(-1) ?? '', 1000)).length > 0;) {
     const names = page.filter(isUserName);
-    const remotes = await source.accounts(names);
-    for (const stored of await findAccounts(
-      context.db,
-      names.map((name) => ({ wiki: wiki.id, name })),
-    )) {
-      const remote = stored && remotes.get(stored.name);
+    const keys = names.map((name) => ({ wiki: wiki.id, name }));
+    const records = (await findAccounts(context.db, keys)).filter((record) => record !== null);
+    const remotes = await askForAccounts(
+      source,
+      records.map(({ name, remoteId }) => ({ name, id: remoteId })),
+    );
+    for (const stored of records) {
+      const remote = remotes.get(stored.name);
       if (!remote) continue;
       accounts++;
       const record = observedRecord(wiki, remote, stored, stored.user, context.now);

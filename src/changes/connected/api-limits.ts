@@ -61,6 +61,7 @@ export async function requireGlobalBlockByApi(
     user && !able.accounts && 'block an account',
     !terms.preventAccountCreation && !able.allowAccountCreation && 'leave account creation open',
     terms.preventEmail && !able.preventEmail && 'stop e-mail',
+    terms.autoblock && !able.autoblock && 'block the addresses that an account uses',
   ].find(Boolean);
   if (lacking) refuse('FEATURE_DISABLED', `The version of GlobalBlocking on ${central.id} cannot ${lacking}.`);
 }

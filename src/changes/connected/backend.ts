@@ -1,28 +1,36 @@
 import type { Account } from '../../farm/account';
 import { unknownUser } from '../../farm/not-found';
+import { observedBlock } from '../../farm/observed';
 import type { RequestContext } from '../../farm/request-context';
-import type { BlockTerms } from '../../policy/block-terms';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
-import { parseName } from '../../policy/names';
+import { isNormalName, parseName } from '../../policy/names';
 import { reason, Refusal, refuse } from '../../policy/reasons';
+import type { BlockRecord } from '../../store/blocks';
 import type { UserRecord } from '../../store/people';
 import type {
   ActingAccount,
   AllowedChange,
+  BlockPlacement,
   BlockTarget,
   ChangeBackend,
-  ExistingBlock,
   GlobalBlockTarget,
   GroupPerformers,
 } from '../backend';
+import { blockChange } from '../block-changes';
 import { done, outcomeOf, type GroupOutcome, type Outcome } from '../outcome';
 import type { ChangeOptions, GroupChange } from '../request';
 import { requireGlobalBlockByApi, requireGlobalExpiryByApi, requireInterwikiByApi } from './api-limits';
 import { chooseWikiToAsk } from './choose-wiki';
+import { requireLockable, requirePagesExist } from './foreseen-refusals';
 import { readBackBlocks, readBackGlobalBlocks, readBackGroups, readBackUser } from './read-back';
 import { blockReport, groupsReport, notApplied, type Sent } from './report';
 import type { WikiSession } from './wiki-session';
+
+/** The wiki would take a name that is not in normal form for another account's, so such an account is named by its id. */
+function nameForWiki({ record }: Account): string {
+  return isNormalName(record.name) ? record.name : `#${record.remoteId}`;
+}
 
 /** Loads from a real wiki, never from a cache, and has it make the change as the caller. */
 export class ConnectedBackend implements ChangeBackend {
@@ -76,7 +84,8 @@ export class ConnectedBackend implements ChangeBackend {
   }
 
   async account(wiki: Wiki, typed: string): Promise<Account> {
-    const { name } = parseName(typed);
+    const isStoredAsTyped = !isNormalName(typed) && (await this.context.storesOddName(wiki, typed));
+    const name = isStoredAsTyped ? typed : parseName(typed).name;
     const account = name === undefined ? null : await this.session.account(wiki, name);
     if (!account) throw new Refusal([unknownUser(typed, wiki)]);
     return account;
@@ -86,24 +95,25 @@ export class ConnectedBackend implements ChangeBackend {
     return this.session.user(this.central, typed);
   }
 
-  blocksOn({ wiki, name }: BlockTarget): Promise<ExistingBlock[]> {
-    return this.session.source(wiki).blocksOn([name]);
+  async blocksOn({ wiki, name, account }: BlockTarget): Promise<BlockRecord[]> {
+    return (await this.session.blocksOn(wiki, name, account)).map((block) => observedBlock(wiki, block));
   }
 
-  globalBlocksOn({ name }: GlobalBlockTarget): Promise<ExistingBlock[]> {
-    return this.session.source(this.globalBlockWiki).globalBlocksOn([name]);
+  async globalBlocksOn({ name }: GlobalBlockTarget): Promise<BlockRecord[]> {
+    const wiki = this.globalBlockWiki;
+    return (await this.session.source(wiki).globalBlocksOn([name])).map((block) => observedBlock(wiki, block));
   }
 
   async applyGroups(by: ActingAccount, target: Account, change: AllowedChange): Promise<GroupOutcome> {
-    const { wiki, record } = target;
+    const { wiki } = target;
     if (change.authority === 'INTERWIKI') requireInterwikiByApi(by, target, this.reason);
     if (this.options.dryRun) return outcomeOf(change);
     const { wiki: via } = by.account;
     const targetWiki = via === wiki ? undefined : wiki.document.reported?.wikiId;
     const sent = await this.session.send(via, (writer) =>
-      writer.changeGroups(record.name, change.steps, this.options.reason, targetWiki),
+      writer.changeGroups(nameForWiki(target), change.steps, this.options.reason, targetWiki),
     );
-    return groupsReport(via, change, sent, await readBackGroups(this.session, via, wiki, record.name));
+    return groupsReport(via, change, sent, await readBackGroups(this.session, via, target));
   }
 
   async applyGlobalGroups(
@@ -120,39 +130,34 @@ export class ConnectedBackend implements ChangeBackend {
     return groupsReport(wiki, change, sent, (await readBackUser(this.session, wiki, name, 'globalGroups')).memberships);
   }
 
-  async applyBlock(
-    _by: ActingAccount,
-    target: BlockTarget,
-    terms: BlockTerms,
-    existing: ExistingBlock[],
-    replaced: ExistingBlock[],
-  ): Promise<Outcome> {
-    const { wiki, name } = target;
-    const [first, ...others] = replaced;
-    const beside = !first && existing.length > 0;
+  async applyBlock(_by: ActingAccount, target: BlockTarget, placement: BlockPlacement): Promise<Outcome> {
+    const { wiki, name, account } = target;
+    const { terms, existing, changed } = placement;
+    const beside = !changed && existing.length > 0;
     if (beside && !(await (await this.session.logIn(wiki)).writer.takesSeveralBlocks()))
       refuse('FEATURE_DISABLED', `${wiki.id} keeps one block for each target. Pass \`replace: true\` to change it.`);
+    await requirePagesExist(this.session.source(wiki), wiki, terms);
     if (this.options.dryRun) return done();
-    let sent = await this.session.send(wiki, (writer) =>
-      writer.block(name, terms, beside ? 'beside' : (first?.id ?? null), this.reason),
+    const sent = await this.session.send(wiki, (writer) =>
+      writer.block(
+        account ? nameForWiki(account) : name,
+        terms,
+        beside ? 'beside' : (changed?.id ?? null),
+        placement.reason,
+      ),
     );
-    for (const { id } of others)
-      if (!sent.error) sent = await this.session.send(wiki, (writer) => writer.unblock(id, this.reason));
     return blockReport(wiki, terms, existing, sent, await readBackBlocks(this.session, target));
   }
 
   async applyGlobalBlock(
     { account: { wiki } }: ActingAccount,
     target: GlobalBlockTarget,
-    terms: BlockTerms,
-    replaced: ExistingBlock[],
+    { terms, existing, changed, reason: why }: BlockPlacement,
   ): Promise<Outcome> {
     await requireGlobalBlockByApi((await this.session.logIn(wiki)).writer, wiki, target, terms);
     if (this.options.dryRun) return done();
-    const sent = await this.session.send(wiki, (writer) =>
-      writer.globalBlock(target.name, terms, replaced.length > 0, this.reason),
-    );
-    return blockReport(wiki, terms, replaced, sent, await readBackGlobalBlocks(this.session, wiki, target));
+    const sent = await this.session.send(wiki, (writer) => writer.globalBlock(target.name, terms, !!changed, why));
+    return blockReport(wiki, terms, existing, sent, await readBackGlobalBlocks(this.session, wiki, target));
   }
 
   async applyGlobalUnblock({ account: { wiki } }: ActingAccount, target: GlobalBlockTarget): Promise<Outcome> {
@@ -163,20 +168,21 @@ export class ConnectedBackend implements ChangeBackend {
     return done();
   }
 
-  async applyUnblock(_by: ActingAccount, target: BlockTarget, blocks: ExistingBlock[]): Promise<Outcome> {
+  async applyUnblock(_by: ActingAccount, target: BlockTarget, blocks: BlockRecord[]): Promise<Outcome> {
     if (this.options.dryRun) return done();
     let sent: Sent = { error: null };
     for (const { id } of blocks)
       if (!sent.error) sent = await this.session.send(target.wiki, (writer) => writer.unblock(id, this.options.reason));
     const left = await readBackBlocks(this.session, target);
-    if (left.length >= blocks.length) throw new Refusal([notApplied(target.wiki, sent, 'the unblock')]);
-    return done(
-      true,
-      left.length > 0 ? [reason('PARTLY_APPLIED', `${left.length} of the target's blocks remain.`)] : [],
-    );
+    const lifted = blocks.filter(({ id }) => !left.some((block) => block.id === id));
+    if (lifted.length === 0) throw new Refusal([notApplied(target.wiki, sent, 'the unblock')]);
+    if (lifted.length === blocks.length) return done();
+    const partly = reason('PARTLY_APPLIED', `${blocks.length - lifted.length} of the target's blocks remain.`);
+    return { ...done(true, [partly]), blockChanges: lifted.map((block) => blockChange(block, null)) };
   }
 
   async applyLock({ account: { wiki } }: ActingAccount, { name }: UserRecord, locked: boolean): Promise<Outcome> {
+    if (locked) requireLockable(wiki, name);
     if (this.options.dryRun) return done();
     const sent = await this.session.send(wiki, (writer) => writer.setLocked(name, locked, this.options.reason));
     if ((await readBackUser(this.session, wiki, name, 'locks')).locked !== locked)

@@ -12,8 +12,9 @@ export async function chooseWikiToAsk(session: WikiSession, target: Account, req
   const central = interwikiSource(wiki);
   if (request.via === 'INTERWIKI' || session.reachedFromCentral.has(wiki.id))
     return central ?? refuse('NOT_PERMITTED', `${wiki.id} cannot be changed from a central wiki.`);
-  const name = session.claimedName;
-  if (request.via || (name === null && !central)) return wiki;
+  if (request.via) return wiki;
+  const name = await session.claimedName(wiki, central);
+  if (name === null && !central) return wiki;
   if (name === null)
     refuse(
       'INVALID_INPUT',

@@ -6,7 +6,6 @@ import type { Credential } from '../../mediawiki/credential';
 import { WikiError } from '../../mediawiki/errors';
 import type { Wiki } from '../../policy/farm';
 import { DAY } from '../../policy/model';
-import { parseName } from '../../policy/names';
 import { refuse } from '../../policy/reasons';
 import { GLOBAL } from '../../store/entities';
 import { addLoginAttempt, recentLoginAttempts, removeLoginAttempt } from '../../store/login-attempts';
@@ -59,15 +58,16 @@ function reserveAttempt({ context, callerKey }: Requester, name: string, trusted
   });
 }
 
-/** Logs in with a bot password, unless that could use up the attempts of its account's owner. */
+/** Logs in with a bot password, unless that could use up the attempts of its account's owner. `name` is null if it begins with none. */
 export async function guardedLogin<T>(
   requester: Requester,
   wiki: Wiki,
   credential: Credential,
+  name: string | null,
   logIn: () => Promise<T>,
 ): Promise<T> {
-  const typed = credential.userName;
-  if (typed === null) return logIn();
+  if (credential.login === null) return logIn();
+  if (name === null) refuse('CREDENTIAL_REJECTED', 'The bot password does not begin with a user name.');
   const { context } = requester;
   const verdicts = verdictsOf.get(context.gateway) ?? new Verdicts();
   verdictsOf.set(context.gateway, verdicts);
@@ -81,8 +81,6 @@ export async function guardedLogin<T>(
   if (rejection) throw rejection;
 
   const attempt = async (): Promise<T> => {
-    const name =
-      parseName(typed).name ?? refuse('CREDENTIAL_REJECTED', 'The bot password does not begin with a user name.');
     const id = await reserveAttempt(requester, name, verdicts.accepted.has(anywhere) || ownsName(context, wiki, name));
     let spent = false;
     try {

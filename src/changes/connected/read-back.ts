@@ -1,6 +1,7 @@
-import { WikiError } from '../../mediawiki/errors';
-import type { RemoteBlock } from '../../mediawiki/model';
-import type { LogName } from '../../mediawiki/source';
+import type { Account } from '../../farm/account';
+import { unlessDown, WikiError } from '../../mediawiki/errors';
+import type { LogName } from '../../mediawiki/log-types';
+import type { RemoteBlock, RemoteLogEntry } from '../../mediawiki/model';
 import type { Wiki } from '../../policy/farm';
 import type { Instant, Membership } from '../../policy/model';
 import { refuse } from '../../policy/reasons';
@@ -10,6 +11,7 @@ import { markAccountStale, markUserStale } from '../../store/people-writes';
 import { fetchAccounts, type SyncBatch } from '../../sync/batch';
 import { OVERLAP_MS } from '../../sync/news';
 import { storeBatches } from '../../sync/refresh';
+import { groupSharers } from '../../sync/shared-accounts';
 import type { BlockTarget, GlobalBlockTarget } from '../backend';
 import type { WikiSession } from './wiki-session';
 
@@ -44,18 +46,47 @@ async function readBack<T>(
   return result;
 }
 
+/** On further wikis that share its groups, the account is looked up on demand until sync has read it. */
+const MAX_SHARERS_READ = 10;
+
+/** The account on the wikis that share this one's groups. One that is down is left to sync. */
+async function readOnSharers(session: WikiSession, target: Account, fetchedAt: Instant): Promise<[Wiki, SyncBatch][]> {
+  const { name, remoteId } = target.record;
+  const sharers = (await groupSharers(session.context.db, target.wiki)).slice(0, MAX_SHARERS_READ);
+  const batches = await Promise.all(
+    sharers.map(async (wiki): Promise<[Wiki, SyncBatch][]> => {
+      const batch = await unlessDown(fetchAccounts(session.source(wiki), [name], [], fetchedAt, () => remoteId));
+      return batch ? [[wiki, batch]] : [];
+    }),
+  );
+  return batches.flat();
+}
+
+/** Reads the account, and those that the entries name. */
+function fetchTarget(
+  session: WikiSession,
+  { wiki, record }: Account,
+  log: RemoteLogEntry[],
+  fetchedAt: Instant,
+): Promise<SyncBatch> {
+  const idOf = (name: string): number | null => (name === record.name ? record.remoteId : null);
+  return fetchAccounts(session.source(wiki), [record.name], log, fetchedAt, idOf);
+}
+
 /** `via` is the wiki that made the change, and so has it in its log. */
-export async function readBackGroups(session: WikiSession, via: Wiki, wiki: Wiki, name: string): Promise<Membership[]> {
-  await readBack(session, wiki, name, async (fetchedAt) => {
+export async function readBackGroups(session: WikiSession, via: Wiki, target: Account): Promise<Membership[]> {
+  const { wiki, record } = target;
+  await readBack(session, wiki, record.name, async (fetchedAt) => {
     const targetWiki = via === wiki ? undefined : wiki.document.reported?.wikiId;
-    const log = await session.source(via).logAbout('groups', name, targetWiki);
+    const log = await session.source(via).logAbout('groups', record.name, targetWiki);
     const own: Batches = [
-      [wiki, await fetchAccounts(session.source(wiki), [name], via === wiki ? log : [], fetchedAt)],
+      [wiki, await fetchTarget(session, target, via === wiki ? log : [], fetchedAt)],
+      ...(await readOnSharers(session, target, fetchedAt)),
     ];
     return [null, via === wiki ? own : [[via, await fetchAccounts(session.source(via), [], log, fetchedAt)], ...own]];
   });
   // The stored memberships also count the log, in case a lagging replica gave the account.
-  return (await findAccount(session.context.db, wiki.id, name))?.memberships ?? [];
+  return (await findAccount(session.context.db, wiki.id, record.name))?.memberships ?? [];
 }
 
 export function readBackUser(session: WikiSession, central: Wiki, name: string, log: LogName): Promise<UserRecord> {
@@ -70,8 +101,11 @@ export function readBackUser(session: WikiSession, central: Wiki, name: string, 
 export function readBackBlocks(session: WikiSession, { wiki, name, account }: BlockTarget): Promise<RemoteBlock[]> {
   return readBack(session, wiki, name, async (fetchedAt) => {
     const source = session.source(wiki);
-    const batch = await fetchAccounts(source, account ? [name] : [], await source.logAbout('blocks', name), fetchedAt);
-    return [await source.blocksOn([name]), [[wiki, batch]]];
+    const log = await source.logAbout('blocks', name);
+    const batch = await (account
+      ? fetchTarget(session, account, log, fetchedAt)
+      : fetchAccounts(source, [], log, fetchedAt));
+    return [await session.blocksOn(wiki, name, account), [[wiki, batch]]];
   });
 }
 

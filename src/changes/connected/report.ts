@@ -50,13 +50,8 @@ export function blockReport(
   sent: Sent,
   actual: readonly BlockTerms[],
 ): Outcome {
-  if (actual.some((block) => sameTerms(block, terms)))
-    return done(
-      true,
-      sent.error?.fault === 'refused'
-        ? [reason('PARTLY_APPLIED', `An earlier block remains. ${sent.error.message}`)]
-        : [],
-    );
+  const matching = (blocks: readonly BlockTerms[]): number => blocks.filter((block) => sameTerms(block, terms)).length;
+  if (matching(actual) > matching(before)) return done();
   if (actual.every((block) => before.some((old) => sameTerms(old, block))))
     throw new Refusal([notApplied(wiki, sent, 'the block')]);
   return done(true, [

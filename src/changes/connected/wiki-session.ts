@@ -1,16 +1,17 @@
 import { Account } from '../../farm/account';
 import { exemptWikisOf } from '../../farm/exemptions';
 import { unknownUser, unknownWiki } from '../../farm/not-found';
-import { observedRecord, observedUser, unstoredUser } from '../../farm/observed';
+import { ifSamePerson, observedRecord, observedUser, unstoredUser } from '../../farm/observed';
 import type { RequestContext } from '../../farm/request-context';
 import type { Credential } from '../../mediawiki/credential';
 import { WikiError, withWikiName } from '../../mediawiki/errors';
-import type { Session } from '../../mediawiki/model';
+import type { RemoteBlock, Session } from '../../mediawiki/model';
+import { askForAccounts, askForBlocksOf } from '../../mediawiki/odd-names';
 import type { WikiSource, WikiWriter } from '../../mediawiki/source';
 import { interwikiSource } from '../../policy/authority';
 import { takesGlobalBlocks } from '../../policy/blocks';
 import { withReported, type Wiki } from '../../policy/farm';
-import { parseName } from '../../policy/names';
+import { isNormalName, parseName } from '../../policy/names';
 import { Refusal, refuse, refuseIfAny } from '../../policy/reasons';
 import { findAccount, findUser, type UserRecord } from '../../store/people';
 import type { ActingAccount } from '../backend';
@@ -29,6 +30,8 @@ export class WikiSession {
   private readonly credential: Credential | null;
   private readonly logins = new Map<string, Promise<Login>>();
   private readonly wikis = new Map<string, Wiki>();
+  /** Whose bot password it is, once a wiki has been asked which of its possible names exists. */
+  private botOwner?: string;
   /** Whom a wiki has accepted the credential as. */
   acceptedAs: string | null = null;
   /** The id of our copy of the entry for the last change, if the wiki showed that when it was read back. */
@@ -42,11 +45,18 @@ export class WikiSession {
     this.credential = requester.credential;
   }
 
-  /** Who the caller seems to be, before any wiki has been shown the credential. */
-  get claimedName(): string | null {
+  /** Who the caller seems to be, before any wiki has been shown the credential. `wikis` are those that may know them. */
+  async claimedName(...wikis: (Wiki | null)[]): Promise<string | null> {
     const { user, account } = this.context.access.caller;
-    const typed = this.credential?.userName;
-    return typed ? (parseName(typed).name ?? null) : ((user ?? account)?.name ?? null);
+    if (!this.credential?.login) return (user ?? account)?.name ?? null;
+    const { possibleUserNames } = this.credential;
+    const names = possibleUserNames.flatMap((typed) => parseName(typed).name ?? []);
+    for (const wiki of names.length > 1 && !this.botOwner ? wikis : []) {
+      const found = wiki && (await this.source(wiki).accounts(names));
+      this.botOwner ??= names.find((name) => found?.has(name));
+      if (this.botOwner) break;
+    }
+    return this.botOwner ?? names.find((name) => !name.includes('@')) ?? names[0] ?? null;
   }
 
   /** Checks that the caller may send a change to the wiki; null for a global one. */
@@ -64,7 +74,7 @@ export class WikiSession {
   private async actsInterwiki(wiki: Wiki): Promise<boolean> {
     const central = interwikiSource(wiki);
     if (!central) return false;
-    const name = this.claimedName;
+    const name = await this.claimedName(central);
     const right = 'userrights-interwiki';
     if (name !== null && !(await this.account(central, name))?.permissions.has(right)) return false;
     return (await this.logIn(central)).rights.includes(right);
@@ -117,7 +127,7 @@ export class WikiSession {
   logIn(wiki: Wiki): Promise<Login> {
     const attempt = async (credential: Credential): Promise<Login> => {
       const writer = this.context.gateway.wikiClients.writer(wiki.document, credential);
-      const session = await guardedLogin(this.requester, wiki, credential, () =>
+      const session = await guardedLogin(this.requester, wiki, credential, await this.claimedName(wiki), () =>
         writer.session().catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error)),
       );
       this.acceptedAs = session.name;
@@ -130,16 +140,23 @@ export class WikiSession {
   }
 
   async account(wiki: Wiki, name: string): Promise<Account | null> {
-    const { db } = this.context;
-    const remote = (await this.source(wiki).accounts([name])).get(name);
-    if (!remote || remote.hidden) return null;
+    const { db, lookups } = this.context;
+    const stored = await findAccount(db, wiki.id, name);
+    const remote = (await askForAccounts(this.source(wiki), [{ name, id: stored?.remoteId }])).get(name);
+    if (!remote || remote.hidden) {
+      if (stored) await lookups.missing.noteAccount(wiki, stored);
+      return null;
+    }
     const now = Date.now();
-    return new Account(
-      wiki,
-      observedRecord(wiki, remote, await findAccount(db, wiki.id, name), await findUser(db, name), now),
-      now,
-      remote.blocked,
-    );
+    return new Account(wiki, observedRecord(wiki, remote, stored, await findUser(db, name), now), now, remote.blocked);
+  }
+
+  /** The local blocks on an account, or with no account on an address or a range. */
+  async blocksOn(wiki: Wiki, name: string, account: Account | null): Promise<RemoteBlock[]> {
+    const source = this.source(wiki);
+    if (!account || isNormalName(name)) return source.blocksOn([name]);
+    const found = await askForAccounts(source, [{ name, id: account.record.remoteId }]);
+    return askForBlocksOf(source, [...found.values()]);
   }
 
   /** The global user as CentralAuth has them now, with expiries from the latest entry of its log. */
@@ -147,8 +164,10 @@ export class WikiSession {
     const source = this.source(central);
     const { name } = parseName(typed);
     const remote = name === undefined ? null : await source.globalUser(name);
+    const namesake = name === undefined ? null : await findUser(this.context.db, remote?.name ?? name);
+    if (!remote && namesake) await this.context.lookups.missing.noteUser(central, namesake);
     if (!remote) throw new Refusal([unknownUser(typed, null)]);
-    const stored = (await findUser(this.context.db, remote.name)) ?? unstoredUser(remote.name);
+    const stored = ifSamePerson(namesake, remote.id) ?? unstoredUser(remote.name);
     const log = await source.logAbout('globalGroups', remote.name);
     const { fact } = log.findLast((entry) => entry.fact?.type === 'globalGroups') ?? {};
     const logged = (fact?.type === 'globalGroups' && fact.after) || [];
@@ -162,7 +181,7 @@ export class WikiSession {
 
   /** The caller's account on the wiki, logged in. A wiki answers a missing account as it does a wrong password, so that is looked at first. */
   async performer(wiki: Wiki): Promise<ActingAccount | null> {
-    const claimed = this.credential?.userName ? this.claimedName : null;
+    const claimed = this.credential?.login ? await this.claimedName(wiki) : null;
     const known = claimed === null ? null : await this.actingAccount(wiki, claimed);
     if (claimed !== null && !known)
       refuse(
@@ -177,7 +196,7 @@ export class WikiSession {
   async actingAccount(wiki: Wiki, name: string): Promise<ActingAccount | null> {
     const account = await this.account(wiki, name);
     if (!account) return null;
-    const blocks = account.reportedBlocked ? await this.source(wiki).blocksOn([name]) : [];
+    const blocks = account.reportedBlocked ? await this.blocksOn(wiki, name, account) : [];
     const global = takesGlobalBlocks(wiki) ? await this.source(wiki).globalBlocksOn([name]) : [];
     for (const block of global)
       if (!(await exemptWikisOf(this.context.db, block)).includes(wiki.id)) blocks.push(block);

@@ -1,5 +1,6 @@
 import type { Account } from '../../farm/account';
 import type { RequestContext } from '../../farm/request-context';
+import type { Step } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import type { Authority } from '../../policy/model';
 import { Refusal, refuse, type Reason, type ReasonCode } from '../../policy/reasons';
@@ -8,13 +9,13 @@ import { isOwnRequest, ownRequest } from '../../queries/request-authority';
 import { interestedParties, localWikiOf, partyOf, type Party } from '../../queries/request-parties';
 import { GLOBAL } from '../../store/entities';
 import type { PersonIds } from '../../store/log';
-import { findRequest, updateRequest, type RequestRecord } from '../../store/requests';
+import { findRequest, updateRequest, type ApprovalClaim, type RequestRecord } from '../../store/requests';
 import type { ActingAccount } from '../backend';
 import { changeGroupsOn } from '../change-groups';
 import { WikiSession } from '../connected/wiki-session';
 import { requireSignedIn } from '../guards';
 import { personIdsOf } from '../managed-backend';
-import { asGroupOutcome, type GroupOutcome, type Outcome } from '../outcome';
+import { asGroupOutcome, unchanged, type GroupOutcome, type Outcome } from '../outcome';
 import type { ChangeOptions, GroupChange, Requester } from '../request';
 import { goesThroughWiki, runConnected, runManaged } from '../run';
 import {
@@ -27,15 +28,13 @@ import {
   type RequestOutcome,
 } from './flow';
 import { storedIds } from './participant';
+import { CLAIM_MS, settleApproval } from './settle';
 
 export interface ApprovalInput extends ChangeOptions {
   id: string;
   expiry?: string | null;
   via?: Authority | null;
 }
-
-/** Longer than one change on a connected wiki can take, with all its time-outs. */
-const CLAIM_MS = 120_000;
 
 /** One approval, from the checks that need no wiki to the ordinary change of groups. */
 interface Approval {
@@ -118,15 +117,18 @@ async function approveConnected(
 ): Promise<Outcome> {
   const { context } = requester;
   const { store } = context.gateway;
+  if (await settleApproval(context, request, input.dryRun))
+    return unchanged('The request has been approved: an earlier approval did reach the wiki.');
   const approval = await prepare(context, request, input);
   const claim: { by?: PersonIds } = {};
-  async function admit(performer: ActingAccount, target: { remoteId: number | null }): Promise<void> {
+  async function admit(performer: ActingAccount, target: { remoteId: number | null }, steps: Step[]): Promise<void> {
     approval.admit(performer, target);
     if (input.dryRun) return;
     const by = await storedIds(context, performer.account, performer.account.user);
     await store.writeRepeatably(async (tx) => {
       await requireClosable(tx, request.id, ['OPEN']);
-      await updateRequest(tx, request.id, { claimedUntil: tx.now + CLAIM_MS });
+      const sent: ApprovalClaim = { by, reason: input.reason, sentAt: tx.now, steps };
+      await updateRequest(tx, request.id, { claimedUntil: tx.now + CLAIM_MS, claim: JSON.stringify(sent) });
     });
     claim.by = by;
   }
@@ -138,11 +140,11 @@ async function approveConnected(
     [...outcome.refusals, ...outcome.warnings].some((each) => each.code === code);
   // A request that was made only in part stays open, for the rest to be approved or declined.
   const approved = outcome.refusals.length === 0 && !says('PARTLY_APPLIED');
-  // While the wiki may still be making the change, the claim is left to run out.
+  // While the wiki may still be making the change, the claim stays, to be settled from the wiki.
   if (by && !says('OUTCOME_UNKNOWN'))
     await store.writeRepeatably(async (tx) => {
       const closing = { state: 'APPROVED', by, reason: input.reason, logId: outcome.logged } as const;
-      if (!approved) await updateRequest(tx, request.id, { claimedUntil: null });
+      if (!approved) await updateRequest(tx, request.id, { claimedUntil: null, claim: null });
       else if ((await findRequest(tx, request.id)).state === 'OPEN')
         await closeRequest(tx, context.farm, request, closing);
     });

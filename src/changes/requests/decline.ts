@@ -20,6 +20,7 @@ import {
   rightsLeftOut,
   storedIds,
 } from './participant';
+import { requireNotApproved } from './settle';
 
 type ClosingInput = ChangeOptions & { id: string };
 
@@ -29,15 +30,16 @@ function close(
   state: Closing['state'],
   judge: (context: RequestContext, forum: Wiki, request: RequestRecord) => Promise<PersonIds | null>,
 ): Promise<RequestOutcome> {
-  return withRequest(requester, input, (request) => {
+  return withRequest(requester, input, async (request) => {
     checkReason(input);
+    await requireNotApproved(requester.context, request, input.dryRun);
     return runOnRequest(
       requester,
       request.wiki,
       input.dryRun,
       (context, forum) => judge(context, forum, request),
       async (backend, by) => {
-        const current = await requireClosable(backend.tx, request.id, UNDECIDED);
+        const current = await requireClosable(backend.tx, request.id, UNDECIDED, input.dryRun);
         backend.logged = await closeRequest(backend.tx, backend.context.farm, current, {
           state,
           by,

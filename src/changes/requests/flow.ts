@@ -46,10 +46,12 @@ export async function requireClosable(
   tx: Transaction,
   id: number,
   allowed: readonly RequestState[],
+  dryRun = false,
 ): Promise<RequestRecord> {
   const request = await findRequest(tx, id);
   requireState(request, allowed);
-  if ((request.claimedUntil ?? 0) > tx.now)
+  // A claim that has run out is not dropped until its wiki has been asked what came of it.
+  if (request.claimedUntil !== null && (request.claimedUntil > tx.now || !dryRun))
     refuse('REQUEST_BUSY', 'An approval is on its way to the wiki. Look again in a moment.');
   return request;
 }
@@ -124,7 +126,13 @@ export async function closeRequest(
   request: RequestRecord,
   { state, by, reason: body, logId }: Closing,
 ): Promise<number | undefined> {
-  await updateRequest(tx, request.id, { state, closedAt: tx.now, logId: logId ?? null, claimedUntil: null });
+  await updateRequest(tx, request.id, {
+    state,
+    closedAt: tx.now,
+    logId: logId ?? null,
+    claimedUntil: null,
+    claim: null,
+  });
   await addComment(tx, request.id, { kind: 'closing', author: by, body });
   return logEvent(tx, farm, request, state, by);
 }

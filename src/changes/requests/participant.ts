@@ -31,17 +31,17 @@ export async function storedIds(
  */
 export async function rightsLeftOut(
   requester: Requester,
-  { access }: RequestContext,
+  context: RequestContext,
   wiki: Wiki,
   rights: readonly string[],
 ): Promise<string[]> {
+  const { access } = context;
   const lacking = rights.filter((right) => !access.tokenUses(right));
-  const { token, user, account } = access.caller;
-  if (lacking.length === 0 || token?.origin !== 'signIn' || !wiki.connected || !requester.credential) return lacking;
+  if (lacking.length === 0 || access.caller.token?.origin !== 'signIn' || !wiki.connected || !requester.credential)
+    return lacking;
   const login = await new WikiSession(requester).logIn(wiki);
-  return login.name === (user ?? account)?.name && lacking.every((right) => login.rights.includes(right))
-    ? []
-    : lacking;
+  const own = access.accountOn(wiki) ?? (await callerOn(context, wiki))?.account?.record;
+  return login.id === own?.remoteId && lacking.every((right) => login.rights.includes(right)) ? [] : lacking;
 }
 
 export async function requireTokenRights(

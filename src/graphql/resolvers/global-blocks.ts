@@ -15,24 +15,34 @@ class GlobalUnblockInput extends ChangeInput {
   target!: string;
 }
 
-@InputType('GlobalBlockInput', { description: 'A global block to place.' })
+@InputType('GlobalBlockInput', {
+  description:
+    'A global block to place, or to change. One that is changed keeps every setting that is left out, and its reason.',
+})
 class GlobalBlockInput extends GlobalUnblockInput {
   @Field(() => String, {
     nullable: true,
-    description: 'A date, a duration such as `31 hours`, or `infinite`. Null means infinite.',
+    description:
+      'A date, a duration such as `31 hours`, or `infinite`. Null means infinite, as does leaving it out of a new block.',
   })
   expiry?: string | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'For an address: spare named accounts.' })
-  anonOnly!: boolean;
+  @Field(() => Boolean, { nullable: true, description: 'For an address: spare named accounts. A new block does not.' })
+  anonOnly?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: true, description: 'Stop the creation of accounts.' })
-  preventAccountCreation!: boolean;
+  @Field(() => Boolean, { nullable: true, description: 'Stop the creation of accounts. A new block does.' })
+  preventAccountCreation?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'Stop e-mail to other users.' })
-  preventEmail!: boolean;
+  @Field(() => Boolean, { nullable: true, description: 'Stop e-mail to other users. A new block does not.' })
+  preventEmail?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'Replace a global block that the target already has.' })
+  @Field(() => Boolean, {
+    nullable: true,
+    description: 'For a user: block the addresses that they use, too. A new block does not.',
+  })
+  autoblock?: boolean | null;
+
+  @Field(() => Boolean, { defaultValue: false, description: "Change the target's global block, if it has one." })
   replace!: boolean;
 }
 

@@ -38,38 +38,61 @@ class UnblockInput extends ChangeInput {
 
   @Field(() => String, { description: 'A user name, an address, or a range no wider than /16 or /19.' })
   target!: string;
+
+  @Field(() => ID, {
+    nullable: true,
+    description:
+      "One of the target's blocks, by its `Block.id` or its wiki's number. Only that one is changed or lifted.",
+  })
+  id?: string | null;
 }
 
-@InputType('BlockInput', { description: 'A block to place.' })
+@InputType('BlockInput', {
+  description:
+    'A block to place, or to change. A block that is changed keeps every setting that is left out, and its reason.',
+})
 class BlockInput extends UnblockInput {
   @Field(() => String, {
     nullable: true,
-    description: 'A date, a duration such as `31 hours`, or `infinite`. Null means infinite.',
+    description:
+      'A date, a duration such as `31 hours`, or `infinite`. Null means infinite, as does leaving it out of a new block.',
   })
   expiry?: string | null;
 
-  @Field(() => PartialInput, { nullable: true, description: 'Null for a sitewide block.' })
+  @Field(() => PartialInput, {
+    nullable: true,
+    description: 'Null for a sitewide block, which a new block is by default.',
+  })
   partial?: PartialInput | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'For an address: spare named accounts.' })
-  anonOnly!: boolean;
+  @Field(() => Boolean, { nullable: true, description: 'For an address: spare named accounts. A new block does not.' })
+  anonOnly?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: true, description: "Leave one's own talk page open." })
-  allowOwnTalk!: boolean;
+  @Field(() => Boolean, { nullable: true, description: "Leave one's own talk page open. A new block does." })
+  allowOwnTalk?: boolean | null;
 
   @Field(() => Boolean, {
     nullable: true,
-    description: 'Stop the creation of accounts. If left out, a sitewide block does.',
+    description: 'Stop the creation of accounts. A new block does if it is sitewide.',
   })
   preventAccountCreation?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'Stop e-mail to other users. Needs `blockemail`.' })
-  preventEmail!: boolean;
+  @Field(() => Boolean, {
+    nullable: true,
+    description: 'Stop e-mail to other users. Needs `blockemail`. A new block does not.',
+  })
+  preventEmail?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: true, description: 'For an account: block the addresses that it uses, too.' })
-  autoblock!: boolean;
+  @Field(() => Boolean, {
+    nullable: true,
+    description: 'For an account: block the addresses that it uses, too. A new block does.',
+  })
+  autoblock?: boolean | null;
 
-  @Field(() => Boolean, { defaultValue: false, description: 'Replace the blocks that the target already has.' })
+  @Field(() => Boolean, {
+    defaultValue: false,
+    description: "Change the target's block, if it has one. If it has several, pass `id` instead.",
+  })
   replace!: boolean;
 
   @Field(() => Boolean, { defaultValue: false, description: 'Place it beside the blocks that the target already has.' })
@@ -112,7 +135,7 @@ export class ModerationResolver {
 
   @AccessRule('signedInOrCredential')
   @Mutation(() => ChangePayload, {
-    description: 'Lifts every block on the target, and their autoblocks. Needs `block`.',
+    description: 'Lifts every block on the target, or the one of `id`, with their autoblocks. Needs `block`.',
   })
   unblock(
     @Ctx() requester: GraphqlContext,

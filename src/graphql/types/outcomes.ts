@@ -3,6 +3,7 @@ import type { Authority } from '../../policy/model';
 import { AccessRule } from '../access-rule';
 import { AccountNode } from './account';
 import { BlockNode } from './block';
+import { BlockChangeType } from './block-change';
 import { AuthorityEnum } from './enums';
 import { GlobalGroupNode, WikiSetNode } from './global-group';
 import { LogEntryNode } from './log';
@@ -100,6 +101,11 @@ export class ChangePayload extends OutcomeType {
     description: 'The newest block now in force on the target of a block or an unblock.',
   })
   block?: Later<BlockNode>;
+
+  @AccessRule('open')
+  @Extensions({ size: 1 })
+  @Field(() => [BlockChangeType], { description: 'All that it does to blocks, or in a dry run would do.' })
+  blockChanges!: BlockChangeType[];
 
   @AccessRule('open')
   @Field(() => GlobalGroupNode, { nullable: true, description: 'The global group that was defined.' })

@@ -53,6 +53,7 @@ export const ReasonCodeEnum = enumOf<ReasonCode>(
     NAME_TAKEN: 'A refusal: The name is not available.',
     ALREADY_BLOCKED: 'A refusal: There is a block, and `replace` was not given.',
     NOT_BLOCKED: 'A refusal: There is no such block.',
+    AMBIGUOUS_BLOCK: 'A refusal: The target has several blocks, and `id` does not say which to change.',
     GROUP_HAS_MEMBERS: 'A refusal: A group would be deleted with members in it.',
     LAST_MANAGING_GROUP: 'A refusal: Nobody could manage global groups afterwards.',
     IDEMPOTENCY_KEY_REUSED: 'A refusal: The key was used for another request.',

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { sortedUnique, type Instant } from '../../policy/model';
+import { isNormalName } from '../../policy/names';
 import type { Activity, Listed, RemoteAccount } from '../model';
 import {
   expiry,
@@ -17,6 +18,7 @@ import {
   text,
   type Api,
 } from './replies';
+import type { VisitorLogs } from './visitor-view';
 
 const absent = z.union([
   z.object({ missing: z.literal(true) }),
@@ -36,6 +38,8 @@ const present = z.object({
   implicitgroups: names,
   rights: names,
   blockexpiry: z.string().optional(),
+  blockid: z.number().nullish(),
+  blockcomponents: list(z.object({ blockid: z.number().nullish() })).default([]),
   attachedlocal: z.object({ CentralAuth: flag }).optional(),
 });
 
@@ -79,6 +83,9 @@ export async function lookUpAccounts(
             ownerHidden,
             emailable: row.emailable,
             blocked: row.blockexpiry !== undefined,
+            ...(!isNormalName(row.name) && {
+              blockIds: [row, ...row.blockcomponents].flatMap(({ blockid }) => blockid ?? []),
+            }),
             editCount: row.editcount,
             registeredAt: row.registration,
             memberships,
@@ -92,22 +99,29 @@ export async function lookUpAccounts(
   return new Map(found.map((account) => [account.name, account]));
 }
 
+export async function readFreeNames(api: Api, wanted: readonly string[]): Promise<string[]> {
+  const row = z.object({ name: text.optional(), cancreate: flag });
+  const rows = await inBatches(wanted, (ususers) => listAll(api, { list: 'users', ususers, usprop: 'cancreate' }, row));
+  return rows.flatMap(({ name, cancreate }) => (cancreate && name) || []);
+}
+
+const holder = z.object({ name: text, userid: z.coerce.number().optional() });
+
 /** Groups that the wiki turns down are halved until those to blame are found, and set aside. */
 async function* holdersOf(
   api: Api,
   groups: readonly string[],
   aufrom?: string,
-): AsyncGenerator<{ names: string[]; inOrder: boolean }> {
+): AsyncGenerator<{ holders: z.output<typeof holder>[]; inOrder: boolean }> {
   try {
     const parameters = { list: 'allusers', augroup: joinValues(groups), aufrom, aulimit: 'max' };
-    for await (const rows of listPages(api, parameters, z.object({ name: text })))
-      yield { names: rows.map(({ name }) => name), inOrder: true };
+    for await (const rows of listPages(api, parameters, holder)) yield { holders: rows, inOrder: true };
   } catch (error) {
     if (!api.setAside || !isAboutRequest(error)) throw error;
     if (groups.length === 1) return api.setAside({ kind: 'group', name: groups[0] ?? '', cause: error.message });
     const half = Math.ceil(groups.length / 2);
     for (const part of [groups.slice(0, half), groups.slice(half)])
-      for await (const { names: found } of holdersOf(api, part)) yield { names: found, inOrder: false };
+      for await (const { holders } of holdersOf(api, part)) yield { holders, inOrder: false };
   }
 }
 
@@ -121,29 +135,59 @@ export async function* listGroupHolders(
   for (let start = Number(first); start < groups.length; start += NAMES_PER_REQUEST) {
     const batch = groups.slice(start, start + NAMES_PER_REQUEST);
     for await (const page of holdersOf(api, batch, start === Number(first) ? from : undefined))
-      yield page.names.map((name) => ({ name, position: `${start} ${page.inOrder ? name : ''}` }));
+      yield page.holders.map(({ name, userid }) => ({
+        name,
+        id: userid ?? null,
+        position: `${start} ${page.inOrder ? name : ''}`,
+      }));
   }
+}
+
+const loggedAction = z.object({ timestamp: instant, type: z.string().default('') });
+
+/** Enough to find a public entry among those that only a credential sees. */
+const ACTIONS_LOOKED_AT = '50';
+
+/** `visitorLogs` is given where `api` has a credential that visitors lack. */
+async function readLastAction(api: Api, leuser: string, visitorLogs?: VisitorLogs): Promise<Instant | null> {
+  const parameters = {
+    list: 'logevents',
+    leuser,
+    lelimit: visitorLogs ? ACTIONS_LOOKED_AT : '1',
+    leprop: 'timestamp|type',
+  };
+  const closed = new Set<string>();
+  for await (const page of listPages(api, parameters, loggedAction))
+    for (const { type, timestamp } of page) {
+      if (!closed.has(type) && (!visitorLogs || (await visitorLogs.isOpen(type, timestamp)))) return timestamp;
+      closed.add(type);
+    }
+  return null;
 }
 
 /** The API has no batch for this: it costs up to two requests an account. */
 export async function readActivity(
   api: Api,
   accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[],
+  visitorLogs?: VisitorLogs,
 ): Promise<Map<string, Activity>> {
-  const latest = async (parameters: { list: string } & Record<string, string>): Promise<Instant | null> =>
-    (await listPage(api, parameters, z.object({ timestamp: instant })))[0]?.timestamp ?? null;
   const found = new Map<string, Activity>();
-  for (const { name, editCount } of accounts) {
+  // The API would answer about another name, or about nobody.
+  for (const { name, editCount } of accounts.filter((account) => isNormalName(account.name))) {
     try {
-      const lastEditAt =
-        editCount === 0
-          ? null
-          : await latest({ list: 'usercontribs', ucuser: name, uclimit: '1', ucprop: 'timestamp' });
-      const lastActionAt = await latest({ list: 'logevents', leuser: name, lelimit: '1', leprop: 'timestamp' });
-      found.set(name, { lastEditAt, lastActionAt, complete: true });
+      const contributions = { list: 'usercontribs', ucuser: name, uclimit: '1', ucprop: 'timestamp' };
+      const [edit] = editCount === 0 ? [] : await listPage(api, contributions, z.object({ timestamp: instant }));
+      const lastActionAt = await readLastAction(api, name, visitorLogs);
+      found.set(name, { lastEditAt: edit?.timestamp ?? null, lastActionAt, complete: true });
     } catch (error) {
       if (!isAboutRequest(error)) throw error;
-      api.setAside?.({ kind: 'other', name: `the activity of ${name}`, cause: error.message });
+      const isForAll = error.apiCode === 'moduledisabled';
+      api.setAside?.({
+        kind: 'other',
+        name: isForAll ? 'last activity' : `the activity of ${name}`,
+        cause: error.message,
+      });
+      if (isForAll) break;
     }
   }
   return found;

@@ -5,8 +5,19 @@ import type { Activity, Changes } from '../model';
 import type { ChangesWanted } from '../source';
 import { DEFINITION_LISTS, DEFINITION_PARAMETERS, definitionsIn } from './central';
 import { formatSecond, logEntry, logFrom } from './logs';
-import { flag, instant, parseReply, parseRows, replies, text, type Api } from './replies';
+import {
+  describeTurnedOff,
+  flag,
+  instant,
+  isTurnedOff,
+  parseReply,
+  parseRows,
+  replies,
+  text,
+  type Api,
+} from './replies';
 
+const OPTIONAL_LISTS = ['logevents', 'recentchanges'];
 const RECENT_CHANGES = { rcdir: 'newer', rctype: 'edit|new|log', rcprop: 'user|timestamp', rclimit: 'max' };
 const recentChange = z.object({ type: z.string(), user: text.optional(), userhidden: flag, timestamp: instant });
 
@@ -41,9 +52,13 @@ export async function* readChanges(api: Api, since: Instant, wanted: ChangesWant
   for await (const reply of replies(api, parameters)) {
     const [first, more] = [now === undefined, reply.continue !== undefined];
     now ??= parseReply(instant, reply.curtimestamp);
-    if (!lists.some((name) => name in reply.query))
+    // Without these the wiki is still confirmed, and only followed less closely.
+    const turnedOff = OPTIONAL_LISTS.filter((name) => lists.includes(name) && isTurnedOff(name, reply));
+    for (const name of turnedOff) api.setAside?.({ kind: 'module', name, cause: describeTurnedOff(name) });
+    if (turnedOff.length === 0 && !lists.some((name) => name in reply.query))
       throw new WikiError('garbled', 'its reply is not what the Action API sends (at query)');
-    const has = (name: string): boolean => lists.includes(name) && (first || name in reply.query);
+    const has = (name: string): boolean =>
+      lists.includes(name) && !turnedOff.includes(name) && (first || name in reply.query);
     const log = has('logevents') ? parseRows(api, 'logevents', logEntry, reply) : [];
     const recent = has('recentchanges') ? parseRows(api, 'recentchanges', recentChange, reply) : [];
     const ends = [

@@ -52,11 +52,12 @@ export class GlobalBlockList {
         anonOnly: block.anononly,
         preventAccountCreation: block['account-creation-disabled'] !== false,
         preventEmail: block['block-email'],
+        autoblock: block['autoblocking-enabled'],
       };
       return {
         ...globalBlockTerms(flags, block.expiry),
         ...{ id: block.id, user: address ? null : target, address, by: block.by ?? null, reason: block.reason },
-        ...{ startedAt: block.timestamp, autoblock: block['autoblocking-enabled'], automatic: false, global: true },
+        ...{ startedAt: block.timestamp, automatic: false, global: true },
       };
     });
   }

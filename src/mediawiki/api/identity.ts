@@ -1,13 +1,9 @@
 import { z } from 'zod';
 import { quote } from '../../policy/input-error';
 import { WikiError } from '../errors';
-import { envelope, parseReply, type Api, type Parameters } from './replies';
+import { alsoAsking, envelope, parseReply, type Api, type Parameters } from './replies';
 
 const identified = z.object({ query: z.object({ general: z.object({ wikiid: z.string() }) }) });
-
-function including(values: string | undefined, value: string): string {
-  return [...new Set([...(values?.split('|') ?? []), value])].join('|');
-}
 
 /**
  * Has each query also ask the wiki for its own id, which costs no further request, and fails if that is not `expected`.
@@ -17,11 +13,7 @@ export function checkingIdentity(query: Api['query'], expected: string | null): 
   if (expected === null) return query;
   return async (parameters: Parameters) => {
     if (parameters.action !== 'query') return query(parameters);
-    const reply = await query({
-      ...parameters,
-      meta: including(parameters.meta, 'siteinfo'),
-      siprop: including(parameters.siprop, 'general'),
-    });
+    const reply = await query(alsoAsking(parameters, 'siteinfo', 'siprop', 'general'));
     // The later replies of a continued query leave out the modules that have ended.
     const actual = identified.safeParse(reply).data?.query.general.wikiid ?? expected;
     if (actual === expected) return reply;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Membership } from '../../policy/model';
+import { logOfType } from '../log-types';
 import type { LogFact, RemoteLogEntry } from '../model';
 import { expiry, flag, instant, list, map, names, text, withoutNamespace } from './replies';
 
@@ -165,6 +166,7 @@ export function remoteEntry(row: LogRow): RemoteLogEntry {
   const [target, targetWiki] = title === undefined ? [null, null] : targetOf(row, title, fact);
   return {
     id: row.logid,
+    log: logOfType(row.type),
     at: row.timestamp,
     performer: hidden.performer || fromElsewhere ? null : (row.user ?? null),
     target,

@@ -10,7 +10,7 @@ export type Parameters = Record<string, string | undefined>;
 /** Whatever can answer a read. */
 export interface Api {
   readonly authenticated: boolean;
-  query(parameters: Parameters): Promise<unknown>;
+  query: (parameters: Parameters) => Promise<unknown>;
   /** In a sync: takes an item that cannot be read. Without it, such an item fails the whole read. */
   setAside?: (item: SetAside) => void;
   /** Where the reader may send more than NAMES_PER_REQUEST. */
@@ -77,6 +77,19 @@ const POSITIONS_REMEMBERED = 100;
 /** How to name a row that cannot be read. */
 const rowName = z.object({ name: text.optional(), logid: z.number().optional() });
 
+/** A wiki that has disabled or removed a list leaves it out of the reply, with a warning. */
+export function isTurnedOff(
+  module: string,
+  { query, warnings }: Pick<z.output<typeof envelope>, 'query' | 'warnings'>,
+): boolean {
+  if (module in query || !warnings) return false;
+  return module in warnings || new RegExp(`\\b${module}\\b`).test(JSON.stringify([warnings.query, warnings.main]));
+}
+
+export function describeTurnedOff(module: string): string {
+  return `its API has no list=${module}; turn that on again in $wgAPIListModules, or load its extension`;
+}
+
 /** A reply without the list is a fault, never an empty page. */
 export function parseRows<Item extends z.ZodType>(
   api: Api,
@@ -87,6 +100,8 @@ export function parseRows<Item extends z.ZodType>(
   // A filter value that the wiki does not know is dropped with a warning, which would leave the list unfiltered.
   if (/Unrecognized value/.test(JSON.stringify(warnings?.[module] ?? '')))
     throw new WikiError('garbled', `it did not recognise a filter of list=${module}`, 'badvalue');
+  if (isTurnedOff(module, { query, warnings }))
+    throw new WikiError('refused', describeTurnedOff(module), 'moduledisabled');
   const { setAside } = api;
   if (!setAside) return parseReply(z.object({ [module]: list(item) }), query)[module] ?? [];
   const rows = parseReply(z.object({ [module]: list(z.unknown()) }), query)[module] ?? [];
@@ -160,6 +175,17 @@ export function joinValues(values: readonly (string | number)[]): string {
   return values.some((value) => String(value).includes('|')) ? `\x1f${values.join('\x1f')}` : values.join('|');
 }
 
+/** The same query, also asking a `meta` module for one of its properties. That costs no further request. */
+export function alsoAsking(parameters: Parameters, module: string, propertyList: string, property: string): Parameters {
+  const including = (values: string | undefined, value: string): string =>
+    [...new Set([...(values?.split('|') ?? []), value])].join('|');
+  return {
+    ...parameters,
+    meta: including(parameters.meta, module),
+    [propertyList]: including(parameters[propertyList], property),
+  };
+}
+
 /** Whether the wiki turned down what was asked, as opposed to being down or closed to us. */
 export function isAboutRequest(error: unknown): error is WikiError {
   return (
@@ -180,7 +206,7 @@ export async function inBatches<T>(
     try {
       return await ask(joinValues(batch));
     } catch (error) {
-      if (!isolate?.api.setAside || !isAboutRequest(error)) throw error;
+      if (!isolate?.api.setAside || !isAboutRequest(error) || error.apiCode === 'moduledisabled') throw error;
       const half = Math.ceil(batch.length / 2);
       if (batch.length > 1) return [...(await askAbout(batch.slice(0, half))), ...(await askAbout(batch.slice(half)))];
       isolate.api.setAside({ kind: isolate.kind, name: batch[0] ?? '', cause: error.message });

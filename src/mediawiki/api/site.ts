@@ -4,7 +4,19 @@ import { NAMESPACE } from '../../policy/page';
 import { WikiError } from '../errors';
 import type { Site } from '../model';
 import { describeOldVersion, isAtLeast } from '../version';
-import { flag, instant, list, map, names, NAMES_WITH_HIGH_LIMITS, parseReply, text, type Api } from './replies';
+import {
+  describeTurnedOff,
+  flag,
+  instant,
+  isAboutRequest,
+  list,
+  map,
+  names,
+  NAMES_WITH_HIGH_LIMITS,
+  parseReply,
+  text,
+  type Api,
+} from './replies';
 
 const changeList = names.default([]);
 const siteReply = z.object({
@@ -104,7 +116,16 @@ interface ParameterInfo {
 }
 
 export async function readParameters(api: Api, modules: string): Promise<ParameterInfo> {
-  const { paraminfo } = parseReply(paraminfoReply, await api.query({ action: 'paraminfo', modules }));
+  const reply = await api.query({ action: 'paraminfo', modules }).catch((error: unknown) => {
+    if (!isAboutRequest(error)) throw error;
+    // Guessing would lose groups and global blocks in silence.
+    throw new WikiError(
+      'refused',
+      `it refuses action=paraminfo (${error.apiCode}), which tells its groups and features; turn that on again in $wgAPIModules`,
+      error.apiCode,
+    );
+  });
+  const { paraminfo } = parseReply(paraminfoReply, reply);
   const find = (module: string, parameter: string): { type: unknown; limit?: number } | undefined =>
     paraminfo.modules.find(({ path }) => path === module)?.parameters.find(({ name }) => name === parameter);
   const values = (module: string, parameter: string): string[] | undefined => {
@@ -124,7 +145,9 @@ export async function readSite(api: Api): Promise<Site> {
   const { query, curtimestamp } = parseReply(siteReply, reply);
   // Site info omits a group that grants nothing itself. The API's own parameter lists every assignable one.
   const values = await readParameters(api, 'query+allusers|query+logevents|query+globalblocks|query+globalusers|block');
-  const assignable = sortedUnique(parseReply(names, values('query+allusers', 'group')));
+  const offered = values('query+allusers', 'group');
+  if (!offered) throw new WikiError('refused', describeTurnedOff('allusers'), 'moduledisabled');
+  const assignable = sortedUnique(offered);
 
   const groups = new Map<string, GroupDocument>(assignable.map((name) => [name, { rights: [] }]));
   for (const { name, rights, add, remove, 'add-self': addSelf, 'remove-self': removeSelf } of query.usergroups) {

@@ -1,6 +1,7 @@
 import type { Reported } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import { WikiError } from '../errors';
+import { LOG_NAMES, LOG_TYPES, type LogName } from '../log-types';
 import type {
   Activity,
   Changes,
@@ -16,8 +17,8 @@ import type {
   Site,
   WikiList,
 } from '../model';
-import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
-import { listGroupHolders, listNamesFrom, lookUpAccounts, readActivity } from './accounts';
+import type { BatchSizes, ChangesWanted, Directory, WikiSource } from '../source';
+import { listGroupHolders, listNamesFrom, lookUpAccounts, readActivity, readFreeNames } from './accounts';
 import { readBlocksById, readBlocksCovering, readBlocksOn } from './blocks';
 import {
   lookUpUser,
@@ -38,16 +39,8 @@ import { readPages } from './pages';
 import { readPublicView, showsLog, type PublicView } from './public-view';
 import { NAMES_PER_REQUEST, NAMES_WITH_HIGH_LIMITS, type Api } from './replies';
 import { readSite } from './site';
+import { logTypesInMenu, type VisitorLogs } from './visitor-view';
 
-export const LOG_TYPES: Record<LogName, string> = {
-  groups: 'rights',
-  blocks: 'block',
-  renames: 'renameuser',
-  globalGroups: 'gblrights',
-  locks: 'globalauth',
-  globalRenames: 'gblrename',
-  globalBlocks: 'gblblock',
-};
 /** The title, in the user namespace, of a log's entries about someone. */
 export function loggedTitle(name: LogName, target: string, targetWiki?: string): string {
   const suffix = name === 'locks' ? 'global' : targetWiki;
@@ -64,6 +57,9 @@ export interface Readers {
   anonymous?: Api;
   /** With a credential that may read the suppression log. */
   privileged?: Api;
+  visitorLogs: VisitorLogs;
+  /** Special:Log as a visitor gets it. It is empty if the wiki does not give it. */
+  logPage(): Promise<string>;
 }
 
 /** A wiki, read through its Action API. */
@@ -131,8 +127,33 @@ export class ApiSource implements WikiSource {
     return site;
   }
 
-  /** For a reader who may see it, the suppression log comes among the others. */
+  /** The API shows a closed log as an empty one, so a log counts as closed only if something else says that it has entries, or is closed. */
+  async restrictedLogs(copied: readonly LogName[]): Promise<LogName[]> {
+    const { api, anonymous, privileged } = this.readers;
+    const menu = logTypesInMenu(await this.readers.logPage());
+    const credentialed = privileged ?? (anonymous && api);
+    const restricted: LogName[] = [];
+    for (const name of LOG_NAMES) {
+      const type = LOG_TYPES[name];
+      const suspected = menu ? !menu.includes(type) : copied.includes(name) || credentialed;
+      if (!suspected || !(await this.hasLog(name)) || (await this.showsLog(type))) continue;
+      if (menu || copied.includes(name) || (credentialed && (await showsLog(credentialed, type))))
+        restricted.push(name);
+    }
+    return restricted;
+  }
+
+  private asVisitorSees(entries: RemoteLogEntry[]): Promise<RemoteLogEntry[]> {
+    return this.readers.visitorLogs.withoutRestricted(entries, this.reported?.restrictedLogs ?? []);
+  }
+
   async *changesSince(since: Instant, wanted: ChangesWanted): AsyncGenerator<Changes> {
+    for await (const page of this.allChangesSince(since, wanted))
+      yield { ...page, log: await this.asVisitorSees(page.log) };
+  }
+
+  /** For a reader who may see it, the suppression log comes among the others. */
+  private async *allChangesSince(since: Instant, wanted: ChangesWanted): AsyncGenerator<Changes> {
     const { privileged } = this.readers;
     try {
       return yield* readChanges(privileged ?? this.api, since, wanted);
@@ -156,8 +177,13 @@ export class ApiSource implements WikiSource {
     return lookUpAccounts(this.api, ids.map(String), 'ususerids');
   }
 
+  freeNames(names: readonly string[]): Promise<string[]> {
+    return readFreeNames(this.api, names);
+  }
+
   lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>> {
-    return readActivity(this.api, accounts);
+    const { anonymous, visitorLogs } = this.readers;
+    return readActivity(this.api, accounts, anonymous && visitorLogs);
   }
 
   blocksOn(targets: readonly string[]): Promise<RemoteBlock[]> {
@@ -211,19 +237,20 @@ export class ApiSource implements WikiSource {
   }
 
   async *log(name: LogName, since: Instant | null): AsyncGenerator<RemoteLogEntry[]> {
-    if (await this.hasLog(name)) yield* readLog(this.api, LOG_TYPES[name], since);
+    if (!(await this.hasLog(name))) return;
+    for await (const page of readLog(this.api, LOG_TYPES[name], since)) yield await this.asVisitorSees(page);
   }
 
-  logsAt(at: Instant): Promise<RemoteLogEntry[]> {
-    return readLogsAt(this.api, at);
+  async logsAt(at: Instant): Promise<RemoteLogEntry[]> {
+    return this.asVisitorSees(await readLogsAt(this.api, at));
   }
 
   async logBefore(name: LogName, at: Instant): Promise<RemoteLogEntry[]> {
-    return (await this.hasLog(name)) ? readLogBefore(this.api, LOG_TYPES[name], at) : [];
+    return (await this.hasLog(name)) ? this.asVisitorSees(await readLogBefore(this.api, LOG_TYPES[name], at)) : [];
   }
 
-  logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]> {
-    return readLogOf(this.api, LOG_TYPES[name], loggedTitle(name, target, targetWiki));
+  async logAbout(name: LogName, target: string, targetWiki?: string): Promise<RemoteLogEntry[]> {
+    return this.asVisitorSees(await readLogOf(this.api, LOG_TYPES[name], loggedTitle(name, target, targetWiki)));
   }
 
   definitions(): Promise<Definitions> {

@@ -6,7 +6,7 @@ import type { Block, Instant } from '../../policy/model';
 import { splitPageKey } from '../../policy/titles';
 import { WikiError } from '../errors';
 import type { Session } from '../model';
-import type { WikiWriter } from '../source';
+import type { GlobalBlockAbilities, WikiWriter } from '../source';
 import type { Client } from './client';
 import { checkingIdentity } from './identity';
 import { joinValues, names, parseReply, text, type Parameters } from './replies';
@@ -133,13 +133,14 @@ export class ApiWriter implements WikiWriter {
     return (await this.takes('block'))('newblock');
   }
 
-  async globalBlockAbilities(): Promise<{ accounts: boolean; allowAccountCreation: boolean; preventEmail: boolean }> {
+  async globalBlockAbilities(): Promise<GlobalBlockAbilities> {
     const takes = await this.takes('globalblock');
     // Blocks on accounts came in the release before these parameters, which is the nearest sign that the API gives.
     return {
       accounts: takes('allow-account-creation') || takes('id'),
       allowAccountCreation: takes('allow-account-creation'),
       preventEmail: takes('block-email'),
+      autoblock: takes('enable-autoblock'),
     };
   }
 
@@ -149,6 +150,7 @@ export class ApiWriter implements WikiWriter {
       anononly: when(terms.anonOnly),
       'allow-account-creation': when(!terms.preventAccountCreation),
       'block-email': when(terms.preventEmail),
+      'enable-autoblock': when(terms.autoblock),
       modify: when(replace),
     };
     await this.client.write({ action: 'globalblock', target, reason: reason || NO_REASON, ...parameters }, 'csrf');

@@ -1,5 +1,5 @@
 import type { Instant } from '../../policy/model';
-import { parseName } from '../../policy/names';
+import { isNormalName } from '../../policy/names';
 import type { Activity, Listed, RemoteAccount } from '../model';
 import type { Database } from './database';
 import { groupedBy, optionalInstant } from './values';
@@ -70,7 +70,7 @@ export async function selectAccounts(
     memberships: (heldBy.get(id) ?? []).map((each) => ({ group: each.name, expiresAt: optionalInstant(each.expiry) })),
     temporary: row.temporary === 1,
     // The wiki counts edits that were never counted, and has its own rules for old names and temporary ones.
-    inDoubt: row.editCount === null || parseName(name).name !== name || name.startsWith('~') !== (row.temporary === 1),
+    inDoubt: row.editCount === null || !isNormalName(name) || name.startsWith('~') !== (row.temporary === 1),
   }));
 }
 
@@ -92,7 +92,7 @@ export async function* selectHolders(
     );
     yield rows
       .filter(({ id }, index) => id !== rows[index - 1]?.id)
-      .map(({ id, name }) => ({ name, position: `#${id}` }));
+      .map(({ id, name }) => ({ name, id, position: `#${id}` }));
     if (rows.length < HOLDERS_PER_PAGE) return;
     after = rows.at(-1)?.id ?? after;
   }

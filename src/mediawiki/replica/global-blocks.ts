@@ -60,11 +60,12 @@ export class GlobalBlockTable {
         anonOnly: row.anonOnly === 1,
         preventAccountCreation: row.createAccount === 1,
         preventEmail: row.email === 1,
+        autoblock: row.autoblock === 1,
       };
       return {
         ...globalBlockTerms(flags, optionalInstant(row.expiry)),
         ...{ id: row.id, user, address, by: names.get(row.byId) ?? null, reason: row.reason },
-        ...{ startedAt: instantOf(row.timestamp), autoblock: row.autoblock === 1, automatic: false, global: true },
+        ...{ startedAt: instantOf(row.timestamp), automatic: false, global: true },
       };
     });
   }

@@ -3,7 +3,7 @@ import type { Instant } from '../../policy/model';
 import { NAMESPACE } from '../../policy/page';
 import { activityIn } from '../api/changes';
 import { remoteEntry } from '../api/log-facts';
-import { LOG_TYPES } from '../api/source';
+import { LOG_TYPES } from '../log-types';
 import type { Changes, RemoteLogEntry } from '../model';
 import type { WikiSource } from '../source';
 import type { Database } from './database';

@@ -76,7 +76,7 @@ export async function withRights(
   { wiki: { policy, document } }: WikiTables,
   samples: Samples,
   rows: readonly AccountFactsRow[],
-  ask: (names: string[]) => Promise<Map<string, RemoteAccount>>,
+  ask: (people: AccountFactsRow[]) => Promise<Map<string, RemoteAccount>>,
 ): Promise<Map<string, RemoteAccount>> {
   const now = Date.now();
   const classed = rows.map((row) => {
@@ -90,7 +90,7 @@ export async function withRights(
     key === null || samples.contradicted ? undefined : samples.classes.get(key);
   const open = classed.filter(({ key }) => !sampleOf(key)?.confirmed);
   const asked = [...groupedBy(open, ({ key }) => key)].flatMap(([key, own]) => (key === null ? own : own.slice(0, 2)));
-  const answers = await ask(asked.map(({ row }) => row.name));
+  const answers = await ask(asked.map(({ row }) => row));
   for (const { row, automatic, key } of asked) {
     const said = answers.get(row.name);
     if (
@@ -108,12 +108,12 @@ export async function withRights(
   }
 
   const wasAsked = new Set(asked);
-  const unsettled: string[] = [];
+  const unsettled: AccountFactsRow[] = [];
   for (const each of classed.filter((other) => !wasAsked.has(other))) {
     const sample = sampleOf(each.key);
     const { temporary, emailConfirmed, firstEditAt, inDoubt, ...facts } = each.row;
     if (sample?.confirmed) answers.set(facts.name, { ...facts, automatic: sample.automatic, rights: sample.rights });
-    else unsettled.push(facts.name);
+    else unsettled.push(each.row);
   }
   return new Map([...answers, ...(await ask(unsettled))]);
 }

@@ -1,8 +1,9 @@
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import { NAMES_PER_REQUEST } from '../api/replies';
-import { LOG_TYPES, loggedTitle, type ApiSource } from '../api/source';
+import { loggedTitle, type ApiSource } from '../api/source';
 import { WikiError } from '../errors';
+import { LOG_TYPES, type LogName } from '../log-types';
 import type {
   Activity,
   Changes,
@@ -18,7 +19,8 @@ import type {
   Site,
   WikiList,
 } from '../model';
-import type { BatchSizes, ChangesWanted, Directory, LogName, WikiSource } from '../source';
+import { askForAccounts } from '../odd-names';
+import type { BatchSizes, ChangesWanted, Directory, WikiSource } from '../source';
 import { selectAccounts, selectActivity, selectHolders, type AccountFactsRow } from './accounts';
 import { selectBlocksById, selectBlocksCovering, selectBlocksOn } from './blocks';
 import { addOwners, selectDefinitions, selectMembers, selectUser, selectUsersBy } from './central';
@@ -66,6 +68,7 @@ export class ReplicaSource implements WikiSource {
   private logs(db: Database): ReplicaLog {
     const { publicLogs, partlyHidden } = this.replicas.learntOf(this.wiki);
     return new ReplicaLog(db, this.api, partlyHidden, async (type) => {
+      if (this.wiki.document.reported?.restrictedLogs?.includes(type)) return false;
       const isPublic = publicLogs.get(type) ?? (await this.api.showsLog(type));
       if (!publicLogs.has(type)) publicLogs.set(type, isPublic, isPublic ? { ttl: 0 } : {});
       return isPublic;
@@ -84,6 +87,10 @@ export class ReplicaSource implements WikiSource {
 
   hiddenSettings(): Promise<HiddenSettings> {
     return this.api.hiddenSettings();
+  }
+
+  restrictedLogs(copied: readonly LogName[]): Promise<LogName[]> {
+    return this.api.restrictedLogs(copied);
   }
 
   farmWikis(): Promise<WikiList | null> {
@@ -163,7 +170,7 @@ export class ReplicaSource implements WikiSource {
     };
     const shared = by === 'user_name' && this.priority === 'lookup';
     const rows = await (shared ? this.replicas.sharedAccounts.read(this.wiki, keys.map(String), select) : select(keys));
-    return rows && withRights(tables, learnt.samples, rows, (names) => this.api.accounts(names));
+    return rows && withRights(tables, learnt.samples, rows, (people) => askForAccounts(this.api, people));
   }
 
   accounts(names: readonly string[]): Promise<Map<string, RemoteAccount>> {
@@ -180,6 +187,10 @@ export class ReplicaSource implements WikiSource {
       (db) => this.accountsBy(db, 'user_id', ids),
       () => this.api.accountsById(ids),
     );
+  }
+
+  freeNames(names: readonly string[]): Promise<string[]> {
+    return this.api.freeNames(names);
   }
 
   lastActivity(accounts: readonly Pick<RemoteAccount, 'name' | 'editCount'>[]): Promise<Map<string, Activity>> {

@@ -158,11 +158,18 @@ export class StandInFarm {
   }
 
   /** The block keeps the name that its target has now. */
-  globalBlock(on, by, target, { anononly = false, expiry = 'infinity' } = {}) {
+  globalBlock(on, by, target, { anononly = false, expiry = 'infinity', autoblock = false, reason = '' } = {}) {
     const old = this.globalBlockOn(target);
     const block =
       old ?? this.globalBlocks[this.globalBlocks.push({ id: ++this.lastId, user: this.users[target], target }) - 1];
-    Object.assign(block, { by, anononly, expiry, timestamp: stamp(Date.now()) });
+    Object.assign(block, {
+      by,
+      anononly,
+      expiry,
+      reason,
+      'autoblocking-enabled': autoblock,
+      timestamp: stamp(Date.now()),
+    });
     return this.record(on, 'gblblock', old ? 'modify' : 'gblock', by, target, {
       expiry,
       flags: anononly ? ['anon-only'] : [],

@@ -28,6 +28,8 @@ export class StandIn extends StandInFarm {
   limitWhenLoggedIn = 50;
   /** `local` for wikis without CentralAuth. */
   idProvider = 'CentralAuth';
+  /** False where only the API can be reached. */
+  showsPages = true;
   logins = {};
   consenting = null;
   codes = new Map();
@@ -63,8 +65,16 @@ export class StandIn extends StandInFarm {
     response.on('close', () => this.inFlight.now--);
     const answer = () => this.answer(wiki, params, caller, response);
     if (await this.fault?.({ wiki, params, request, response, answer })) return;
-    if (url.pathname.includes('/rest.php/oauth2/')) answerOauth(this, url.pathname.split('/').at(-1), params, response);
+    if (url.pathname.endsWith('/index.php')) response.end(this.logPage(wiki));
+    else if (url.pathname.includes('/rest.php/oauth2/'))
+      answerOauth(this, url.pathname.split('/').at(-1), params, response);
     else response.end(JSON.stringify(answer()));
+  }
+
+  logPage(wiki) {
+    const types = LOG_TYPES.filter((type) => !this.wikis[wiki].restrictedLogs?.includes(type));
+    const options = types.map((type) => `<option value='${type}'>Log</option>`).join('');
+    return this.showsPages ? `<select tabindex='0' name='type'>${options}</select>` : 'Not here';
   }
 
   answer(wiki, params, caller, response) {
@@ -83,7 +93,7 @@ export class StandIn extends StandInFarm {
       'query+globalblocks': { prop: ['target'], targets: 'string' },
       'query+globalusers': this.batchesGlobalUsers && { users: 'user' },
       globaluserrights: this.takesGlobalExpiry ? { expiry: 'string' } : {},
-      globalblock: { 'allow-account-creation': 'boolean' },
+      globalblock: { 'allow-account-creation': 'boolean', 'enable-autoblock': 'boolean' },
       block: this.takesSeveralBlocks ? { newblock: 'boolean' } : {},
     };
     const described = (path) => ({
@@ -140,12 +150,24 @@ export class StandIn extends StandInFarm {
       globalblock: () =>
         params.unblock
           ? this.globalUnblock(wiki, caller, params.target)
-          : this.globalBlock(wiki, caller, params.target, { anononly: !!params.anononly, expiry }),
+          : this.globalBlock(wiki, caller, params.target, {
+              anononly: !!params.anononly,
+              expiry,
+              autoblock: !!params['enable-autoblock'],
+              reason: params.reason,
+            }),
       block: () => {
         const flags = Object.fromEntries(
           ['nocreate', 'noemail', 'autoblock', 'allowusertalk'].map((flag) => [flag, !!params[flag]]),
         );
-        this.block(wiki, caller, user, { ...flags, expiry });
+        const { blocks, accounts } = this.wikis[wiki];
+        const old = blocks.find((block) =>
+          params.id ? block.id === Number(params.id) : params.reblock && block.account === accounts[user],
+        );
+        const name = user ?? Object.keys(accounts).find((each) => accounts[each] === old.account);
+        // A change replaces every setting, and keeps only the id.
+        this.wikis[wiki].blocks = blocks.filter((block) => block !== old);
+        this.block(wiki, caller, name, { ...flags, expiry, reason: params.reason, ...(old && { id: old.id }) });
       },
       unblock: () => this.unblock(wiki, caller, `#${params.id}`, Number(params.id)),
     };

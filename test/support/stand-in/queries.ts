@@ -32,12 +32,20 @@ export function accountRow(farm, wiki, name) {
 
 function logRows(farm, wiki, { letype, leuser, letitle, lestart, leend, ledir }, caller) {
   const seesSuppressed = !!caller && farm.rights(wiki, caller).includes('suppressionlog');
+  const isClosed = (type) => !caller && farm.wikis[wiki].restrictedLogs?.includes(type);
+  // Hiding an account also hides its name in the entries about it.
+  const isAboutHidden = ({ title }) => {
+    const name = title.replace('Benutzer:', '');
+    return !!farm.wikis[wiki].accounts[name] && !isShown(farm, wiki, name);
+  };
   const [from = '', to = '~'] = ledir === 'newer' ? [lestart, leend] : [leend, lestart];
   const rows = farm.wikis[wiki].log
     .filter(
       ({ type, timestamp }) =>
         (letype ?? type) === type && (type !== 'suppress' || seesSuppressed) && timestamp >= from && timestamp <= to,
     )
+    .filter(({ type }) => !isClosed(type))
+    .map((entry) => (entry.type !== 'suppress' && isAboutHidden(entry) ? { ...entry, actionhidden: true } : entry))
     .map(({ title, params, user, comment, ...entry }) => ({
       ...entry,
       ...(!entry.actionhidden && { title, params }),
@@ -67,7 +75,11 @@ const WHOLE_LISTS = {
     const byId = split(ususerids).map((id) => Object.keys(accounts).find((name) => accounts[name].id === Number(id)));
     return [...split(ususers), ...byId]
       .reverse()
-      .map((name) => (isShown(farm, wiki, name) ? accountRow(farm, wiki, name) : { name, missing: true }));
+      .map((name) =>
+        isShown(farm, wiki, name)
+          ? accountRow(farm, wiki, name)
+          : { name, missing: true, cancreate: !accounts[name] && !farm.users[name] },
+      );
   },
   wikisets: (farm) =>
     Object.entries(farm.wikiSets).map(([id, { name, type, wikis }]) => {
@@ -103,7 +115,7 @@ const PAGED_LISTS = {
       )
       .map(([name]) => name)
       .sort()
-      .map((name) => ({ name })),
+      .map((name) => ({ name, userid: farm.wikis[wiki].accounts[name].id })),
   recentchanges: (farm, wiki, { rcstart }) => farm.wikis[wiki].edits.filter(({ timestamp }) => timestamp >= rcstart),
   logevents: logRows,
   usercontribs: () => [{ timestamp: '2024-05-06T07:08:09Z' }],
@@ -146,7 +158,7 @@ function meta(farm, wiki, params, caller) {
     const rights = farm.rights(wiki, caller).filter((right) => !farm.ungranted.includes(right));
     return {
       userinfo: {
-        id: 1,
+        id: farm.wikis[wiki].accounts[caller].id,
         name: caller,
         rights,
         changeablegroups: { add: groups, remove: groups, 'add-self': [], 'remove-self': [] },
