@@ -15,6 +15,7 @@ import { Budget, type SharedBudget } from './budget';
 import { Credential } from './credential';
 import { unlessDown, WikiError, withWikiName } from './errors';
 import type { SetAside } from './model';
+import type { ProxySettings } from './proxy-settings';
 import { REPLICA_URL_PREFIX, type ReplicaSettings } from './replica-settings';
 import type { Priority } from './replica/host';
 import { Replicas } from './replica/replicas';
@@ -37,6 +38,7 @@ export interface WikiClientSettings {
   budget: number | null;
   /** For reading public wikis under higher limits. */
   reader: Credential | null;
+  proxies: ProxySettings;
   replicas: ReplicaSettings;
   signIn: SignInSettings;
 }
@@ -106,7 +108,10 @@ export class WikiClients {
     sharedBudget: SharedBudget,
   ) {
     const { contact, timeoutMs, cacheSeconds } = settings;
-    this.transport = new Transport(`wikirights/${version} (${contact ?? 'the operator gave no contact'})`);
+    this.transport = new Transport(
+      `wikirights/${version} (${contact ?? 'the operator gave no contact'})`,
+      settings.proxies,
+    );
     this.budget = this.transport.budget = new Budget(settings.budget, sharedBudget, this.transport.signal);
     this.replicas = new Replicas(settings.replicas, replicaVariable, timeoutMs, settings.confirmSeconds * 1000);
     this.cache = new LRUCache({ max: CACHED_REPLIES, ttl: cacheSeconds * 1000 });

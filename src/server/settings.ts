@@ -2,6 +2,7 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { BOT_PASSWORD_PREFIX, HTTP_AUTH_PREFIX, type WikiClientSettings } from '../mediawiki/clients';
 import { Credential } from '../mediawiki/credential';
+import { readProxySettings } from '../mediawiki/proxy-settings';
 import {
   parseReplicaUrl,
   REPLICA_URL_PREFIX,
@@ -161,6 +162,7 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
       confirmSeconds: data.WIKIRIGHTS_CONFIRM_SECONDS,
       timeoutMs: data.WIKIRIGHTS_WIKI_TIMEOUT_MS,
       cacheSeconds: data.WIKIRIGHTS_CACHE_SECONDS,
+      proxies: readProxySettings(environment),
       replicas: replicaSettings(data, replicaUrls),
       budget: data.WIKIRIGHTS_REQUESTS_PER_MINUTE || null,
       reader: data.WIKIRIGHTS_READER_OAUTH_TOKEN ?? data.WIKIRIGHTS_READER_BOT_PASSWORD,

@@ -4,9 +4,13 @@ import { z } from 'zod';
 import type { Lane } from '../budget';
 import type { Credential } from '../credential';
 import { WikiError } from '../errors';
-import { findJson, firstWords } from './json';
+import { ConnectionError } from './connection-errors';
+import type { Exchange } from './exchange';
+import { authenticationSchemes, describeBarrier, httpError } from './http-errors';
+import { findJson } from './json';
+import { loginFailure, readRefusal } from './refusals';
 import { parseReply, type Api, type Parameters } from './replies';
-import { statusError, type Exchange, type Transport } from './transport';
+import type { Transport } from './transport';
 
 /** One allowance of tries for a request, whatever it is spent on: lag, rate limits, faults or logging in again. */
 export interface RetryPolicy {
@@ -28,27 +32,12 @@ const MAX_LAG_SECONDS = '5';
 const LONGEST_GET = 4000;
 const FIRST_BACKOFF_MS = 250;
 const SESSION_LOST = ['assertuserfailed', 'readapidenied'];
+/** Without this, CentralAuth gives the key of its reason for a refusal, and not the words. */
+const ERRORS_IN_WORDS = { errorformat: 'plaintext', errorlang: 'en' };
 
-const errorReply = z.object({ error: z.unknown().optional(), errors: z.array(z.unknown()).optional() });
-const apiError = z.union([
-  z.object({ code: z.string(), info: z.string().default('') }),
-  // GlobalBlocking has a shape of its own.
-  z
-    .object({ globalblock: z.tuple([z.object({ code: z.string(), message: z.string().default('') })], z.unknown()) })
-    .transform(({ globalblock: [{ code, message }] }) => ({ code, info: message })),
-]);
+const anyObject = z.object({});
 const tokenReply = z.object({ query: z.object({ tokens: z.record(z.string(), z.string()) }) });
 const loginReply = z.object({ login: z.object({ result: z.string(), reason: z.unknown().optional() }) });
-
-function loginFailure(reason: unknown): WikiError {
-  const said = JSON.stringify(reason ?? '');
-  if (/throttled|too many recent/.test(said))
-    return new WikiError('throttled', 'it has had too many logins for that name, and takes no more for some minutes');
-  return new WikiError(
-    'credential',
-    /botpasswords-locked/.test(said) ? 'the account is locked' : 'it does not accept the bot password',
-  );
-}
 
 /** A failure after which the same request may be sent again. */
 class RetryableError extends Error {
@@ -64,6 +53,12 @@ class RetryableError extends Error {
 function retryAfter({ headers }: Exchange): number {
   const value = headers.get('retry-after') ?? '';
   return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 1000;
+}
+
+/** Whether a 401 is about an OAuth token, as opposed to coming from a web server that guards the wiki. */
+function asksForToken(exchange: Exchange): boolean {
+  const schemes = authenticationSchemes(exchange);
+  return schemes.length === 0 || schemes.some((scheme) => /^(?:bearer|oauth)$/i.test(scheme));
 }
 
 /** The Action API of one wiki, read anonymously or with one credential. */
@@ -94,7 +89,7 @@ export class Client implements Api {
     const reply = await this.call({ action: 'query', meta: 'tokens', type: tokenType }, false, left);
     const token = parseReply(tokenReply, reply).query.tokens[`${tokenType}token`];
     if (!token) throw new WikiError('refused', `it gave no ${tokenType} token`);
-    return this.call({ ...parameters, token }, true, left);
+    return this.call({ ...ERRORS_IN_WORDS, ...parameters, token }, true, left);
   }
 
   private async call(parameters: Parameters, isWrite: boolean, left: TriesLeft): Promise<unknown> {
@@ -126,7 +121,7 @@ export class Client implements Api {
         left,
       );
       const { result, reason } = parseReply(loginReply, reply).login;
-      if (result !== 'Success') throw loginFailure(reason);
+      if (result !== 'Success') throw loginFailure(result, reason);
     };
     return (this.session ??= attempt().catch((error: unknown) => {
       this.session = null;
@@ -172,34 +167,45 @@ export class Client implements Api {
     const exchange = await this.transport
       .exchange(url, { headers, body: post ? form : undefined }, this.retryPolicy.timeout)
       .catch((error: WikiError) => {
-        throw error.fault === 'unavailable' || isWrite ? new RetryableError(error, false) : error;
+        const mayPass = error.fault === 'unavailable' && !(error instanceof ConnectionError && error.permanent);
+        throw mayPass || isWrite ? new RetryableError(error, false) : error;
       });
+    const barrier = describeBarrier(api, exchange);
+    if (barrier) {
+      // A barrier is known partly by its looks. So unless the status also says that a write was not made, it is read back.
+      const turnedAway = exchange.status >= 300 && exchange.status < 500;
+      throw new WikiError(isWrite && !turnedAway ? 'unanswered' : 'unavailable', barrier);
+    }
     for (const cookie of this.credential ? exchange.headers.getSetCookie() : []) {
       await this.cookies.setCookie(cookie, this.api, { ignoreError: true });
     }
     // What a caller's own credential runs into says nothing about the gateway's limit.
     if (exchange.status === 429 && !(this.credential && this.retryPolicy.lane === 'change'))
       await this.transport.budget?.slowDown(retryAfter(exchange));
-    return this.interpret(api, exchange, isWrite);
+    return this.interpret(api, exchange, parameters.action ?? '', isWrite);
   }
 
-  private interpret(api: URL, exchange: Exchange, isWrite: boolean): unknown {
+  private interpret(api: URL, exchange: Exchange, action: string, isWrite: boolean): unknown {
     const { status, text } = exchange;
     const retryable = (message: string, turnedAway: boolean): RetryableError => {
       if (turnedAway || exchange.headers.has('retry-after')) this.transport.notePause(api, retryAfter(exchange));
       return new RetryableError(new WikiError('unavailable', message), turnedAway);
     };
-    if (status === 429) throw retryable('it is limiting requests (HTTP 429)', true);
-    if (status >= 500) throw retryable(`it answered HTTP ${status}`, false);
-    if (status === 401 && this.credential?.login === null)
+    if (status === 429 || status >= 500) throw retryable(httpError(api, exchange).message, status === 429);
+    if (status === 401 && this.credential?.login === null && asksForToken(exchange))
       throw new WikiError('credential', 'it does not accept the credential (HTTP 401)');
-    if (status !== 200) throw statusError(api, exchange);
+    // MediaWiki sends a few of its errors with another status. Its header tells them from a firewall's JSON.
+    if (status !== 200 && !exchange.headers.has('mediawiki-api-error')) throw httpError(api, exchange);
 
     const reply = findJson(text);
-    if (reply === undefined) throw retryable(`its reply is cut off, or is not JSON: ${firstWords(text)}`, false);
-    const { errors, error = errors?.[0] } = parseReply(errorReply, reply);
-    if (error === undefined) return reply;
-    const { code, info } = apiError.safeParse(error).data ?? { code: 'unknown', info: 'it gave no reason' };
+    const refusal = readRefusal(reply, action);
+    if (!refusal) {
+      if (status !== 200) throw httpError(api, exchange);
+      if (reply === undefined) throw retryable(httpError(api, exchange).message, false);
+      parseReply(anyObject, reply);
+      return reply;
+    }
+    const { code } = refusal;
     if (code === 'maxlag') throw retryable('its database is lagging', true);
     if (code === 'readonly') throw retryable('it is read-only for now', true);
     if (code.startsWith('internal_api_error')) {
@@ -208,6 +214,6 @@ export class Client implements Api {
       throw isWrite || /DB|Timeout/.test(code) ? retryable(message, false) : new WikiError('refused', message, code);
     }
     if (code.startsWith('mwoauth-')) throw new WikiError('credential', `it does not accept the OAuth token (${code})`);
-    throw new WikiError(code === 'readapidenied' ? 'private' : 'refused', `${info.slice(0, 300)} (${code})`, code);
+    throw new WikiError(code === 'readapidenied' ? 'private' : 'refused', refusal.message, code);
   }
 }

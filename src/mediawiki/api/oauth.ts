@@ -1,8 +1,9 @@
 // The OAuth extension's endpoints for the authorization code flow.
 import { z } from 'zod';
 import { WikiError } from '../errors';
+import type { Exchange } from './exchange';
+import { httpError } from './http-errors';
 import { findJson } from './json';
-import { statusError, type Exchange } from './transport';
 
 export interface CodeGrant {
   code: string;
@@ -29,7 +30,7 @@ export function readAccessGrant(url: URL, exchange: Exchange): AccessGrant {
   const grant = exchange.status === 200 ? granted.safeParse(reply).data : undefined;
   if (grant) return grant;
   const refusal = exchange.status < 500 ? refusedGrant.safeParse(reply).data : undefined;
-  if (!refusal) throw statusError(url, exchange);
+  if (!refusal) throw httpError(url, exchange);
   const cause = (refusal.hint ?? refusal.error_description ?? refusal.error).slice(0, 300);
   throw new WikiError('credential', `it does not accept the authorization code: ${cause}`, refusal.error);
 }
