@@ -1,6 +1,7 @@
 import { checkReason, requireGrants, requireOperator, requireRight, requireSignedIn } from '../../src/changes/guards';
 import { done } from '../../src/changes/outcome';
 import { runManaged } from '../../src/changes/run';
+import { mintTokens } from '../../src/changes/tokens';
 import { Account } from '../../src/farm/account';
 import { Refusal } from '../../src/policy/reasons';
 import { accountOf, farmWith } from '../support/callers';
@@ -96,4 +97,24 @@ test.each([
   ['Locked', ['LOCKED']],
 ])('a change that needs a right gives %s the refusals %j', async (name, expected) => {
   expect(await deleting(await contextFor(name))).toEqual(expected);
+});
+
+test('a right that its holder has is of no use through a token that leaves it out', async () => {
+  const { token } = (await contextFor('Sysop')).access.caller;
+  const toolWith = async (rights) => {
+    const terms = {
+      label: '',
+      readOnly: false,
+      wikis: null,
+      rights,
+      expiresAt: null,
+      origin: 'holder',
+      parentId: token.id,
+    };
+    const owner = { userId: token.userId, accountId: null };
+    const [{ secret }] = await gateway.store.writeRepeatably((tx) => mintTokens(tx, [owner], terms));
+    return gateway.context(secret);
+  };
+  expect(await deleting(await toolWith(['delete']))).toEqual([]);
+  expect(await deleting(await toolWith(['edit']))).toEqual(['CREDENTIAL_TOO_NARROW']);
 });

@@ -1,6 +1,7 @@
 import { ANONYMOUS } from '../../src/farm/caller';
+import { EffectivePermissions } from '../../src/policy/effective-permissions';
 import { GLOBAL } from '../../src/store/entities';
-import { accessOf, asAccount, asUser, operator, userOf } from '../support/callers';
+import { accessOf, accountOf, asAccount, asUser, farmWith, operator, userOf } from '../support/callers';
 
 // The wikis are `meta` (central), `here` (public), `news` (fishbowl) and `secret` (private).
 const CALLERS = {
@@ -141,4 +142,136 @@ test('a central suppressor sees no hidden name on a wiki outside central login',
   const access = accessOf(CALLERS.steward);
   const wikis = [...access.farm.wikis.values()].filter((wiki) => access.seesHidden(wiki));
   expect(wikis.map(({ id }) => id)).toEqual(['here', 'meta']);
+});
+
+describe('the wikis and names that are shown', () => {
+  test('a wiki that may not be read looks like one that does not exist', () => {
+    const access = accessOf(CALLERS.editor);
+    expect([access.wiki('here').id, access.wiki('secret'), access.wiki('nowhere')]).toEqual(['here', null, null]);
+    expect(access.wikis().map(({ id }) => id)).toEqual(['here', 'meta', 'news']);
+  });
+
+  test.each([
+    ['editor', 'here', false, true],
+    ['editor', 'here', true, false],
+    ['oversighter', 'here', true, true],
+    ['editor', 'secret', false, false],
+    ['private member', 'secret', false, true],
+    ['private member', 'secret', true, false],
+  ])('whether the %s sees an account on %s (hidden: %s) is %s', (caller, id, hidden, expected) => {
+    const access = accessOf(CALLERS[caller]);
+    expect(access.seesAccount(access.farm.wikis.get(id), accountOf(id, [], { hidden }))).toBe(expected);
+  });
+
+  test('a hidden global user is shown to a central suppressor, and not to a local one', () => {
+    const sees = (caller, hidden) => accessOf(CALLERS[caller]).seesUser(userOf({ hidden }));
+    expect([sees('visitor', false), sees('oversighter', true), sees('steward', true)]).toEqual([true, false, true]);
+  });
+
+  test("a global user's token does not reach their old account on a wiki that has left central login", () => {
+    const access = accessOf(asUser({ here: [], news: ['oversight'], secret: [] }));
+    expect(access.accountOn(access.farm.wikis.get('here'))).toMatchObject({ wiki: 'here' });
+    expect(access.accountOn(access.farm.wikis.get('news'))).toBeNull();
+    expect(access.wiki('secret')).toBeNull();
+  });
+
+  test('rights count only on a wiki of the farm as the request loaded it', () => {
+    expect(accessOf(CALLERS['private member']).canRead(farmWith().wikis.get('secret'))).toBe(false);
+  });
+
+  test('without a central wiki, nobody but the operator sees across the farm', () => {
+    const farm = farmWith({ meta: { listing: 'deleted' } });
+    expect(accessOf(CALLERS.steward, {}, farm).seesHidden(null)).toBe(false);
+    expect(accessOf(operator, {}, farm).seesHidden(null)).toBe(true);
+  });
+});
+
+describe('attestations', () => {
+  const reads = (caller, subject) => {
+    const access = accessOf(caller);
+    return access.readsAttestationsOf(access.farm.wikis.get('here'), subject);
+  };
+  const ownIds = (caller) => {
+    const { userId, accountId } = accessOf(caller).scope;
+    return { userId, accountId };
+  };
+  const own = { user: userOf(), account: accountOf('here') };
+  const others = { user: userOf({ id: 2 }), account: accountOf('here', [], { id: 20 }) };
+
+  test("people read their own, and only a manager reads another's", () => {
+    for (const caller of [CALLERS.editor, asAccount('here')])
+      expect([reads(caller, own), reads(caller, others), reads(caller, { user: null })]).toEqual([true, false, false]);
+    expect([reads(ANONYMOUS, { user: null }), reads(CALLERS.clerk, others)]).toEqual([false, true]);
+    expect(ownIds(CALLERS.editor)).toEqual({ userId: 1, accountId: null });
+    expect(ownIds(asAccount('here'))).toEqual({ userId: null, accountId: 10 });
+  });
+
+  test('someone who is locked does not read even their own', () => {
+    for (const caller of [CALLERS['locked steward'], asAccount('here', [], { user: userOf({ locked: true }) })]) {
+      expect(reads(caller, own)).toBe(false);
+      expect(ownIds(caller)).toEqual({ userId: null, accountId: null });
+    }
+  });
+});
+
+describe('what a token leaves of its holder', () => {
+  test.each([
+    ['operator', null, true, []],
+    ['signIn', ['read'], false, []],
+    ['holder', null, true, []],
+    ['holder', ['delete'], true, ['TOKEN_TOO_NARROW']],
+    ['holder', ['userrights'], false, []],
+  ])('with origin %s and rights %j, delete is %s and group changes get %j', (origin, rights, deletes, denials) => {
+    const access = accessOf(asUser({ here: ['sysop'] }), { origin, rights });
+    const here = access.farm.wikis.get('here');
+    const { permissions, groupDenials } = access.narrow(
+      new EffectivePermissions(here, access.accountOn(here), access.now),
+    );
+    expect(permissions.has('delete')).toBe(deletes);
+    expect(permissions.has('userrights')).toBe(false);
+    expect(groupDenials.map(({ code }) => code)).toEqual(denials);
+  });
+
+  test('a change that the token forbids is refused as TOKEN_TOO_NARROW', () => {
+    for (const token of ['read-only', 'for here'])
+      expect(accessOf(operator, TOKENS[token]).writeDenials(null)).toMatchObject([{ code: 'TOKEN_TOO_NARROW' }]);
+  });
+
+  test('long lists are for the operator, and for whoever can use apihighlimits on any wiki', () => {
+    const bot = asUser({ meta: [], here: ['bot'] });
+    expect([operator, bot].map((caller) => accessOf(caller).batchLimit)).toEqual([5000, 5000]);
+    expect([ANONYMOUS, CALLERS.editor].map((caller) => accessOf(caller).batchLimit)).toEqual([500, 500]);
+    expect(accessOf(bot, { rights: ['read'] }).batchLimit).toBe(500);
+    expect(accessOf(bot, {}, farmWith({ here: { listing: 'deleted' } })).batchLimit).toBe(500);
+  });
+});
+
+describe('lists and streams that span wikis', () => {
+  const loading = { api: 'https://wiki.example.org/w/api.php', loading: true };
+
+  test("the operator's are not filtered, unless a wiki is deleted", () => {
+    const access = accessOf(operator);
+    expect([access.scope.readable, access.streamScope.readable]).toEqual(['all', 'all']);
+    const { scope } = accessOf(operator, {}, farmWith({ news: { listing: 'deleted' } }));
+    expect(scope.readable).toEqual([GLOBAL, 'here', 'meta', 'secret']);
+  });
+
+  test('a wiki in its first sync is left out of lists, and is in the streams of those who may read it', () => {
+    const farm = farmWith({ news: loading, secret: loading });
+    expect(accessOf(operator, {}, farm).scope).toMatchObject({
+      readable: [GLOBAL, 'here', 'meta'],
+      loading: ['news', 'secret'],
+    });
+    expect(accessOf(ANONYMOUS, {}, farm).streamScope).toMatchObject({
+      readable: [GLOBAL, 'here', 'meta', 'news'],
+      loading: [],
+      hidden: [],
+    });
+  });
+
+  test("during CentralAuth's first sync, what is global is left out of lists but not of streams", () => {
+    const access = accessOf(ANONYMOUS, {}, farmWith({ meta: { ...loading, reported: { centralAuth: true } } }));
+    expect(access.scope).toMatchObject({ readable: ['here', 'news'], loading: ['meta'] });
+    expect(access.streamScope.readable).toEqual(['here', 'news', 'meta', GLOBAL]);
+  });
 });

@@ -86,3 +86,18 @@ test("under the write lock, the caller's groups and the farm's wikis are read ag
 test('the command line needs no token under the write lock', async () => {
   expect((await underWriteLock(OPERATOR)).runsFarm).toBe(true);
 });
+
+test('a caller is read again if a restored database has come to the same revision by other writes', async () => {
+  const secret = await tokenFor('Ann');
+  await callerOf(secret);
+  const { revision } = await gateway.head();
+  advance(1);
+  await revokeTokens(gateway, [secret]);
+  await gateway.store.source.query('UPDATE farm SET revision = ?', [revision]);
+  expect((await gateway.head()).revision).toBe(revision);
+  await expect(callerOf(secret)).rejects.toMatchObject(UNAUTHENTICATED);
+});
+
+test('a token is stored as its SHA-256 in hexadecimal, so that those of earlier releases still work', () => {
+  expect(sha256('abc')).toBe('ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad');
+});
