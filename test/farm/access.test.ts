@@ -229,7 +229,7 @@ describe('what a token leaves of its holder', () => {
     );
     expect(permissions.has('delete')).toBe(deletes);
     expect(permissions.has('userrights')).toBe(false);
-    expect(groupDenials.map(({ code }) => code)).toEqual(denials);
+    expect(groupDenials.map(({ code }) => code)).toStrictEqual(denials);
   });
 
   test('a change that the token forbids is refused as TOKEN_TOO_NARROW', () => {

@@ -1,4 +1,4 @@
-import { revokeTokens } from '../../src/changes/tokens';
+import { mintTokens, revokeTokens } from '../../src/changes/tokens';
 import { OPERATOR, sha256 } from '../../src/farm/caller';
 import { movableClock } from '../support/clock';
 import { accountIn, openGateway } from '../support/gateway';
@@ -53,6 +53,24 @@ test('a token keeps the limits that it was made with', async () => {
 
 test('an unknown or empty token is refused, and so is the stored hash of a real one', async () => {
   for (const secret of ['wr_unknown', '', sha256(await tokenFor('Ann'))])
+    await expect(callerOf(secret)).rejects.toMatchObject(UNAUTHENTICATED);
+});
+
+test('a token whose owner is gone is refused, and is not taken for the operator', async () => {
+  const terms = {
+    label: '',
+    readOnly: false,
+    wikis: null,
+    rights: null,
+    expiresAt: null,
+    origin: 'operator',
+    parentId: null,
+  };
+  const owners = [
+    { userId: 9999, accountId: null },
+    { userId: null, accountId: 9999 },
+  ];
+  for (const { secret } of await gateway.store.writeRepeatably((tx) => mintTokens(tx, owners, terms)))
     await expect(callerOf(secret)).rejects.toMatchObject(UNAUTHENTICATED);
 });
 

@@ -19,7 +19,7 @@ const person = (name, groupsByWiki, more = {}) => ({
 });
 const bot = { add: [{ group: 'bot' }] };
 
-// `big` has people who can decide, `small` has nobody, and on `tiny` only the nominator could.
+// `big` has people who can decide. On `small` one is blocked and one may only remove. On `tiny` only the nominator can.
 const REQUESTS = {
   big: { wiki: 'big', user: 'Asker', ...bot },
   small: { wiki: 'small', user: 'Asker', ...bot },
@@ -44,9 +44,11 @@ beforeAll(async () => {
       person('Robot', { big: ['bot'] }),
       person('Insider', { secret: [] }),
       person('Bureaucrat', { meta: [], big: ['bureaucrat'] }),
-      person('Bouncer', { big: ['bouncer'] }),
+      person('Bouncer', { big: ['bouncer'], small: ['bouncer'] }),
       person('Owner', { big: ['owner'] }),
       person('Nominator', { tiny: ['bureaucrat'] }),
+      person('Blocked', { small: ['bureaucrat'] }),
+      { name: 'Hidden', accounts: [accountIn('big', ['bureaucrat'], { hidden: true })] },
       person('Steward', { meta: ['steward'] }),
       person('Local Steward', { big: ['steward'] }),
       person('Envoy', { meta: ['envoy'] }),
@@ -54,6 +56,7 @@ beforeAll(async () => {
       person('Staff', { big: [], small: [] }, { globalGroups: [{ group: 'staff' }] }),
       person('Staff Bureaucrat', { big: ['bureaucrat'] }, { globalGroups: [{ group: 'staff' }] }),
     ],
+    blocks: [{ wiki: 'small', user: 'Blocked' }],
     requests: Object.values(REQUESTS).map((request) => ({ ...request, createdAt: '2016-01-01' })),
   }));
 });
@@ -86,6 +89,8 @@ test.each([
   ['Asker', 'big', 'OWN_REQUEST'],
   ['Nominator', 'tiny', 'OWN_REQUEST'],
   ['Nominator@tiny', 'tiny', 'OWN_REQUEST'],
+  ['operator', 'big', 'NO_ATTACHED_ACCOUNT'],
+  ['Blocked', 'small', 'BLOCKED'],
   ['Bouncer', 'big', 'NOT_PERMITTED'],
   ['Bureaucrat', 'shortening', 'NOT_PERMITTED'],
   ['Bureaucrat', 'small', 'NO_ATTACHED_ACCOUNT'],
@@ -111,6 +116,12 @@ test('a request is judged without its deleted groups and past expiries, and in f
   expect(await asking('Bouncer', { remove: ['bot'] })).toBe('LOCAL');
 });
 
+test('a request can be decided for a user who has no account on the wiki yet', async () => {
+  const request = { ...(await stored('global')), wiki: 'big', change: { ...bot, remove: [] } };
+  expect(request.target.accountId).toBeNull();
+  expect((await callerAsDecider(await contextFor('Bureaucrat'), request)).authority).toBe('LOCAL');
+});
+
 test('a local request is unattended if nobody local could decide it, apart from those whom it concerns', async () => {
   const context = await gateway.context(null);
   const unattended = [];
@@ -120,11 +131,12 @@ test('a local request is unattended if nobody local could decide it, apart from 
 
 test.each([
   ['Asker', []],
+  ['Hidden', []],
   ['Bureaucrat', ['big']],
-  ['Bouncer', ['big']],
+  ['Bouncer', ['big', 'small']],
   ['Local Steward', ['big']],
   ['Registrar', ['']],
   ['Steward', undefined],
 ])('requests for %s to decide are looked for on %j', async (name, wikis) => {
-  expect(wikisOfAuthority(await contextFor(name))).toEqual(wikis);
+  expect(wikisOfAuthority(await contextFor(name))?.sort()).toEqual(wikis);
 });
