@@ -247,7 +247,7 @@ describe('what a token leaves of its holder', () => {
 });
 
 describe('lists and streams that span wikis', () => {
-  const loading = { api: 'https://wiki.example.org/w/api.php', loading: true };
+  const loading = (id) => ({ api: `https://${id}.example.org/w/api.php`, loading: true });
 
   test("the operator's are not filtered, unless a wiki is deleted", () => {
     const access = accessOf(operator);
@@ -257,7 +257,7 @@ describe('lists and streams that span wikis', () => {
   });
 
   test('a wiki in its first sync is left out of lists, and is in the streams of those who may read it', () => {
-    const farm = farmWith({ news: loading, secret: loading });
+    const farm = farmWith({ news: loading('news'), secret: loading('secret') });
     expect(accessOf(operator, {}, farm).scope).toMatchObject({
       readable: [GLOBAL, 'here', 'meta'],
       loading: ['news', 'secret'],
@@ -270,7 +270,7 @@ describe('lists and streams that span wikis', () => {
   });
 
   test("during CentralAuth's first sync, what is global is left out of lists but not of streams", () => {
-    const access = accessOf(ANONYMOUS, {}, farmWith({ meta: { ...loading, reported: { centralAuth: true } } }));
+    const access = accessOf(ANONYMOUS, {}, farmWith({ meta: { ...loading('meta'), reported: { centralAuth: true } } }));
     expect(access.scope).toMatchObject({ readable: ['here', 'news'], loading: ['meta'] });
     expect(access.streamScope.readable).toEqual(['here', 'news', 'meta', GLOBAL]);
   });
