@@ -135,7 +135,9 @@ class MediaWiki {
 
   /** With PHP's built-in server. */
   async serve() {
-    this.server = spawn('php', ['-S', `127.0.0.1:${this.port}`, '-t', this.home], { env: this.env, stdio: 'ignore' });
+    // A change to the settings file counts from the next request.
+    const words = ['-d', 'opcache.revalidate_freq=0', '-S', `127.0.0.1:${this.port}`, '-t', this.home];
+    this.server = spawn('php', words, { env: this.env, stdio: 'ignore' });
     await untilAnswering(this.api);
   }
 

@@ -54,7 +54,12 @@ export class SyncStatus {
   }
 
   /** For a list of the wiki's people, or of global users if it is the central one. */
-  setAsideCaveats({ id }: Wiki, kind: 'account' | 'user'): Reason[] {
+  setAsideCaveats(wiki: Wiki, kind: 'account' | 'user'): Reason[] {
+    const { id } = wiki;
+    if (kind === 'account' && this.isSetAside(wiki, 'module', 'allusers'))
+      return [
+        reason('LIST_INCOMPLETE', `The API of ${id} lists no users, so only those whom its logs name are known.`),
+      ];
     const count = setAsideOf(this.states.get(id)).filter((item) => item.kind === kind).length;
     return count === 0 ? [] : [reason('LIST_INCOMPLETE', `Sync could not read ${count} of the ${kind}s of ${id}.`)];
   }

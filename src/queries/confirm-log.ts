@@ -1,10 +1,11 @@
 import { isLogAccessUnchecked, KINDS_OF_LOG, PARTLY_COPIED_KINDS, restrictedLogsOf } from '../farm/copied-logs';
 import type { RequestContext } from '../farm/request-context';
 import { WikiError } from '../mediawiki/errors';
-import { LOG_NAMES } from '../mediawiki/log-types';
+import { LOG_NAMES, type LogName } from '../mediawiki/log-types';
 import { isRestricted, type RemoteLogEntry } from '../mediawiki/model';
+import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
-import { SECOND } from '../policy/model';
+import { DAY, SECOND } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
 import type { LogFilter, LogRecord } from '../store/log-pages';
@@ -26,6 +27,12 @@ const MOST_REQUESTS = 10;
 /** The parts that the wiki hides of an entry, or `closed` if it no longer shows visitors that log. */
 type Hidden = RemoteLogEntry['hidden'] | 'closed';
 
+/** A wiki shows a log that it has closed as empty. */
+async function showsNothingOf(source: WikiSource, logs: readonly LogName[]): Promise<boolean> {
+  for (const log of logs) if (!(await source.logBefore(log, Date.now() + DAY)).every(isRestricted)) return false;
+  return true;
+}
+
 /** What the wiki hides of each entry. One that it could not be asked about is left out. */
 async function hiddenOn(
   context: RequestContext,
@@ -45,9 +52,8 @@ async function hiddenOn(
       const answer = await (only ? source.logBefore(only, entry.at) : source.logsAt(entry.at));
       const read = answer.filter((each) => !isRestricted(each));
       const hidden = new Map(read.map((each) => [each.id, each.hidden]));
-      const isClosed = !read.some(({ log }) => log && logs.includes(log));
-      const wasAsked = (each: LogRecord): boolean =>
-        only ? KINDS_OF_LOG[only].includes(each.kind) && each.at <= entry.at : each === entry;
+      const isClosed = !read.some(({ log }) => log && logs.includes(log)) && (await showsNothingOf(source, logs));
+      const wasAsked = ({ kind }: LogRecord): boolean => logs.some((log) => KINDS_OF_LOG[log].includes(kind));
       for (const each of entries) {
         const value = isClosed && wasAsked(each) ? 'closed' : hidden.get(each.sourceId ?? 0);
         if (value) cache.set(key(each), { value }, { ttl: settings.confirmSeconds * SECOND });

@@ -105,6 +105,20 @@ export function misconnectedCaveats({ access }: RequestContext): Reason[] {
   return [reason('LIST_INCOMPLETE', message)];
 }
 
+/** For a list of holders on the wikis named, or on all that the caller can read. */
+export async function holderCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {
+  const status = await context.syncStatus;
+  const unread = context.farm.connected
+    .filter((wiki) => context.access.canRead(wiki) && (!ids || ids.includes(wiki.id)))
+    .flatMap((wiki) => [
+      ...status.setAsideCaveats(wiki, 'account'),
+      ...(status.hasSetAside(wiki, 'group')
+        ? [reason('LIST_INCOMPLETE', `${wiki.id} could not list the members of some groups.`)]
+        : []),
+    ]);
+  return [...(await staleWikiCaveats(context, ids)), ...unread.slice(0, MOST_WIKIS_NAMED)];
+}
+
 /** For an answer that spans the wikis named, or all that the caller can read. */
 export async function staleWikiCaveats(context: RequestContext, ids?: readonly string[] | null): Promise<Reason[]> {
   const leftOut = ids ? [] : misconnectedCaveats(context);

@@ -18,7 +18,7 @@ import {
   type MembershipFilter,
   type Requirement,
 } from '../store/review';
-import { activityCaveats, misconnectedCaveats, staleWikiCaveats } from './list-caveats';
+import { activityCaveats, misconnectedCaveats, holderCaveats } from './list-caveats';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
@@ -48,7 +48,7 @@ async function reviewFilterCaveats(
   return [
     ...unknownWikiCaveats(context, wikis ?? []),
     ...unknownGroupCaveats(context, groups ?? [], kind),
-    ...(await staleWikiCaveats(context, global ? [context.farm.central?.id ?? ''] : wikis)),
+    ...(await holderCaveats(context, global ? [context.farm.central?.id ?? ''] : wikis)),
   ];
 }
 
@@ -112,7 +112,7 @@ export async function wikisWithout(
       reason('LIST_INCOMPLETE', `${id} has too many accounts to look at them all, and is left out.`),
     ),
     ...[...unsynced].map(({ id }) => reason('LIST_INCOMPLETE', `${id} has not been synced yet.`)),
-    ...(await staleWikiCaveats(
+    ...(await holderCaveats(
       context,
       asked.flatMap((wiki) => (unsynced.has(wiki) ? [] : wiki.id)),
     )),

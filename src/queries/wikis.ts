@@ -3,7 +3,7 @@ import type { Wiki } from '../policy/farm';
 import type { Instant, Visibility } from '../policy/model';
 import { compareNames } from '../policy/names';
 import { NEVER, NO_HOLDERS, type HolderSummary } from '../store/sorted-lists';
-import { activityCaveats, misconnectedCaveats, staleWikiCaveats } from './list-caveats';
+import { activityCaveats, misconnectedCaveats, holderCaveats } from './list-caveats';
 import { exactName } from './members';
 import { decodeSortedCursor, pageInMemory, pageOf, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownGroupCaveats } from './unknown-names';
@@ -105,7 +105,7 @@ export async function wikiPage(
   const caveats = [
     ...leftOut,
     ...unknownGroupCaveats(context, group === null ? [] : [group], 'local'),
-    ...(byHolders ? await staleWikiCaveats(context, ids) : []),
+    ...(byHolders ? await holderCaveats(context, ids) : []),
     ...(byActivity ? await activityCaveats(context, ids) : []),
   ];
   return {

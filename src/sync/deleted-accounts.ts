@@ -22,6 +22,13 @@ async function isStillNamedInLog(
   return entries.some((entry) => entry.id === earliest.sourceId && accountOf(entry) === account.name);
 }
 
+/** CentralAuth hides a user before its jobs have hidden each wiki's log entries, so the log alone proves nothing there. */
+async function withoutHiddenUsers({ wiki, source }: SyncContext, accounts: AccountRecord[]): Promise<AccountRecord[]> {
+  if (accounts.length === 0 || !wiki.document.reported?.centralAuth) return accounts;
+  const users = await unlessDown(source.globalUsers(accounts.map(({ name }) => name)));
+  return accounts.filter(({ name }) => users?.get(name));
+}
+
 /** The names of the stored accounts that the batch found missing, and that the wiki has deleted. */
 export async function findDeleted(
   sync: SyncContext,
@@ -42,11 +49,14 @@ export async function findDeleted(
   if (missing.length === 0) return new Set();
   const deleted = new Set(await unlessDown(sync.source.freeNames(missing.map(({ name }) => name))));
   // A name is not free either if CentralAuth keeps its user, or if the wiki creates no accounts.
+  const undecided = missing.filter(({ name }) => !deleted.has(name));
+  const namedInLog: AccountRecord[] = [];
   let entriesRead = 0;
-  for (const account of missing.filter(({ name }) => !deleted.has(name))) {
+  for (const account of undecided) {
     const isNamed = await isStillNamedInLog(sync, account);
-    if (isNamed) deleted.add(account.name);
+    if (isNamed) namedInLog.push(account);
     if (isNamed !== undefined && ++entriesRead === MAX_ENTRIES_READ) break;
   }
+  for (const { name } of await withoutHiddenUsers(sync, namedInLog)) deleted.add(name);
   return deleted;
 }

@@ -42,6 +42,19 @@ export function underPresentNames(
   return held.map((membership) => ({ ...membership, group: present(membership.group) }));
 }
 
+/** Sync can see a renamed group's members before the rename's entry. It then takes them to have left one group for another. */
+function underNamesFound(
+  before: Membership[],
+  after: readonly Membership[],
+  renames: readonly GroupRename[],
+): Membership[] {
+  const has = (held: readonly Membership[], name: string): boolean => held.some(({ group }) => group === name);
+  return before.map((held) => {
+    const rename = renames.find(({ from, to }) => from === held.group && has(after, to) && !has(before, to));
+    return rename && !has(after, held.group) ? { ...held, group: rename.to } : held;
+  });
+}
+
 const groupsKey = (held: readonly { group: string }[]): string =>
   sortedUnique(held.map(({ group }) => group)).join('|');
 
@@ -120,7 +133,8 @@ export function loggedChanges(
   const read = rows.flatMap(({ id, loggedOn, at, kind, authority, details }): LoggedChange[] => {
     const { before, after, selfGrant } = JSON.parse(details) as LogDetails;
     if (!before || !after) return [];
-    const sides = { before: underPresentNames(before, at, renames), after: underPresentNames(after, at, renames) };
+    const earlier = kind === 'RECONCILIATION' ? underNamesFound(before, after, renames) : before;
+    const sides = { before: underPresentNames(earlier, at, renames), after: underPresentNames(after, at, renames) };
     return [
       { id, loggedOn, kind, at, ...sides, selfGrant: selfGrant ? authority : null, found: kind === 'RECONCILIATION' },
     ];

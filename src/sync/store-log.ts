@@ -146,6 +146,8 @@ function ourEntry(
     reason: home !== wiki && wiki.document.visibility === 'private' ? '' : entry.reason,
     sourceId: entry.id,
     hiddenParts: hiddenPartsOf(entry),
+    // A global rename is logged again by each wiki as it renames its account, this one included. Those entries are shown.
+    withdrawn: entry.log === 'globalRenames',
     details: { ...facts, ...(selfGrant && { selfGrant }) },
   };
 }

@@ -149,7 +149,9 @@ export async function storeAccounts(
       await setAttachmentAndHiding(tx, account, user, hiddenLocally);
     Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden, deleted: false });
     if (!remote) {
-      if (account.stale || justHidden) await updateAccount(tx, account.id, { stale: 0 });
+      // An account that only this batch's entries name stays stale. Once they are stored, they can show that it was deleted.
+      const isNewFromLog = justHidden && account.remoteId === null && logged.has(account.name);
+      if (account.stale || justHidden) await updateAccount(tx, account.id, { stale: Number(isNewFromLog) });
       continue;
     }
     const seen = batch.activity.get(account.name);

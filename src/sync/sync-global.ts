@@ -5,7 +5,7 @@ import { unlessDown, WikiError } from '../mediawiki/errors';
 import type { Definitions, RemoteUser } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Farm, Wiki } from '../policy/farm';
-import type { Instant } from '../policy/model';
+import { DAY, type Instant } from '../policy/model';
 import { sameDocument, writeConfig } from '../store/config';
 import { GLOBAL } from '../store/entities';
 import { everHolders } from '../store/memberships';
@@ -13,8 +13,9 @@ import { findUsers, globalMemberNames } from '../store/people';
 import { markUserStale } from '../store/people-writes';
 import { staleUsers } from '../store/remote-ids';
 import { chunks, type Db } from '../store/sql';
-import { emptyBatch, fetchGlobalBlocks, type SyncBatch } from './batch';
+import { emptyBatch, fetchAccounts, fetchGlobalBlocks, type SyncBatch } from './batch';
 import { globalGroupRenames } from './logged-changes';
+import { storeBatches } from './refresh';
 import { storeBatch } from './store-batch';
 import type { Touched } from './store-log';
 import type { SyncContext } from './sync-context';
@@ -58,15 +59,25 @@ export function sameAsStored(farm: Farm, definitions: Definitions): boolean {
   );
 }
 
+/** A group that is gone may have been renamed. That entry is stored first, or each member would seem to have changed groups. */
+async function storeGroupRenames(context: RequestContext, source: WikiSource, { groups }: Definitions): Promise<void> {
+  const { centralAuthWiki: central, globalGroups } = context.farm;
+  const gone = [...globalGroups.keys()].filter((name) => !groups.has(name));
+  if (!central || gone.length === 0) return;
+  const fetchedAt = Date.now();
+  const latest = await source.current.logBefore('globalGroups', fetchedAt + DAY);
+  const renames = latest.filter(({ fact }) => fact?.type === 'groupDefinition' && fact.renamedFrom !== undefined);
+  if (renames.length > 0) await storeBatches(context, [[central, await fetchAccounts(source, [], renames, fetchedAt)]]);
+}
+
 /** Stores the groups and sets, and returns the members. Null if they were not read. */
-async function syncDefinitions(
-  { gateway, db, farm }: RequestContext,
-  sync: GlobalSync,
-): Promise<Map<string, RemoteUser> | null> {
+async function syncDefinitions(context: RequestContext, sync: GlobalSync): Promise<Map<string, RemoteUser> | null> {
+  const { gateway, db, farm } = context;
   const { source } = sync;
   if (!sync.definitions && !sync.members) return null;
   const definitions = await source.definitions();
   if (!sync.members && sameAsStored(farm, definitions)) return null;
+  await storeGroupRenames(context, source, definitions);
   const members = await source.globalMembers([...definitions.groups.keys()]);
   const globalGroups = await ourGlobalGroups(db, farm, definitions, [...members.values()], rightsProbe(gateway));
   await gateway.store.write(async (tx) => {

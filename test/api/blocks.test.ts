@@ -31,7 +31,7 @@ onEachDatabase('global blocks and several blocks on managed wikis', (database) =
     expect(await refusals(steward, 'globalBlock', { target: user })).toEqual(['ALREADY_BLOCKED']);
 
     expect(await refusals(steward, 'setGlobalBlockExemption', { wiki: 'enwiki', target: user })).toEqual([]);
-    await steward.change('globalBlock', { target: user, replace: true });
+    await steward.change('globalBlock', { target: user, replace: true, expiry: null });
     expect([await outcome({ user }), await outcome({ user, wiki: 'smallwiki' })]).toEqual([true, 'GLOBALLY_BLOCKED']);
     expect(await listed()).toEqual([{ user, address: null, exemptWikis: ['enwiki'] }]);
 

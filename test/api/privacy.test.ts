@@ -179,7 +179,9 @@ onEachDatabase('privacy', (database) => {
     everything(argumentsFor('open', 'Plain'), visited);
     const fields = Object.values(schema.getTypeMap())
       .filter(
-        (type) => isObjectType(type) && !/^__|^(?:Mutation|Subscription|BulkItem|Promotion)$|Payload$/.test(type.name),
+        (type) =>
+          isObjectType(type) &&
+          !/^__|^(?:Mutation|Subscription|BulkItem|Promotion|Block(?:Setting)?Change)$|Payload$/.test(type.name),
       )
       .flatMap((type) => Object.keys(type.getFields()).map((name) => `${type.name}.${name}`));
     expect(fields.filter((id) => !visited.has(id))).toEqual([]);

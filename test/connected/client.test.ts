@@ -19,17 +19,17 @@ describe('being a good client', () => {
     'a hang': () => true,
   };
 
-  test('every request has the contact and maxlag, and few are in flight at once', async () => {
+  test('every request has the contact, each to the API has maxlag, and few are in flight at once', async () => {
     const { standIn, syncAll } = await startConnected({ synced: false });
     standIn.fault = () => sleep(5);
     await syncAll();
     expect(
       new Set(
         standIn.requests.map(
-          ({ params, headers }) => `${params.maxlag} ${headers['user-agent'].replace(/\d.*\d/, 'N')}`,
+          ({ params, headers }) => `${params.title ?? params.maxlag} ${headers['user-agent'].replace(/\d.*\d/, 'N')}`,
         ),
       ),
-    ).toEqual(new Set(['5 wikirights/N (operator@example.org)']));
+    ).toEqual(new Set(['5 wikirights/N (operator@example.org)', 'Special:Log wikirights/N (operator@example.org)']));
     expect(standIn.inFlight.most).toBe(2);
   });
 

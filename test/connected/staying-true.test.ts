@@ -62,7 +62,12 @@ describe('a sync that has trouble', () => {
     standIn.fault = ({ response }) => response.writeHead(404).end();
     await farm.sync('small');
     expect([await status(), await staleWikis()]).toMatchObject([
-      { status: 2, stdout: expect.stringMatching(/small: stale.*\n {2}failing: .*404/) },
+      {
+        status: 2,
+        stdout: expect.stringMatching(
+          /small: stale.*\n {2}http.*small\/api.php, read through its API\n {2}failing: .*404/,
+        ),
+      },
       '1',
     ]);
   });

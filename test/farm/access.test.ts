@@ -275,3 +275,20 @@ describe('lists and streams that span wikis', () => {
     expect(access.streamScope.readable).toEqual(['here', 'news', 'meta', GLOBAL]);
   });
 });
+
+describe('the misconnected wikis that a caller is told of', () => {
+  const readingMeta = { api: 'http://127.0.0.1/api.php', listing: 'listed', reported: null };
+  const farm = farmWith({ meta: readingMeta, here: readingMeta, secret: readingMeta });
+
+  test.each`
+    caller              | token           | told
+    ${'visitor'}        | ${'none'}       | ${['here']}
+    ${'private member'} | ${'full'}       | ${['here']}
+    ${'editor'}         | ${'for secret'} | ${[]}
+    ${'operator'}       | ${'full'}       | ${['here', 'secret']}
+    ${'operator'}       | ${'for secret'} | ${['secret']}
+  `('$caller with the token "$token" is told of $told', ({ caller, token, told }) => {
+    const access = accessOf(CALLERS[caller], TOKENS[token], farm);
+    expect([...access.misconnectedWikis().keys()].sort()).toEqual(told);
+  });
+});

@@ -22,15 +22,10 @@ import { done, outcomeOf, type GroupOutcome, type Outcome } from '../outcome';
 import type { ChangeOptions, GroupChange } from '../request';
 import { requireGlobalBlockByApi, requireGlobalExpiryByApi, requireInterwikiByApi } from './api-limits';
 import { chooseWikiToAsk } from './choose-wiki';
-import { requireLockable, requirePagesExist } from './foreseen-refusals';
+import { requireLockable, requireNormalName, requirePagesExist } from './foreseen-refusals';
 import { readBackBlocks, readBackGlobalBlocks, readBackGroups, readBackUser } from './read-back';
 import { blockReport, groupsReport, notApplied, type Sent } from './report';
 import type { WikiSession } from './wiki-session';
-
-/** The wiki would take a name that is not in normal form for another account's, so such an account is named by its id. */
-function nameForWiki({ record }: Account): string {
-  return isNormalName(record.name) ? record.name : `#${record.remoteId}`;
-}
 
 /** Loads from a real wiki, never from a cache, and has it make the change as the caller. */
 export class ConnectedBackend implements ChangeBackend {
@@ -106,12 +101,13 @@ export class ConnectedBackend implements ChangeBackend {
 
   async applyGroups(by: ActingAccount, target: Account, change: AllowedChange): Promise<GroupOutcome> {
     const { wiki } = target;
+    requireNormalName(target);
     if (change.authority === 'INTERWIKI') requireInterwikiByApi(by, target, this.reason);
     if (this.options.dryRun) return outcomeOf(change);
     const { wiki: via } = by.account;
     const targetWiki = via === wiki ? undefined : wiki.document.reported?.wikiId;
     const sent = await this.session.send(via, (writer) =>
-      writer.changeGroups(nameForWiki(target), change.steps, this.options.reason, targetWiki),
+      writer.changeGroups(target.record.name, change.steps, this.options.reason, targetWiki),
     );
     return groupsReport(via, change, sent, await readBackGroups(this.session, via, target));
   }
@@ -133,18 +129,14 @@ export class ConnectedBackend implements ChangeBackend {
   async applyBlock(_by: ActingAccount, target: BlockTarget, placement: BlockPlacement): Promise<Outcome> {
     const { wiki, name, account } = target;
     const { terms, existing, changed } = placement;
+    if (account) requireNormalName(account);
     const beside = !changed && existing.length > 0;
     if (beside && !(await (await this.session.logIn(wiki)).writer.takesSeveralBlocks()))
       refuse('FEATURE_DISABLED', `${wiki.id} keeps one block for each target. Pass \`replace: true\` to change it.`);
     await requirePagesExist(this.session.source(wiki), wiki, terms);
     if (this.options.dryRun) return done();
     const sent = await this.session.send(wiki, (writer) =>
-      writer.block(
-        account ? nameForWiki(account) : name,
-        terms,
-        beside ? 'beside' : (changed?.id ?? null),
-        placement.reason,
-      ),
+      writer.block(name, terms, beside ? 'beside' : (changed?.id ?? null), placement.reason),
     );
     return blockReport(wiki, terms, existing, sent, await readBackBlocks(this.session, target));
   }

@@ -28,7 +28,7 @@ export const ReasonCodeEnum = enumOf<ReasonCode>(
     LOCKED: 'In a decision: The user is locked, or CentralAuth hides them.',
     UNKNOWN_WIKI: 'In a decision: There is no such wiki that the caller can read.',
     UNKNOWN_USER: 'In a decision: There is no such account or user that the caller can see.',
-    INVALID_NAME: 'In a decision: It cannot be a user name.',
+    INVALID_NAME: 'In a decision or a refusal: It cannot be a user name.',
     INVALID_TITLE: 'In a decision: No page can have that title.',
     WIKI_UNAVAILABLE: 'In a decision: A connected wiki had to be asked, and did not answer.',
     CAPTCHA: 'A condition: The edit adds external links, without `skipcaptcha`.',

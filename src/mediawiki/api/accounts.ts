@@ -118,6 +118,8 @@ async function* holdersOf(
     for await (const rows of listPages(api, parameters, holder)) yield { holders: rows, inOrder: true };
   } catch (error) {
     if (!api.setAside || !isAboutRequest(error)) throw error;
+    if (error.apiCode === 'moduledisabled')
+      return api.setAside({ kind: 'module', name: 'allusers', cause: error.message });
     if (groups.length === 1) return api.setAside({ kind: 'group', name: groups[0] ?? '', cause: error.message });
     const half = Math.ceil(groups.length / 2);
     for (const part of [groups.slice(0, half), groups.slice(half)])

@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { BUILT_IN_GROUPS } from '../../policy/documents';
 import { sortedUnique, type Condition, type GroupDocument, type PolicyDocument } from '../../policy/model';
 import { NAMESPACE } from '../../policy/page';
 import { WikiError } from '../errors';
+import { LOG_TYPES, type LogName } from '../log-types';
 import type { Site } from '../model';
 import { describeOldVersion, isAtLeast } from '../version';
 import {
-  describeTurnedOff,
   flag,
   instant,
   isAboutRequest,
@@ -115,15 +116,13 @@ interface ParameterInfo {
   limit(module: string, parameter: string): number;
 }
 
+/** A wiki that has turned `action=paraminfo` off seems to have no parameters, so nothing that needs one is attempted. */
 export async function readParameters(api: Api, modules: string): Promise<ParameterInfo> {
   const reply = await api.query({ action: 'paraminfo', modules }).catch((error: unknown) => {
     if (!isAboutRequest(error)) throw error;
-    // Guessing would lose groups and global blocks in silence.
-    throw new WikiError(
-      'refused',
-      `it refuses action=paraminfo (${error.apiCode}), which tells its groups and features; turn that on again in $wgAPIModules`,
-      error.apiCode,
-    );
+    const cause = `it refuses action=paraminfo (${error.apiCode}), so a group that grants nothing is not listed; turn that on again in $wgAPIModules`;
+    api.setAside?.({ kind: 'module', name: 'paraminfo', cause });
+    return { paraminfo: {} };
   });
   const { paraminfo } = parseReply(paraminfoReply, reply);
   const find = (module: string, parameter: string): { type: unknown; limit?: number } | undefined =>
@@ -133,6 +132,37 @@ export async function readParameters(api: Api, modules: string): Promise<Paramet
     return found && (names.safeParse(found.type).data ?? []);
   };
   return Object.assign(values, { limit: (module: string, parameter: string) => find(module, parameter)?.limit ?? 0 });
+}
+
+interface Offers {
+  logTypes: string[];
+  globalBlocking: boolean;
+  blocksAccountsGlobally: boolean;
+}
+
+const extensionsReply = z.object({ query: z.object({ extensions: list(z.object({ name: text })) }) });
+
+/** By the API's own parameters or, if those are not known, by the wiki's extensions. Missing global blocks would widen a grant. */
+async function readOffers(api: Api, values: ParameterInfo, generator: string): Promise<Offers> {
+  const logTypes = values('query+logevents', 'type');
+  if (logTypes || values('query+allusers', 'group'))
+    return {
+      logTypes: logTypes ?? [],
+      globalBlocking: values('query+globalblocks', 'prop') !== undefined,
+      blocksAccountsGlobally: values('query+globalblocks', 'targets') !== undefined,
+    };
+  const reply = await api.query({ action: 'query', meta: 'siteinfo', siprop: 'extensions' });
+  const has = (extension: string): boolean =>
+    parseReply(extensionsReply, reply).query.extensions.some(({ name }) => name === extension);
+  const logs: LogName[] = ['groups', 'blocks'];
+  if (has('Renameuser') || isAtLeast(generator, '1.40')) logs.push('renames');
+  if (has('CentralAuth')) logs.push('globalGroups', 'locks', 'globalRenames');
+  if (has('GlobalBlocking')) logs.push('globalBlocks');
+  return {
+    logTypes: logs.map((name) => LOG_TYPES[name]),
+    globalBlocking: has('GlobalBlocking'),
+    blocksAccountsGlobally: has('GlobalBlocking') && isAtLeast(generator, '1.42'),
+  };
 }
 
 export async function readSite(api: Api): Promise<Site> {
@@ -145,9 +175,10 @@ export async function readSite(api: Api): Promise<Site> {
   const { query, curtimestamp } = parseReply(siteReply, reply);
   // Site info omits a group that grants nothing itself. The API's own parameter lists every assignable one.
   const values = await readParameters(api, 'query+allusers|query+logevents|query+globalblocks|query+globalusers|block');
-  const offered = values('query+allusers', 'group');
-  if (!offered) throw new WikiError('refused', describeTurnedOff('allusers'), 'moduledisabled');
-  const assignable = sortedUnique(offered);
+  const implicit = [...BUILT_IN_GROUPS, 'autoconfirmed'];
+  const listedGroups = query.usergroups.map(({ name }) => name).filter((name) => !implicit.includes(name));
+  const assignable = sortedUnique(values('query+allusers', 'group') ?? listedGroups);
+  const offers = await readOffers(api, values, query.general.generator);
 
   const groups = new Map<string, GroupDocument>(assignable.map((name) => [name, { rights: [] }]));
   for (const { name, rights, add, remove, 'add-self': addSelf, 'remove-self': removeSelf } of query.usergroups) {
@@ -174,7 +205,6 @@ export async function readSite(api: Api): Promise<Site> {
   }
 
   const { wikiid, generator, server, script, centralidlookupprovider, uploadsenabled, readonly } = query.general;
-  const logTypes = values('query+logevents', 'type') ?? [];
   const namespaceNames = query.namespaces.map(({ id, name, canonical = '' }) => {
     const aliases = query.namespacealiases.flatMap((each) => (each.id === id ? each.alias : []));
     return [id, [...new Set([name, canonical, ...aliases])].filter((each) => each !== '')] as const;
@@ -202,14 +232,14 @@ export async function readSite(api: Api): Promise<Site> {
       generator,
       centralAuth: centralidlookupprovider === 'CentralAuth',
       policy,
-      logTypes,
+      logTypes: offers.logTypes,
       visibleRights: null,
       script: url && script && URL.canParse(script, url) ? new URL(script, url).href : undefined,
       readOnly: readonly,
-      globalBlocking: values('query+globalblocks', 'prop') !== undefined,
+      globalBlocking: offers.globalBlocking,
       batchesGlobalUsers: values('query+globalusers', 'users') !== undefined,
       features: [
-        ...(values('query+globalblocks', 'targets') ? ['bgtargets'] : []),
+        ...(offers.blocksAccountsGlobally ? ['bgtargets'] : []),
         ...(values.limit('query+allusers', 'group') >= NAMES_WITH_HIGH_LIMITS ? ['highlimits'] : []),
       ],
     },

@@ -7,7 +7,7 @@ export const live = (held) => Object.keys(held).filter((group) => held[group] ==
 
 export const GROUPS = {
   '*': { rights: ['read', 'edit'] },
-  user: { rights: [] },
+  user: { rights: ['read'] },
   sysop: { rights: ['block', 'delete'], add: ['rollbacker', 'bot'], remove: ['rollbacker', 'bot'] },
   rollbacker: { rights: ['rollback'] },
   bot: { rights: ['bot'] },

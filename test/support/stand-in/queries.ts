@@ -33,10 +33,10 @@ export function accountRow(farm, wiki, name) {
 function logRows(farm, wiki, { letype, leuser, letitle, lestart, leend, ledir }, caller) {
   const seesSuppressed = !!caller && farm.rights(wiki, caller).includes('suppressionlog');
   const isClosed = (type) => !caller && farm.wikis[wiki].restrictedLogs?.includes(type);
-  // Hiding an account also hides its name in the entries about it.
-  const isAboutHidden = ({ title }) => {
+  // Hiding an account also hides its name in the entries about it. The stand-in does that only in a query for one second.
+  const isAboutHidden = ({ title = '' }) => {
     const name = title.replace('Benutzer:', '');
-    return !!farm.wikis[wiki].accounts[name] && !isShown(farm, wiki, name);
+    return !!leend && !!farm.wikis[wiki].accounts[name] && !isShown(farm, wiki, name);
   };
   const [from = '', to = '~'] = ledir === 'newer' ? [lestart, leend] : [leend, lestart];
   const rows = farm.wikis[wiki].log
