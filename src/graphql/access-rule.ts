@@ -45,7 +45,14 @@ const GUARDS: Partial<Record<Rule, Guard>> = {
 };
 
 /** What the payload types have beyond an Outcome. */
-const EMPTY_PAYLOAD = { authority: null, memberships: [], items: [], replayed: false, promotions: [] };
+const EMPTY_PAYLOAD = {
+  authority: null,
+  memberships: [],
+  items: [],
+  replayed: false,
+  promotions: [],
+  blockChanges: [],
+};
 
 function enforcing(guard: Guard): MiddlewareFn<GraphqlContext> {
   return async ({ context: graphqlContext, args, info }, next: () => Promise<unknown>) => {
