@@ -43,7 +43,9 @@ export async function performerOn(
   if (!wiki) return null;
   if (performerName) return asPerformer(context, await context.typedAccount(wiki, performerName));
   const own = context.access.accountOn(wiki);
-  const performer = await asPerformer(context, own && (await context.anyAccount(wiki, own.name)));
+  const account = own && (await context.anyAccount(wiki, own.name));
+  // The wiki was asked by name, and the name may have passed to someone else since the last sync.
+  const performer = await asPerformer(context, account?.record.id === own?.id ? account : null);
   // On a connected wiki, it is the credential that comes with a change that narrows it.
   if (!performer || wiki.connected) return performer;
   return { ...performer, ...context.access.narrow(performer.permissions) };

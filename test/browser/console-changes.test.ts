@@ -65,13 +65,10 @@ inBrowser('a change in the console', ({ open }) => {
     expect((await lines.allInnerTexts()).slice(1).sort()).toEqual(['bot on enwiki', 'sysop on arwiki, enwiki']);
   });
 
-  test('that unblocks says in its preview that every block there ends', async () => {
+  test('that unblocks says in its preview how many blocks end', async () => {
     const page = await openAsSteward('/user/Blocked%20Rollbacker');
     await press(page, 'Unblock');
     await press(page, 'Preview');
-    await shows(
-      page.getByRole('dialog').getByRole('status'),
-      'Unblocks Blocked Rollbacker on enwiki. If they have several blocks there, all of them end.',
-    );
+    await shows(page.getByRole('dialog').getByRole('status'), 'Lifts one block on Blocked Rollbacker on enwiki.');
   });
 });

@@ -18,6 +18,7 @@ test.each(['Plain', 'Plain@small'])(
 
     expect((await old.change('declineRequest', { id: request.id })).changed).toBe(false);
     expect(await old.requests({ decidable: true })).toEqual([]);
+    expect(await old.request(request.id, 'caller { authority }')).toEqual({ caller: { authority: null } });
     await farm.syncAll();
     expect((await old.ask('{ caller { name } }')).caller.name).toBe('Former');
     expect(codes((await old.change('declineRequest', { id: request.id })).refusals)).toEqual(['NOT_PERMITTED']);
