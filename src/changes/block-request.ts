@@ -15,6 +15,7 @@ import { blockId } from '../queries/identity';
 import type { BlockRecord } from '../store/blocks';
 import type { BlockPlacement, BlockTarget } from './backend';
 import type { ChangeOptions } from './request';
+import { plainLine } from '../policy/plain-text';
 
 export interface UnblockRequest extends ChangeOptions {
   wiki: string;
@@ -132,7 +133,7 @@ export function placementOf(
   if ((changed ? [changed] : existing).some((block) => sameTerms(block, terms))) return null;
   if (existing.length > 0 && !changed && !additional)
     refuse('ALREADY_BLOCKED', 'The target is already blocked. Pass `replace: true` to change the block.');
-  return { terms, reason: reason || (changed?.reason ?? ''), existing, changed };
+  return { terms, reason: plainLine(reason) || (changed?.reason ?? ''), existing, changed };
 }
 
 export function requireBlocked(existing: readonly unknown[]): void {

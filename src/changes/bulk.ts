@@ -40,6 +40,7 @@ export interface BulkOutcome extends Outcome {
 async function changeManaged(change: ManagedBackend, changes: GroupChange[]): Promise<(GroupOutcome | null)[]> {
   const outcomes: (GroupOutcome | null)[] = [];
   for (const item of changes) {
+    await change.tx.letReadsRun();
     outcomes.push(
       goesThroughWiki(change.context, item.wiki)
         ? null

@@ -10,13 +10,13 @@ import { rights } from '../policy/policy-format';
 import { Refusal, refuse } from '../policy/reasons';
 import { parseValue } from '../policy/validation';
 import { numberOf } from '../queries/identity';
-import { holdersTokens, ownTokens } from '../queries/own-tokens';
+import { ownTokens } from '../queries/own-tokens';
 import { unknownRightCaveats } from '../queries/unknown-names';
-import { endTokens, revokeToken } from '../store/tokens';
+import { endTokens, revokeToken, tokensOfPerson } from '../store/tokens';
 import { checkText } from './guards';
 import { done, type Outcome } from './outcome';
 import { attempt, runManaged } from './run';
-import { mintTokens, MOST_LABEL_CHARACTERS } from './tokens';
+import { MAX_LABEL_CHARACTERS, MAX_TOKENS, mintTokens } from './tokens';
 
 export interface TokenOutcome extends Outcome {
   secret?: string;
@@ -34,7 +34,6 @@ export interface ToolTokenInput {
 }
 
 const NO_REASON = { reason: '', dryRun: false };
-const MOST_TOOL_TOKENS = 50;
 const USUAL_LIFE_MS = 30 * DAY;
 /** A wiki does not tell the gateway when a credential is withdrawn, so what came from one must end by itself. */
 export const LONGEST_LIFE_AFTER_SIGN_IN_MS = 90 * DAY;
@@ -71,13 +70,13 @@ export function createOwnToken(context: RequestContext, input: ToolTokenInput): 
     const user = caller.user ?? caller.account?.user;
     if (user?.locked || user?.hidden || caller.account?.hidden || caller.account?.ownerLocked)
       refuse('LOCKED', 'Someone who is locked or hidden gets no token.');
-    checkText('label', input.label, MOST_LABEL_CHARACTERS);
+    checkText('label', input.label, MAX_LABEL_CHARACTERS);
     if (input.wikis?.length === 0) refuse('INVALID_INPUT', 'Name at least one wiki, or leave `wikis` out.');
     const unknown = input.wikis?.find((id) => !locked.access.wiki(id));
     if (unknown !== undefined) throw new Refusal([unknownWiki(locked.access, unknown)]);
     const askedRights = input.rights && parseValue(rights, input.rights, 'rights');
-    if ((await holdersTokens(locked)).filter(({ origin }) => origin === 'holder').length >= MOST_TOOL_TOKENS)
-      refuse('TOO_MANY', `You have ${MOST_TOOL_TOKENS} tokens for tools. Revoke one first.`);
+    if ((await tokensOfPerson(tx, parent, tx.now)).filter(({ origin }) => origin === 'holder').length >= MAX_TOKENS)
+      refuse('TOO_MANY', `You have ${MAX_TOKENS} tokens for tools. Revoke one first.`);
     const [minted] = await mintTokens(tx, [{ userId: parent.userId, accountId: parent.accountId }], {
       label: input.label,
       readOnly: input.readOnly,

@@ -82,6 +82,7 @@ export async function reportActivity(
     const warnings: Reason[] = [];
     const promotions: Promotion[] = [];
     for (const event of request.events) {
+      await backend.tx.letReadsRun();
       const { kind, user } = event;
       if ((event.at ?? 0) > backend.tx.now + CLOCK_TOLERANCE_MS)
         refuse('INVALID_INPUT', 'An event cannot be in the future.');

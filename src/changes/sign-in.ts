@@ -8,17 +8,18 @@ import type { Wiki } from '../policy/farm';
 import { SECOND, sortedUnique } from '../policy/model';
 import { reason, Refusal, refuse, refuseIfAny } from '../policy/reasons';
 import { findAccountsById } from '../store/people';
-import { deleteOldSignIns, endTokens, tokensInForce, type TokenOwner } from '../store/tokens';
+import { deleteOldSignIns, endTokens, tokensOfPerson, type TokenOwner } from '../store/tokens';
 import { storeAccountOnDemand, storeUserOnDemand } from '../sync/refresh';
 import { WikiSession } from './connected/wiki-session';
 import { done } from './outcome';
 import { LONGEST_LIFE_AFTER_SIGN_IN_MS, type TokenOutcome } from './own-tokens';
 import type { Requester } from './request';
 import { attempt } from './run';
-import { mintTokens } from './tokens';
+import { MAX_TOKENS, mintTokens } from './tokens';
+import type { Transaction } from '../store/transaction';
 
-/** A further sign-in ends the oldest. */
-const MOST_SIGN_INS = 20;
+/** For one user, or for one account. A further sign-in ends the oldest. */
+const MAX_SIGN_INS = 20;
 
 function refuseWithoutWiki({ access }: RequestContext): never {
   if (access.wikis().some(({ connected }) => connected))
@@ -51,6 +52,19 @@ async function storeHolder(context: RequestContext, { wiki, record, user }: Acco
 function ownerOf({ wiki, record, user }: Account, chosen: string | null): TokenOwner {
   const forFarm = user && (wiki === wiki.farm.central || wiki.id === chosen);
   return forFarm ? { userId: user.id, accountId: null } : { userId: null, accountId: record.id };
+}
+
+/** A sign-in that proves only one account never ends one of the global user's, so their accounts share what is left of the limit. */
+async function endOldestSignIns(tx: Transaction, owner: TokenOwner): Promise<void> {
+  const signIns = (await tokensOfPerson(tx, owner, tx.now)).filter(({ origin }) => origin === 'signIn');
+  const own = signIns.filter(({ userId, accountId }) => userId === owner.userId && accountId === owner.accountId);
+  const ended = own.slice(0, -MAX_SIGN_INS);
+  const ofAccounts = signIns.filter((token) => token.accountId !== null && !ended.includes(token));
+  ended.push(...ofAccounts.slice(0, -(MAX_TOKENS - MAX_SIGN_INS)));
+  await endTokens(
+    tx,
+    ended.map(({ id }) => id),
+  );
 }
 
 /** Has a wiki say whose credential it is, and gives them a token that uses only the rights which the wiki gave the credential. */
@@ -87,9 +101,7 @@ export function signIn(
         origin: 'signIn',
         parentId: null,
       });
-      const held = await tokensInForce(tx, owner.userId, owner.accountId === null ? [] : [owner.accountId], tx.now);
-      const signIns = held.flatMap(({ id, origin }) => (origin === 'signIn' ? id : []));
-      await endTokens(tx, signIns.slice(0, -MOST_SIGN_INS));
+      await endOldestSignIns(tx, owner);
       await deleteOldSignIns(tx, owner, tx.now - LONGEST_LIFE_AFTER_SIGN_IN_MS);
       return { ...done(), ...minted, name: record.name };
     });

@@ -6,9 +6,10 @@ import { parseExpiry } from '../policy/expiry';
 import { InputError, quote } from '../policy/input-error';
 import { parseName } from '../policy/names';
 import { NOT_STORED } from '../store/people';
-import { addTokens, listTokens, revokeToken, type ListedToken, type TokenOwner } from '../store/tokens';
+import { addTokens, listTokens, revokeToken, tokensOfPerson, type ListedToken, type TokenOwner } from '../store/tokens';
 import type { Transaction } from '../store/transaction';
 import { storeAccountOnDemand, storeUserOnDemand } from '../sync/refresh';
+import { plainLine } from '../policy/plain-text';
 
 export interface TokenOptions {
   expires?: string;
@@ -39,7 +40,9 @@ async function ownerOf(context: RequestContext, typed: string): Promise<TokenOwn
 /** What a new token may do, and for how long. */
 export type TokenTerms = Pick<Token, 'label' | 'readOnly' | 'wikis' | 'rights' | 'expiresAt' | 'origin' | 'parentId'>;
 
-export const MOST_LABEL_CHARACTERS = 255;
+export const MAX_LABEL_CHARACTERS = 255;
+/** For one person, with their user and its accounts counted together. */
+export const MAX_TOKENS = 50;
 
 /** Only a token's hash is kept, so its secret is shown once. */
 export async function mintTokens(
@@ -50,6 +53,7 @@ export async function mintTokens(
   const { readOnly, wikis, rights } = terms;
   const stored = {
     ...terms,
+    label: plainLine(terms.label),
     readOnly: Number(readOnly),
     wikis: wikis && JSON.stringify(wikis),
     rights: rights && JSON.stringify(rights),
@@ -68,6 +72,21 @@ export async function mintTokens(
   return rows.map((row, index) => ({ secret: secrets[index] ?? '', token: tokenOf(row) }));
 }
 
+/** Run once the new tokens are stored, so that a name which is given many times counts as many. */
+async function requireWithinLimit(
+  tx: Transaction,
+  names: readonly string[],
+  owners: readonly TokenOwner[],
+): Promise<void> {
+  for (const [index, owner] of owners.entries()) {
+    const held = (await tokensOfPerson(tx, owner, tx.now)).filter(({ origin }) => origin !== 'signIn');
+    if (held.length > MAX_TOKENS)
+      throw new InputError(
+        `${quote(names[index] ?? '')} would have more than ${MAX_TOKENS} tokens, so none was made. Revoke one first: see \`wikirights token list\`.`,
+      );
+  }
+}
+
 /** One token for each name, or one for the operator. */
 export async function createTokens(
   gateway: Gateway,
@@ -80,8 +99,8 @@ export async function createTokens(
   if (expiry.problem !== undefined) throw new InputError(expiry.problem);
   const unknown = wikis?.find((id) => !context.farm.wikis.has(id));
   if (unknown !== undefined) throw new InputError(`There is no wiki ${quote(unknown)}.`);
-  if (label.length > MOST_LABEL_CHARACTERS)
-    throw new InputError(`A label has at most ${MOST_LABEL_CHARACTERS} characters.`);
+  if (label.length > MAX_LABEL_CHARACTERS)
+    throw new InputError(`A label has at most ${MAX_LABEL_CHARACTERS} characters.`);
 
   const owners =
     names === 'operator'
@@ -96,7 +115,11 @@ export async function createTokens(
     origin: 'operator',
     parentId: null,
   };
-  const minted = await gateway.store.writeRepeatably((tx) => mintTokens(tx, owners, terms));
+  const minted = await gateway.store.writeRepeatably(async (tx) => {
+    const tokens = await mintTokens(tx, owners, terms);
+    if (names !== 'operator') await requireWithinLimit(tx, names, owners);
+    return tokens;
+  });
   return minted.map(({ secret }) => secret);
 }
 

@@ -3,6 +3,7 @@ import { parseRange } from './address';
 import { size } from './conditions';
 import type { Condition, PolicyDocument } from './model';
 import { compilePattern } from './titles';
+import { plainLine, plainText } from './plain-text';
 
 /** Each part becomes a test in SQL. */
 const MOST_CONDITION_PARTS = 100;
@@ -26,8 +27,8 @@ export const policyName = z
 export const attestationName = z
   .string()
   .regex(/^[\w-]{1,64}$/, 'an attestation is up to 64 letters, digits and hyphens');
-export const label = z.string().max(200);
-export const description = z.string().max(2000);
+export const label = z.string().max(200).overwrite(plainLine);
+export const description = z.string().max(2000).overwrite(plainText);
 
 export const amount = z
   .number()

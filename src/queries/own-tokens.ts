@@ -14,7 +14,7 @@ function manages(own: Token, other: Token): boolean {
 }
 
 /** Every token in force of the caller's user and accounts. The operator's are the command line's to list. */
-export async function holdersTokens({ access: { caller }, db, now }: RequestContext): Promise<Token[]> {
+async function holdersTokens({ access: { caller }, db, now }: RequestContext): Promise<Token[]> {
   const accountIds = [...caller.accounts.values()].map(({ id }) => id);
   return (await tokensInForce(db, caller.user?.id ?? null, accountIds, now)).map(tokenOf);
 }

@@ -22,6 +22,7 @@ import {
   type Sql,
 } from './sql';
 import type { Transaction } from './transaction';
+import { plainLine } from '../policy/plain-text';
 
 export interface BlockRecord extends Block, BlockOptions {
   id: number;
@@ -238,6 +239,7 @@ export async function addBlocks(tx: Transaction, blocks: readonly NewBlock[]): P
     ...('text' in target ? { address: target.text, rangeStart: target.start, rangeEnd: target.end } : target),
     exemptWikis: exemptWikis.length === 0 ? null : delimited(exemptWikis),
     options: JSON.stringify(optionsOf(options)),
+    reason: plainLine(block.reason),
     byAccountId,
     parentId,
     endedAt: null,
@@ -252,7 +254,11 @@ export async function changeBlock(
   id: number,
   { options, ...facts }: Pick<NewBlock, 'options' | 'reason' | 'startedAt' | 'expiresAt' | 'byAccountId'>,
 ): Promise<void> {
-  await tx.manager.update(BlockRow, id, { ...facts, options: JSON.stringify(optionsOf(options)) });
+  await tx.manager.update(BlockRow, id, {
+    ...facts,
+    reason: plainLine(facts.reason),
+    options: JSON.stringify(optionsOf(options)),
+  });
   const autoblocks = { parentId: id, endedAt: IsNull() };
   const following = options.autoblock ? { options: JSON.stringify(autoblockOptions(options)) } : { endedAt: tx.now };
   await tx.manager.update(BlockRow, autoblocks, following);

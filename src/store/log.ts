@@ -19,6 +19,7 @@ import {
   type Db,
 } from './sql';
 import type { Transaction } from './transaction';
+import { plainLine } from '../policy/plain-text';
 
 export interface LogDetails {
   /** All of the target's memberships around a change of groups. An expiry lists only the one that lapsed. */
@@ -71,7 +72,7 @@ function logRow(entry: NewLogEntry, now: Instant): Omit<ColumnsOf<LogRow>, 'id'>
     groupNames: delimited(
       entry.groups ?? stepsBetween(details.before ?? [], details.after ?? []).map(({ group }) => group),
     ),
-    reason: entry.reason ?? '',
+    reason: plainLine(entry.reason ?? ''),
     details: JSON.stringify(details),
     sourceId: entry.sourceId ?? null,
     hiddenParts: entry.hiddenParts ?? 0,

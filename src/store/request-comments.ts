@@ -7,6 +7,7 @@ import { RequestCommentRow } from './request-entities';
 import { personConditions } from './requests';
 import { limit, rowsByKey, selectEach, sql, type Db } from './sql';
 import type { Transaction } from './transaction';
+import { plainText } from '../policy/plain-text';
 export type CommentRecord = RequestCommentRow;
 
 export interface NewComment extends Pick<CommentRecord, 'kind' | 'body'> {
@@ -35,13 +36,15 @@ export function authorOf({ authorAccountId, authorUserId }: CommentRecord): Pers
 export async function addComment(
   tx: Transaction,
   requestId: number,
-  { author, stance = null, at = tx.now, ...text }: NewComment,
+  { kind, body, author, stance = null, at = tx.now }: NewComment,
 ): Promise<number> {
   for (const own of author && stance ? personConditions('author', author) : [])
     await tx.manager.update(RequestCommentRow, { ...own, requestId, stance: Not(IsNull()) }, { superseded: 1 });
   const id = (await tx.ids(RequestCommentRow))();
   const by = { authorAccountId: author?.accountId ?? null, authorUserId: author?.userId ?? null };
-  await tx.insert(RequestCommentRow, [{ ...text, ...by, id, requestId, stance, at, superseded: 0, hidden: 0 }]);
+  await tx.insert(RequestCommentRow, [
+    { ...by, kind, body: plainText(body), id, requestId, stance, at, superseded: 0, hidden: 0 },
+  ]);
   return id;
 }
 

@@ -3,6 +3,7 @@ import type { Instant } from '../policy/model';
 import { TokenRow } from './entities';
 import type { Db } from './sql';
 import type { Transaction } from './transaction';
+import { findAccountsById, findNamesakes, findUsersById } from './people';
 
 export type TokenOwner = Pick<TokenRow, 'userId' | 'accountId'>;
 
@@ -37,6 +38,15 @@ export async function tokensInForce(
   const owners = [...(userId === null ? [] : [{ userId }]), { accountId: In([...accountIds]) }];
   const where = owners.map((owner) => ({ ...owner, revokedAt: IsNull(), expiresAt: Or(IsNull(), MoreThan(now)) }));
   return db.orm((manager) => manager.find(TokenRow, { where, order: { id: 'ASC' } }));
+}
+
+/** The tokens in force of whoever the owner is: a user's together with those of all their attached accounts. */
+export async function tokensOfPerson(db: Db, { userId, accountId }: TokenOwner, now: Instant): Promise<TokenRow[]> {
+  const [account] = accountId === null ? [] : await findAccountsById(db, [accountId]);
+  const [user] = userId === null ? [account?.user] : await findUsersById(db, [userId]);
+  const accounts = user ? (await findNamesakes(db, user.name)).filter((each) => each.user?.id === user.id) : [];
+  const accountIds = accounts.map(({ id }) => id).concat(accountId ?? []);
+  return tokensInForce(db, user?.id ?? null, accountIds, now);
 }
 
 /** One that is already revoked keeps its date. */

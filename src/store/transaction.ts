@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { EntityManager } from 'typeorm';
 import type { Instant } from '../policy/model';
 import { select, table, type EntityClass } from './columns';
@@ -30,6 +31,8 @@ const REVISION = select({ revision, configRevision, writtenAt }).with(raw('FROM 
 /** Above this, the query builder takes several times as long as the database, so rows go straight to the driver. */
 const MOST_BUILT_ROWS = 10;
 
+const MAX_UNINTERRUPTED_MS = 2;
+
 const PEOPLE: EntityClass<object>[] = [AccountRow, UserRow];
 
 export async function readRevision(db: RawDb): Promise<FarmRevision> {
@@ -46,6 +49,7 @@ export class Transaction implements Db {
   discarded = false;
   readonly counts = new CountChanges();
   private readonly lastIds = new Map<string, number>();
+  private lastYieldAt = performance.now();
 
   constructor(
     readonly manager: EntityManager,
@@ -67,6 +71,13 @@ export class Transaction implements Db {
 
   run(statement: Sql): Promise<number> {
     return this.connection.run(statement);
+  }
+
+  /** For between the items of a long change. SQLite's driver blocks, so the process would answer nobody until the commit. */
+  async letReadsRun(): Promise<void> {
+    if (performance.now() - this.lastYieldAt < MAX_UNINTERRUPTED_MS) return;
+    await setImmediate();
+    this.lastYieldAt = performance.now();
   }
 
   /** Rolls back at the end, instead of committing. */

@@ -1,7 +1,7 @@
-import { revokeTokens } from '../../src/changes/tokens';
+import { createTokens, revokeTokens } from '../../src/changes/tokens';
 import { apiClient, codes } from '../support/api';
 import { movableClock } from '../support/clock';
-import { startSampleFarm } from '../support/farm';
+import { person, startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
 
 onEachDatabase("people's own tokens", (database) => {
@@ -11,6 +11,18 @@ onEachDatabase("people's own tokens", (database) => {
   const make = async (who, input) => apiClient(farm.url, (await who.change('createToken', input)).token);
   const works = async (who) => (await who.post('{ caller { name } }')).status === 200;
   const labels = async (who) => (await who.ask('{ tokens { label } }')).tokens.map(({ label }) => label);
+
+  test("a person's 50 tokens are counted across their user and accounts, and on the command line too", async () => {
+    await farm.load({ users: [person('Busy', { enwiki: [] })] });
+    const user = await farm.as('Busy');
+    const account = await farm.as('Busy@enwiki');
+    const refusalsOf = async (who) => codes((await who.change('createToken', {})).refusals);
+    for (let count = 0; count < 50; count++) expect(await refusalsOf(count % 2 ? user : account)).toEqual([]);
+    expect([await refusalsOf(user), await refusalsOf(account)]).toEqual([['TOO_MANY'], ['TOO_MANY']]);
+    await expect(farm.as('Busy@enwiki')).rejects.toThrow('"Busy@enwiki" would have more than 50 tokens');
+    await expect(createTokens(farm.gateway, Array(51).fill('Global Helper'))).rejects.toThrow('so none was made');
+    expect(await labels(await farm.as('Global Helper'))).toHaveLength(1);
+  });
 
   test('a token narrowed to some rights uses no other, to read or to change', async () => {
     await farm.steward.change('hideUser', { user: 'Sample Newcomer' });

@@ -16,6 +16,7 @@ import type { Requester } from '../request';
 import { attempt } from '../run';
 import { logEvent, requireState, runOnRequest, unknownRequest, withRequest, type RequestOutcome } from './flow';
 import { posterIds, requireParticipant, requireTokenRights, requireUnblocked, storedIds } from './participant';
+import { plainText } from '../../policy/plain-text';
 
 export interface CommentInput {
   id: string;
@@ -25,7 +26,8 @@ export interface CommentInput {
 }
 
 export function commentOnRequest(requester: Requester, input: CommentInput): Promise<RequestOutcome> {
-  const { text: body, stance, dryRun } = input;
+  const { stance, dryRun } = input;
+  const body = plainText(input.text);
 
   async function write(backend: ManagedBackend, id: number, author: PersonIds): Promise<RequestOutcome> {
     const { tx } = backend;
