@@ -1,12 +1,12 @@
 // What the most expensive queries that anyone may send cost, and what they do to everyone else's.
-import { BIG, CALLER } from './farm.mjs';
+import { BIG } from './farm.mjs';
+import { aliased, heavyPayloads, repeating, replayingSubscriptions, timed } from './heavy-callers.mjs';
 import { figure, inTurn, Load, median, table } from './measure.mjs';
 import { GATEWAY } from './requests.mjs';
 import { startGateway } from './servers.mjs';
 
 const CALLERS = 8;
 const onBig = (fields) => ({ query: `{ wiki(id: "${BIG}") { ${fields} } }` });
-const aliased = (count, field) => Array.from({ length: count }, (_, index) => `a${index}: ${field(index)}`).join(' ');
 const NAMES = '{ nodes { name } }';
 const byEditCount = (group, size) =>
   onBig(
@@ -48,21 +48,6 @@ const QUERIES = {
   }),
 };
 
-/** Without a token. `expected` are the ways in which it may be turned away. */
-async function timed({ url }, request, expected = ['LIMIT_EXCEEDED']) {
-  const began = performance.now();
-  const response = await fetch(`${url}/graphql`, {
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify(request),
-  });
-  const text = await response.text();
-  const ms = performance.now() - began;
-  const [error] = text.includes('"errors":') ? JSON.parse(text).errors : [];
-  if (error && !expected.includes(error.extensions.code)) throw new Error(error.message);
-  return { ms, refused: !!error };
-}
-
 async function medianOf(count, run) {
   const runs = [];
   for (let index = 0; index < count; index++) runs.push(await run(index));
@@ -76,23 +61,16 @@ async function largestAdmitted(gateway, make, users) {
   return { size, request: make(size, users) };
 }
 
-/** A load alone, and then while each of these requests is sent over and over. */
-async function besideCallers(options, load, requests) {
-  for (const request of requests) await timed(load.server, request);
+/** A load alone, and then beside the callers. */
+async function besideCallers(options, load, startCallers) {
   await inTurn([load], options);
   const quiet = { rate: load.of('rate'), p99: load.of('p99') };
-  let running = true;
-  const replies = [];
-  const callers = requests.map(async (request) => {
-    while (running) {
-      const reply = await timed(load.server, request, ['DATABASE_BUSY', 'DATABASE_TIMEOUT']);
-      if (running) replies.push(reply);
-    }
-  });
+  const counted = [];
+  const stop = await startCallers(load.server, (reply) => counted.push(reply));
   load.runs = [];
   await inTurn([load], options);
-  running = false;
-  await Promise.all(callers);
+  const replies = [...counted];
+  await stop();
   const turnedAway = replies.filter(({ refused }) => refused).length;
   return [
     ...[quiet.rate, quiet.p99, load.of('rate'), load.of('p99')].map(figure),
@@ -128,15 +106,19 @@ export async function heavy(options, folder, { urls, accounts }) {
     const heaviest = results.filter(({ refused }) => !refused).sort((a, b) => b.ms - a.ms);
     const requests = heaviest.slice(0, CALLERS).map(({ request }) => request);
     const rows = [];
-    for (const flags of [[], ['--heavy-process']]) {
-      const loaded = await startGateway(url, folder, options.workers, CALLER, flags);
+    for (const [title, startCallers] of Object.entries({
+      [`${requests.length} heavy queries`]: repeating(requests),
+      [`${CALLERS} heavy mutation payloads`]: heavyPayloads(CALLERS),
+      'replaying subscriptions': replayingSubscriptions,
+    })) {
+      const loaded = await startGateway(url, folder, options.workers);
       const lookUps = new Load(folder, loaded, (n) => GATEWAY.one(n, users));
-      rows.push([['serve', ...flags].join(' '), ...(await besideCallers(options, lookUps, requests))]);
+      rows.push([title, ...(await besideCallers(options, lookUps, startCallers))]);
       await loaded.stop();
     }
     table(
       [
-        `look-ups beside ${requests.length} heavy callers`,
+        `${store}: look-ups beside`,
         'quiet requests/s',
         'quiet p99 ms',
         'requests/s',

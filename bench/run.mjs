@@ -9,6 +9,7 @@ import { writeUsers } from './farm.mjs';
 import { heavy } from './heavy.mjs';
 import { figure } from './measure.mjs';
 import { withPool } from './pool.mjs';
+import { besideRelease } from './release.mjs';
 import { imports, scale, soak } from './scale.mjs';
 import { command, configure } from './servers.mjs';
 import { sync } from './sync.mjs';
@@ -39,6 +40,7 @@ const options = new Command('npm run bench --')
     "repeat heavy and scale with this buffer pool, by changing the server's for a while",
     Number,
   )
+  .option('--release <folder>', 'a built checkout of an earlier release, to measure quiet requests beside')
   .option('--keep', "for sync: leave the wikis' databases, and use those that were left")
   .option('--mariadb <url>', 'a server on loopback where databases can be made', 'mysql://root@127.0.0.1')
   .option('--mediawiki <folder>', "MediaWiki's files", '/usr/share/mediawiki')
@@ -53,15 +55,16 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exi
 const admin = await createConnection(options.mariadb);
 const databases = [];
 
-/** The same farm in each kind of store. The floor always reads the SQLite file. */
-async function makeFarm(accounts) {
+/** The same farm in each kind of store. The floor always reads the SQLite file. `root` is another checkout to run. */
+async function makeFarm(accounts, root = undefined) {
   const [path, usersFile] = ['db', 'jsonl'].map((ending) => join(folder, `${accounts}-${databases.length}.${ending}`));
   const database = `wikirights_bench_${process.pid}_${databases.length}`;
   databases.push(database);
   await admin.query(`CREATE DATABASE ${database}`);
+  const settingsFor = (url) => (root ? { DATABASE_URL: url, root } : url);
   const urls = {
-    SQLite: `sqlite:${path}`,
-    ...(options.stores.includes('MariaDB') && { MariaDB: `${options.mariadb}/${database}` }),
+    SQLite: settingsFor(`sqlite:${path}`),
+    ...(options.stores.includes('MariaDB') && { MariaDB: settingsFor(`${options.mariadb}/${database}`) }),
   };
   writeUsers(usersFile, accounts);
   const imported = {};
@@ -80,6 +83,13 @@ console.log(
 try {
   if (wanted('sync')) await sync(options, folder);
   if (wanted('compare')) await compare(options, folder, await makeFarm(options.compared));
+  if (options.release)
+    await besideRelease(
+      options,
+      folder,
+      await makeFarm(options.compared),
+      await makeFarm(options.compared, options.release),
+    );
   const large = ['heavy', 'import', 'scale', 'soak'].some(wanted) && (await makeFarm(options.large));
   if (wanted('heavy')) await heavy(options, folder, large);
   const farms = ['import', 'scale'].some(wanted) && [await makeFarm(options.accounts), large];

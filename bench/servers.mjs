@@ -9,7 +9,7 @@ import { MediaWiki, untilAnswering } from '../scripts/mediawiki.cjs';
 import { CALLER, configuration, userOf } from './farm.mjs';
 import { memory } from './measure.mjs';
 
-const MAIN = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const FLOOR = fileURLToPath(new URL('floor.mjs', import.meta.url));
 const children = new Set();
 process.on('exit', () => children.forEach((child) => child.kill()));
@@ -38,17 +38,17 @@ async function firstLine({ child, exited }) {
   return line;
 }
 
-/** From a database's URL, or from settings that include it. */
-const environment = (settings) => ({
-  PATH: process.env.PATH,
-  WIKIRIGHTS_RATE_LIMIT: '0',
-  ...(typeof settings === 'string' ? { DATABASE_URL: settings } : settings),
-});
+/** `settings` is a database's URL, or variables that include it. With `root` among them, that built checkout is run. */
+function startCommand(settings, words, options = {}) {
+  const { root = ROOT, ...variables } = typeof settings === 'string' ? { DATABASE_URL: settings } : settings;
+  const env = { PATH: process.env.PATH, WIKIRIGHTS_RATE_LIMIT: '0', ...variables };
+  return start(process.execPath, [join(root, 'dist/src/cli/main.js'), ...words], { env, ...options });
+}
 
 /** Runs a command of the gateway, and returns its first line, its time and its peak memory. */
 export async function command(url, ...words) {
   const began = performance.now();
-  const running = start(process.execPath, [MAIN, ...words], { env: environment(url) });
+  const running = startCommand(url, words);
   let peak = 0;
   const watch = setInterval(
     () => (peak = Math.max(peak, running.child.exitCode === null ? memory(running.child.pid, 'VmHWM') : 0)),
@@ -65,13 +65,10 @@ export async function configure(url, folder) {
 }
 
 /** With a user's token, every limit but the request rate, and the request log written to a file. */
-export async function startGateway(url, folder, workers, caller = CALLER, flags = []) {
+export async function startGateway(url, folder, workers, caller = CALLER) {
   const { line: token } = await command(url, 'token', 'create', caller);
   const stdio = ['ignore', 'pipe', openSync(join(folder, 'gateway.log'), 'w')];
-  const running = start(process.execPath, [MAIN, 'serve', '--port', '0', '--workers', String(workers), ...flags], {
-    env: environment(url),
-    stdio,
-  });
+  const running = startCommand(url, ['serve', '--port', '0', '--workers', String(workers)], { stdio });
   return { ...running, token, url: (await firstLine(running)).split(' ').at(-1) };
 }
 

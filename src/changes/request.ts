@@ -1,3 +1,4 @@
+import type { Pacing } from '../farm/pacing';
 import type { RequestContext } from '../farm/request-context';
 import type { Credential } from '../mediawiki/credential';
 import type { ChangeRequest } from '../policy/change-plan';
@@ -16,6 +17,8 @@ export interface Requester {
   credential: Credential | null;
   /** Tells callers apart: by their token's holder, or else their address. */
   callerKey: string;
+  /** For reading a change's payload. The change itself never waits for a turn, since it may hold the write lock. */
+  readonly pacing?: Pacing;
 }
 
 export interface ChangeOptions {

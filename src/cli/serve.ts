@@ -1,5 +1,4 @@
 import cluster from 'node:cluster';
-import { join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../policy/input-error';
 import { print } from './terminal';
@@ -25,18 +24,13 @@ interface Options {
   host: string;
   port: number;
   workers: number;
-  heavyProcess?: true;
 }
 
 function announce(url: string): void {
   print(`Serving on ${url}`);
 }
 
-function serveHere(
-  { host, port, heavyProcess }: Options,
-  stopped: Promise<void>,
-  onServing: (url: string) => void,
-): Promise<void> {
+function serveHere({ host, port }: Options, stopped: Promise<void>, onServing: (url: string) => void): Promise<void> {
   return withGateway(async (gateway, settings) => {
     // Outside production, graphql-js checks each type for a second copy of itself, at a cost to every value.
     process.env.NODE_ENV ??= 'production';
@@ -44,14 +38,11 @@ function serveHere(
     noteMisconnected((await gateway.operatorContext()).farm);
     // Only this command needs GraphQL and HTTP, which take a while to load.
     const { startServer } = await import('../server/server.js');
-    const heavyProgram = heavyProcess && join(__dirname, 'serve-heavy.js');
-    const server = await startServer(gateway, settings, { host, port, heavyProgram }).catch(
-      (error: { code?: string }) => {
-        throw error.code?.startsWith('E')
-          ? new InputError(`Cannot listen on ${host}:${port} (${error.code}). Choose another --port or --host.`)
-          : (error as Error);
-      },
-    );
+    const server = await startServer(gateway, settings, { host, port }).catch((error: { code?: string }) => {
+      throw error.code?.startsWith('E')
+        ? new InputError(`Cannot listen on ${host}:${port} (${error.code}). Choose another --port or --host.`)
+        : (error as Error);
+    });
     onServing(server.url);
     await stopped;
     setTimeout(() => process.exit(1), DRAIN_MS).unref();
@@ -77,6 +68,6 @@ export function serveCommand(program: Command): void {
     .option('--port <number>', '0 takes any free port', wholeNumber(0, 65_535), 4000)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--workers <number>', 'how many processes share the port', wholeNumber(1, 64), 1)
-    .option('--heavy-process', 'give each of them a second process for large queries, so that look-ups do not wait')
+    .option('--heavy-process', 'deprecated, and has no effect: large queries take turns with look-ups in every process')
     .action(serve);
 }

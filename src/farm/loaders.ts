@@ -32,28 +32,15 @@ import {
 import type { Db } from '../store/sql';
 import type { SyncStateRow } from '../store/sync-entities';
 import { readSyncStates } from '../store/sync-state';
+import { pacedLoader, type Loader, type Pacing, type ReadBatch } from './pacing';
 import type { RowAllowance } from './row-allowance';
 
-export type Loader<Key, Value> = DataLoader<Key, Value, string>;
-
-export function loader<Key, Value>(
-  batch: (keys: readonly Key[]) => Promise<(Value | Error)[]>,
-  cacheKeyFn: (key: Key) => string = (key) => JSON.stringify(key),
-): Loader<Key, Value> {
-  return new DataLoader(batch, { cacheKeyFn });
-}
-
-export function loaderById<Row extends { id: number }>(
-  find: (ids: readonly number[]) => Promise<Row[]>,
-): Loader<number, Row | null> {
-  return loader(async (ids: readonly number[]) => {
-    const byId = new Map((await find(ids)).map((row) => [row.id, row]));
-    return ids.map((id) => byId.get(id) ?? null);
-  }, String);
-}
+const jsonKey = (key: unknown): string => JSON.stringify(key);
 
 /** One request's batched reads of the store, each made on first use. They know nothing of who asks. */
 export class Loaders {
+  /** Null where reads must not wait for a turn, as in a change. */
+  pacing: Pacing | null = null;
   private readonly made: Record<string, unknown> = {};
 
   constructor(
@@ -64,6 +51,29 @@ export class Loaders {
     private readonly loading: readonly string[],
     private readonly rows: RowAllowance,
   ) {}
+
+  /** A new DataLoader for this request. `itemsOf` says how many people or rows a key can stand for. */
+  loader<Key, Value>(
+    read: ReadBatch<Key, Value>,
+    cacheKeyFn: (key: Key) => string = jsonKey,
+    itemsOf: (key: Key) => number = () => 1,
+  ): Loader<Key, Value> {
+    return this.pacing?.takesTurns
+      ? pacedLoader(this.pacing, read, cacheKeyFn, itemsOf)
+      : new DataLoader(read, { cacheKeyFn });
+  }
+
+  loaderById<Row extends { id: number }>(find: (ids: readonly number[]) => Promise<Row[]>): Loader<number, Row | null> {
+    return this.loader(async (ids: readonly number[]) => {
+      const byId = new Map((await find(ids)).map((row) => [row.id, row]));
+      return ids.map((id) => byId.get(id) ?? null);
+    }, String);
+  }
+
+  /** For keys that each ask for a page. */
+  pageLoader<Page extends { count: number }, Value>(read: ReadBatch<Page, Value>): Loader<Page, Value> {
+    return this.loader(read, jsonKey, ({ count }) => count);
+  }
 
   private async unlessLoading<Key, Value>(
     keys: readonly Key[],
@@ -84,20 +94,22 @@ export class Loaders {
   }
 
   get accounts(): Loader<AccountKey, AccountRecord | null> {
-    return this.once('accounts', () => loader(this.reads.accounts, accountKey));
+    return this.once('accounts', () => this.loader(this.reads.accounts, accountKey));
   }
 
   get users(): Loader<string, UserRecord | null> {
-    return this.once('users', () => loader((names: readonly string[]) => findUsers(this.db, names), String));
+    return this.once('users', () => this.loader((names: readonly string[]) => findUsers(this.db, names), String));
   }
 
   get stubs(): Loader<string, AccountStub[]> {
-    return this.once('stubs', () => loader((names: readonly string[]) => findAccountStubs(this.db, names), String));
+    return this.once('stubs', () =>
+      this.loader((names: readonly string[]) => findAccountStubs(this.db, names), String),
+    );
   }
 
   get intervals(): Loader<HolderKey, Interval[]> {
     return this.once('intervals', () =>
-      loader(
+      this.loader(
         (holders) =>
           this.unlessLoading(
             holders,
@@ -112,23 +124,23 @@ export class Loaders {
 
   get accountBlocks(): Loader<number, BlockRecord[]> {
     return this.once('accountBlocks', () =>
-      loader((ids: readonly number[]) => this.reads.accountBlocks(ids, this.now), String),
+      this.loader((ids: readonly number[]) => this.reads.accountBlocks(ids, this.now), String),
     );
   }
 
   get userBlocks(): Loader<number, BlockRecord[]> {
     return this.once('userBlocks', () =>
-      loader((ids: readonly number[]) => this.reads.userBlocks(ids, this.now), String),
+      this.loader((ids: readonly number[]) => this.reads.userBlocks(ids, this.now), String),
     );
   }
 
   get unknownStarts(): Loader<GroupKey & { at: Instant }, boolean> {
-    return this.once('unknownStarts', () => loader((keys) => haveUnknownStarts(this.db, keys)));
+    return this.once('unknownStarts', () => this.loader((keys) => haveUnknownStarts(this.db, keys)));
   }
 
   get addressBlocks(): Loader<AddressKey, BlockRecord[]> {
     return this.once('addressBlocks', () =>
-      loader(
+      this.loader(
         (keys) => this.reads.addressBlocks(keys, this.now),
         ({ wiki, range }: AddressKey) => `${wiki} ${range.text}`,
       ),
@@ -137,7 +149,7 @@ export class Loaders {
 
   get blockPages(): Loader<BlockPage, BlockRecord[]> {
     return this.once('blockPages', () =>
-      loader((pages) =>
+      this.pageLoader((pages) =>
         this.unlessLoading(
           pages,
           ({ wiki }) => wiki,
@@ -150,7 +162,7 @@ export class Loaders {
 
   get names(): Loader<ListPage, Names> {
     return this.once('names', () =>
-      loader((pages) =>
+      this.pageLoader((pages) =>
         this.unlessLoading(
           pages,
           ({ listing }) => listing.wiki,
@@ -164,14 +176,13 @@ export class Loaders {
   /** One request has one scope. */
   sortedNames(scope: Scope): Loader<SortedPage, SortedName[]> {
     return this.once('sortedNames', () =>
-      loader((pages) =>
+      this.pageLoader((pages) =>
         this.unlessLoading(
           pages,
           ({ listing }) => listing.wiki,
           () => [],
           async (shown) => {
             await this.rows.spend((sizes) => shown.reduce((sum, { listing }) => sum + rowsToRead(sizes, listing), 0));
-            await this.rows.spendOnPeople(shown);
             return listSorted(this.db, scope, shown, this.now);
           },
         ),
@@ -181,7 +192,7 @@ export class Loaders {
 
   get holderSummaries(): Loader<HolderSummaryKey, HolderSummary> {
     return this.once('holderSummaries', () =>
-      loader((keys) =>
+      this.loader((keys) =>
         this.unlessLoading(
           keys,
           ({ wiki }) => wiki,
@@ -203,28 +214,28 @@ export class Loaders {
   }
 
   get accountsById(): Loader<number, AccountRecord | null> {
-    return this.once('accountsById', () => loaderById((ids) => findAccountsById(this.db, ids)));
+    return this.once('accountsById', () => this.loaderById((ids) => findAccountsById(this.db, ids)));
   }
 
   get usersById(): Loader<number, UserRecord | null> {
-    return this.once('usersById', () => loaderById((ids) => findUsersById(this.db, ids)));
+    return this.once('usersById', () => this.loaderById((ids) => findUsersById(this.db, ids)));
   }
 
   get blocksById(): Loader<number, BlockRecord | null> {
-    return this.once('blocksById', () => loaderById((ids) => findBlocksById(this.db, ids, this.now)));
+    return this.once('blocksById', () => this.loaderById((ids) => findBlocksById(this.db, ids, this.now)));
   }
 
   /** The logged changes of an account's groups, or of a user's global ones. */
   groupChanges(holder: HolderKey): Promise<GroupChangeRow[]> {
     const name = holder.wiki === GLOBAL ? 'global changes' : 'local changes';
     return this.once(name, () =>
-      loader((holders: readonly HolderKey[]) => groupChangesOf(this.db, holders), holderKey),
+      this.loader((holders: readonly HolderKey[]) => groupChangesOf(this.db, holders), holderKey),
     ).load(holder);
   }
 
   get counts(): Loader<Listing, number> {
     return this.once('counts', () =>
-      loader((listings) =>
+      this.loader((listings) =>
         this.unlessLoading(
           listings,
           ({ wiki }) => wiki,

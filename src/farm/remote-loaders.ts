@@ -5,8 +5,9 @@ import type { RemoteBlock } from '../mediawiki/model';
 import { REQUESTS_PER_WIKI, type WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
-import { loader, type Loader } from './loaders';
+import type { Loaders } from './loaders';
 import type { LookupAllowance } from './lookup-allowance';
+import type { Loader } from './pacing';
 
 export interface RemoteKey {
   wiki: Wiki;
@@ -112,6 +113,7 @@ export class RemoteLoaders {
 
   constructor(
     private readonly wikiClients: WikiClients,
+    private readonly loaders: Loaders,
     private readonly revision: number,
     private readonly allowance: LookupAllowance,
   ) {
@@ -143,7 +145,7 @@ export class RemoteLoaders {
    */
   private cached<T>(kind: string, ask: Ask<T>, keptMs?: number): Loader<RemoteKey, T> {
     const cacheKey = (key: RemoteKey): string => `${kind}\n${keptMs ? '' : this.revision}\n${remoteKeyText(key)}`;
-    return loader(async (keys: readonly RemoteKey[]) => {
+    return this.loaders.loader(async (keys: readonly RemoteKey[]) => {
       const { cache } = this.wikiClients;
       const answers = new Map<RemoteKey, T | Error>();
       const missing = new Map<Wiki, RemoteKey[]>();

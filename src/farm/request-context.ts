@@ -19,6 +19,7 @@ import type { Caller } from './caller';
 import { ListLookups } from './list-lookups';
 import { Loaders } from './loaders';
 import { LookupAllowance, UNLIMITED_LOOKUPS } from './lookup-allowance';
+import type { Pacing } from './pacing';
 import { RemoteLoaders } from './remote-loaders';
 import type { RevisionCache } from './revision-cache';
 import { RowAllowance } from './row-allowance';
@@ -68,6 +69,13 @@ export class RequestContext {
     return this.passTermsTo(new RequestContext(gateway, db, head, stored, access, mayHaveGlobalBlocks));
   }
 
+  /** Makes this context's reads take turns. Contexts that are made from it do not inherit that. */
+  pacedBy(pacing: Pacing | undefined): this {
+    this.loaders.pacing = pacing ?? null;
+    this.rows.pacing = pacing ?? null;
+    return this;
+  }
+
   private passTermsTo(context: RequestContext): RequestContext {
     context.lookupTerms = this.lookupTerms;
     context.rows.terms = this.rows.terms;
@@ -93,7 +101,12 @@ export class RequestContext {
     return this.loaders.once('lookups', () => {
       const { wikiClients, store } = this.gateway;
       const remote = (): RemoteLoaders =>
-        new RemoteLoaders(wikiClients, this.head.revision, new LookupAllowance(wikiClients, this.lookupTerms));
+        new RemoteLoaders(
+          wikiClients,
+          this.loaders,
+          this.head.revision,
+          new LookupAllowance(wikiClients, this.lookupTerms),
+        );
       return new WikiLookups(
         remote,
         this.farm,

@@ -2,16 +2,17 @@ import { InputError } from '../policy/input-error';
 import { isIndexRange, isPast, type ListPage } from '../store/lists';
 import type { Sizes } from '../store/sizes';
 import { SCAN_WINDOW } from '../store/sql';
+import type { Pacing } from './pacing';
 
-/** Reading an account or a user takes about as long as this many fields, or rows that are only looked at. */
-export const COST_OF_PERSON = 20;
-/** Pages of so few people together are not worth looking sizes up for. */
-const FEW_PEOPLE = 600;
+/** A request whose statements walk more rows than this waits among the heavy ones, so that no caller fills the slow lane. */
+const HEAVY_ROWS = 20_000;
 
 /** Counts the rows that one request's statements would walk, and refuses a statement before it runs. */
 export class RowAllowance {
   /** The query's cost so far, and its limit. The server sets them for every caller but the operator. */
   terms: { cost: number; limit: () => number } | null = null;
+  pacing: Pacing | null = null;
+  private rowsSpent = 0;
 
   /** A transaction has no sizes: it would hold the write lock while they were read. */
   constructor(private readonly sizes: (() => Promise<Sizes>) | null) {}
@@ -27,19 +28,12 @@ export class RowAllowance {
         'LIMIT_EXCEEDED',
       );
     this.terms = { ...this.terms, cost };
-  }
-
-  /** Pays for the people who would be on these pages. */
-  async spendOnPeople(pages: readonly Pick<ListPage, 'listing' | 'count'>[]): Promise<void> {
-    if (pages.reduce((sum, { count }) => sum + count, 0) <= FEW_PEOPLE) return;
-    await this.spend((sizes) =>
-      pages.reduce((sum, { listing, count }) => sum + Math.min(count, sizes.candidates(listing)) * COST_OF_PERSON, 0),
-    );
+    this.rowsSpent += rows;
+    if (this.rowsSpent > HEAVY_ROWS) await this.pacing?.becomeHeavy();
   }
 
   /** A page that filters more rows than a window ends with its window, and so costs no more. */
   async windowed(pages: readonly ListPage[]): Promise<ListPage[]> {
-    await this.spendOnPeople(pages);
     if (pages.every(({ listing }) => isIndexRange(listing))) return [...pages];
     const sizes = await this.sizes?.();
     const rowsOf = ({ listing }: ListPage): number =>

@@ -8,18 +8,16 @@ import { reason } from '../policy/reasons';
 import type { AccountRecord, AccountStub, UserRecord } from '../store/people';
 import type { Store } from '../store/store';
 import { Account } from './account';
-import { loader, type Loaders } from './loaders';
+import type { Loaders } from './loaders';
 import { MissingPeople } from './missing-people';
 import { ifSamePerson, isAttached, observedRecord, observedUser, unstoredUser } from './observed';
+import type { Loader } from './pacing';
 import { remoteKeyText, type RemoteKey, type RemoteLoaders } from './remote-loaders';
 import type { SyncStatus } from './sync-status';
 
 /** The people of connected wikis, for one request: from the store where sync keeps them current, else from the wiki. */
 export class WikiLookups {
-  readonly accounts = loader(
-    (keys: readonly RemoteKey[]) => Promise.all(keys.map((key) => this.account(key).catch((error: Error) => error))),
-    remoteKeyText,
-  );
+  readonly accounts: Loader<RemoteKey, Account | null>;
   readonly missing: MissingPeople;
 
   constructor(
@@ -30,6 +28,10 @@ export class WikiLookups {
     private readonly now: Instant,
     store: Store | null,
   ) {
+    this.accounts = loaders.loader(
+      (keys) => Promise.all(keys.map((key) => this.account(key).catch((error: Error) => error))),
+      remoteKeyText,
+    );
     this.missing = new MissingPeople(store, () => this.remote);
   }
 
@@ -193,7 +195,9 @@ export class WikiLookups {
   /** Where names are shared, a user exists if any public wiki has the name. */
   private async sharedUser(name: string): Promise<UserRecord | null> {
     const wikis = this.farm.connected.filter(({ centralLogin }) => centralLogin);
-    const answers = await this.accounts.loadMany(wikis.map((wiki) => ({ wiki, name })));
+    const answers = await Promise.all(
+      wikis.map((wiki) => this.accounts.load({ wiki, name }).catch((error: Error) => error)),
+    );
     if (answers.some((answer) => answer instanceof Account && answer.user && !answer.record.hidden))
       return unstoredUser(name);
     const failure = answers.find((answer) => answer instanceof Error);

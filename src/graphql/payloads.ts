@@ -47,13 +47,17 @@ export type Afterwards = () => Promise<RequestContext>;
  * It is read only if a field needs it, so that a stored change is reported even if the database then fails.
  * A change can also end its caller's token.
  */
-export function afterwards({ context }: Requester): Afterwards {
+export function afterwards({ context, pacing }: Requester): Afterwards {
   let read: Promise<RequestContext> | undefined;
   return () =>
-    (read ??= context.refreshed().catch((error: unknown) => {
-      if (error instanceof InputError && error.code === 'UNAUTHENTICATED') return context.gateway.contextForHash(null);
-      throw error;
-    }));
+    (read ??= context
+      .refreshed()
+      .catch((error: unknown) => {
+        if (error instanceof InputError && error.code === 'UNAUTHENTICATED')
+          return context.gateway.contextForHash(null);
+        throw error;
+      })
+      .then((refreshed) => refreshed.pacedBy(pacing)));
 }
 
 function described<T extends Outcome>(context: Afterwards, outcome: T, subject: Subject): T & ChangePayload {

@@ -39,12 +39,19 @@ const MINUTE = 60_000;
 const AHEAD_MS: Record<Lane, number> = { sync: 5000, lookup: 8000, change: 10_000 };
 /** One caller gets this part of the budget, and may be this far ahead of it. */
 const CALLER = { share: 1 / 4, aheadMs: 30_000 };
+/** Signing in has a share of its own, which an address's look-ups cannot use up. Together they leave some for callers with a token. */
+const SIGN_IN = { share: 1 / 8, prefix: 'sign-in ' };
 const LONGEST_FARM_PAUSE_MS = MINUTE;
 const SLOWED_FOR_MS = 5 * MINUTE;
 /** Spending is reported to the other gateways once it comes to this much, or within a second. */
 const REPORT_AT_MS = 100;
 /** While the database takes longer than this, the process goes by what it knows. */
 const DATABASE_WAIT_MS = 250;
+
+/** Who pays for what a caller without a token needs to sign in. */
+export function signInPayer(caller: string): string {
+  return SIGN_IN.prefix + caller;
+}
 
 export interface BudgetStatus {
   perMinute: number;
@@ -163,7 +170,8 @@ export class Budget {
       throw overBudget(
         `it was not asked, since you have used your share of the farm's request budget; try again in ${Math.ceil(over / SECOND)} seconds`,
       );
-    this.callers.set(caller, until + this.cost(url) / CALLER.share);
+    const { share } = caller.startsWith(SIGN_IN.prefix) ? SIGN_IN : CALLER;
+    this.callers.set(caller, until + this.cost(url) / share);
   }
 
   /** A wiki has answered 429. The pause is bounded, so that one wiki cannot stop the farm for long. */

@@ -1,7 +1,6 @@
 // The ids of people and blocks. A connected wiki's own id is used where there is one, since that is the same
 // whether or not we store the thing, and survives a rename. Otherwise it is our row's, and failing that the name.
 import type { Account } from '../farm/account';
-import { loader } from '../farm/loaders';
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { parseName } from '../policy/names';
@@ -45,7 +44,9 @@ function storedIdOf(context: RequestContext, wiki: Wiki | null, remoteId: number
     const found = await (wiki ? accountsByRemoteId(context.db, wiki.id, ids) : usersByRemoteId(context.db, ids));
     return ids.map((id) => found.get(id) ?? null);
   };
-  return context.loaders.once(`remote ids ${wiki?.id ?? ''}`, () => loader(read, String)).load(remoteId);
+  return context.loaders
+    .once(`remote ids ${wiki?.id ?? ''}`, () => context.loaders.loader(read, String))
+    .load(remoteId);
 }
 
 interface Finder<T> {

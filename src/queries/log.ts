@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { loader } from '../farm/loaders';
+import type { StreamPacing } from '../farm/pacing';
 import type { RequestContext } from '../farm/request-context';
 import type { RevisionPoller } from '../farm/revision-poller';
 import { parseRange } from '../policy/address';
@@ -109,7 +109,7 @@ export function logEntryById(context: RequestContext, id: number): Promise<Serve
     const byId = new Map(entries.map((entry) => [entry.id, entry]));
     return ids.map((each) => byId.get(each) ?? null);
   };
-  return context.loaders.once('log entries', () => loader(read, String)).load(id);
+  return context.loaders.once('log entries', () => context.loaders.loader(read, String)).load(id);
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */
@@ -131,6 +131,7 @@ export async function streamLog(
   poller: RevisionPoller,
   question: LogRequest | null | undefined,
   after: string | null | undefined,
+  pacing?: StreamPacing,
 ): Promise<AsyncIterableIterator<LogEvent>> {
   const head = await lastLogId(start.db);
   let position = decodeCursor(after, logCursor)?.[1] ?? head;
@@ -142,16 +143,19 @@ export async function streamLog(
     while (!stopped.signal.aborted) {
       // The entries must not be newer than the token and the rights that they are shown under.
       const last = await lastLogId(start.db);
-      const context = await start.refreshed();
       const upTo = Math.min(last, position + STREAM_WINDOW);
+      if (upTo > position) await pacing?.beforeReading(upTo - position);
+      const context = await start.refreshed();
       const filter = logFilter(context, question);
       const stored =
         upTo > position ? await followLog(context.db, context.access.streamScope, filter, position, upTo) : [];
       const entries = await confirmEntries(context, stored, filter);
       let reached = upTo;
       for (const [index, entry] of entries.entries()) {
-        // A slow reader may have lost a right or a token since the window was read.
-        if (index > 0 && !(await context.isCurrent())) {
+        const waited = await pacing?.beforeEvent();
+        if (stopped.signal.aborted) return;
+        // A slow reader, or one who waited for a turn, may have lost a right or a token since the window was read.
+        if ((index > 0 || waited) && !(await context.isCurrent())) {
           reached = entry.id - 1;
           break;
         }

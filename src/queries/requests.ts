@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { Account } from '../farm/account';
-import { loader, loaderById } from '../farm/loaders';
 import type { RequestContext } from '../farm/request-context';
 import { unlessDown } from '../mediawiki/errors';
 import type { ChangeRequest } from '../policy/change-plan';
@@ -63,7 +62,7 @@ const JUDGED_ROUNDS = 10;
 export async function requestById(context: RequestContext, id: number): Promise<RequestRecord | null> {
   const find = (ids: readonly number[]): Promise<RequestRecord[]> =>
     findVisibleRequests(context.db, context.access.streamScope, ids);
-  const request = await context.loaders.once('requests', () => loaderById(find)).load(id);
+  const request = await context.loaders.once('requests', () => context.loaders.loaderById(find)).load(id);
   return request && (await hasVisibleTarget(context, request)) ? request : null;
 }
 
@@ -78,7 +77,7 @@ export async function commentById(
   id: number,
 ): Promise<{ comment: CommentRecord; request: RequestRecord } | null> {
   const comment = await context.loaders
-    .once('comments', () => loaderById((ids) => findComments(context.db, ids)))
+    .once('comments', () => context.loaders.loaderById((ids) => findComments(context.db, ids)))
     .load(id);
   const request = comment && (await requestById(context, comment.requestId));
   return comment && request && { comment, request };
@@ -143,7 +142,9 @@ export async function requestPage(
 }
 
 export function tallyOf(context: RequestContext, { id }: RequestRecord): Promise<Tally> {
-  return context.loaders.once('tallies', () => loader((ids: readonly number[]) => tallies(context.db, ids))).load(id);
+  return context.loaders
+    .once('tallies', () => context.loaders.loader((ids: readonly number[]) => tallies(context.db, ids)))
+    .load(id);
 }
 
 export async function commentPage(
@@ -152,7 +153,7 @@ export async function commentPage(
   asked: PageRequest,
 ): Promise<CountedPage<CommentRecord>> {
   const pages = context.loaders.once('comment pages', () =>
-    loader((keys: readonly CommentPage[]) => listComments(context.db, keys)),
+    context.loaders.pageLoader((keys: readonly CommentPage[]) => listComments(context.db, keys)),
   );
   const comments = await pages.load({
     requestId: request.id,
@@ -168,7 +169,7 @@ export async function commentOfKind(
   kind: 'statement' | 'closing',
 ): Promise<CommentRecord | null> {
   const texts = context.loaders.once('request texts', () =>
-    loader((ids: readonly number[]) => openingsAndClosings(context.db, ids)),
+    context.loaders.loader((ids: readonly number[]) => openingsAndClosings(context.db, ids)),
   );
   return (await texts.load(id)).find((comment) => comment.kind === kind) ?? null;
 }
@@ -180,7 +181,7 @@ export function standingStance(comments: readonly CommentRecord[]): Stance | nul
 export async function callersStance(context: RequestContext, request: RequestRecord): Promise<Stance | null> {
   const author = callerIds(context, forumOf(context, request));
   const own = context.loaders.once(`comments by ${JSON.stringify(author)}`, () =>
-    loader((ids: readonly number[]) => commentsBy(context.db, author, ids)),
+    context.loaders.loader((ids: readonly number[]) => commentsBy(context.db, author, ids)),
   );
   return standingStance(await own.load(request.id));
 }

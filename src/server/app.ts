@@ -2,8 +2,10 @@ import { randomUUID } from 'node:crypto';
 import Fastify, { LogController, type FastifyError, type FastifyInstance } from 'fastify';
 import pino from 'pino';
 import { failureOf, formatted, type Failure } from './errors';
-import { LIMITS } from './limits';
+import { LIMITS } from './load/limits';
+import { OverRate } from './load/rate-limit';
 import type { Settings } from './settings';
+import { refuseUnreadableRequest } from './unreadable-requests';
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
@@ -23,7 +25,6 @@ function httpFailure({ statusCode = 500, message }: FastifyError): Failure | nul
 export function createApp(
   settings: Settings,
   logTo: pino.DestinationStream = pino.destination({ fd: 2, sync: false }),
-  bodyLimit = LIMITS.bodyBytes,
 ): FastifyInstance {
   const app = Fastify({
     logger: {
@@ -36,13 +37,15 @@ export function createApp(
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),
     genReqId: ({ headers: { 'x-request-id': given } }) =>
       typeof given === 'string' && /^[\w.-]{1,64}$/.test(given) ? given : randomUUID(),
-    bodyLimit,
+    bodyLimit: LIMITS.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
+    clientErrorHandler: refuseUnreadableRequest,
     trustProxy: settings.trustedProxies.length > 0 && settings.trustedProxies,
   });
   app.setErrorHandler((error: FastifyError, request, reply) => {
     const failure = httpFailure(error) ?? failureOf(error, request);
     if (failure.status === 401) void reply.header('www-authenticate', 'Bearer');
+    if (error instanceof OverRate) void reply.header('retry-after', error.retrySeconds);
     if (failure.status === 503) void reply.header('retry-after', 1);
     return reply
       .code(failure.status)

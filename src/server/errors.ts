@@ -2,6 +2,8 @@ import { GraphQLError, Kind, type GraphQLFormattedError } from 'graphql';
 import { WikiError } from '../mediawiki/errors';
 import { InputError } from '../policy/input-error';
 import { StoreError } from '../store/errors';
+import { locationsOf } from './document-locations';
+import { LIMITS } from './load/limits';
 
 export interface Failure {
   status: number;
@@ -62,14 +64,29 @@ export function failureOf(error: unknown, request: LoggedRequest): Failure {
   };
 }
 
-export function formatted(
-  { code, message }: Failure,
-  where?: Pick<GraphQLFormattedError, 'path' | 'locations'>,
-): GraphQLFormattedError {
-  return { message, locations: where?.locations, path: where?.path, extensions: { code } };
+/** A message can quote its input. The middle is left out, since the cause can stand at either end. */
+function shortened(message: string): string {
+  if (message.length <= LIMITS.errorCharacters) return message;
+  const half = LIMITS.errorCharacters / 2;
+  return `${message.slice(0, half - 1)}…${message.slice(-half)}`.toWellFormed();
+}
+
+export function formatted({ code, message }: Failure, where?: GraphQLError): GraphQLFormattedError {
+  return {
+    message: shortened(message),
+    locations: where && locationsOf(where),
+    path: where?.path?.length ? where.path : undefined,
+    extensions: { code },
+  };
 }
 
 /** An error from executing an operation, as the caller sees it. */
 export function executionError(error: GraphQLError, request: LoggedRequest): GraphQLFormattedError {
   return formatted(failureOf(isArgumentError(error) ? error : (error.originalError ?? error), request), error);
+}
+
+/** A fault of the document or its variables, which a library has worded and given a code. */
+export function requestError(standard: GraphQLFormattedError, error: unknown): GraphQLFormattedError {
+  const locations = error instanceof GraphQLError ? locationsOf(error) : standard.locations;
+  return { ...standard, message: shortened(standard.message), locations };
 }

@@ -4,9 +4,12 @@ import { createHandler, print, type Handler, type OperationArgs } from 'graphql-
 import type { RequestContext } from '../farm/request-context';
 import { InputError } from '../policy/input-error';
 import { failureOf, formatted } from './errors';
-import { LIMITS } from './limits';
-import type { Operation } from './query-limits';
-import { shownErrors, type Subscriptions } from './subscriptions';
+import type { Operation } from './load/admission';
+import { LIMITS, overLimit } from './load/limits';
+import { streamRefusal } from './load/stream-room';
+import type { UnreadReplies } from './load/unread-replies';
+import { shownErrors, subscribeInTurns, type Subscriptions } from './subscriptions';
+import { whenClosed } from './when-closed';
 
 interface Stream {
   request: FastifyRequest;
@@ -28,10 +31,14 @@ export class EventStreams {
   private readonly open = new Set<Stream>();
   private readonly handler: Handler<FastifyRequest, Stream>;
 
-  constructor(subscriptions: Subscriptions) {
+  constructor(
+    subscriptions: Subscriptions,
+    private readonly unread: UnreadReplies,
+  ) {
     this.handler = createHandler<FastifyRequest, Stream>({
       // A stream that several operations share would tie the client to one process.
       authenticate: () => null,
+      subscribe: subscribeInTurns,
       onSubscribe: ({ context: { context, caller } }, parameters) => {
         const prepared = subscriptions.prepare(parameters, context, caller);
         return 'schema' in prepared ? (prepared as OperationArgs) : { errors: prepared };
@@ -50,10 +57,12 @@ export class EventStreams {
   }
 
   private requireRoom(caller: string): void {
-    if ([...this.open].filter((stream) => stream.caller === caller).length >= LIMITS.socketsPerCaller)
-      throw new InputError(`One caller has at most ${LIMITS.socketsPerCaller} event streams.`, 'RATE_LIMITED');
-    if (this.open.size >= LIMITS.sockets)
-      throw new InputError('The gateway has no room for another event stream.', 'RATE_LIMITED');
+    const refusal = streamRefusal(
+      [...this.open].map((stream) => stream.caller),
+      caller,
+      'event stream',
+    );
+    if (refusal) throw new InputError(refusal, 'RATE_LIMITED');
   }
 
   async serve(
@@ -64,10 +73,13 @@ export class EventStreams {
     caller: string,
   ): Promise<void> {
     this.requireRoom(caller);
+    // The request stays in memory for as long as its stream.
+    if (Buffer.byteLength(JSON.stringify(operation)) > LIMITS.socketMessageBytes)
+      throw overLimit(`A subscription has at most ${LIMITS.socketMessageBytes} bytes, with its variables.`);
     const { raw } = reply;
     const stream: Stream = { request, context, caller, writing: Promise.resolve(), end: () => void raw.destroy() };
     this.open.add(stream);
-    const closed = new Promise<void>((resolve) => (raw.destroyed ? resolve() : raw.once('close', resolve)));
+    const closed = new Promise<void>((resolve) => whenClosed(reply, resolve));
     void closed.then(() => this.open.delete(stream));
     const headers = new Headers({ accept: EVENT_STREAM, 'content-type': 'application/json' });
     const body = operation as Record<string, unknown>;
@@ -89,8 +101,11 @@ export class EventStreams {
     void reply.headers({ 'content-type': `${EVENT_STREAM}; charset=utf-8`, 'x-accel-buffering': 'no' }).hijack();
     raw.writeHead(init.status, reply.getHeaders() as Record<string, string>);
     void closed.then(() => events.return(undefined));
-    const write = (text: string): Promise<void> =>
-      (stream.writing = new Promise((resolve) => raw.write(text, () => resolve())));
+    const write = (text: string): Promise<void> => {
+      const release = this.unread.hold(caller, Buffer.byteLength(text), () => request.socket.destroy());
+      stream.writing = new Promise<void>((resolve) => raw.write(text, () => resolve())).then(release);
+      return stream.writing;
+    };
     try {
       for await (const text of events) await write(text);
     } catch (error) {

@@ -5,20 +5,26 @@ import type { Gateway } from '../farm/gateway';
 import type { RequestContext } from '../farm/request-context';
 import { RevisionPoller } from '../farm/revision-poller';
 import { farmSchema } from '../graphql/schema';
+import { signInPayer } from '../mediawiki/budget';
 import { InputError } from '../policy/input-error';
 import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { acceptsEventStream, EventStreams } from './event-streams';
-import type { HeavyProcess } from './heavy-process';
-import { clientLeft, isSmall, Lanes } from './lanes';
-import { LIMITS, overLimit } from './limits';
+import { Admission, type Measured, type Operation } from './load/admission';
+import { LIMITS, overLimit } from './load/limits';
+import type { OperationRun } from './load/operation-run';
+import { callerKey, createThrottle, isAnonymous } from './load/rate-limit';
+import { isShortEnoughForSignIn, onlySignsIn, signInRateKey } from './load/sign-in-allowance';
+import { paceUploads } from './load/uploads';
 import { PersistedQueries, unresolvedHash } from './persisted-queries';
-import { QueryLimits, type Operation } from './query-limits';
-import { callerKey, createThrottle } from './rate-limit';
 import { searchOf } from './search-parameters';
 import type { Settings } from './settings';
 import { Sockets } from './sockets';
 import { Subscriptions } from './subscriptions';
+import { whenClosed } from './when-closed';
+
+/** The system takes a shorter reply at once, whether or not the client reads. */
+const BUFFERED_CHARACTERS = 16 * 1024;
 
 function jsonIn(parameter: unknown): unknown {
   try {
@@ -52,75 +58,106 @@ function checkOrigin({ headers, host }: FastifyRequest, allowed: readonly string
   throw new InputError('This origin is not in WIKIRIGHTS_CORS_ORIGINS.', 'FORBIDDEN');
 }
 
+function hasKind({ definitions }: Measured, kind: OperationTypeNode): boolean {
+  return definitions.some((definition) => definition?.operation === kind);
+}
+
 /** `/graphql`: who is asking, whether they may ask so much, and then the answer. */
-export async function serveGraphql(
-  app: FastifyInstance,
-  gateway: Gateway,
-  settings: Settings,
-  heavyProcess?: HeavyProcess,
-): Promise<Streams> {
+export async function serveGraphql(app: FastifyInstance, gateway: Gateway, settings: Settings): Promise<Streams> {
   const schema = farmSchema();
-  const queryLimits = new QueryLimits(schema);
-  const poller = new RevisionPoller(gateway);
-  const subscriptions = new Subscriptions(schema, queryLimits, poller);
-  const [sockets, eventStreams] = [new Sockets(gateway, subscriptions), new EventStreams(subscriptions)];
-  const persisted = new PersistedQueries();
-  const lanes = new Lanes();
-  const turns = new WeakMap<FastifyRequest, () => void>();
-  const apollo = await startApollo(schema, persisted, app.log);
+  const admission = new Admission(schema, settings.costLimit);
   const throttle = await createThrottle(app, settings.rateLimit);
+  const poller = new RevisionPoller(gateway);
+  const subscriptions = new Subscriptions(schema, admission, poller);
+  const sockets = new Sockets(gateway, subscriptions, admission.unread, throttle);
+  const eventStreams = new EventStreams(subscriptions, admission.unread);
+  const persisted = new PersistedQueries();
+  const apollo = await startApollo(schema, persisted, app.log);
   const contexts = new WeakMap<FastifyRequest, HttpContext>();
+  const runs = new WeakMap<FastifyRequest, OperationRun>();
   app.addHook('onClose', () => apollo.stop());
 
-  async function preHandler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
-    void reply.header('cache-control', 'no-store');
-    let context: RequestContext | null = null;
-    try {
-      context = await gateway.context(bearerToken(request.headers.authorization));
-    } finally {
-      if (throttle) await throttle(request, reply, callerKey(request, context));
-    }
-    if (request.ws) return checkOrigin(request, settings.corsOrigins);
-    const caller = callerKey(request, context);
+  const contextOf = async ({ headers }: FastifyRequest): Promise<RequestContext> =>
+    gateway.context(bearerToken(headers.authorization));
+  const onRequest = paceUploads(app, admission.capacity.turns, async (request) =>
+    callerKey(request, await contextOf(request).catch(() => null)),
+  );
+
+  async function count(request: FastifyRequest, key: string): Promise<void> {
+    const overRate = await throttle?.(request, key);
+    if (overRate) throw overRate;
+  }
+
+  /** The operations with their texts, and what they come to. */
+  async function read(request: FastifyRequest): Promise<{ operations: Operation[]; measured: Measured }> {
     const given = operationsOf(request);
     if (given.length > LIMITS.operationsPerBatch)
       throw overLimit(`A batch has at most ${LIMITS.operationsPerBatch} operations, and this has ${given.length}.`);
-    // Each operation of a batch counts as a request.
-    for (let counted = 1; throttle && counted < given.length; counted++) await throttle(request, reply, caller);
     const operations = given.some(unresolvedHash)
       ? await Promise.all(given.map((each) => persisted.resolve(each)))
       : given;
-    const { definitions, ...cost } = queryLimits.check(operations, context, caller);
+    return { operations, measured: admission.measure(operations) };
+  }
+
+  /** Throws if the caller is over the rate, unless that is an address and the request only signs in. */
+  async function countUnlessSigningIn(request: FastifyRequest, caller: string): Promise<void> {
+    const overRate = await throttle?.(request, caller);
+    if (!overRate) return;
+    const mayBeSignIn = isAnonymous(caller) && isShortEnoughForSignIn(operationsOf(request));
+    const measured = mayBeSignIn && (await read(request).catch(() => null))?.measured;
+    if (!measured || !onlySignsIn(measured)) throw overRate;
+    const credential = request.headers[CREDENTIAL_HEADER];
+    if (credential !== undefined) await count(request, signInRateKey(caller, String(credential)));
+  }
+
+  /** Waits for the operation's place and turn. After a queue, the context is read again: the caller may have lost a right. */
+  async function waitToStart(
+    run: OperationRun,
+    reply: FastifyReply,
+    context: RequestContext,
+    measured: Measured,
+  ): Promise<RequestContext> {
+    run.requireRoom();
+    // A change is made whether or not its client stays for the reply.
+    if (!hasKind(measured, OperationTypeNode.MUTATION))
+      whenClosed(reply, () => run.stoppedBy ?? run.stop(new InputError('The client has left.')));
+    const { mustQueue } = run;
+    await run.start();
+    if (run.stoppedBy?.originalError) throw run.stoppedBy.originalError;
+    return mustQueue ? context.refreshed() : context;
+  }
+
+  async function preHandler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    void reply.header('cache-control', 'no-store');
+    let context = await contextOf(request).catch(async (error: unknown) => {
+      await count(request, callerKey(request, null));
+      throw error;
+    });
+    // A socket counts once it has said whose it is.
+    if (request.ws) return checkOrigin(request, settings.corsOrigins);
+    const caller = callerKey(request, context);
+    if (throttle) await countUnlessSigningIn(request, caller);
+    const { operations, measured } = await read(request);
+    // Each operation of a batch counts as a request.
+    for (let counted = 1; counted < operations.length; counted++) await count(request, caller);
     const [first] = operations;
-    if (
-      definitions.some((definition) => definition?.operation === OperationTypeNode.SUBSCRIPTION) ||
-      request.headers.accept === 'text/event-stream'
-    ) {
+    if (hasKind(measured, OperationTypeNode.SUBSCRIPTION) || request.headers.accept === 'text/event-stream') {
       if (!first || Array.isArray(request.body) || !acceptsEventStream(request))
         throw new InputError(
           'A subscription needs a WebSocket with the graphql-ws protocol, or a request of its own that accepts text/event-stream.',
         );
+      admission.admit(measured, context, caller);
       return eventStreams.serve(request, reply, first, context, caller);
     }
-    // Changes take turns at the write lock instead.
-    const reads = definitions.some((definition) => definition?.operation === OperationTypeNode.QUERY);
-    const elsewhere = reads && !isSmall(cost) && heavyProcess;
-    const turn = reads && lanes.enter(cost, caller);
-    if (turn) {
-      const { leave, waited } = await turn;
-      turns.set(request, leave);
-      if (request.socket.destroyed) throw clientLeft();
-      // The caller may have lost a right meanwhile. The other process reads the token itself.
-      if (waited && !elsewhere) context = await context.refreshed();
-    }
-    if (elsewhere) {
-      const { status, headers, body } = await elsewhere.answer(request, reply, operations);
-      if (status === 200) for (const operation of given) await persisted.remember(operation);
-      return reply.code(status).headers(headers).send(body);
-    }
+    admission.admit(measured, context, isAnonymous(caller) && onlySignsIn(measured) ? signInPayer(caller) : caller);
+    const run = admission.newRun(caller, measured.work);
+    runs.set(request, run);
+    if (run.isSmall) admission.capacity.turns.noteSmallOperation();
+    else context = await waitToStart(run, reply, context, measured);
     contexts.set(request, {
       unknownHashes: operations.flatMap((each) => unresolvedHash(each) ?? []),
-      context,
+      context: context.pacedBy(run),
+      pacing: run,
       poller,
       request,
       callerKey: caller,
@@ -128,16 +165,25 @@ export async function serveGraphql(
     });
   }
 
-  const onSend: onSendHookHandler = (request, _reply, _payload, next) => {
-    turns.get(request)?.();
-    next();
+  const onSend: onSendHookHandler = (request, reply, payload, next) => {
+    const caller = contexts.get(request)?.callerKey;
+    runs.get(request)?.finish();
+    // An unread reply must not keep all that was loaded for it.
+    contexts.delete(request);
+    if (caller === undefined || typeof payload !== 'string' || payload.length <= BUFFERED_CHARACTERS) return next();
+    const bytes = Buffer.from(payload);
+    whenClosed(
+      reply,
+      admission.unread.hold(caller, bytes.length, () => request.socket.destroy()),
+    );
+    next(null, bytes);
   };
 
   const handler = fastifyApolloHandler(apollo, {
     context: (request) =>
       Promise.resolve(contexts.get(request) ?? Promise.reject(new Error('The request was not admitted.'))),
   });
-  app.route({ method: 'POST', url: '/graphql', preHandler, handler, onSend });
+  app.route({ method: 'POST', url: '/graphql', onRequest, preHandler, handler, onSend });
   app.route({
     method: 'GET',
     url: '/graphql',

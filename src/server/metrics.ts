@@ -9,22 +9,13 @@ function syncStates(context: RequestContext): Promise<WikiSyncState[]> {
   return Promise.all(context.farm.connected.map((wiki) => syncStateOf(context, wiki)));
 }
 
-export interface Sent {
-  statements: number;
-  wikiRequests: number;
-}
-
-export function sentBy({ store, wikiClients }: Gateway): Sent {
-  return { statements: store.counter.statements, wikiRequests: wikiClients.requests };
-}
-
 /** No label names a wiki or a person, so `/metrics` tells nothing private. */
 export class Metrics {
   readonly registry = new Registry();
   readonly requests: Histogram<'route' | 'status'>;
   readonly syncs: Counter<'status'>;
 
-  constructor(gateway: Gateway, sockets: () => number, sentElsewhere?: Sent) {
+  constructor(gateway: Gateway, sockets: () => number) {
     const registers = [this.registry];
     collectDefaultMetrics({ register: this.registry });
     this.requests = new Histogram({
@@ -40,18 +31,18 @@ export class Metrics {
       labelNames: ['status'],
       registers,
     });
-    const total = (name: string, help: string, what: keyof Sent): Counter =>
+    const total = (name: string, help: string, count: () => number): Counter =>
       new Counter({
         name,
         help,
         registers,
         collect() {
           this.reset();
-          this.inc(sentBy(gateway)[what] + (sentElsewhere?.[what] ?? 0));
+          this.inc(count());
         },
       });
-    total('wikirights_sql_statements_total', 'SQL statements sent.', 'statements');
-    total('wikirights_wiki_requests_total', 'Requests sent to connected wikis.', 'wikiRequests');
+    total('wikirights_sql_statements_total', 'SQL statements sent.', () => gateway.store.counter.statements);
+    total('wikirights_wiki_requests_total', 'Requests sent to connected wikis.', () => gateway.wikiClients.requests);
     const gauge = (name: string, help: string, read: (context: RequestContext) => Promise<number>): Gauge =>
       new Gauge({
         name,

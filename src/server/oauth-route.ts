@@ -2,8 +2,9 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import type { Gateway } from '../farm/gateway';
 import { oauthClientOf } from '../farm/sign-in-wiki';
+import { signInPayer } from '../mediawiki/budget';
 import { WikiError } from '../mediawiki/errors';
-import { callerKey } from './rate-limit';
+import { callerKey } from './load/rate-limit';
 
 const MOST_BODY_BYTES = 16 * 1024;
 const codeGrant = z.object({
@@ -30,7 +31,7 @@ export async function serveOauth(app: FastifyInstance, gateway: Gateway): Promis
       if (!client) return fail('invalid_client', 'This gateway has no OAuth client.');
       if (!grant) return fail('invalid_request', 'Send `code` and `code_verifier`.');
       try {
-        return await gateway.wikiClients.redeemCode(client.wiki.document, grant, callerKey(request, null));
+        return await gateway.wikiClients.redeemCode(client.wiki.document, grant, signInPayer(callerKey(request, null)));
       } catch (error) {
         if (!(error instanceof WikiError)) throw error;
         return fail(error.fault === 'credential' ? 'invalid_grant' : 'temporarily_unavailable', error.message);

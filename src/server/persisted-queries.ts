@@ -2,9 +2,8 @@ import type { ApolloServerPlugin } from '@apollo/server';
 import { InMemoryLRUCache } from '@apollo/utils.keyvaluecache';
 import { GraphQLError } from 'graphql';
 import { z } from 'zod';
-import { sha256 } from '../farm/caller';
-import { LIMITS } from './limits';
-import type { Operation } from './query-limits';
+import type { Operation } from './load/admission';
+import { LIMITS } from './load/limits';
 
 const persisted = z.object({ persistedQuery: z.object({ sha256Hash: z.string() }) });
 /** Apollo Server puts this before each hash in its cache. */
@@ -28,12 +27,6 @@ export class PersistedQueries {
   async resolve(operation: Operation): Promise<Operation> {
     const hash = unresolvedHash(operation);
     return hash ? { ...operation, query: await this.cache.get(KEY_PREFIX + hash) } : operation;
-  }
-
-  /** Registers what Apollo Server would, for an operation that it will not see. */
-  async remember({ query, extensions }: Operation): Promise<void> {
-    const hash = persisted.safeParse(extensions).data?.persistedQuery.sha256Hash;
-    if (hash && typeof query === 'string' && hash === sha256(query)) await this.cache.set(KEY_PREFIX + hash, query);
   }
 
   /** Another request can register a hash after the limits found it unknown. That text has not been measured for this caller. */

@@ -8,8 +8,7 @@ import { createApp } from './app';
 import { CREDENTIAL_HEADER } from './authentication';
 import { startBackgroundJobs } from './background-jobs';
 import { serveGraphql } from './graphql-route';
-import { HeavyProcess } from './heavy-process';
-import { LIMITS } from './limits';
+import { LIMITS } from './load/limits';
 import { Metrics } from './metrics';
 import { serveOauth } from './oauth-route';
 import { servePages } from './pages';
@@ -27,14 +26,12 @@ export interface Listening {
   port: number;
   /** Where the JSON log goes; standard error if left out. */
   logTo?: pino.DestinationStream;
-  /** The program that answers large queries, if another process is to. */
-  heavyProgram?: string;
 }
 
 export async function startServer(
   gateway: Gateway,
   settings: Settings,
-  { host, port, logTo, heavyProgram }: Listening,
+  { host, port, logTo }: Listening,
 ): Promise<RunningServer> {
   const app = createApp(settings, logTo);
   let draining = false;
@@ -77,10 +74,8 @@ export async function startServer(
     errorHandler: (_error, socket) => socket.terminate(),
   });
 
-  const heavyProcess = heavyProgram ? await HeavyProcess.start(heavyProgram, app.log) : undefined;
-  app.addHook('onClose', async () => heavyProcess?.stop());
-  const streams = await serveGraphql(app, gateway, settings, heavyProcess);
-  const metrics = new Metrics(gateway, () => streams.count(), heavyProcess?.sent);
+  const streams = await serveGraphql(app, gateway, settings);
+  const metrics = new Metrics(gateway, () => streams.count());
   const readMetrics = metricsReader(metrics.registry);
   servePages(app);
   await serveOauth(app, gateway);

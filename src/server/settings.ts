@@ -13,6 +13,7 @@ import { wikiId } from '../policy/config-format';
 import { InputError } from '../policy/input-error';
 import { DEFAULT_DATABASE_URL, parseDatabaseUrl, STATEMENT_SECONDS } from '../store/database-url';
 import type { FollowSettings } from '../sync/follower';
+import { LIMITS } from './load/limits';
 
 export interface Settings {
   databaseUrl: string;
@@ -20,6 +21,8 @@ export interface Settings {
   statementSeconds: number;
   /** Requests a minute for one caller; 0 for no limit. */
   rateLimit: number;
+  /** The highest cost of one request, for a caller without `apihighlimits`. */
+  costLimit: number;
   corsOrigins: string[];
   trustedProxies: string[];
   logLevel: string;
@@ -27,6 +30,9 @@ export interface Settings {
   /** With an interval of 0, this gateway leaves syncing to others. */
   syncing: FollowSettings;
 }
+
+/** Below this, nobody could sign in or make a bulk change. */
+const MIN_COST_LIMIT = 60_000;
 
 const whole = (fallback: number, least = 0): z.ZodType<number> =>
   z
@@ -48,6 +54,7 @@ const credential = (parse: (text: string) => Credential | null, expected: string
 
 const variables = z.strictObject({
   WIKIRIGHTS_RATE_LIMIT: whole(1200),
+  WIKIRIGHTS_COST_LIMIT: whole(LIMITS.cost, MIN_COST_LIMIT),
   WIKIRIGHTS_STATEMENT_SECONDS: whole(STATEMENT_SECONDS, 1),
   WIKIRIGHTS_CORS_ORIGINS: listOf(
     (item) => URL.canParse(item) && new URL(item).origin === item,
@@ -151,6 +158,7 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   return {
     databaseUrl,
     rateLimit: data.WIKIRIGHTS_RATE_LIMIT,
+    costLimit: data.WIKIRIGHTS_COST_LIMIT,
     statementSeconds: data.WIKIRIGHTS_STATEMENT_SECONDS,
     corsOrigins: data.WIKIRIGHTS_CORS_ORIGINS,
     trustedProxies: data.WIKIRIGHTS_TRUSTED_PROXIES,

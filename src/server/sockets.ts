@@ -5,15 +5,19 @@ import type { WebSocket } from 'ws';
 import type { Gateway } from '../farm/gateway';
 import { socketToken } from './authentication';
 import { failureOf, formatted, logUnexpected } from './errors';
-import { LIMITS, overLimit } from './limits';
-import { callerKey } from './rate-limit';
-import { shownErrors, type Subscriptions } from './subscriptions';
+import { LIMITS, overLimit } from './load/limits';
+import { callerKey, type Throttle } from './load/rate-limit';
+import { streamRefusal } from './load/stream-room';
+import type { UnreadReplies } from './load/unread-replies';
+import { shownErrors, subscribeInTurns, type Subscriptions } from './subscriptions';
 
 interface Client {
   socket: WebSocket;
   request: FastifyRequest;
   secret: string | null;
+  /** Until the client has said who it is, this is its address. */
   caller: string;
+  isIdentified: boolean;
 }
 
 const PING_MS = 15_000;
@@ -28,8 +32,11 @@ export class Sockets {
   constructor(
     private readonly gateway: Gateway,
     private readonly subscriptions: Subscriptions,
+    private readonly unread: UnreadReplies,
+    private readonly throttle: Throttle | null,
   ) {
     this.server = makeServer<Record<string, unknown>, Client>({
+      subscribe: subscribeInTurns,
       onConnect: ({ extra, connectionParams }) => this.connect(extra, connectionParams),
       onSubscribe: ({ extra, subscriptions }, _id, payload) =>
         this.subscribe(extra, payload, Object.keys(subscriptions).length).catch((error: unknown) => {
@@ -58,19 +65,28 @@ export class Sockets {
       socket.close(status === 401 ? CloseCode.Forbidden : CloseCode.InternalServerError, message.slice(0, 120));
       return false;
     }
-    return this.hasRoom(client);
+    const overRate = await this.throttle?.(request, client.caller);
+    const open = [...this.clients].flatMap(({ caller, isIdentified }) => (isIdentified ? caller : []));
+    const refusal = overRate?.message ?? streamRefusal(open, client.caller, 'socket');
+    if (refusal) socket.close(TOO_MANY, refusal);
+    client.isIdentified = !refusal;
+    return client.isIdentified;
   }
 
-  private hasRoom(client: Client): boolean {
-    const own = [...this.clients].filter(({ caller }) => caller === client.caller).length;
-    if (own <= LIMITS.socketsPerCaller && this.clients.size <= LIMITS.sockets) return true;
-    client.socket.close(
-      TOO_MANY,
-      own > LIMITS.socketsPerCaller
-        ? `One caller has at most ${LIMITS.socketsPerCaller} sockets.`
-        : 'The gateway has no room for another socket.',
-    );
-    return false;
+  /** The oldest gives way, so that sockets which never say who they are cannot keep out one with a token. */
+  private limitUnidentified(address: string): void {
+    const unidentified = [...this.clients].filter(({ isIdentified }) => !isIdentified);
+    const own = unidentified.filter(({ caller }) => caller === address);
+    const [oldest] =
+      own.length > LIMITS.unidentifiedSockets ? own : unidentified.length > LIMITS.sockets ? unidentified : [];
+    if (!oldest) return;
+    this.clients.delete(oldest);
+    oldest.socket.terminate();
+  }
+
+  private send({ socket, caller }: Client, data: string): Promise<void> {
+    const release = this.unread.hold(caller, Buffer.byteLength(data), () => socket.terminate());
+    return new Promise<void>((resolve) => socket.send(data, () => resolve())).then(release);
   }
 
   private async subscribe(
@@ -84,7 +100,7 @@ export class Sockets {
   }
 
   accept(socket: WebSocket, request: FastifyRequest): void {
-    const client: Client = { socket, request, secret: null, caller: `unidentified ${callerKey(request, null)}` };
+    const client: Client = { socket, request, secret: null, caller: callerKey(request, null), isIdentified: false };
     this.clients.add(client);
     let answered = true;
     let messages = 0;
@@ -101,7 +117,7 @@ export class Sockets {
     const closed = this.server.opened(
       {
         protocol: socket.protocol,
-        send: (data) => new Promise((resolve) => socket.send(data, () => resolve())),
+        send: (data) => this.send(client, data),
         close: (code, why) => socket.close(code, why?.slice(0, 120)),
         onMessage: (handle) =>
           socket.on('message', (data: Buffer) => {
@@ -123,7 +139,7 @@ export class Sockets {
       this.clients.delete(client);
       closed(code, '').catch((error: unknown) => logUnexpected(request.log, error));
     });
-    this.hasRoom(client);
+    this.limitUnidentified(client.caller);
   }
 
   /** Tells every client to resume elsewhere. */

@@ -2,9 +2,11 @@
 import {
   OperationTypeNode,
   parse,
+  subscribe,
   validate,
   type DocumentNode,
   type ExecutionArgs,
+  type ExecutionResult,
   type GraphQLError,
   type GraphQLFormattedError,
   type GraphQLSchema,
@@ -13,9 +15,17 @@ import type { RequestContext } from '../farm/request-context';
 import type { RevisionPoller } from '../farm/revision-poller';
 import type { GraphqlContext } from '../graphql/context';
 import { InputError } from '../policy/input-error';
-import { executionError, type LoggedRequest } from './errors';
-import { LIMITS } from './limits';
-import type { QueryLimits } from './query-limits';
+import { detachLocations } from './document-locations';
+import { executionError, requestError, type LoggedRequest } from './errors';
+import type { Admission } from './load/admission';
+import { EventPacing } from './load/event-pacing';
+import { LIMITS } from './load/limits';
+import type { OperationRun } from './load/operation-run';
+import { isShortReply, longReplyText } from './load/reply-text';
+
+interface StreamContext extends GraphqlContext {
+  streamPacing: EventPacing;
+}
 
 export interface SubscriptionRequest {
   query: string;
@@ -30,13 +40,40 @@ function withCode(errors: readonly GraphQLError[], code: string): readonly Graph
 }
 
 export function shownErrors(request: LoggedRequest, errors: readonly GraphQLError[]): GraphQLFormattedError[] {
-  return errors.map((error) => (error.extensions.code ? error.toJSON() : executionError(error, request)));
+  return errors.map((error) =>
+    error.extensions.code ? requestError(error.toJSON(), error) : executionError(error, request),
+  );
+}
+
+/** The event, or in its place the reason why it was stopped. */
+async function withinLimits(event: ExecutionResult, run: OperationRun | undefined): Promise<ExecutionResult> {
+  if (run && event.data && !isShortReply(event.data)) await longReplyText(event.data, run, LIMITS.eventBytes);
+  return run?.stoppedBy ? { data: null, errors: [run.stoppedBy] } : event;
+}
+
+/** As graphql-js's `subscribe`, for what `prepare` returned, but each event is a run with limits of its own. */
+export async function subscribeInTurns(
+  args: ExecutionArgs,
+): Promise<AsyncGenerator<ExecutionResult> | ExecutionResult> {
+  const { streamPacing } = args.contextValue as StreamContext;
+  const events = await subscribe(args);
+  if (!(Symbol.asyncIterator in events)) return events;
+  const nextEvent = events.next.bind(events);
+  events.next = async () => {
+    try {
+      const next = await nextEvent();
+      return next.done ? next : { done: false, value: await withinLimits(next.value, streamPacing.run) };
+    } finally {
+      streamPacing.afterEvent();
+    }
+  };
+  return events;
 }
 
 export class Subscriptions {
   constructor(
     private readonly schema: GraphQLSchema,
-    private readonly queryLimits: QueryLimits,
+    private readonly admission: Admission,
     private readonly poller: RevisionPoller,
   ) {}
 
@@ -46,7 +83,9 @@ export class Subscriptions {
     context: RequestContext,
     caller: string,
   ): ExecutionArgs | readonly GraphQLError[] {
-    const [operation] = this.queryLimits.check([request], context, caller).definitions;
+    const measured = this.admission.measure([request]);
+    this.admission.admit(measured, context, caller);
+    const [operation] = measured.definitions;
     let document: DocumentNode;
     try {
       document = parse(request.query, { maxTokens: LIMITS.documentTokens });
@@ -57,15 +96,27 @@ export class Subscriptions {
       throw new InputError(
         'A socket or an event stream takes only subscriptions. Send queries and mutations as ordinary requests.',
       );
+    detachLocations(document);
     const faults = validate(this.schema, document);
     if (faults.length > 0) return withCode(faults, 'GRAPHQL_VALIDATION_FAILED');
-    const contextValue: GraphqlContext = { context, credential: null, callerKey: '', poller: this.poller };
+    const streamPacing = new EventPacing(this.admission, caller, measured.work);
+    const contextValue: StreamContext = {
+      context,
+      credential: null,
+      callerKey: caller,
+      poller: this.poller,
+      streamPacing,
+      get pacing() {
+        return streamPacing.run;
+      },
+    };
     return {
       schema: this.schema,
       document,
       operationName: request.operationName,
       variableValues: request.variables,
       contextValue,
+      options: { maxCoercionErrors: LIMITS.variableErrors },
     };
   }
 }

@@ -6,7 +6,7 @@ type Message = { serving: string } | { failed: string } | { wantsMetrics: true }
 
 const SCRAPE_TIMEOUT_MS = 6000;
 /** An option of Node that lets the objects of a large batch be collected cheaply. */
-export const LARGE_YOUNG_GENERATION = '--max-semi-space-size=32';
+const LARGE_YOUNG_GENERATION = '--max-semi-space-size=32';
 
 export function tellPrimary(message: Message): void {
   cluster.worker?.send(message);

@@ -54,6 +54,11 @@ describe('limits', () => {
         'query ($names: [String!]!) { users(names: $names) { name } }',
         { names: repeat(501, String) },
       ],
+      ['alias', 400, 'at most 255 bytes', `{ ${'a'.repeat(256)}: __typename }`],
+      ['text', 400, 'at most 16384 bytes', 'query ($n: String!) { user(name: $n) { name } }', { n: 'ж'.repeat(8193) }],
+      ['document', 400, 'more than 524288 bytes', `{ __typename } #${' '.repeat(530_000)}`],
+      ['repetition', 400, 'repeats the field user', `{ ${'user(name: "A") { name } '.repeat(200)} }`],
+      ['variables', 400, 'at most 200000 values', '{ __typename }', { v: repeat(500, () => repeat(401, () => 0)) }],
       ['nesting', 400, 'nested', `{ users(names: ${'['.repeat(5000)}${']'.repeat(5000)}) { name } }`],
     ].map(([limit, status, cause, query, variables]) => ({ limit, status, cause, query, variables })),
   )('too much $limit is refused before any work', async ({ status, cause, query, variables }) => {

@@ -80,10 +80,11 @@ onEachDatabase('a wiki with more accounts than one page may look at', (database)
     expect((await farm.operator.ask(counts(9))).wiki.a8.totalCount).toBe(4);
   });
 
-  test('pages cost what their lists hold, so that many of a large list are refused and as many of a small one are not', async () => {
+  test('pages of more than 10,000 accounts together are answered', async () => {
     const query = (group) =>
       `{ wiki(id: "w") { group(name: "${group}") { ${Array.from({ length: 25 }, (_, index) => `a${index}: members(first: ${500 - index}) { nodes { name } }`).join(' ')} } } }`;
-    expect((await farm.anonymous.post(query('common'))).errors[0].extensions.code).toBe('LIMIT_EXCEEDED');
+    const pages = Object.values((await farm.anonymous.ask(query('common'))).wiki.group);
+    expect(pages.map(({ nodes }) => nodes.length)).toEqual(Array.from({ length: 25 }, (_, index) => 500 - index));
     expect(names((await farm.anonymous.ask(query('rare'))).wiki.group.a24)).toEqual([ACTIVE[0]]);
   });
 

@@ -106,10 +106,13 @@ describe('sockets', () => {
     await farm.load({ users: Array.from({ length: count }, (_, index) => person(`U${index}`, { enwiki: ['bot'] })) });
     const { socket, messages, subscribe } = await rawSocket(farm.url);
     socket.pause();
-    const bulky = `${'x'.repeat(30_000)}: target`;
+    const bulky = 'wiki { a: right(name: $long) { name } b: right(name: $long) { name } }';
     const { counter } = farm.gateway.store;
     const start = counter.statements;
-    subscribe('1', `subscription ($after: String) { logEvents(after: $after) { ${bulky} } }`, { after });
+    subscribe('1', `subscription ($after: String, $long: String!) { logEvents(after: $after) { ${bulky} } }`, {
+      after,
+      long: 'x'.repeat(15_000),
+    });
     // The stream asks for the farm's revision before each event, so the statements show how far it got.
     await eventually(async () => {
       const before = counter.statements;

@@ -6,6 +6,7 @@ import { movableClock } from '../support/clock';
 import { populatedStandIn, startConnected } from '../support/connected';
 import { startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
+import { allTokens } from '../../src/changes/tokens';
 onEachDatabase('signing in with a wiki credential', (database) => {
   const advance = movableClock();
   let farm;
@@ -82,6 +83,52 @@ onEachDatabase('signing in with a wiki credential', (database) => {
     const tokens = [];
     for (let count = 0; count < 21; count++) tokens.push((await signIn(farm.anonymous.with(oauth('Plain')))).token);
     expect([await callerOf(tokens[0]), (await callerOf(tokens[1])).name]).toEqual([undefined, 'Plain']);
+  });
+
+  test("sign-ins on several wikis come to 50 at most, and never end the global user's", async () => {
+    farm.standIn.wikis.third = { ...structuredClone(farm.standIn.wikis.small), log: [] };
+    await connect(farm.gateway, 'third', farm.standIn.api('third'));
+    const firsts = [];
+    for (const wiki of ['meta', 'small', 'third']) {
+      for (let count = 0; count < 20; count++) {
+        const { token } = await signIn(farm.anonymous.with(oauth('Plain')), { wiki });
+        if (count === 0) firsts.push(token);
+      }
+    }
+    expect(
+      (await allTokens(farm.gateway)).filter(({ origin, revokedAt }) => origin === 'signIn' && !revokedAt),
+    ).toHaveLength(50);
+    expect(await Promise.all(firsts.map(async (token) => (await callerOf(token))?.name))).toEqual([
+      'Plain',
+      undefined,
+      'Plain',
+    ]);
+  });
+});
+
+describe('when callers without a token have used up their rate', () => {
+  let farm;
+  beforeAll(async () => {
+    farm = await startConnected({ env: { WIKIRIGHTS_RATE_LIMIT: '5' } });
+    for (let count = 0; count < 5; count++) await farm.anonymous.post('{ __typename }');
+  });
+
+  test('someone at the same address can still sign in, and then ask', async () => {
+    expect((await farm.anonymous.post('{ __typename }')).status).toBe(429);
+    expect((await farm.anonymous.post('{ oauthClient { authorizationUrl } }')).status).toBe(200);
+    const { token } = await farm.acting('Plain').change('signIn', {});
+    expect((await apiClient(farm.url, token).ask('{ caller { name } }')).caller).toEqual({ name: 'Plain' });
+  });
+
+  test('nothing else gets through beside a sign-in', async () => {
+    expect((await farm.anonymous.post('{ oauthClient { authorizationUrl } logCursor }')).status).toBe(429);
+  });
+
+  test('a credential that is tried over and over has a rate of its own', async () => {
+    const statuses = [];
+    for (let count = 0; count < 6; count++)
+      statuses.push((await farm.acting('Helper', 'wrong').post('mutation { signIn(input: {}) { token } }')).status);
+    expect(statuses).toEqual([200, 200, 200, 200, 200, 429]);
   });
 });
 

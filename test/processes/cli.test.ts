@@ -108,7 +108,7 @@ describe('the command line', () => {
   });
 
   test('workers share one port, sum their metrics, and stop together', async () => {
-    const server = await serve(env, '--workers', '2');
+    const server = await serve(env, '--workers', '2', '--heavy-process');
     await Promise.all(Array.from({ length: 10 }, () => fetch(`${server.url}/healthz`)));
     expect(await (await fetch(`${server.url}/metrics`)).text()).toContain('_count{route="/healthz",status="200"} 10');
     expect(await server.kill()).toEqual([0, null]);

@@ -8,7 +8,7 @@ import { ActionEnum } from '../types/enums';
 import { DecisionType } from '../types/values';
 
 /** Reading and deciding one takes about as long as this many fields. */
-const COST_OF_CHECK = 60;
+const WORK_OF_CHECK = 60;
 
 @InputType('PageInput', { description: 'The gateway stores no pages: the caller describes the one in question.' })
 class PageInput {
@@ -115,7 +115,7 @@ export class CheckResolver {
   }
 
   @AccessRule('filtered')
-  @Extensions({ itemCost: COST_OF_CHECK })
+  @Extensions({ itemWork: WORK_OF_CHECK })
   @Query(() => [DecisionType], { description: 'In the order asked. A malformed one is denied with INVALID_INPUT.' })
   checks(
     @Ctx() { context }: GraphqlContext,

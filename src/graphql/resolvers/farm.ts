@@ -12,7 +12,7 @@ import {
   Query,
   Resolver,
 } from 'type-graphql';
-import { COST_OF_PERSON } from '../../farm/row-allowance';
+import { WORK_OF_PERSON } from '../../farm/pacing';
 import type { PolicyDocument } from '../../policy/model';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { AccessRule } from '../access-rule';
@@ -117,7 +117,7 @@ export class FarmResolver {
   }
 
   @AccessRule('filtered')
-  @Extensions({ itemCost: COST_OF_PERSON })
+  @Extensions({ itemWork: WORK_OF_PERSON })
   @Query(() => [UserNode], { nullable: 'items', description: 'In the order asked; null where there is none.' })
   users(
     @Ctx() { context }: GraphqlContext,
@@ -151,7 +151,7 @@ export class FarmResolver {
   }
 
   @AccessRule('filtered')
-  @Extensions({ itemCost: COST_OF_PERSON })
+  @Extensions({ itemWork: WORK_OF_PERSON })
   @Query(() => [AccountNode], { nullable: 'items', description: 'In the order asked; null where there is none.' })
   accounts(
     @Ctx() { context }: GraphqlContext,

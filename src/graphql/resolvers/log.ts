@@ -52,10 +52,17 @@ export class LogResolver {
   @AccessRule('filtered')
   @Subscription(() => LogEntryNode, {
     description: 'Log entries as they are stored, on any gateway, with no gap and no repeat. Expiries are among them.',
-    subscribe: ({ args, context: { context, poller } }: SubscribeResolverData<unknown, StreamArgs, GraphqlContext>) =>
-      streamLog(context, poller, args.filter, args.after),
+    subscribe: ({
+      args,
+      context: { context, poller, streamPacing },
+    }: SubscribeResolverData<unknown, StreamArgs, GraphqlContext>) =>
+      streamLog(context, poller, args.filter, args.after, streamPacing),
   })
-  logEvents(@Root() { context, entry }: LogEvent, @Args(() => StreamArgs) _args: StreamArgs): LogEntryNode {
-    return new LogEntryNode(context.withNewLoaders(), entry);
+  logEvents(
+    @Root() { context, entry }: LogEvent,
+    @Ctx() { pacing }: GraphqlContext,
+    @Args(() => StreamArgs) _args: StreamArgs,
+  ): LogEntryNode {
+    return new LogEntryNode(context.withNewLoaders().pacedBy(pacing), entry);
   }
 }

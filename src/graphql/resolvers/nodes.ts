@@ -1,6 +1,6 @@
 import { Arg, Ctx, Extensions, ID, Query, Resolver } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
-import { COST_OF_PERSON } from '../../farm/row-allowance';
+import { WORK_OF_PERSON } from '../../farm/pacing';
 import { accountById, blockById, numberIn, splitId, userById } from '../../queries/identity';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
@@ -71,7 +71,7 @@ export class NodeResolver {
   }
 
   @AccessRule('filtered')
-  @Extensions({ itemCost: COST_OF_PERSON })
+  @Extensions({ itemWork: WORK_OF_PERSON })
   @Query(() => [NodeInterface], { nullable: 'items', description: 'The same for many, in the order asked.' })
   nodes(
     @Ctx() { context }: GraphqlContext,

@@ -13,7 +13,7 @@ import {
   Resolver,
 } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
-import { COST_OF_PERSON } from '../../farm/row-allowance';
+import { WORK_OF_PERSON } from '../../farm/pacing';
 import type { Visibility } from '../../policy/model';
 import { moderationState, type ModerationState } from '../../queries/moderation-state';
 import { searchPeople, unattachedAccounts, type Person } from '../../queries/people-search';
@@ -217,7 +217,7 @@ export class SearchResolver {
   }
 
   @AccessRule('filtered')
-  @Extensions({ itemCost: COST_OF_PERSON })
+  @Extensions({ itemWork: WORK_OF_PERSON })
   @Query(() => [ModerationStateType], {
     nullable: 'items',
     description:
