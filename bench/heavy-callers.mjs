@@ -1,10 +1,13 @@
 // Callers who keep a gateway busy in each of the ways that an operation can run. Each is `(server, count) => stop`.
 import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { BIG, nameOf } from './farm.mjs';
 
 const CHANGES_PER_REQUEST = 10;
 const SOCKETS = 5;
+/** For the events that were under way when their sockets closed. */
+const SETTLE_MS = 1000;
 const SUBSCRIPTIONS_PER_SOCKET = 10;
 
 export const aliased = (count, field) =>
@@ -62,5 +65,5 @@ export async function replayingSubscriptions({ url }, count) {
     for (let id = 0; id < SUBSCRIPTIONS_PER_SOCKET; id++)
       socket.send(JSON.stringify({ type: 'subscribe', id: String(id), payload: { query } }));
   }
-  return () => sockets.forEach((socket) => socket.terminate());
+  return () => (sockets.forEach((socket) => socket.terminate()), setTimeout(SETTLE_MS));
 }

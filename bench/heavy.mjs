@@ -1,7 +1,7 @@
 // What the most expensive queries that anyone may send cost, and what they do to everyone else's.
 import { BIG } from './farm.mjs';
 import { aliased, heavyPayloads, repeating, replayingSubscriptions, timed } from './heavy-callers.mjs';
-import { figure, inTurn, Load, median, table } from './measure.mjs';
+import { figure, Load, median, table } from './measure.mjs';
 import { GATEWAY } from './requests.mjs';
 import { startGateway } from './servers.mjs';
 
@@ -61,20 +61,29 @@ async function largestAdmitted(gateway, make, users) {
   return { size, request: make(size, users) };
 }
 
-/** A load alone, and then beside the callers. */
-async function besideCallers(options, load, startCallers) {
-  await inTurn([load], options);
-  const quiet = { rate: load.of('rate'), p99: load.of('p99') };
-  const counted = [];
-  const stop = await startCallers(load.server, (reply) => counted.push(reply));
-  load.runs = [];
-  await inTurn([load], options);
-  const replies = [...counted];
-  await stop();
+/** A load alone and beside the callers, by turns, so that a slow spell of the machine falls on both. */
+async function besideCallers({ runs, seconds }, load, startCallers) {
+  const pairs = [];
+  const replies = [];
+  // The first pair only warms up.
+  for (let run = 0; run <= runs; run++) {
+    const quiet = await load.run(seconds);
+    let counting = run > 0;
+    const stop = await startCallers(load.server, (reply) => counting && replies.push(reply));
+    const busy = await load.run(seconds);
+    counting = false;
+    await stop();
+    if (run > 0) pairs.push({ quiet, busy });
+  }
+  const medianOfPairs = (read) => figure(median(pairs.map(read)));
+  const ratios = pairs.map(({ quiet, busy }) => busy.p99 / quiet.p99);
   const turnedAway = replies.filter(({ refused }) => refused).length;
   return [
-    ...[quiet.rate, quiet.p99, load.of('rate'), load.of('p99')].map(figure),
-    `${figure(load.of('p99') / quiet.p99)}×`,
+    medianOfPairs(({ quiet }) => quiet.rate),
+    medianOfPairs(({ quiet }) => quiet.p99),
+    medianOfPairs(({ busy }) => busy.rate),
+    medianOfPairs(({ busy }) => busy.p99),
+    `${figure(median(ratios))}× (${figure(Math.min(...ratios))} to ${figure(Math.max(...ratios))})`,
     replies.length - turnedAway,
     turnedAway,
     figure(load.server.memory('VmHWM')),

@@ -3,6 +3,7 @@ import DataLoader from 'dataloader';
 
 /** Reading an account or a user takes about as long as this many fields. */
 export const WORK_OF_PERSON = 20;
+const WORK_OF_NAME = 10;
 
 /** The keys that a DataLoader has gathered for its next statement. */
 export interface PendingBatch {
@@ -81,7 +82,7 @@ export function pacedLoader<Key, Value>(
       const items = itemsOf(key);
       const loading = loader.load(key);
       // A page's statement reads only names. The people on it are loaded afterwards.
-      if (pending) pending.work += WORK_OF_PERSON + items;
+      if (pending) pending.work += WORK_OF_PERSON + items * WORK_OF_NAME;
       return loading.then((value) => pacing.inTurn(items * WORK_OF_PERSON, value));
     },
   };

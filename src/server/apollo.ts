@@ -21,11 +21,12 @@ import { executionError, requestError, type LoggedRequest } from './errors';
 import { CACHED_DOCUMENT_CHARACTERS } from './load/admission';
 import { LIMITS } from './load/limits';
 import type { OperationRun } from './load/operation-run';
-import { isShortReply, longReplyText } from './load/reply-text';
+import { isShortReply, longReplyChunks, type LongReplies } from './load/reply-text';
 import type { PersistedQueries } from './persisted-queries';
 
 export interface HttpContext extends GraphqlContext {
   pacing: OperationRun;
+  longReplies: LongReplies;
   request: LoggedRequest;
   /** The persisted queries of this request that were not known when its limits were applied. */
   unknownHashes: readonly string[];
@@ -40,7 +41,7 @@ export async function startApollo(
 ): Promise<ApolloServer<HttpContext>> {
   // `formatError` and `stringifyResult` are not told which request they serve, so a plugin does their work first.
   const shown = new WeakMap<object, GraphQLFormattedError>();
-  const longTexts = new WeakMap<object, string>();
+  const placeholders = new WeakMap<object, string>();
   const documentLengths = new WeakMap<DocumentNode, number>();
 
   const listener: GraphQLRequestListener<HttpContext> = {
@@ -56,12 +57,12 @@ export async function startApollo(
       }
       return Promise.resolve();
     },
-    async willSendResponse({ response: { body }, operation, contextValue: { pacing, request } }) {
+    async willSendResponse({ response: { body }, operation, contextValue: { pacing, longReplies, request } }) {
       if (body.kind !== 'single') return;
       const { errors, data } = body.singleResult;
       if (!pacing.stoppedBy && !isShortReply(body.singleResult)) {
-        const text = await longReplyText({ errors, data }, pacing, LIMITS.replyBytes);
-        if (text !== null) longTexts.set(data ?? errors ?? {}, text);
+        const chunks = await longReplyChunks({ errors, data }, pacing, LIMITS.replyBytes);
+        if (chunks) placeholders.set(data ?? errors ?? {}, longReplies.placeholderFor(chunks));
       }
       if (!pacing.stoppedBy) return;
       const error = executionError(pacing.stoppedBy, request);
@@ -71,7 +72,7 @@ export async function startApollo(
     },
   };
   const stringifyResult = (result: FormattedExecutionResult): string =>
-    `${longTexts.get(result.data ?? result.errors ?? {}) ?? JSON.stringify(result)}\n`;
+    `${placeholders.get(result.data ?? result.errors ?? {}) ?? JSON.stringify(result)}\n`;
 
   const apollo = new ApolloServer<HttpContext>({
     schema,

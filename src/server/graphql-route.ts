@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { fastifyApolloHandler } from '@as-integrations/fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify';
 import { OperationTypeNode } from 'graphql';
@@ -14,6 +15,7 @@ import { Admission, type Measured, type Operation } from './load/admission';
 import { LIMITS, overLimit } from './load/limits';
 import type { OperationRun } from './load/operation-run';
 import { callerKey, createThrottle, isAnonymous } from './load/rate-limit';
+import { LongReplies } from './load/reply-text';
 import { isShortEnoughForSignIn, onlySignsIn, signInRateKey } from './load/sign-in-allowance';
 import { paceUploads } from './load/uploads';
 import { PersistedQueries, unresolvedHash } from './persisted-queries';
@@ -22,9 +24,6 @@ import type { Settings } from './settings';
 import { Sockets } from './sockets';
 import { Subscriptions } from './subscriptions';
 import { whenClosed } from './when-closed';
-
-/** The system takes a shorter reply at once, whether or not the client reads. */
-const BUFFERED_CHARACTERS = 16 * 1024;
 
 function jsonIn(parameter: unknown): unknown {
   try {
@@ -158,6 +157,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
       unknownHashes: operations.flatMap((each) => unresolvedHash(each) ?? []),
       context: context.pacedBy(run),
       pacing: run,
+      longReplies: new LongReplies(),
       poller,
       request,
       callerKey: caller,
@@ -166,17 +166,19 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
   }
 
   const onSend: onSendHookHandler = (request, reply, payload, next) => {
-    const caller = contexts.get(request)?.callerKey;
+    const admitted = contexts.get(request);
     runs.get(request)?.finish();
     // An unread reply must not keep all that was loaded for it.
     contexts.delete(request);
-    if (caller === undefined || typeof payload !== 'string' || payload.length <= BUFFERED_CHARACTERS) return next();
-    const bytes = Buffer.from(payload);
+    const chunks = typeof payload === 'string' && admitted?.longReplies.chunksOf(payload);
+    if (!admitted || !chunks) return next();
+    const bytes = chunks.reduce((sum, { length }) => sum + length, 0);
     whenClosed(
       reply,
-      admission.unread.hold(caller, bytes.length, () => request.socket.destroy()),
+      admission.unread.hold(admitted.callerKey, bytes, () => request.socket.destroy()),
     );
-    next(null, bytes);
+    void reply.header('content-length', bytes);
+    next(null, chunks.length === 1 ? chunks[0] : Readable.from(chunks));
   };
 
   const handler = fastifyApolloHandler(apollo, {

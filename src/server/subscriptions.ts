@@ -21,7 +21,7 @@ import type { Admission } from './load/admission';
 import { EventPacing } from './load/event-pacing';
 import { LIMITS } from './load/limits';
 import type { OperationRun } from './load/operation-run';
-import { isShortReply, longReplyText } from './load/reply-text';
+import { isShortReply, longReplyChunks } from './load/reply-text';
 
 interface StreamContext extends GraphqlContext {
   streamPacing: EventPacing;
@@ -47,7 +47,7 @@ export function shownErrors(request: LoggedRequest, errors: readonly GraphQLErro
 
 /** The event, or in its place the reason why it was stopped. */
 async function withinLimits(event: ExecutionResult, run: OperationRun | undefined): Promise<ExecutionResult> {
-  if (run && event.data && !isShortReply(event.data)) await longReplyText(event.data, run, LIMITS.eventBytes);
+  if (run && event.data && !isShortReply(event.data)) await longReplyChunks(event.data, run, LIMITS.eventBytes);
   return run?.stoppedBy ? { data: null, errors: [run.stoppedBy] } : event;
 }
 

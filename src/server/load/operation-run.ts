@@ -15,8 +15,8 @@ const SMALL_VALUES = 20_000;
 const MAX_IDLE_MS = { large: 20, heavy: 1000 };
 /** An operation that holds this many values keeps its place even then, since places are what bounds the memory. */
 const MAX_VALUES_WITHOUT_PLACE = 100_000;
-/** The work at which a DataLoader's batch is full. While small operations arrive, that is about 500 people. */
-const FULL_BATCH = { quiet: 400_000, busy: 10_000 };
+/** The work at which a DataLoader's batch is full. While small operations arrive, that is about 250 people. */
+const FULL_BATCH = { quiet: 600_000, busy: 7500 };
 /** The wait for a full batch keeps further keys from piling up. It is bounded, as that batch may itself need a turn. */
 const MAX_BATCH_WAIT_MS = 100;
 
@@ -80,12 +80,12 @@ export class OperationRun implements Pacing {
       throw new InputError('Too many of your large queries are waiting. Try again in a moment.', 'RATE_LIMITED');
   }
 
-  /** Resolves when the operation has a place and a turn. One that fits in a turn then runs in one go. */
+  /** Resolves when the operation has a place and a turn. A large one then runs in one go, unless small ones are arriving. */
   async start(): Promise<void> {
     const { turns } = this.capacity;
     await this.takePlace(false);
     await turns.take(this.caller, () => this.work);
-    this.takesTurns = !this.isSmall && this.work > turns.workPerTurn;
+    this.takesTurns = this.size === 'heavy' || (this.size === 'large' && turns.isBusy);
     this.leavePlaceWhenIdle();
   }
 

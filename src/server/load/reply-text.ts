@@ -3,6 +3,9 @@ import type { OperationRun } from './operation-run';
 
 /** A part of a reply with about this many characters is written in one go. */
 const PIECE_CHARACTERS = 200_000;
+const CHUNK_CHARACTERS = 64 * 1024;
+/** The system takes a shorter reply at once, whether or not the client reads. */
+const BUFFERED_CHARACTERS = 16 * 1024;
 /** Writing this many characters takes about as long as resolving a field. */
 const CHARACTERS_PER_FIELD = 50;
 /** For a number, or for the punctuation around anything else. */
@@ -50,17 +53,48 @@ function* piecesOf(value: unknown): Generator<string> {
  * Writes a long reply in turns. A reply repeats its aliases and arguments without taking memory for them, so only now is its
  * length known. Null if the run was stopped, as it is for a reply of more than `maxBytes`.
  */
-export async function longReplyText(reply: object, run: OperationRun, maxBytes: number): Promise<string | null> {
+export async function longReplyChunks(reply: object, run: OperationRun, maxBytes: number): Promise<Buffer[] | null> {
   run.becomeLarge();
-  const pieces: string[] = [];
-  for (const piece of piecesOf(reply)) {
-    run.replyBytes += Buffer.byteLength(piece);
+  const chunks: Buffer[] = [];
+  let text = '';
+  const endChunk = (): void => {
+    const chunk = Buffer.from(text);
+    text = '';
+    chunks.push(chunk);
+    run.replyBytes += chunk.length;
     if (run.replyBytes > maxBytes)
       run.stop(overLimit(`The reply would have more than ${maxBytes} bytes. Ask for shorter pages, or fewer fields.`));
+  };
+  for (const piece of piecesOf(reply)) {
+    text += piece;
+    if (text.length >= CHUNK_CHARACTERS) endChunk();
     if (run.stoppedBy) return null;
-    pieces.push(piece);
     const work = 1 + piece.length / CHARACTERS_PER_FIELD;
     if (!run.spend(work)) await run.inTurn(work, null);
   }
-  return pieces.join('');
+  endChunk();
+  return run.stoppedBy ? null : chunks;
+}
+
+/** JSON has no raw NUL, so one can mark where a long reply belongs. */
+const MARK = '\0';
+
+/**
+ * The long replies of one HTTP request. Apollo Server wants each as one string, and to join and encode that would hold the
+ * process up. So it gets a short placeholder, which is replaced as the body is sent.
+ */
+export class LongReplies {
+  private readonly replies: Buffer[][] = [];
+
+  placeholderFor(chunks: Buffer[]): string {
+    return `${MARK}${this.replies.push(chunks) - 1}${MARK}`;
+  }
+
+  /** The chunks of a body that is too long for the system to take at once, and otherwise null. */
+  chunksOf(body: string): Buffer[] | null {
+    if (this.replies.length === 0 && body.length <= BUFFERED_CHARACTERS) return null;
+    return body
+      .split(MARK)
+      .flatMap((part, index) => (index % 2 === 0 ? Buffer.from(part) : (this.replies[Number(part)] ?? [])));
+  }
 }

@@ -1,11 +1,11 @@
 import { CallerQueue } from './caller-queue';
 
 /** How many fields' worth of work is done before the event loop runs again. */
-const WORK_PER_TURN = { quiet: 50_000, busy: 2500 };
+const WORK_PER_TURN = { quiet: 10_000, busy: 2500 };
 /** The process counts as busy for this long after a small operation. */
 const BUSY_MS = 250;
 /** If a small operation arrived since the turn before, the next turn waits this many times the last one's duration. */
-const REST_FACTOR = 2;
+const REST_FACTOR = 4;
 const MAX_REST_MS = 500;
 
 interface Waiter {
@@ -32,7 +32,7 @@ export class Turns {
     return performance.now() - this.lastSmallAt < BUSY_MS;
   }
 
-  get workPerTurn(): number {
+  private get workPerTurn(): number {
     return this.isBusy ? WORK_PER_TURN.busy : WORK_PER_TURN.quiet;
   }
 
