@@ -9,11 +9,11 @@ const { In, IsNull } = require('typeorm');
 const from = (path) => require(`../dist/src/store/${path}.js`);
 const { AccountRow, BlockRow, FarmRow, MembershipRow, UserRow } = from('entities');
 const { findAccountBlocks } = from('blocks');
-const { countListings } = from('list-counts');
-const { findAccounts } = from('people');
-const { blankUser } = from('people-writes');
+const { countListings } = from('lists/counts');
+const { findAccounts } = from('people/records');
+const { blankUser } = from('people/writes');
 const { Store } = from('store');
-const { readRevision } = from('transaction');
+const { readRevision } = from('engine/transaction');
 
 const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 

@@ -12,7 +12,7 @@ export const SUITES = {
   'src/policy/grants.ts': ['test/policy/grants.test.ts', 'test/policy/authority.test.ts'],
   'src/policy/blocking.ts': ['test/policy/blocking.test.ts'],
   'src/changes/guards.ts': ['test/changes/guards.test.ts'],
-  'src/store/scope.ts': ['test/store/scope.test.ts'],
+  'src/store/lists/scope.ts': ['test/store/scope.test.ts'],
   'src/queries/request-authority.ts': ['test/queries/request-authority.test.ts'],
 };
 

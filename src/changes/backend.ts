@@ -7,9 +7,9 @@ import type { Wiki } from '../policy/farm';
 import type { ChangeDecision } from '../policy/grants';
 import type { Authority, Instant } from '../policy/model';
 import type { BlockRecord } from '../store/blocks';
-import type { UserRecord } from '../store/people';
+import type { UserRecord } from '../store/people/records';
 import type { GroupOutcome, Outcome } from './outcome';
-import type { GroupChange } from './request';
+import type { GroupChange } from './requester';
 
 /** The caller's account on the wiki whose authority they use. */
 export interface ActingAccount extends BlockingPerformer {

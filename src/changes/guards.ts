@@ -3,7 +3,7 @@ import { grantDenials, rightDenials } from '../policy/authority';
 import type { Wiki } from '../policy/farm';
 import { reason, Refusal, refuse, refuseIfAny } from '../policy/reasons';
 import type { ActingAccount, ChangeBackend } from './backend';
-import type { ChangeOptions } from './request';
+import type { ChangeOptions } from './requester';
 import { pointingTo, type SpecialPage } from './special-pages';
 
 /** As in MediaWiki. */

@@ -7,12 +7,12 @@ import { inForce, type Authority, type Instant } from '../policy/model';
 import { Refusal, refuse, refuseIfAny } from '../policy/reasons';
 import { addBlocks, changeBlock, endBlocks, findBlocksOn, type BlockRecord, type NewBlock } from '../store/blocks';
 import { GLOBAL } from '../store/entities';
-import { appendLog, type NewLogEntry, type PersonIds } from '../store/log';
-import { isPublic } from '../store/log-kinds';
-import { applySteps } from '../store/memberships';
-import type { UserRecord } from '../store/people';
-import { updateAccount, updateUser } from '../store/people-writes';
-import type { Transaction } from '../store/transaction';
+import { appendLog, type NewLogEntry, type PersonIds } from '../store/log/entries';
+import { isPublic } from '../store/log/kinds';
+import { applySteps } from '../store/people/memberships';
+import type { UserRecord } from '../store/people/records';
+import { updateAccount, updateUser } from '../store/people/writes';
+import type { Transaction } from '../store/engine/transaction';
 import type {
   ActingAccount,
   AllowedChange,

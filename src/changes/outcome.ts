@@ -4,7 +4,7 @@ import type { ChangeDecision } from '../policy/grants';
 import { InputError } from '../policy/input-error';
 import type { Authority, Membership } from '../policy/model';
 import { reason, Refusal, type Reason } from '../policy/reasons';
-import type { BlockChange } from './block-changes';
+import type { BlockChange } from './blocks/block-changes';
 export interface GroupOutcome extends Outcome {
   authority: Authority | null;
   memberships: Membership[];

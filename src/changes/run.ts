@@ -6,7 +6,7 @@ import { WikiSession } from './connected/wiki-session';
 import { checkReason } from './guards';
 import { ManagedBackend } from './managed-backend';
 import { refused, type Outcome } from './outcome';
-import type { ChangeOptions, Requester } from './request';
+import type { ChangeOptions, Requester } from './requester';
 
 /** Turns refusals and a wiki's faults into an outcome. */
 export async function attempt<T extends Outcome>(options: ChangeOptions, work: () => Promise<T>): Promise<T | Outcome> {

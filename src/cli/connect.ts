@@ -3,8 +3,8 @@ import { Option, type Command } from 'commander';
 import type { Gateway } from '../farm/gateway';
 import { describeOldVersion, isAtLeast, OLDEST_SUPPORTED } from '../mediawiki/version';
 import { firstFew, InputError } from '../policy/input-error';
-import { connect, type ConnectOptions } from '../sync/connect';
-import { connectFarm, repairFarm, type ConnectedFarm, type FarmOptions } from '../sync/connect-farm';
+import { connect, type ConnectOptions } from '../sync/connect/connect';
+import { connectFarm, repairFarm, type ConnectedFarm, type FarmOptions } from '../sync/connect/connect-farm';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { askForContact, noteMisconnected, withGateway } from './with-gateway';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { disconnect } from '../sync/disconnect';
+import { disconnect } from '../sync/connect/disconnect';
 import { print } from './terminal';
 import { withGateway } from './with-gateway';
 

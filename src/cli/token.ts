@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { allTokens, createTokens, revokeTokens } from '../changes/tokens';
+import { allTokens, createTokens, revokeTokens } from '../changes/tokens/mint';
 import { formatInstant } from '../policy/dates';
 import { InputError } from '../policy/input-error';
 import { inForce } from '../policy/model';
-import { parseList } from '../store/people';
+import { parseList } from '../store/people/records';
 import type { ListedToken } from '../store/tokens';
 import { counted, plain, print } from './terminal';
 import { withGateway } from './with-gateway';

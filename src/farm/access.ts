@@ -6,8 +6,8 @@ import type { Instant } from '../policy/model';
 import { BATCH_SIZE, HIGH_BATCH_SIZE } from '../policy/rates';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
-import type { AccountRecord, UserRecord } from '../store/people';
-import type { Scope, WikiChoice } from '../store/scope';
+import type { AccountRecord, UserRecord } from '../store/people/records';
+import type { Scope, WikiChoice } from '../store/lists/scope';
 import type { Caller } from './caller';
 
 /** MediaWiki has no right for this, so the gateway adds one. */

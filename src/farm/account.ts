@@ -2,7 +2,7 @@ import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import type { Reason } from '../policy/reasons';
-import type { AccountRecord, UserRecord } from '../store/people';
+import type { AccountRecord, UserRecord } from '../store/people/records';
 
 /** An account on its wiki, at the time of one request. */
 export class Account {

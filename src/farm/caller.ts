@@ -8,8 +8,8 @@ import {
   parseList,
   type AccountRecord,
   type UserRecord,
-} from '../store/people';
-import type { Db } from '../store/sql';
+} from '../store/people/records';
+import type { Db } from '../store/engine/sql';
 import { findToken } from '../store/tokens';
 
 export interface Token extends Pick<

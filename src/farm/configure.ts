@@ -5,9 +5,9 @@ import { firstFew } from '../policy/input-error';
 import { reason, refuse, refuseIfAny, type Reason } from '../policy/reasons';
 import { sameDocument, writeConfig } from '../store/config';
 import { GLOBAL } from '../store/entities';
-import { populatedGroups, type GroupKey } from '../store/memberships';
-import { hasAccounts } from '../store/people-writes';
-import type { Transaction } from '../store/transaction';
+import { populatedGroups, type GroupKey } from '../store/people/memberships';
+import { hasAccounts } from '../store/people/writes';
+import type { Transaction } from '../store/engine/transaction';
 import type { RequestContext } from './request-context';
 
 export const MANAGING_RIGHT = 'globalgrouppermissions';

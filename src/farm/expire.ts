@@ -1,8 +1,8 @@
 import { GLOBAL } from '../store/entities';
-import { appendLog } from '../store/log';
-import { closeLapsed, findLapsed } from '../store/memberships';
+import { appendLog } from '../store/log/entries';
+import { closeLapsed, findLapsed } from '../store/people/memberships';
 import type { Store } from '../store/store';
-import type { Transaction } from '../store/transaction';
+import type { Transaction } from '../store/engine/transaction';
 
 const BATCH = 2000;
 

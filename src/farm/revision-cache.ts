@@ -1,4 +1,4 @@
-import type { FarmRevision } from '../store/transaction';
+import type { FarmRevision } from '../store/engine/transaction';
 
 /** Sync records its progress without moving the revision, so even an entry of the present revision ages. */
 const KEPT_MS = 5000;

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { InputError } from '../policy/input-error';
-import type { EntityClass } from '../store/columns';
+import type { EntityClass } from '../store/engine/columns';
 import { checkDumpRow, dumpRows, EXPORT_FORMAT, restoreRows, upgradeDumpRow, type DumpRow } from '../store/dump';
 import type { Store } from '../store/store';
-import { readRevision } from '../store/transaction';
+import { readRevision } from '../store/engine/transaction';
 import { parseJson } from './documents';
 import { FileError, readLines, readStart, type TextFile } from './text';
 

@@ -3,9 +3,15 @@ import { formatInstant } from '../policy/dates';
 import type { Interval } from '../policy/history';
 import type { Membership } from '../policy/model';
 import { GLOBAL, type MembershipRow } from '../store/entities';
-import { appendLog, type NewLogEntry } from '../store/log';
-import { addMemberships, closeMembership, findIntervals, membershipRow, type Holder } from '../store/memberships';
-import type { Transaction } from '../store/transaction';
+import { appendLog, type NewLogEntry } from '../store/log/entries';
+import {
+  addMemberships,
+  closeMembership,
+  findIntervals,
+  membershipRow,
+  type Holder,
+} from '../store/people/memberships';
+import type { Transaction } from '../store/engine/transaction';
 import type { MembershipEntry } from './farm-format';
 import { holderName, type ImportReport } from './import-report';
 import { endedAt } from './user-faults';

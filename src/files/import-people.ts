@@ -10,7 +10,7 @@ import {
   storedList,
   type AccountRecord,
   type UserRecord,
-} from '../store/people';
+} from '../store/people/records';
 import {
   blankAccount,
   blankUser,
@@ -19,8 +19,8 @@ import {
   updateAccount,
   updateUser,
   type AccountChanges,
-} from '../store/people-writes';
-import type { Transaction } from '../store/transaction';
+} from '../store/people/writes';
+import type { Transaction } from '../store/engine/transaction';
 import type { AccountEntry, PlacedUser, UserEntry } from './farm-format';
 import type { Faults } from './faults';
 import { IdSet } from './id-set';

@@ -1,5 +1,5 @@
 import { GLOBAL } from '../store/entities';
-import type { Holder } from '../store/memberships';
+import type { Holder } from '../store/people/memberships';
 
 const NAMES_KEPT = 10;
 

@@ -6,7 +6,7 @@ import { packagePath } from '../farm/package';
 import type { Farm } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 import { describeIssues, formatPath } from '../policy/validation';
-import { Spool } from '../store/spool';
+import { Spool } from '../store/engine/spool';
 import { parseJson, parseYaml } from './documents';
 import {
   blockEntry,

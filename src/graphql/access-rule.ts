@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import { Extensions, UseMiddleware, type MiddlewareFn } from 'type-graphql';
 import { requireOperator, requireSignedIn } from '../changes/guards';
 import { refused, type Outcome } from '../changes/outcome';
-import type { GroupChange, Requester } from '../changes/request';
+import type { GroupChange, Requester } from '../changes/requester';
 import { goesThroughWiki } from '../changes/run';
 import type { RequestContext } from '../farm/request-context';
 import { refuse } from '../policy/reasons';

@@ -1,5 +1,5 @@
-import type { Requester } from '../changes/request';
-import type { StreamPacing } from '../farm/pacing';
+import type { Requester } from '../changes/requester';
+import type { StreamPacing } from '../farm/reads/pacing';
 import type { RevisionPoller } from '../farm/revision-poller';
 
 export interface GraphqlContext extends Requester {

@@ -1,7 +1,7 @@
 // Adds to an outcome what it was about, so that a client's cache gets the new state with the reply.
-import type { BulkOutcome } from '../changes/bulk';
+import type { BulkOutcome } from '../changes/groups/bulk';
 import type { GroupOutcome, Outcome } from '../changes/outcome';
-import type { GroupChange, Requester } from '../changes/request';
+import type { GroupChange, Requester } from '../changes/requester';
 import type { RequestOutcome } from '../changes/requests/flow';
 import type { RequestContext } from '../farm/request-context';
 import { InputError } from '../policy/input-error';

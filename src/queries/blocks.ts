@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { unavailable } from '../farm/not-found';
-import { observedBlock } from '../farm/observed';
+import { observedBlock } from '../farm/reads/connected/observed';
 import type { RequestContext } from '../farm/request-context';
 import { withWikiName } from '../mediawiki/errors';
 import type { RemoteBlock } from '../mediawiki/model';

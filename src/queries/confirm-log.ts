@@ -1,4 +1,9 @@
-import { isLogAccessUnchecked, KINDS_OF_LOG, PARTLY_COPIED_KINDS, restrictedLogsOf } from '../farm/copied-logs';
+import {
+  isLogAccessUnchecked,
+  KINDS_OF_LOG,
+  PARTLY_COPIED_KINDS,
+  restrictedLogsOf,
+} from '../farm/reads/connected/copied-logs';
 import type { RequestContext } from '../farm/request-context';
 import { WikiError } from '../mediawiki/errors';
 import { LOG_NAMES, type LogName } from '../mediawiki/log-types';
@@ -7,8 +12,8 @@ import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
 import { DAY, SECOND } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
-import { hiddenPartsOf, type LogKind } from '../store/log-kinds';
-import type { LogFilter, LogRecord } from '../store/log-pages';
+import { hiddenPartsOf, type LogKind } from '../store/log/kinds';
+import type { LogFilter, LogRecord } from '../store/log/pages';
 import { isStillShown } from './request-parties';
 
 // A wiki can suppress an entry or a name with no public trace. So what is served of its log is confirmed within the bound.

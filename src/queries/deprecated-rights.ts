@@ -1,7 +1,7 @@
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { rightsOn } from '../policy/tables';
-import { isKnownEmpty } from '../store/lists';
+import { isKnownEmpty } from '../store/lists/pages';
 import { globalListing, groupListing } from './members';
 
 /** Rights that no group grants, or only groups that are empty as far as the caller can see. */

@@ -6,7 +6,7 @@ import type { Wiki } from '../policy/farm';
 import { decideGlobalChange, decideLocalChange, type ChangeDecision } from '../policy/grants';
 import { inForce, type Authority, type Membership } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
-import type { UserRecord } from '../store/people';
+import type { UserRecord } from '../store/people/records';
 import { asPerformer } from './holders';
 import { unlessUnavailable } from './paging';
 

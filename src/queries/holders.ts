@@ -11,7 +11,7 @@ import type { Authority } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { groupsAsked } from '../policy/requests';
 import { unknownSetCaveats } from '../policy/uncertainty';
-import { isIndexRange, type Listing } from '../store/lists';
+import { isIndexRange, type Listing } from '../store/lists/pages';
 import { globalListing, groupListing, scan } from './members';
 import type { PageRequest, ResultPage } from './paging';
 import { subjectOn } from './subject';

@@ -5,8 +5,8 @@ import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { parseName } from '../policy/names';
 import type { BlockRecord } from '../store/blocks';
-import { NOT_STORED, type UserRecord } from '../store/people';
-import { accountsByRemoteId, usersByRemoteId } from '../store/remote-ids';
+import { NOT_STORED, type UserRecord } from '../store/people/records';
+import { accountsByRemoteId, usersByRemoteId } from '../store/people/remote-ids';
 import { remoteBlockById, storedBlockById } from './blocks';
 
 export function accountId({ wiki, record }: Account): string {

@@ -5,7 +5,7 @@ import { firstFew } from '../policy/input-error';
 import type { Instant } from '../policy/model';
 import { distinct, reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
-import type { Listing } from '../store/lists';
+import type { Listing } from '../store/lists/pages';
 import { unknownGroupCaveats } from './unknown-names';
 
 export function historyCaveats(wiki: Wiki | null, at: Instant | undefined): Reason[] {

@@ -6,8 +6,8 @@ import type { Instant } from '../policy/model';
 import { capitalise, compareNames, normaliseTitle } from '../policy/names';
 import { distinct, reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
-import type { Listing } from '../store/lists';
-import type { UserRecord } from '../store/people';
+import type { Listing } from '../store/lists/pages';
+import type { UserRecord } from '../store/people/records';
 import { listCaveats } from './list-caveats';
 import {
   decodeCursor,

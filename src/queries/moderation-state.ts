@@ -1,7 +1,7 @@
 import type { RequestContext } from '../farm/request-context';
 import { takesGlobalBlocks } from '../policy/blocks';
 import { parseName } from '../policy/names';
-import type { UserRecord } from '../store/people';
+import type { UserRecord } from '../store/people/records';
 
 export interface ModerationState {
   locked: boolean;

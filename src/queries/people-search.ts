@@ -5,7 +5,7 @@ import type { Wiki } from '../policy/farm';
 import { firstFew } from '../policy/input-error';
 import { compareNames, parseName } from '../policy/names';
 import { reason, type Reason } from '../policy/reasons';
-import { accountNamesFrom } from '../store/sorted-lists';
+import { accountNamesFrom } from '../store/lists/sorted';
 import { misconnectedCaveats } from './list-caveats';
 import { filtered, globalListing } from './members';
 import {

@@ -9,7 +9,7 @@ import { decideGlobalChange, decideLocalAuthority, type ChangeDecision, type Per
 import type { Authority, Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
-import type { RequestRecord } from '../store/requests';
+import type { RequestRecord } from '../store/requests/records';
 import { performerOn } from './group-options';
 import { someoneLocal } from './holders';
 import { forumOf, interestedParties, localWikiOf, partyOf } from './request-parties';

@@ -1,9 +1,9 @@
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import { GLOBAL } from '../store/entities';
-import type { PersonIds } from '../store/log';
-import type { AccountRecord, UserRecord } from '../store/people';
-import type { RequestRecord } from '../store/requests';
+import type { PersonIds } from '../store/log/entries';
+import type { AccountRecord, UserRecord } from '../store/people/records';
+import type { RequestRecord } from '../store/requests/records';
 
 /** Someone who takes part in a request, as they are stored. */
 export interface Party {

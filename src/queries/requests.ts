@@ -25,8 +25,8 @@ import {
   type CommentPage,
   type CommentRecord,
   type Tally,
-} from '../store/request-comments';
-import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests';
+} from '../store/requests/comments';
+import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests/records';
 import { misconnectedCaveats, staleWikiCaveats } from './list-caveats';
 import { exactName } from './members';
 import {

@@ -6,7 +6,7 @@ import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import { GLOBAL, type MembershipRow } from '../store/entities';
-import { isKnownEmpty, wikisWithoutMembers } from '../store/lists';
+import { isKnownEmpty, wikisWithoutMembers } from '../store/lists/pages';
 import {
   countByGroup,
   countMemberships,
@@ -17,7 +17,7 @@ import {
   type GroupCount,
   type MembershipFilter,
   type Requirement,
-} from '../store/review';
+} from '../store/lists/review';
 import { activityCaveats, misconnectedCaveats, holderCaveats } from './list-caveats';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';

@@ -5,7 +5,7 @@ import { EffectivePermissions, newAccount } from '../policy/effective-permission
 import type { Wiki } from '../policy/farm';
 import type { Block } from '../policy/model';
 import { parseName } from '../policy/names';
-import type { UserRecord } from '../store/people';
+import type { UserRecord } from '../store/people/records';
 
 export interface Subject {
   /** Null for a global user who has no account on the wiki yet. */

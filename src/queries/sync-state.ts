@@ -1,6 +1,6 @@
-import { describeStep, passOf } from '../farm/pass';
+import { describeStep, passOf } from '../farm/reads/connected/pass';
 import type { RequestContext } from '../farm/request-context';
-import { describeSetAside, setAsideOf } from '../farm/sync-status';
+import { describeSetAside, setAsideOf } from '../farm/reads/connected/sync-status';
 import type { BudgetStatus } from '../mediawiki/budget';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';

@@ -7,7 +7,7 @@ import type { Wiki } from '../policy/farm';
 import { inForce, type Instant } from '../policy/model';
 import { distinct, type Reason } from '../policy/reasons';
 import { unknownSetCaveats } from '../policy/uncertainty';
-import type { AccountRecord, UserRecord } from '../store/people';
+import type { AccountRecord, UserRecord } from '../store/people/records';
 import { misconnectedCaveats, staleWikiCaveats } from './list-caveats';
 import { pageInMemory, unlessUnavailable, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownRightCaveats } from './unknown-names';

@@ -2,7 +2,7 @@ import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
 import type { Instant, Visibility } from '../policy/model';
 import { compareNames } from '../policy/names';
-import { NEVER, NO_HOLDERS, type HolderSummary } from '../store/sorted-lists';
+import { NEVER, NO_HOLDERS, type HolderSummary } from '../store/lists/sorted';
 import { activityCaveats, misconnectedCaveats, holderCaveats } from './list-caveats';
 import { exactName } from './members';
 import { decodeSortedCursor, pageInMemory, pageOf, withNodes, type CountedPage, type PageRequest } from './paging';

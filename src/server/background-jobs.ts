@@ -6,9 +6,9 @@ import { WikiError } from '../mediawiki/errors';
 import { InputError } from '../policy/input-error';
 import { SECOND } from '../policy/model';
 import { StoreError } from '../store/errors';
-import { rediscoverFarm } from '../sync/connect-farm';
+import { rediscoverFarm } from '../sync/connect/connect-farm';
 import { fillInActivity, fillInUsers, type FillInResult } from '../sync/fill-in';
-import { Follower, type FollowSettings } from '../sync/follower';
+import { Follower, type FollowSettings } from '../sync/follow/follower';
 import { logUnexpected } from './errors';
 import type { Metrics } from './metrics';
 

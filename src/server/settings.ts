@@ -11,8 +11,8 @@ import {
 } from '../mediawiki/replica-settings';
 import { wikiId } from '../policy/config-format';
 import { InputError } from '../policy/input-error';
-import { DEFAULT_DATABASE_URL, parseDatabaseUrl, STATEMENT_SECONDS } from '../store/database-url';
-import type { FollowSettings } from '../sync/follower';
+import { DEFAULT_DATABASE_URL, parseDatabaseUrl, STATEMENT_SECONDS } from '../store/engine/database-url';
+import type { FollowSettings } from '../sync/follow/follower';
 import { LIMITS } from './load/limits';
 
 export interface Settings {

@@ -2,7 +2,7 @@ import { In, IsNull, MoreThan } from 'typeorm';
 import { RANGE_BUCKET_LENGTH, type AddressRange } from '../policy/address';
 import { autoblockOptions, optionsOf, type BlockOptions } from '../policy/block-terms';
 import type { Block, Instant } from '../policy/model';
-import { expression, leftJoined, POSITION, select, table, type RowOf } from './columns';
+import { expression, leftJoined, POSITION, select, table, type RowOf } from './engine/columns';
 import { AccountRow, BlockRow, GLOBAL } from './entities';
 import {
   and,
@@ -20,8 +20,8 @@ import {
   useIndex,
   type Db,
   type Sql,
-} from './sql';
-import type { Transaction } from './transaction';
+} from './engine/sql';
+import type { Transaction } from './engine/transaction';
 import { plainLine } from '../policy/plain-text';
 
 export interface BlockRecord extends Block, BlockOptions {

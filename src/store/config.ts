@@ -2,10 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { IsNull, MoreThan, Not } from 'typeorm';
 import type { Discovery, FarmConfig, Reported, WikiDocument } from '../policy/farm';
 import type { GlobalGroupDocument, Instant, PolicyDocument, WikiSet } from '../policy/model';
-import type { EntityClass } from './columns';
+import type { EntityClass } from './engine/columns';
 import { AccountRow, FarmRow, GlobalGroupRow, PolicyRow, WikiRow, WikiSetRow } from './entities';
-import { chunks, MOST_LIST_VALUES, type Db } from './sql';
-import type { Transaction } from './transaction';
+import { chunks, MOST_LIST_VALUES, type Db } from './engine/sql';
+import type { Transaction } from './engine/transaction';
 
 export interface StoredConfig {
   revision: number;

@@ -1,15 +1,15 @@
 // Removes what was copied from a connected wiki.
 import { In, IsNull, Not, type FindOptionsWhere } from 'typeorm';
-import { select, table } from './columns';
-import { addHistoryDue } from './due';
+import { select, table } from './engine/columns';
+import { addHistoryDue } from './connected/due';
 import { AccountRow, BlockRow, LogRow, MembershipRow, PeopleCountRow, TokenRow } from './entities';
-import { WITHDRAWN } from './log';
-import { LOG_KINDS, type LogKind } from './log-kinds';
-import { blankAccount } from './people-writes';
-import { GroupRequestRow, RequestCommentRow } from './request-entities';
-import { chunks, isIn, MOST_LIST_VALUES, raw, sql, type Sql } from './sql';
-import { ActivityDueRow, HistoryDueRow, SyncStateRow } from './sync-entities';
-import type { Transaction } from './transaction';
+import { WITHDRAWN } from './log/entries';
+import { LOG_KINDS, type LogKind } from './log/kinds';
+import { blankAccount } from './people/writes';
+import { GroupRequestRow, RequestCommentRow } from './requests/entities';
+import { chunks, isIn, MOST_LIST_VALUES, raw, sql, type Sql } from './engine/sql';
+import { ActivityDueRow, HistoryDueRow, SyncStateRow } from './connected/entities';
+import type { Transaction } from './engine/transaction';
 
 /** The entries that the gateway makes itself, whatever a wiki says. */
 const OWN_KINDS: LogKind[] = ['WIKI', 'REQUEST', 'REQUEST_COMMENT'];

@@ -1,11 +1,11 @@
 import { MoreThan, type DataSource } from 'typeorm';
 import { InputError, quote } from '../policy/input-error';
-import type { EntityClass } from './columns';
+import type { EntityClass } from './engine/columns';
 import { FarmRow, LoginAttemptRow, PeopleCountRow, WriteTurnRow } from './entities';
-import type { Db, Value } from './sql';
-import { FollowerLeaseRow, RequestBudgetRow } from './sync-entities';
+import type { Db, Value } from './engine/sql';
+import { FollowerLeaseRow, RequestBudgetRow } from './connected/entities';
 import { ENTITIES } from './tables';
-import type { Transaction } from './transaction';
+import type { Transaction } from './engine/transaction';
 
 export type DumpRow = Record<string, Value>;
 

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
 import type { Authority, Instant, Visibility } from '../policy/model';
-import type { LogKind } from './log-kinds';
+import type { LogKind } from './log/kinds';
 
 // Ids are handed out under the farm's write lock, so no table generates its own.
 // Flags are 0 or 1, instants are milliseconds, and `text` columns hold JSON unless they say otherwise.

@@ -1,7 +1,7 @@
 import { LessThan } from 'typeorm';
 import { DAY } from '../policy/model';
 import { IdempotencyRow } from './entities';
-import type { Transaction } from './transaction';
+import type { Transaction } from './engine/transaction';
 
 export const IDEMPOTENCY_DAYS = 7;
 

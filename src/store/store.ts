@@ -3,18 +3,23 @@ import type Database from 'better-sqlite3';
 import type { PoolConnection } from 'mysql2';
 import PQueue from 'p-queue';
 import { DataSource } from 'typeorm';
-import { StatementCounter, type DbConnection, type Readers } from './connection';
-import { dataSourceOptions, parseDatabaseUrl, STATEMENT_SECONDS, WRITE_STATEMENT_TIMEOUT_MS } from './database-url';
+import { StatementCounter, type DbConnection, type Readers } from './engine/connection';
+import {
+  dataSourceOptions,
+  parseDatabaseUrl,
+  STATEMENT_SECONDS,
+  WRITE_STATEMENT_TIMEOUT_MS,
+} from './engine/database-url';
 import { FarmRow } from './entities';
 import { rethrowAsStoreError, storeError, StoreError, WriteConflict } from './errors';
-import { migrate } from './migrate';
-import { MysqlConnection, mysqlReaders, sessionSettings } from './mysql';
-import { SharedReads } from './shared-reads';
-import { SizeCache } from './sizes';
-import { raw, type Db, type Sql } from './sql';
-import { SqliteConnection, sqliteReaders } from './sqlite';
-import { readRevision, Transaction } from './transaction';
-import { isCluster, WriteTurns } from './write-turn';
+import { migrate } from './engine/migrate';
+import { MysqlConnection, mysqlReaders, sessionSettings } from './engine/mysql';
+import { SharedReads } from './engine/shared-reads';
+import { SizeCache } from './lists/sizes';
+import { raw, type Db, type Sql } from './engine/sql';
+import { SqliteConnection, sqliteReaders } from './engine/sqlite';
+import { readRevision, Transaction } from './engine/transaction';
+import { isCluster, WriteTurns } from './engine/write-turn';
 
 /** How long a write waits for its turn. */
 const WRITE_WAIT_MS = 30_000;

@@ -15,8 +15,8 @@ import {
   WikiSetRow,
   WriteTurnRow,
 } from './entities';
-import { GroupRequestRow, RequestCommentRow } from './request-entities';
-import { ActivityDueRow, FollowerLeaseRow, HistoryDueRow, RequestBudgetRow, SyncStateRow } from './sync-entities';
+import { GroupRequestRow, RequestCommentRow } from './requests/entities';
+import { ActivityDueRow, FollowerLeaseRow, HistoryDueRow, RequestBudgetRow, SyncStateRow } from './connected/entities';
 
 export const ENTITIES = [
   FarmRow,

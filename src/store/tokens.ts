@@ -1,9 +1,9 @@
 import { In, IsNull, LessThan, MoreThan, Or } from 'typeorm';
 import type { Instant } from '../policy/model';
 import { TokenRow } from './entities';
-import type { Db } from './sql';
-import type { Transaction } from './transaction';
-import { findAccountsById, findNamesakes, findUsersById } from './people';
+import type { Db } from './engine/sql';
+import type { Transaction } from './engine/transaction';
+import { findAccountsById, findNamesakes, findUsersById } from './people/records';
 
 export type TokenOwner = Pick<TokenRow, 'userId' | 'accountId'>;
 

@@ -1,15 +1,15 @@
 // What the API gives for one person at a time is read behind the sync, so that a wiki answers before all of it is known.
 import type { Gateway } from '../farm/gateway';
-import { describeSetAside } from '../farm/sync-status';
+import { describeSetAside } from '../farm/reads/connected/sync-status';
 import { WikiError, withWikiName } from '../mediawiki/errors';
 import type { Activity } from '../mediawiki/model';
-import { addActivityDue, nextActivityDue, PRIORITY, removeDue } from '../store/due';
+import { addActivityDue, nextActivityDue, PRIORITY, removeDue } from '../store/connected/due';
 import { AccountRow } from '../store/entities';
-import { findAccountsById, type AccountRecord } from '../store/people';
-import { unreadHolders } from '../store/remote-ids';
-import type { Transaction } from '../store/transaction';
-import { storeBatch } from './store-batch';
-import { latestActivity } from './store-people';
+import { findAccountsById, type AccountRecord } from '../store/people/records';
+import { unreadHolders } from '../store/people/remote-ids';
+import type { Transaction } from '../store/engine/transaction';
+import { storeBatch } from './persist/store-batch';
+import { latestActivity } from './persist/store-people';
 import { readUserBatch } from './sync-global';
 
 /** Where each costs a request, this many are stored at a time. */

@@ -1,10 +1,10 @@
 import { OPERATOR } from '../farm/caller';
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
-import { findAccount } from '../store/people';
-import { fetchAccounts, type SyncBatch } from './batch';
-import { storeBatch } from './store-batch';
-import { ensureUsers } from './store-people';
+import { findAccount } from '../store/people/records';
+import { fetchAccounts, type SyncBatch } from './read/batch';
+import { storeBatch } from './persist/store-batch';
+import { ensureUsers } from './persist/store-people';
 
 /** Stores what was read outside a sync, so that every gateway answers by it from now on. */
 export function storeBatches({ gateway }: RequestContext, batches: readonly [Wiki, SyncBatch][]): Promise<void> {

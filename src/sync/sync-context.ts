@@ -1,16 +1,16 @@
 import { OPERATOR } from '../farm/caller';
 import type { Gateway } from '../farm/gateway';
-import type { Pass } from '../farm/pass';
+import type { Pass } from '../farm/reads/connected/pass';
 import type { RequestContext } from '../farm/request-context';
 import { WikiError } from '../mediawiki/errors';
 import type { SetAside } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki } from '../policy/farm';
-import { findAccounts, type AccountRecord } from '../store/people';
-import { chunks, type Db } from '../store/sql';
-import type { SyncStateRow } from '../store/sync-entities';
-import { updateUnderLease } from '../store/sync-state';
-import type { Transaction } from '../store/transaction';
+import { findAccounts, type AccountRecord } from '../store/people/records';
+import { chunks, type Db } from '../store/engine/sql';
+import type { SyncStateRow } from '../store/connected/entities';
+import { updateUnderLease } from '../store/connected/sync-state';
+import type { Transaction } from '../store/engine/transaction';
 
 export interface SyncContext {
   gateway: Gateway;

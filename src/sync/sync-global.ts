@@ -8,18 +8,18 @@ import type { Farm, Wiki } from '../policy/farm';
 import { DAY, type Instant } from '../policy/model';
 import { sameDocument, writeConfig } from '../store/config';
 import { GLOBAL } from '../store/entities';
-import { everHolders } from '../store/memberships';
-import { findUsers, globalMemberNames } from '../store/people';
-import { markUserStale } from '../store/people-writes';
-import { staleUsers } from '../store/remote-ids';
-import { chunks, type Db } from '../store/sql';
-import { emptyBatch, fetchAccounts, fetchGlobalBlocks, type SyncBatch } from './batch';
-import { globalGroupRenames } from './logged-changes';
+import { everHolders } from '../store/people/memberships';
+import { findUsers, globalMemberNames } from '../store/people/records';
+import { markUserStale } from '../store/people/writes';
+import { staleUsers } from '../store/people/remote-ids';
+import { chunks, type Db } from '../store/engine/sql';
+import { emptyBatch, fetchAccounts, fetchGlobalBlocks, type SyncBatch } from './read/batch';
+import { globalGroupRenames } from './persist/logged-changes';
 import { storeBatches } from './refresh';
-import { storeBatch } from './store-batch';
-import type { Touched } from './store-log';
+import { storeBatch } from './persist/store-batch';
+import type { Touched } from './persist/store-log';
 import type { SyncContext } from './sync-context';
-import { ourGlobalGroups, ourWikiSets, type RightsProbe } from './wiki-sets';
+import { ourGlobalGroups, ourWikiSets, type RightsProbe } from './read/wiki-sets';
 
 // Stewards act from any wiki, so every sync can end here: global users and groups are read from the central wiki.
 

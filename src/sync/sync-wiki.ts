@@ -1,13 +1,13 @@
 import type { Gateway } from '../farm/gateway';
-import { passOf, type Pass } from '../farm/pass';
-import { setAsideOf } from '../farm/sync-status';
+import { passOf, type Pass } from '../farm/reads/connected/pass';
+import { setAsideOf } from '../farm/reads/connected/sync-status';
 import type { SetAside } from '../mediawiki/model';
 import type { WikiSource } from '../mediawiki/source';
 import type { Wiki, WikiDocument } from '../policy/farm';
-import type { SyncStateRow } from '../store/sync-entities';
-import { follow, type Poll } from './follow';
-import { passDue } from './pass-plan';
-import { beginPass, runPass } from './run-pass';
+import type { SyncStateRow } from '../store/connected/entities';
+import { follow, type Poll } from './follow/follow';
+import { passDue } from './pass/plan';
+import { beginPass, runPass } from './pass/run-pass';
 import { distinctItems, MOST_SET_ASIDE, requireFewSetAside, saveState, type SyncContext } from './sync-context';
 
 export interface SyncOptions {

@@ -3,10 +3,10 @@ import type { Gateway } from '../farm/gateway';
 import { WikiError, withWikiName } from '../mediawiki/errors';
 import { InputError } from '../policy/input-error';
 import { StoreError } from '../store/errors';
-import type { SyncStateRow } from '../store/sync-entities';
-import { takeLease, updateUnderLease } from '../store/sync-state';
-import { markPrivate, needsBotPassword } from './connect';
-import type { Poll } from './follow';
+import type { SyncStateRow } from '../store/connected/entities';
+import { takeLease, updateUnderLease } from '../store/connected/sync-state';
+import { markPrivate, needsBotPassword } from './connect/connect';
+import type { Poll } from './follow/follow';
 import { LEASE_MS, LeaseLost } from './sync-context';
 import { syncUnderLease, type SyncOptions, type SyncResult } from './sync-wiki';
 

@@ -1,13 +1,13 @@
-import { observedRecord } from '../farm/observed';
+import { observedRecord } from '../farm/reads/connected/observed';
 import type { RequestContext } from '../farm/request-context';
 import { askForAccounts } from '../mediawiki/odd-names';
 import { difference } from '../policy/difference';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import type { Wiki } from '../policy/farm';
 import { visitorDifferences } from '../policy/uncertainty';
-import { findAccounts } from '../store/people';
-import { storedAccountNames } from '../store/remote-ids';
-import { isUserName } from './batch';
+import { findAccounts } from '../store/people/records';
+import { storedAccountNames } from '../store/people/remote-ids';
+import { isUserName } from './read/batch';
 
 export type Cause = 'automaticGroup' | 'extension' | 'revocation' | 'inheritance' | 'wikiSet' | 'visitors';
 

@@ -1,6 +1,6 @@
 import { getIntrospectionQuery } from 'graphql';
 import { auditServer } from 'graphql-http';
-import { revokeTokens } from '../../src/changes/tokens';
+import { revokeTokens } from '../../src/changes/tokens/mint';
 import { readSettings } from '../../src/server/settings';
 import { apiClient, basic } from '../support/api';
 import { startFarm, startSampleFarm } from '../support/farm';

@@ -1,5 +1,5 @@
 import { encodeCursor } from '../../src/queries/paging';
-import { SCAN_WINDOW } from '../../src/store/sql';
+import { SCAN_WINDOW } from '../../src/store/engine/sql';
 import { names } from '../support/api';
 import { inDays, person, startFarm, startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';

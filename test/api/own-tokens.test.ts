@@ -1,4 +1,4 @@
-import { createTokens, revokeTokens } from '../../src/changes/tokens';
+import { createTokens, revokeTokens } from '../../src/changes/tokens/mint';
 import { apiClient, codes } from '../support/api';
 import { movableClock } from '../support/clock';
 import { person, startSampleFarm } from '../support/farm';

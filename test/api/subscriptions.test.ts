@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import WebSocket from 'ws';
-import { revokeTokens } from '../../src/changes/tokens';
+import { revokeTokens } from '../../src/changes/tokens/mint';
 import { apiClient } from '../support/api';
 import { person, startFarm, startSampleFarm } from '../support/farm';
 import { atEnd, eventually, onEachDatabase, sleep } from '../support/services';

@@ -1,5 +1,5 @@
 // Large operations take turns with small ones. These tests go by the order of events, and never by time.
-import { revokeTokens } from '../../src/changes/tokens';
+import { revokeTokens } from '../../src/changes/tokens/mint';
 import { readSettings } from '../../src/server/settings';
 import { person, startSampleFarm } from '../support/farm';
 import { eventually } from '../support/services';

@@ -1,5 +1,5 @@
-import { changeGroups } from '../../src/changes/change-groups';
-import { revokeTokens } from '../../src/changes/tokens';
+import { changeGroups } from '../../src/changes/groups/change-groups';
+import { revokeTokens } from '../../src/changes/tokens/mint';
 import { codes, groupsOf } from '../support/api';
 import { startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';

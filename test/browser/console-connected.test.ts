@@ -1,4 +1,4 @@
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { confirm, follow, inBrowser, press, seriousFaults, shows, signInWithBotPassword } from '../support/browser';
 import { startConnected } from '../support/connected';

@@ -1,7 +1,7 @@
 import { checkReason, requireGrants, requireOperator, requireRight, requireSignedIn } from '../../src/changes/guards';
 import { done } from '../../src/changes/outcome';
 import { runManaged } from '../../src/changes/run';
-import { mintTokens } from '../../src/changes/tokens';
+import { mintTokens } from '../../src/changes/tokens/mint';
 import { Account } from '../../src/farm/account';
 import { Refusal } from '../../src/policy/reasons';
 import { accountOf, farmWith } from '../support/callers';

@@ -1,4 +1,4 @@
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { codes } from '../support/api';
 import { movableClock } from '../support/clock';
 import { populatedStandIn, startConnected } from '../support/connected';

@@ -1,4 +1,4 @@
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { codes, names } from '../support/api';
 import { movableClock } from '../support/clock';
 import { BOUND_SECONDS, questionsTo, secondsFromNow, startConnected } from '../support/connected';

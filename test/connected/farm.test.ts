@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { once } from 'node:events';
-import { connectFarm, rediscoverFarm } from '../../src/sync/connect-farm';
-import { candidateApis } from '../../src/sync/farm-addresses';
+import { connectFarm, rediscoverFarm } from '../../src/sync/connect/connect-farm';
+import { candidateApis } from '../../src/sync/connect/farm-addresses';
 import { syncWiki } from '../../src/sync/sync';
 import { names } from '../support/api';
 import { populatedStandIn } from '../support/connected';

@@ -1,4 +1,4 @@
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { fillInUsers } from '../../src/sync/fill-in';
 import { syncWiki } from '../../src/sync/sync';
 import { movableClock } from '../support/clock';

@@ -1,4 +1,4 @@
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { basic, codes } from '../support/api';
 import { startFarm } from '../support/farm';
 import { directClient, onEachMediaWiki } from '../support/real-wikis';

@@ -1,7 +1,7 @@
 // Real wikis, set up as people run them.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { basic, codes, groupsOf, names } from '../support/api';
 import { DAY, startFarm } from '../support/farm';

@@ -1,5 +1,5 @@
-import { bringConfirmationForward } from '../../src/store/sync-state';
-import { connect } from '../../src/sync/connect';
+import { bringConfirmationForward } from '../../src/store/connected/sync-state';
+import { connect } from '../../src/sync/connect/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { names } from '../support/api';
 import { movableClock } from '../support/clock';

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { exportFarm } from '../../src/files/export';
 import { addressFor, parseReplicaUrl } from '../../src/mediawiki/replica-settings';
 import { UserRow } from '../../src/store/entities';
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { basic, codes, names } from '../support/api';
 import { movableClock } from '../support/clock';

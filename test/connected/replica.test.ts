@@ -1,5 +1,5 @@
 import { exportFarm } from '../../src/files/export';
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { syncWiki } from '../../src/sync/sync';
 import { groupsOf } from '../support/api';
 import { DAY, inDays, startFarm } from '../support/farm';

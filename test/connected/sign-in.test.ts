@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { exportFarm } from '../../src/files/export';
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { apiClient, basic, codes } from '../support/api';
 import { movableClock } from '../support/clock';
 import { populatedStandIn, startConnected } from '../support/connected';
 import { startSampleFarm } from '../support/farm';
 import { onEachDatabase } from '../support/services';
-import { allTokens } from '../../src/changes/tokens';
+import { allTokens } from '../../src/changes/tokens/mint';
 onEachDatabase('signing in with a wiki credential', (database) => {
   const advance = movableClock();
   let farm;

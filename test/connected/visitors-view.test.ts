@@ -1,5 +1,5 @@
 import { exportFarm } from '../../src/files/export';
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { codes, names } from '../support/api';
 import { movableClock } from '../support/clock';
 import { BOUND_SECONDS, fillIn, populatedStandIn, questionsTo, startConnected } from '../support/connected';

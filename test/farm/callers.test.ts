@@ -1,4 +1,4 @@
-import { mintTokens, revokeTokens } from '../../src/changes/tokens';
+import { mintTokens, revokeTokens } from '../../src/changes/tokens/mint';
 import { OPERATOR, sha256 } from '../../src/farm/caller';
 import { movableClock } from '../support/clock';
 import { accountIn, openGateway } from '../support/gateway';

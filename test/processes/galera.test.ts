@@ -1,7 +1,7 @@
 import { createConnection } from 'mysql2/promise';
-import { findUsers } from '../../src/store/people';
-import { addUsers, blankUser } from '../../src/store/people-writes';
-import { raw } from '../../src/store/sql';
+import { findUsers } from '../../src/store/people/records';
+import { addUsers, blankUser } from '../../src/store/people/writes';
+import { raw } from '../../src/store/engine/sql';
 import { Store } from '../../src/store/store';
 import { apiClient } from '../support/api';
 import { person } from '../support/farm';

@@ -1,5 +1,5 @@
 import { callerAsDecider, isInCallersQueue, isUnattended, wikisOfAuthority } from '../../src/queries/request-authority';
-import { findRequest } from '../../src/store/requests';
+import { findRequest } from '../../src/store/requests/records';
 import { accountIn, openGateway } from '../support/gateway';
 
 const groups = {

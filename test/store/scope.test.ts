@@ -1,5 +1,5 @@
 import Database from 'better-sqlite3';
-import { visible } from '../../src/store/scope';
+import { visible } from '../../src/store/lists/scope';
 
 const db = new Database(':memory:');
 // A row with no wiki belongs to the farm as a whole, which a scope names with the empty string.

@@ -1,5 +1,5 @@
-import { SizeCache } from '../../src/store/sizes';
-import { forLongRead, forUsuallyShortRead, sql } from '../../src/store/sql';
+import { SizeCache } from '../../src/store/lists/sizes';
+import { forLongRead, forUsuallyShortRead, sql } from '../../src/store/engine/sql';
 import { person, startFarm } from '../support/farm';
 import { eventually, onEachDatabase } from '../support/services';
 

@@ -1,5 +1,5 @@
 import { encodeCursor } from '../../src/queries/paging';
-import { SCAN_WINDOW } from '../../src/store/sql';
+import { SCAN_WINDOW } from '../../src/store/engine/sql';
 import { person, startFarm } from '../support/farm';
 import { startCluster } from '../support/galera';
 import { needing } from '../support/services';

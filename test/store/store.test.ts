@@ -1,9 +1,9 @@
 import { MIGRATIONS } from '../../src/store/migrations';
-import { findUsers } from '../../src/store/people';
-import { addUsers, blankUser } from '../../src/store/people-writes';
-import { forLongRead, raw, sql } from '../../src/store/sql';
+import { findUsers } from '../../src/store/people/records';
+import { addUsers, blankUser } from '../../src/store/people/writes';
+import { forLongRead, raw, sql } from '../../src/store/engine/sql';
 import { Store } from '../../src/store/store';
-import { readRevision } from '../../src/store/transaction';
+import { readRevision } from '../../src/store/engine/transaction';
 import { atEnd, emptyDatabase, eventually, onEachDatabase, sleep } from '../support/services';
 
 async function tableNames(source) {

@@ -1,4 +1,4 @@
-import { connect } from '../../src/sync/connect';
+import { connect } from '../../src/sync/connect/connect';
 import { fillInActivity, fillInUsers } from '../../src/sync/fill-in';
 import { syncWiki } from '../../src/sync/sync';
 import { basic, codes } from './api';

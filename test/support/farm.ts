@@ -1,5 +1,5 @@
 import { PRESETS, sampleFarm } from '../../scripts/sample-farm.cjs';
-import { createTokens } from '../../src/changes/tokens';
+import { createTokens } from '../../src/changes/tokens/mint';
 import { Gateway } from '../../src/farm/gateway';
 import { importFarm } from '../../src/files/import';
 import { documentSource, presetSource } from '../../src/files/sources';

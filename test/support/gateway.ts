@@ -1,4 +1,4 @@
-import { createTokens } from '../../src/changes/tokens';
+import { createTokens } from '../../src/changes/tokens/mint';
 import { Gateway } from '../../src/farm/gateway';
 import { importFarm } from '../../src/files/import';
 import { documentSource } from '../../src/files/sources';

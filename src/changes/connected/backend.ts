@@ -1,13 +1,13 @@
 import type { Account } from '../../farm/account';
 import { unknownUser } from '../../farm/not-found';
-import { observedBlock } from '../../farm/observed';
+import { observedBlock } from '../../farm/reads/connected/observed';
 import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import { isNormalName, parseName } from '../../policy/names';
 import { reason, Refusal, refuse } from '../../policy/reasons';
 import type { BlockRecord } from '../../store/blocks';
-import type { UserRecord } from '../../store/people';
+import type { UserRecord } from '../../store/people/records';
 import type {
   ActingAccount,
   AllowedChange,
@@ -17,9 +17,9 @@ import type {
   GlobalBlockTarget,
   GroupPerformers,
 } from '../backend';
-import { blockChange } from '../block-changes';
+import { blockChange } from '../blocks/block-changes';
 import { done, outcomeOf, type GroupOutcome, type Outcome } from '../outcome';
-import type { ChangeOptions, GroupChange } from '../request';
+import type { ChangeOptions, GroupChange } from '../requester';
 import { requireGlobalBlockByApi, requireGlobalExpiryByApi, requireInterwikiByApi } from './api-limits';
 import { chooseWikiToAsk } from './choose-wiki';
 import { requireLockable, requireNormalName, requirePagesExist } from './foreseen-refusals';

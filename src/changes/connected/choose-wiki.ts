@@ -3,7 +3,7 @@ import { interwikiSource } from '../../policy/authority';
 import type { Wiki } from '../../policy/farm';
 import { decideLocalChange } from '../../policy/grants';
 import { Refusal, refuse } from '../../policy/reasons';
-import type { GroupChange } from '../request';
+import type { GroupChange } from '../requester';
 import type { WikiSession } from './wiki-session';
 
 /** Whether the target's wiki or the central one gets a change of groups. It is decided before either sees the credential. */

@@ -8,8 +8,8 @@ import type { Wiki } from '../../policy/farm';
 import { DAY } from '../../policy/model';
 import { refuse } from '../../policy/reasons';
 import { GLOBAL } from '../../store/entities';
-import { addLoginAttempt, recentLoginAttempts, removeLoginAttempt } from '../../store/login-attempts';
-import type { Requester } from '../request';
+import { addLoginAttempt, recentLoginAttempts, removeLoginAttempt } from '../../store/connected/login-attempts';
+import type { Requester } from '../requester';
 
 // A wiki allows 5 logins in 5 minutes and 150 in 2 days for each name and address, and every caller has our address.
 // So strangers get fewer than that between them, and what is left is for the name's owner.

@@ -1,7 +1,7 @@
 import { Account } from '../../farm/account';
-import { exemptWikisOf } from '../../farm/exemptions';
+import { exemptWikisOf } from '../../farm/reads/connected/exemptions';
 import { unknownUser, unknownWiki } from '../../farm/not-found';
-import { ifSamePerson, observedRecord, observedUser, unstoredUser } from '../../farm/observed';
+import { ifSamePerson, observedRecord, observedUser, unstoredUser } from '../../farm/reads/connected/observed';
 import type { RequestContext } from '../../farm/request-context';
 import type { Credential } from '../../mediawiki/credential';
 import { WikiError, withWikiName } from '../../mediawiki/errors';
@@ -13,10 +13,10 @@ import { takesGlobalBlocks } from '../../policy/blocks';
 import { withReported, type Wiki } from '../../policy/farm';
 import { isNormalName, parseName } from '../../policy/names';
 import { Refusal, refuse, refuseIfAny } from '../../policy/reasons';
-import { findAccount, findUser, type UserRecord } from '../../store/people';
+import { findAccount, findUser, type UserRecord } from '../../store/people/records';
 import type { ActingAccount } from '../backend';
 import { requireSignedIn } from '../guards';
-import type { Requester } from '../request';
+import type { Requester } from '../requester';
 import { guardedLogin } from './login-guard';
 import type { Sent } from './report';
 

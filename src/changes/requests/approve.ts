@@ -8,15 +8,15 @@ import { approvableFrom, requireDatesAhead, withExpiryAtMost } from '../../polic
 import { isOwnRequest, ownRequest } from '../../queries/request-authority';
 import { interestedParties, localWikiOf, partyOf, type Party } from '../../queries/request-parties';
 import { GLOBAL } from '../../store/entities';
-import type { PersonIds } from '../../store/log';
-import { findRequest, updateRequest, type ApprovalClaim, type RequestRecord } from '../../store/requests';
+import type { PersonIds } from '../../store/log/entries';
+import { findRequest, updateRequest, type ApprovalClaim, type RequestRecord } from '../../store/requests/records';
 import type { ActingAccount } from '../backend';
-import { changeGroupsOn } from '../change-groups';
+import { changeGroupsOn } from '../groups/change-groups';
 import { WikiSession } from '../connected/wiki-session';
 import { requireSignedIn } from '../guards';
 import { personIdsOf } from '../managed-backend';
 import { asGroupOutcome, unchanged, type GroupOutcome, type Outcome } from '../outcome';
-import type { ChangeOptions, GroupChange, Requester } from '../request';
+import type { ChangeOptions, GroupChange, Requester } from '../requester';
 import { goesThroughWiki, runConnected, runManaged } from '../run';
 import {
   closeRequest,

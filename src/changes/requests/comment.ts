@@ -6,13 +6,13 @@ import { logHidingRight, REQUEST_LIMITS, UNDECIDED, type Stance } from '../../po
 import { numberIn, numberOf } from '../../queries/identity';
 import { isSamePerson } from '../../queries/request-parties';
 import { commentById, standingStance } from '../../queries/requests';
-import type { PersonIds } from '../../store/log';
-import { addComment, commentsBy, findComments, setCommentHidden } from '../../store/request-comments';
-import { findRequest } from '../../store/requests';
+import type { PersonIds } from '../../store/log/entries';
+import { addComment, commentsBy, findComments, setCommentHidden } from '../../store/requests/comments';
+import { findRequest } from '../../store/requests/records';
 import { checkText } from '../guards';
 import type { ManagedBackend } from '../managed-backend';
 import { done, unchanged } from '../outcome';
-import type { Requester } from '../request';
+import type { Requester } from '../requester';
 import { attempt } from '../run';
 import { logEvent, requireState, runOnRequest, unknownRequest, withRequest, type RequestOutcome } from './flow';
 import { posterIds, requireParticipant, requireTokenRights, requireUnblocked, storedIds } from './participant';

@@ -6,11 +6,11 @@ import { UNDECIDED } from '../../policy/requests';
 import { callerAsDecider, type Decider } from '../../queries/request-authority';
 import { isSamePerson } from '../../queries/request-parties';
 import { callerOn } from '../../queries/requests';
-import type { PersonIds } from '../../store/log';
-import type { RequestRecord } from '../../store/requests';
+import type { PersonIds } from '../../store/log/entries';
+import type { RequestRecord } from '../../store/requests/records';
 import { checkReason } from '../guards';
 import { done } from '../outcome';
-import type { ChangeOptions, Requester } from '../request';
+import type { ChangeOptions, Requester } from '../requester';
 import { closeRequest, requireClosable, runOnRequest, withRequest, type Closing, type RequestOutcome } from './flow';
 import {
   requireParticipant,

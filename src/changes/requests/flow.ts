@@ -8,13 +8,13 @@ import { numberOf } from '../../queries/identity';
 import { forumOf } from '../../queries/request-parties';
 import { requestById } from '../../queries/requests';
 import { GLOBAL } from '../../store/entities';
-import { appendLog, type PersonIds } from '../../store/log';
-import { addComment } from '../../store/request-comments';
-import { findRequest, updateRequest, type RequestRecord } from '../../store/requests';
-import type { Transaction } from '../../store/transaction';
+import { appendLog, type PersonIds } from '../../store/log/entries';
+import { addComment } from '../../store/requests/comments';
+import { findRequest, updateRequest, type RequestRecord } from '../../store/requests/records';
+import type { Transaction } from '../../store/engine/transaction';
 import type { ManagedBackend } from '../managed-backend';
 import type { Outcome } from '../outcome';
-import type { Requester } from '../request';
+import type { Requester } from '../requester';
 import { attempt, runManaged } from '../run';
 
 export interface RequestOutcome extends Outcome {

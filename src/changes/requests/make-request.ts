@@ -10,8 +10,8 @@ import { groupsAsked, REQUEST_LIMITS, UNDECIDED, type RequestState } from '../..
 import { isSamePerson, partyOf } from '../../queries/request-parties';
 import { statusesOf } from '../../queries/requests';
 import { GLOBAL } from '../../store/entities';
-import type { PersonIds } from '../../store/log';
-import { addComment } from '../../store/request-comments';
+import type { PersonIds } from '../../store/log/entries';
+import { addComment } from '../../store/requests/comments';
 import {
   addRequest,
   findRequest,
@@ -19,12 +19,12 @@ import {
   updateRequest,
   type NewRequest,
   type RequestRecord,
-} from '../../store/requests';
-import type { Transaction } from '../../store/transaction';
+} from '../../store/requests/records';
+import type { Transaction } from '../../store/engine/transaction';
 import { checkText } from '../guards';
 import type { ManagedBackend } from '../managed-backend';
 import { done } from '../outcome';
-import type { ChangeOptions, Requester } from '../request';
+import type { ChangeOptions, Requester } from '../requester';
 import { attempt } from '../run';
 import { logEvent, requireState, runOnRequest, withRequest, type RequestOutcome } from './flow';
 import { posterIds, requirePoster, storedIds } from './participant';

@@ -7,11 +7,11 @@ import type { Wiki } from '../../policy/farm';
 import { Refusal, refuse, refuseIfAny } from '../../policy/reasons';
 import { callerOn } from '../../queries/requests';
 import { blocksFor, type Subject } from '../../queries/subject';
-import type { PersonIds } from '../../store/log';
-import { NOT_STORED, type UserRecord } from '../../store/people';
+import type { PersonIds } from '../../store/log/entries';
+import { NOT_STORED, type UserRecord } from '../../store/people/records';
 import { storeAccountOnDemand, storeUserOnDemand } from '../../sync/refresh';
 import { WikiSession } from '../connected/wiki-session';
-import type { Requester } from '../request';
+import type { Requester } from '../requester';
 
 /** The ids by which a request refers to someone. A connected wiki's people are stored first, so that sync follows their names. */
 export async function storedIds(

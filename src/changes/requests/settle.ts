@@ -10,10 +10,10 @@ import type { Membership } from '../../policy/model';
 import { refuse } from '../../policy/reasons';
 import { partyOf, type Party } from '../../queries/request-parties';
 import { GLOBAL } from '../../store/entities';
-import { findCopies } from '../../store/log';
-import { findAccount } from '../../store/people';
-import { findLapsedClaims, findRequest, updateRequest, type RequestRecord } from '../../store/requests';
-import { addAccountsTo, fetchAccounts, type SyncBatch } from '../../sync/batch';
+import { findCopies } from '../../store/log/entries';
+import { findAccount } from '../../store/people/records';
+import { findLapsedClaims, findRequest, updateRequest, type RequestRecord } from '../../store/requests/records';
+import { addAccountsTo, fetchAccounts, type SyncBatch } from '../../sync/read/batch';
 import { storeBatches } from '../../sync/refresh';
 import { closeRequest } from './flow';
 

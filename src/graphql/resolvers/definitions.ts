@@ -1,8 +1,8 @@
 import { Arg, Ctx, Field, ID, InputType, Int, Mutation, Resolver } from 'type-graphql';
-import { defineGlobalGroup, deleteGlobalGroup } from '../../changes/define-global-group';
-import { definePolicy } from '../../changes/define-policy';
-import { defineWiki } from '../../changes/define-wiki';
-import { defineWikiSet, deleteWikiSet } from '../../changes/define-wiki-set';
+import { defineGlobalGroup, deleteGlobalGroup } from '../../changes/definitions/define-global-group';
+import { definePolicy } from '../../changes/definitions/define-policy';
+import { defineWiki } from '../../changes/definitions/define-wiki';
+import { defineWikiSet, deleteWikiSet } from '../../changes/definitions/define-wiki-set';
 import type { Visibility, WikiSet } from '../../policy/model';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';

@@ -12,7 +12,7 @@ import {
   Query,
   Resolver,
 } from 'type-graphql';
-import { WORK_OF_PERSON } from '../../farm/pacing';
+import { WORK_OF_PERSON } from '../../farm/reads/pacing';
 import type { PolicyDocument } from '../../policy/model';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { AccessRule } from '../access-rule';

@@ -1,6 +1,6 @@
 import { Arg, Args, Ctx, Extensions, Field, ID, InputType, Mutation, Resolver, Query } from 'type-graphql';
-import { globalBlock, globalUnblock } from '../../changes/global-block';
-import { setGlobalBlockExemption } from '../../changes/global-block-exemption';
+import { globalBlock, globalUnblock } from '../../changes/blocks/global-block';
+import { setGlobalBlockExemption } from '../../changes/blocks/global-block-exemption';
 import { globalBlockPage } from '../../queries/blocks';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';

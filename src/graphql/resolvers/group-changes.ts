@@ -1,7 +1,7 @@
 import { Arg, Ctx, Extensions, Field, ID, InputType, Mutation, Resolver } from 'type-graphql';
-import { changeGroups, heldNow } from '../../changes/change-groups';
-import { changeGroupsInBulk } from '../../changes/change-groups-in-bulk';
-import { removeAllGroups } from '../../changes/remove-all-groups';
+import { changeGroups, heldNow } from '../../changes/groups/change-groups';
+import { changeGroupsInBulk } from '../../changes/groups/change-groups-in-bulk';
+import { removeAllGroups } from '../../changes/groups/remove-all-groups';
 import type { Authority } from '../../policy/model';
 import { AccessRule, type WhenRefused } from '../access-rule';
 import type { GraphqlContext } from '../context';

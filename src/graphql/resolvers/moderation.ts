@@ -1,8 +1,8 @@
 import { Arg, Ctx, Field, ID, InputType, Int, Mutation, Resolver } from 'type-graphql';
-import { autoblock } from '../../changes/autoblock';
-import { block, unblock } from '../../changes/block';
-import { setHidden } from '../../changes/hide-user';
-import { setLocked } from '../../changes/lock-user';
+import { autoblock } from '../../changes/blocks/autoblock';
+import { block, unblock } from '../../changes/blocks/block';
+import { setHidden } from '../../changes/people/hide-user';
+import { setLocked } from '../../changes/people/lock-user';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { payload } from '../payloads';

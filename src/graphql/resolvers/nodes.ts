@@ -1,6 +1,6 @@
 import { Arg, Ctx, Extensions, ID, Query, Resolver } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
-import { WORK_OF_PERSON } from '../../farm/pacing';
+import { WORK_OF_PERSON } from '../../farm/reads/pacing';
 import { accountById, blockById, numberIn, splitId, userById } from '../../queries/identity';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';

@@ -1,9 +1,9 @@
 import { Arg, Ctx, Extensions, Field, ID, InputType, Int, Mutation, Resolver } from 'type-graphql';
-import { changeAttestations } from '../../changes/change-attestations';
-import { createAccount } from '../../changes/create-account';
-import { createUser } from '../../changes/create-user';
-import { rename } from '../../changes/rename-user';
-import { reportActivity, type ActivityEvent } from '../../changes/report-activity';
+import { changeAttestations } from '../../changes/people/change-attestations';
+import { createAccount } from '../../changes/people/create-account';
+import { createUser } from '../../changes/people/create-user';
+import { rename } from '../../changes/people/rename-user';
+import { reportActivity, type ActivityEvent } from '../../changes/people/report-activity';
 import type { Instant } from '../../policy/model';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';

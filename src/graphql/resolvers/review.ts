@@ -12,7 +12,7 @@ import {
 } from '../../queries/review';
 import { lastActivity, lastActivityAnywhere } from '../../queries/user-accounts';
 import { GLOBAL, type MembershipRow } from '../../store/entities';
-import type { Concern } from '../../store/review';
+import type { Concern } from '../../store/lists/review';
 import { AccessRule } from '../access-rule';
 import type { GraphqlContext } from '../context';
 import { activeSince, DateTime, fromNow } from '../scalars';

@@ -13,7 +13,7 @@ import {
   Resolver,
 } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
-import { WORK_OF_PERSON } from '../../farm/pacing';
+import { WORK_OF_PERSON } from '../../farm/reads/pacing';
 import type { Visibility } from '../../policy/model';
 import { moderationState, type ModerationState } from '../../queries/moderation-state';
 import { searchPeople, unattachedAccounts, type Person } from '../../queries/people-search';

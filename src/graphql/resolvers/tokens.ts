@@ -5,8 +5,8 @@ import {
   signOut,
   type TokenOutcome,
   type ToolTokenInput,
-} from '../../changes/own-tokens';
-import { signIn } from '../../changes/sign-in';
+} from '../../changes/tokens/own-tokens';
+import { signIn } from '../../changes/tokens/sign-in';
 import type { RequestContext } from '../../farm/request-context';
 import { oauthClientOf } from '../../farm/sign-in-wiki';
 import type { Instant } from '../../policy/model';

@@ -12,7 +12,7 @@ import { globalGroupCaveats } from '../../policy/uncertainty';
 import { localOptions } from '../../queries/group-options';
 import { intervalsOf, permissionsAt, tenuresOf } from '../../queries/history';
 import { accountId } from '../../queries/identity';
-import type { UserRecord } from '../../store/people';
+import type { UserRecord } from '../../store/people/records';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { ID_MEANING, ONLY_GROUP, PERFORMER, RIGHT_DEFINITIONS } from './arguments';

@@ -2,7 +2,7 @@ import { ArgsType, Field, InputType, Int } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Instant } from '../../policy/model';
 import type { ListFilter } from '../../queries/members';
-import type { Listing } from '../../store/lists';
+import type { Listing } from '../../store/lists/pages';
 import { activeSince, DateTime, optionalFromNow } from '../scalars';
 import { PageArgs } from './connections';
 import { enumOf } from './enums';

@@ -1,5 +1,5 @@
 import { Extensions, Field, ID, ObjectType } from 'type-graphql';
-import type { BlockChange, BlockSettingChange } from '../../changes/block-changes';
+import type { BlockChange, BlockSettingChange } from '../../changes/blocks/block-changes';
 import { AccessRule } from '../access-rule';
 import { enumOf } from './enums';
 

@@ -1,9 +1,9 @@
 import { registerEnumType } from 'type-graphql';
-import type { ActivityEvent } from '../../changes/report-activity';
+import type { ActivityEvent } from '../../changes/people/report-activity';
 import type { Authority } from '../../policy/model';
 import type { Action } from '../../policy/page';
 import type { CellState } from '../../policy/tables';
-import type { LogKind } from '../../store/log-kinds';
+import type { LogKind } from '../../store/log/kinds';
 
 export const ActionEnum = enumOf<Action>('Action', 'Something that a user might do.', {
   READ: 'Read a page.',

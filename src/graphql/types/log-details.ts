@@ -5,7 +5,7 @@ import type { RequestContext } from '../../farm/request-context';
 import { difference } from '../../policy/difference';
 import type { GlobalGroupDocument, Instant, Membership, Visibility, WikiSet } from '../../policy/model';
 import type { ServedEntry } from '../../queries/confirm-log';
-import { HIDDEN_PARTS } from '../../store/log-kinds';
+import { HIDDEN_PARTS } from '../../store/log/kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { PartialBlockType } from './block';

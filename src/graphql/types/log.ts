@@ -6,7 +6,7 @@ import type { Authority, Instant, Membership } from '../../policy/model';
 import type { ServedEntry } from '../../queries/confirm-log';
 import { cursorOf, logEntryById, type LogRequest } from '../../queries/log';
 import { GLOBAL } from '../../store/entities';
-import { HIDDEN_PARTS, type LogKind } from '../../store/log-kinds';
+import { HIDDEN_PARTS, type LogKind } from '../../store/log/kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime, Json } from '../scalars';
 import { AccountNode } from './account';

@@ -5,7 +5,7 @@ import { approvableFrom, type RequestState, type RequirementStatus } from '../..
 import { isUnattended } from '../../queries/request-authority';
 import { partyOf } from '../../queries/request-parties';
 import { commentOfKind, commentPage, requestById, statusesOf, tallyOf } from '../../queries/requests';
-import type { RequestRecord } from '../../store/requests';
+import type { RequestRecord } from '../../store/requests/records';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { ID_MEANING } from './arguments';

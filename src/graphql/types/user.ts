@@ -7,7 +7,7 @@ import { globalOptions } from '../../queries/group-options';
 import { intervalsOf, requirePast, userTenures } from '../../queries/history';
 import { userId } from '../../queries/identity';
 import { lastActivityAnywhere, userAccounts, wikisWithRight } from '../../queries/user-accounts';
-import type { UserRecord } from '../../store/people';
+import type { UserRecord } from '../../store/people/records';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 import { AccountConnection, AccountNode } from './account';

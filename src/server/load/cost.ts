@@ -14,7 +14,7 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
-import { WORK_OF_PERSON } from '../../farm/pacing';
+import { WORK_OF_PERSON } from '../../farm/reads/pacing';
 import { InputError } from '../../policy/input-error';
 import type { ParsedDocument } from './document-size';
 import { checkName } from './limits';

@@ -1,4 +1,4 @@
-import type { StreamPacing } from '../../farm/pacing';
+import type { StreamPacing } from '../../farm/reads/pacing';
 import type { Admission } from './admission';
 import type { OperationRun } from './operation-run';
 

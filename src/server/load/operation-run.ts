@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GraphQLError } from 'graphql';
-import type { Pacing, PendingBatch } from '../../farm/pacing';
+import type { Pacing, PendingBatch } from '../../farm/reads/pacing';
 import { InputError } from '../../policy/input-error';
 import { LIMITS, overLimit } from './limits';
 import { Places, type Release } from './places';

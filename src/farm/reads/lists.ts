@@ -1,0 +1,76 @@
+import { withWikiName } from '../../mediawiki/errors';
+import type { Directory, PeopleQuery, WikiSource } from '../../mediawiki/source';
+import type { Farm, Wiki } from '../../policy/farm';
+import { GLOBAL } from '../../store/entities';
+import type { Listing, ListPage, Names } from '../../store/lists/pages';
+import type { Loaders } from './loaders';
+
+/** One request's lists of people. Where the store has only some of a connected wiki's, a replica can list them all. */
+export class ListLookups {
+  constructor(
+    private readonly farm: Farm,
+    private readonly loaders: Loaders,
+    private readonly sourceOf: (wiki: Wiki) => WikiSource,
+  ) {}
+
+  /** The connected wiki whose replica might answer. The store has every assigned group, and only it sorts and knows activity. */
+  private homeOf({
+    wiki: id,
+    selection,
+    withHidden,
+    prefix,
+    expiring,
+    temporaryAccount,
+    locked,
+    ...others
+  }: Listing): Wiki | null {
+    if (selection.kind === 'assigned' || Object.values(others).some((filter) => filter !== undefined)) return null;
+    const wiki = id === GLOBAL ? this.farm.centralAuthWiki : this.farm.wikis.get(id);
+    return wiki?.document.reported?.replica === true && wiki.document.historySince !== null ? wiki : null;
+  }
+
+  /** Null if the store answers. */
+  async directoryOf(listing: Listing): Promise<Directory | null> {
+    const wiki = this.homeOf(listing);
+    if (!wiki) return null;
+    const of = listing.wiki === GLOBAL ? 'users' : 'accounts';
+    const directory = await this.loaders.once(`${of} of ${wiki.id}`, () => this.sourceOf(wiki).directory(of));
+    return listing.selection.kind === 'everyone' || directory?.knows(listing.selection.group) ? directory : null;
+  }
+
+  private read<T>(
+    listing: Listing,
+    listed: (directory: Directory, query: PeopleQuery) => Promise<T>,
+    stored: () => Promise<T>,
+  ): Promise<T> {
+    const wiki = this.homeOf(listing);
+    if (!wiki) return stored();
+    const { selection, prefix, expiring, temporaryAccount: temporary, locked } = listing;
+    const query = {
+      group: selection.kind === 'everyone' ? undefined : selection.group,
+      prefix,
+      expiring,
+      temporary,
+      locked,
+    };
+    return this.directoryOf(listing)
+      .then((directory) => (directory ? listed(directory, query) : stored()))
+      .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
+  }
+
+  names(page: ListPage): Promise<Names> {
+    return this.read(
+      page.listing,
+      async (directory, query): Promise<Names> => ({ names: await directory.names(query, page.after, page.count) }),
+      () => this.loaders.names.load(page),
+    );
+  }
+
+  count(listing: Listing): Promise<number> {
+    return this.read(
+      listing,
+      (directory, query) => directory.count(query),
+      () => this.loaders.counts.load(listing),
+    );
+  }
+}

@@ -1,0 +1,205 @@
+// The steps of a pass. Each yields after a transaction, and can go on from the position that this stored.
+import type { Pass, WholeLog } from '../../farm/reads/connected/pass';
+import type { RemoteAccount } from '../../mediawiki/model';
+import { stepsBetween } from '../../policy/change-plan';
+import { isImplicit } from '../../policy/documents';
+import { historyDueOf, wikisWithHistoryDue } from '../../store/connected/due';
+import type { AccountRecord } from '../../store/people/records';
+import { findAccountRefs, staleAccounts, storedAccountNames, unreadHolders } from '../../store/people/remote-ids';
+import type { Transaction } from '../../store/engine/transaction';
+import { emptyBatch, fetchGlobalBlocks, isOfType } from '../read/batch';
+import type { OldNames } from '../read/old-names';
+import { Pace } from './pace';
+import { readAccounts } from '../read/accounts';
+import { deriveHistory, storeBatch } from '../persist/store-batch';
+import { storedOf, storeStep, type SyncContext } from '../sync-context';
+import { readUserBatch, syncGlobal } from '../sync-global';
+
+export type StepRun = AsyncGenerator<void>;
+
+/** What the steps of one pass share. */
+export interface PassContext {
+  sync: SyncContext;
+  pass: Pass;
+  oldNames: OldNames;
+  follow(): Promise<void>;
+}
+
+const MOST_ACCOUNTS = 2000;
+const MOST_ENTRIES = 5000;
+
+function storePart(
+  { sync, pass }: PassContext,
+  pace: Pace,
+  count: number,
+  position: string | null,
+  work: (tx: Transaction) => Promise<unknown>,
+): Promise<void> {
+  return pace.step(count, (locked) =>
+    storeStep(sync, 'writeInBackground', async (tx) => {
+      locked();
+      await work(tx);
+      Object.assign(pass, { position, done: pass.done + count });
+    }),
+  );
+}
+
+async function storeAccountPart(
+  context: PassContext,
+  pace: Pace,
+  count: number,
+  position: string | null,
+  names: readonly string[],
+  stored: ReadonlyMap<string, AccountRecord>,
+  /** For holders whom the wiki has just listed, their ids. */
+  listed?: ReadonlyMap<string, number | null>,
+): Promise<void> {
+  const { sync, pass } = context;
+  if (names.length === 0) return void Object.assign(pass, { position, done: pass.done + count });
+  const first = sync.wiki.document.historySince === null;
+  const batch = await readAccounts(sync, names, stored, listed);
+  const found = new Set([...batch.accounts.values()].map((account) => account?.id));
+  for (const [name, id] of listed ?? [])
+    if (batch.accounts.get(name) === null && !found.has(id))
+      sync.setAside.push({
+        kind: 'account',
+        name,
+        cause: 'the wiki lists it in a group, and does not answer about it',
+      });
+  const differs = ([name, remote]: [string, RemoteAccount | null]): boolean =>
+    !!remote && stepsBetween(stored.get(name)?.memberships ?? [], remote.memberships).length > 0;
+  // The log may explain the difference, which then needs no reconciliation.
+  if (!first && [...batch.accounts].some(differs)) await context.follow();
+  Object.assign(batch, { whole: true, deferHistory: first, rebuildAll: pass.rebuildAll });
+  await storePart(context, pace, count, position, (tx) => storeBatch(tx, sync.wiki, batch, first));
+}
+
+/** Stores the group holders who are new. */
+export async function* newHolders(context: PassContext): StepRun {
+  const { sync, pass } = context;
+  const pace = new Pace(MOST_ACCOUNTS);
+  const assignable = Object.entries(sync.wiki.document.reported?.policy.groups ?? {}).flatMap(([name, group]) =>
+    group && !isImplicit(name, group) ? name : [],
+  );
+  for await (const holders of pace.regroup(sync.source.holders(assignable.sort(), pass.position))) {
+    const stored = await findAccountRefs(sync.db, sync.wiki.id, [...new Set(holders.map(({ name }) => name))]);
+    const unknown = new Map(holders.flatMap(({ name, id }) => (stored.has(name) ? [] : [[name, id] as const])));
+    const position = holders.at(-1)?.position ?? null;
+    yield await storeAccountPart(context, pace, holders.length, position, [...unknown.keys()], new Map(), unknown);
+  }
+}
+
+/** Reads every stored account that has not been read since the pass began. */
+export async function* storedAccounts(context: PassContext): StepRun {
+  const { sync, pass } = context;
+  const pace = new Pace(MOST_ACCOUNTS);
+  for (
+    let names;
+    (names = await storedAccountNames(sync.db, sync.wiki.id, pass.position ?? '', pace.size)).length > 0;
+  ) {
+    const stored = await storedOf(sync, names);
+    const due = [...stored.values()].filter(
+      ({ stale, observation }) => stale || pass.rebuildAll || (observation?.at ?? 0) <= pass.startedAt,
+    );
+    yield await storeAccountPart(
+      context,
+      pace,
+      names.length,
+      names.at(-1) ?? null,
+      due.map(({ name }) => name),
+      stored,
+    );
+  }
+}
+
+/** Copies a log from its start. An account that only it names is left stale, for the next step. */
+export async function* wholeLog(context: PassContext, name: WholeLog): StepRun {
+  const { sync, pass, oldNames } = context;
+  const pace = new Pace(MOST_ENTRIES);
+  for await (const read of pace.regroup(sync.source.log(name, pass.position === null ? null : Number(pass.position)))) {
+    const log = await oldNames.resolve(read.filter(({ at }) => at < pass.until));
+    const batch = {
+      ...emptyBatch(Date.now()),
+      log,
+      deferHistory: true,
+      wholeLogs: oldNames.complete,
+      newsSince: Infinity,
+    };
+    pass.earliest = Math.min(
+      pass.earliest,
+      log.find((entry) => isOfType(entry, 'groups', 'autopromotion', 'globalGroups'))?.at ?? Infinity,
+    );
+    pass.interwiki ||= log.some(({ targetWiki }) => targetWiki !== null);
+    pass.renamesUnread ||= !oldNames.complete;
+    const first = sync.wiki.document.historySince === null;
+    yield await storePart(context, pace, read.length, String(read.at(-1)?.at), (tx) =>
+      storeBatch(tx, sync.wiki, batch, first),
+    );
+  }
+}
+
+/** Reads the accounts that were stored only because an entry names them. */
+export async function* namedAccounts(context: PassContext): StepRun {
+  const { sync, pass } = context;
+  const pace = new Pace(MOST_ACCOUNTS);
+  for (let stale; (stale = await staleAccounts(sync.db, sync.wiki.id, Number(pass.position), pace.size)).length > 0;) {
+    const stored = await storedOf(
+      sync,
+      stale.map(({ name }) => name),
+    );
+    const names = [...stored.values()].flatMap(({ name, observation }) => (observation ? [] : name));
+    const batch = { ...(await readAccounts(sync, names, stored)), deferHistory: true };
+    const first = sync.wiki.document.historySince === null;
+    yield await storePart(context, pace, stale.length, String(stale.at(-1)?.id), (tx) =>
+      storeBatch(tx, sync.wiki, batch, first),
+    );
+  }
+}
+
+/** Derives the history of the accounts that the copied entries are about. It asks no wiki. */
+export async function* history(context: PassContext): StepRun {
+  const { sync, pass } = context;
+  const pace = Object.assign(new Pace(MOST_ACCOUNTS), { size: 100 });
+  // A wiki whose own first sync is under way does this when it has its own log.
+  const others = pass.interwiki
+    ? (await wikisWithHistoryDue(sync.db)).filter((id) => !sync.wiki.farm.loading.includes(id))
+    : [];
+  for (const wiki of new Set([sync.wiki.id, ...others])) {
+    for (let ids: number[]; (ids = await historyDueOf(sync.db, wiki, pace.size)).length > 0;)
+      yield await storePart(context, pace, ids.length, null, (tx) => deriveHistory(tx, ids));
+  }
+}
+
+/** On the central wiki: global groups and their members, and the users of group holders where that is cheap or was asked for. */
+export async function* globalUsers(context: PassContext): StepRun {
+  const { sync, pass } = context;
+  const { gateway, db, source } = sync;
+  const firstSync = sync.wiki.document.historySince === null;
+  if (pass.position === null) {
+    const { setAside } = sync;
+    await syncGlobal(gateway, {
+      source,
+      setAside,
+      definitions: true,
+      members: true,
+      names: [],
+      firstSync,
+      rebuildAll: !!pass.rebuildAll,
+    });
+  }
+  const sizes = await source.batchSizes();
+  // A first sync over the API leaves even the batches to be filled in.
+  if (pass.kind === 'first' && sizes.activity === 1) return;
+  const withUsers = sizes.users > 1 || pass.kind === 'full';
+  if (!withUsers && !sync.wiki.hasGlobalBlocking) return;
+  const pace = new Pace(sizes.users > 1 ? MOST_ACCOUNTS : 500);
+  for (let due; (due = await unreadHolders(db, pass.startedAt, Number(pass.position), pace.size)).length > 0;) {
+    const names = due.map(({ name }) => name);
+    const batch = withUsers
+      ? await readUserBatch(db, source, sync.wiki, names, null)
+      : { ...emptyBatch(Date.now()), globalBlocks: await fetchGlobalBlocks(source, sync.wiki, names) };
+    yield await storePart(context, pace, due.length, String(due.at(-1)?.position), (tx) =>
+      storeBatch(tx, sync.wiki, batch, firstSync),
+    );
+  }
+}
