@@ -3,7 +3,6 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { freePort } from '../../scripts/mediawiki.cjs';
 import { ROOT } from './processes';
 import { atEnd, eventually, scratchFolder } from './services';
 
@@ -73,7 +72,7 @@ function readBlocks(page) {
 }
 
 /** Opens terminals in an empty folder, where `wikirights` and `npm start` run what has been built. */
-function terminalOpener(port) {
+function terminalOpener() {
   const folder = scratchFolder();
   const bin = scratchFolder();
   const wikirights = `#!/bin/sh\nexec node '${join(ROOT, 'dist/src/cli/main.js')}' "$@"\n`;
@@ -82,7 +81,7 @@ function terminalOpener(port) {
   const env = {
     PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
     HOME: folder,
-    PORT: port,
+    PORT: '0',
     // `prestart` would install and build, under the feet of the other suites.
     npm_config_ignore_scripts: 'true',
     npm_config_loglevel: 'silent',
@@ -103,12 +102,14 @@ function comparable(text, language) {
  * `actual` maps the page's ports, names and passwords to those of this run.
  */
 export async function followWalkthrough(page, actual = {}) {
-  const port = String(await freePort());
-  const replacements = new Map(Object.entries({ ...actual, ':4000': `:${port}`, '--port 4000': `--port ${port}` }));
-  const ownHosts = [...replacements.values()].filter((value) => /^:\d+$/.test(value)).map((at) => `127.0.0.1${at}`);
+  const replacements = new Map(Object.entries({ ...actual, '--port 4000': '--port 0' }));
+  const ownHosts = () => [...replacements.values()].filter((to) => /^:\d+$/.test(to)).map((to) => `127.0.0.1${to}`);
   const inThisRun = (text) => [...replacements].reduce((result, [from, to]) => result.replaceAll(from, to), text);
 
   function expectShown(printed, { language, body, place }) {
+    // The gateway takes any free port, and says which where the page first shows its address.
+    const port = /(?<=127\.0\.0\.1):\d+/.exec(printed)?.[0];
+    if (port && body.includes(':4000') && !replacements.has(':4000')) replacements.set(':4000', port);
     expect({ [place]: comparable(printed, language) }).toEqual({ [place]: comparable(inThisRun(body), language) });
     // The reader pastes these tokens into later commands.
     const tokens = printed.match(TOKEN);
@@ -120,7 +121,7 @@ export async function followWalkthrough(page, actual = {}) {
     terminal.unread = '';
   }
 
-  const openTerminal = terminalOpener(port);
+  const openTerminal = terminalOpener();
   const main = openTerminal();
   let latest;
   const blocks = readBlocks(page);
@@ -133,7 +134,7 @@ export async function followWalkthrough(page, actual = {}) {
     }
     const commands = inThisRun(block.body);
     // An address that the page only gives as an example must never be called.
-    for (const [, host] of commands.matchAll(/https?:\/\/([\w.:-]+)/g)) expect(ownHosts).toContain(host);
+    for (const [, host] of commands.matchAll(/https?:\/\/([\w.:-]+)/g)) expect(ownHosts()).toContain(host);
     if (block.keepsRunning) {
       latest = openTerminal();
       latest.type(commands);
