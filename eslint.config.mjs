@@ -24,6 +24,8 @@ const DATABASE = {
 };
 const PROTOCOL = { regex: '/mediawiki/(api|replica)/', message: 'Reach a wiki through WikiSource or WikiWriter.' };
 const INPUT_OUTPUT = { regex: '^node:(?!crypto$)', message: 'The rules do no I/O.' };
+const KIND_OF_WIKI = '/^(connected|centralAuthWiki|globalBlockSource|reported|historySince|remote|wikiClients)$/';
+const USE_A_READER = 'A query does not ask whether a wiki is connected. Add to a reader in src/farm/reads/readers.ts.';
 
 const layers = Object.entries(RANKS).flatMap(([layer, rank]) => {
   const above = Object.keys(RANKS).filter((other) => other !== layer && RANKS[other] >= rank);
@@ -76,6 +78,20 @@ export default defineConfig(
         { selector: '[async=true]', message: 'The rules are synchronous.' },
         { selector: 'MemberExpression[object.name="Date"][property.name="now"]', message: 'The time is passed in.' },
         { selector: 'NewExpression[callee.name="Date"][arguments.length=0]', message: 'The time is passed in.' },
+      ],
+    },
+  },
+  {
+    files: ['src/queries/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `MemberExpression[property.name=${KIND_OF_WIKI}]:not([object.name="request"])`,
+          message: USE_A_READER,
+        },
+        { selector: `ObjectPattern > Property[key.name=${KIND_OF_WIKI}]`, message: USE_A_READER },
+        { selector: 'ImportDeclaration[source.value=/reads.connected/]', message: USE_A_READER },
       ],
     },
   },

@@ -24,6 +24,7 @@ import type {
 } from './backend';
 import { done, outcomeOf, type GroupOutcome, type Outcome } from './outcome';
 import { refuseWithPage, type SpecialPage } from './special-pages';
+import { blocksOnAccount } from '../farm/reads/blocks';
 
 export function personIdsOf({ record, user }: Account): PersonIds {
   return { accountId: record.id, userId: user?.id ?? null };
@@ -120,7 +121,7 @@ export class ManagedBackend implements ChangeBackend {
     if (!record) return null;
     const account = new Account(wiki, record, now);
     const credentialRights = access.caller.token?.rights ?? undefined;
-    const blocks = await this.context.blocks.onAccount(account);
+    const blocks = await blocksOnAccount(this.context, account);
     return { account, ...access.narrow(account.permissions), credentialRights, blocks };
   }
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Wiki } from '../policy/farm';
 import { SECOND, type Instant } from '../policy/model';
-import { budgetOf, syncStateOf, type WikiSyncState } from '../queries/sync-state';
+import { budgetOf, syncStateOf, type WikiSyncState } from '../farm/sync-report';
 import { counted, plain, print } from './terminal';
 import { connectedWikis, withGateway } from './with-gateway';
 

@@ -24,9 +24,10 @@ export interface LoadedFarm {
 /** Counted in accounts, since one caller can have a thousand. */
 const CACHED_CALLER_ACCOUNTS = 50_000;
 
+const anyGlobalBlocks = new RevisionCache(hasGlobalBlocks);
+
 /** One process's connection to the farm. Its caches are keyed by a revision that each request checks first. */
 export class Gateway implements GatewayServices {
-  readonly revisionCache = new RevisionCache();
   private loaded: LoadedFarm | null = null;
   private loading: { revision: number; farm: Promise<LoadedFarm> } | null = null;
   private readonly callers = new LRUCache<string, { head: FarmRevision; caller: Caller }>({
@@ -89,7 +90,7 @@ export class Gateway implements GatewayServices {
       head,
       stored,
       new Access(farm, caller, Math.max(Date.now(), head.writtenAt)),
-      await this.revisionCache.get('globalBlocks', head, () => hasGlobalBlocks(this.store.db)),
+      await anyGlobalBlocks.get(this.store.db, head),
     );
   }
 

@@ -27,3 +27,8 @@ export function unavailable(error: unknown): Reason {
   if (error instanceof WikiError) return reason('WIKI_UNAVAILABLE', error.message);
   throw error;
 }
+
+/** A wiki that does not answer costs a list its items, and not the reply. */
+export function unlessUnavailable<T>(load: Promise<T | null>, caveats: Reason[]): Promise<T | null> {
+  return load.catch((error: unknown) => (caveats.push(unavailable(error)), null));
+}

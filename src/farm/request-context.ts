@@ -13,28 +13,34 @@ import type { SyncStateRow } from '../store/connected/entities';
 import { readSyncStates } from '../store/connected/sync-state';
 import type { FarmRevision, Transaction } from '../store/engine/transaction';
 import type { Access } from './access';
-import { Account } from './account';
-import { BlockLookups } from './reads/blocks';
+import type { Account } from './account';
 import type { Caller } from './caller';
 import { ListLookups } from './reads/lists';
 import { Loaders } from './reads/loaders';
 import { LookupAllowance, UNLIMITED_LOOKUPS } from './reads/connected/lookup-allowance';
 import type { Pacing } from './reads/pacing';
 import { RemoteLoaders } from './reads/connected/remote-loaders';
-import type { RevisionCache } from './revision-cache';
+import { RevisionCache } from './revision-cache';
 import { RowAllowance } from './reads/row-allowance';
 import { SyncStatus } from './reads/connected/sync-status';
-import { WikiLookups } from './reads/connected/people';
+import { ConnectedGlobalBlockReader } from './reads/connected/global-block-reader';
+import { remoteIdsOf } from './reads/connected/remote-ids';
+import { ConnectedUserReader } from './reads/connected/user-reader';
+import { ConnectedWikiReader } from './reads/connected/wiki-reader';
+import { ManagedGlobalBlockReader, ManagedUserReader, ManagedWikiReader } from './reads/managed';
+import type { GlobalBlockReader, UserReader, WikiReader } from './reads/readers';
 
 /** What a request needs of the gateway that serves it. */
 export interface GatewayServices {
   readonly store: Store;
   readonly wikiClients: WikiClients;
-  readonly revisionCache: RevisionCache;
   head(): Promise<FarmRevision>;
   contextForHash(hash: string | null): Promise<RequestContext>;
   contextWithin(tx: Transaction, caller: Caller): Promise<RequestContext>;
 }
+
+const syncStates = new RevisionCache(readSyncStates);
+const activityDue = new RevisionCache(countActivityDue);
 
 /** The farm as one caller sees it in one request. Every account and user in an answer has come through here. */
 export class RequestContext {
@@ -44,6 +50,16 @@ export class RequestContext {
   readonly rows: RowAllowance;
   /** The server narrows these once it knows who asks, and what the query costs. */
   lookupTerms = UNLIMITED_LOOKUPS;
+  /** Each is made on first use, since most requests need few of them. */
+  private readonly made: {
+    sizes?: Promise<Sizes>;
+    users?: UserReader;
+    lists?: ListLookups;
+    remote?: RemoteLoaders;
+    syncStatus?: Promise<SyncStatus>;
+  } = {};
+  private readonly readers = new Map<Wiki, WikiReader>();
+  private globalBlockReaders?: Map<Wiki | null, GlobalBlockReader>;
 
   constructor(
     readonly gateway: GatewayServices,
@@ -58,9 +74,13 @@ export class RequestContext {
     this.now = access.now;
     const { store } = gateway;
     const sizes = async (): Promise<Sizes> => (await store.sizes.get(head.revision)).of(access.scope.readable);
-    this.rows = new RowAllowance(db === store.db ? () => this.loaders.once('sizes', sizes) : null);
-    const reads = db === store.db ? store.shared : ownReads(db);
+    this.rows = new RowAllowance(this.isInTransaction ? null : () => (this.made.sizes ??= sizes()));
+    const reads = this.isInTransaction ? ownReads(db) : store.shared;
     this.loaders = new Loaders(db, this.now, reads, this.farm.loading, this.rows);
+  }
+
+  get isInTransaction(): boolean {
+    return this.db !== this.gateway.store.db;
   }
 
   /** The same context with empty loaders, for reading after a write in the same transaction. */
@@ -97,70 +117,70 @@ export class RequestContext {
     return revision === this.head.revision && (!token || inForce(token, Date.now()));
   }
 
-  get lookups(): WikiLookups {
-    return this.loaders.once('lookups', () => {
-      const { wikiClients, store } = this.gateway;
-      const remote = (): RemoteLoaders =>
-        new RemoteLoaders(
-          wikiClients,
-          this.loaders,
-          this.head.revision,
-          new LookupAllowance(wikiClients, this.lookupTerms),
-        );
-      return new WikiLookups(
-        remote,
-        this.farm,
-        this.loaders,
-        this.syncStatus,
-        this.now,
-        this.db === store.db ? store : null,
-      );
-    });
+  /** This and the next two pick the readers. Whether a wiki is connected is decided here, and never in a query. */
+  reader(wiki: Wiki): WikiReader {
+    let reader = this.readers.get(wiki);
+    if (!reader) {
+      reader = wiki.connected ? new ConnectedWikiReader(this, wiki) : new ManagedWikiReader(this, wiki);
+      this.readers.set(wiki, reader);
+    }
+    return reader;
   }
 
-  private syncStates(): Promise<Map<string, SyncStateRow>> {
-    const { db, gateway, head } = this;
-    return db === gateway.store.db
-      ? gateway.revisionCache.get('syncStates', head, () => readSyncStates(db))
-      : readSyncStates(db);
+  get users(): UserReader {
+    const Reader = this.farm.connected.length > 0 ? ConnectedUserReader : ManagedUserReader;
+    return (this.made.users ??= new Reader(this, remoteIdsOf(this, null)));
+  }
+
+  /** For the global blocks as one wiki has them, or with no wiki as the farm has. */
+  globalBlocks(wiki: Wiki | null): GlobalBlockReader {
+    const source = this.farm.globalBlockSource(wiki);
+    let reader = this.globalBlockReaders?.get(source);
+    if (!reader) {
+      reader = source ? new ConnectedGlobalBlockReader(this, source) : new ManagedGlobalBlockReader(this);
+      (this.globalBlockReaders ??= new Map()).set(source, reader);
+    }
+    return reader;
+  }
+
+  get lists(): ListLookups {
+    return (this.made.lists ??= new ListLookups(this));
+  }
+
+  /** For the connected readers: this request's look-ups on wikis. Their time allowance starts at the first use. */
+  get remote(): RemoteLoaders {
+    const { wikiClients } = this.gateway;
+    return (this.made.remote ??= new RemoteLoaders(
+      wikiClients,
+      this.loaders,
+      this.head.revision,
+      new LookupAllowance(wikiClients, this.lookupTerms),
+    ));
+  }
+
+  private async readSyncStatus(): Promise<SyncStatus> {
+    const { wikiClients } = this.gateway;
+    const { confirmSeconds, replicas } = wikiClients.settings;
+    const states =
+      this.farm.connected.length > 0 ? await syncStates.get(this.db, this.head) : new Map<string, SyncStateRow>();
+    const replicaLagMs = (wiki: Wiki): number => (wikiClients.usesReplica(wiki) ? replicas.maxLagMs : 0);
+    return new SyncStatus(states, confirmSeconds * SECOND, this.now, replicaLagMs);
   }
 
   get syncStatus(): Promise<SyncStatus> {
-    return this.loaders.once('syncStatus', async () => {
-      const states = this.farm.connected.length > 0 ? await this.syncStates() : new Map<string, SyncStateRow>();
-      return new SyncStatus(states, this.gateway.wikiClients.settings.confirmSeconds * SECOND, this.now);
-    });
+    return (this.made.syncStatus ??= this.readSyncStatus());
   }
 
   /** By wiki, how many group holders' last activity is not known yet. */
   get activityDue(): Promise<Map<string, number>> {
-    const { db, gateway, head } = this;
-    if (this.farm.connected.length === 0) return Promise.resolve(new Map<string, number>());
-    return db === gateway.store.db
-      ? gateway.revisionCache.get('activityDue', head, () => countActivityDue(db))
-      : countActivityDue(db);
-  }
-
-  get lists(): ListLookups {
-    return this.loaders.once(
-      'lists',
-      () => new ListLookups(this.farm, this.loaders, (wiki) => this.lookups.remote.source(wiki)),
-    );
-  }
-
-  get blocks(): BlockLookups {
-    return this.loaders.once(
-      'blocks',
-      () => new BlockLookups(this.db, this.loaders, () => this.lookups.remote, this.mayHaveGlobalBlocks),
-    );
+    return this.farm.connected.length > 0
+      ? activityDue.get(this.db, this.head)
+      : Promise.resolve(new Map<string, number>());
   }
 
   /** An account, whether or not the caller may see it. */
   anyAccount(wiki: Wiki, name: string): Promise<Account | null> {
-    if (wiki.connected) return this.lookups.accounts.load({ wiki, name });
-    return this.loaders.accounts
-      .load({ wiki: wiki.id, name })
-      .then((record) => record && new Account(wiki, record, this.now));
+    return this.reader(wiki).account(name);
   }
 
   /** By its exact name. */
@@ -169,27 +189,23 @@ export class RequestContext {
     return account && this.access.seesAccount(wiki, account.record) ? account : null;
   }
 
-  /** Whether sync has found an account on a connected wiki under exactly this name, which is not in normal form. */
-  async storesOddName(wiki: Wiki, typed: string): Promise<boolean> {
-    if (!wiki.connected || !/^[^#\p{Cs}]{1,255}(?<!\s)$/u.test(typed)) return false;
-    return (await this.loaders.accounts.load({ wiki: wiki.id, name: typed })) !== null;
-  }
-
   /** By its name as typed. A connected wiki may hold an old name that is not in normal form, so that is tried first. */
   async typedAccount(wiki: Wiki, typed: string): Promise<Account | null> {
     const { name } = parseName(typed);
-    if (name !== typed && (await this.storesOddName(wiki, typed))) return this.account(wiki, typed);
+    if (name !== typed && (await this.reader(wiki).hasOddName(typed))) return this.account(wiki, typed);
     return name === undefined ? null : this.account(wiki, name);
   }
 
-  /** A user, whether or not the caller may see them. */
-  anyUser(name: string): Promise<UserRecord | null> {
-    return this.farm.connected.length > 0 ? this.lookups.user(name) : this.loaders.users.load(name);
+  async user(name: string): Promise<UserRecord | null> {
+    const user = await this.users.user(name);
+    return user && this.access.seesUser(user) ? user : null;
   }
 
-  async user(name: string): Promise<UserRecord | null> {
-    const user = await this.anyUser(name);
-    return user && this.access.seesUser(user) ? user : null;
+  /** Whether a stored name is still shown by its wiki, or with no wiki by CentralAuth. Either can hide one with no public entry. */
+  async stillShows(wiki: Wiki | null, name: string): Promise<boolean> {
+    if (wiki) return this.reader(wiki).stillShows(name);
+    const user = this.farm.centralAuthWiki && (await this.loaders.users.load(name));
+    return !user || (await this.users.stillShown(user)) !== null;
   }
 
   async typedUser(typed: string): Promise<UserRecord | null> {

@@ -4,12 +4,11 @@ import { parseAddress, type AddressRange } from '../policy/address';
 import { decideAction, decideRight, denied, type Decision } from '../policy/decisions';
 import { EffectivePermissions } from '../policy/effective-permissions';
 import { InputError, quote } from '../policy/input-error';
-import type { Action } from '../policy/page';
-import { reason, type Reason } from '../policy/reasons';
-import { globalGroupCaveats, hiddenSettingCaveats } from '../policy/uncertainty';
+import { reason } from '../policy/reasons';
 import { describedPage, pageByTitle, type PageQuestion } from './checked-page';
 import { blocksFor, typedSubject, type Subject } from './subject';
 import { unknownRightCaveats } from './unknown-names';
+import { decisionCaveats } from '../farm/reads/caveats';
 
 export interface CheckRequest extends PageQuestion {
   wiki: string;
@@ -53,23 +52,8 @@ async function decide(
     range?.text ?? null,
   );
   if (decision.allowed) decision.caveats.push(...caveats);
-  if (decision.allowed && range && wiki.connected && blocksCount)
-    decision.caveats.push(reason('NOT_KNOWN', `${wiki.id} does not show whether the address is autoblocked.`));
+  if (decision.allowed && range && blocksCount) decision.caveats.push(...context.reader(wiki).addressCaveats());
   return decision;
-}
-
-/** What a decision on a farm with connected wikis could not know. */
-async function syncCaveats(
-  context: RequestContext,
-  { account, permissions }: Subject,
-  action: Action | null,
-): Promise<Reason[]> {
-  return [
-    ...(await context.syncStatus).caveats([permissions.wiki]),
-    ...(account?.caveats ?? []),
-    ...globalGroupCaveats(permissions),
-    ...hiddenSettingCaveats(permissions, action),
-  ];
 }
 
 /** In a batch, a malformed question is denied with its cause, and costs the others nothing. */
@@ -99,8 +83,8 @@ export async function check(context: RequestContext, request: CheckRequest): Pro
         : { account: null, user: null, permissions: new EffectivePermissions(wiki, null, context.now) };
     if (!subject) return denied(unknownUser(user ?? '', wiki));
     const decision = await decide(context, subject, request, range);
-    if (context.farm.connected.length > 0)
-      decision.caveats.push(...(await syncCaveats(context, subject, action ?? null)));
+    const caveats = decisionCaveats(context, subject.permissions, subject.account, action ?? null);
+    if (caveats) decision.caveats.push(...(await caveats));
     return decision;
   } catch (error) {
     return denied(unavailable(error));

@@ -1,19 +1,14 @@
 import type { RequestContext } from '../farm/request-context';
 import type { Wiki } from '../policy/farm';
-import { concernsPage, NAMESPACE, type Action, type Page } from '../policy/page';
+import { NAMESPACE, type Action, type Page } from '../policy/page';
 import { reason, type Reason } from '../policy/reasons';
+import type { CheckedPage } from '../farm/reads/readers';
 
 export interface PageQuestion {
   action?: Action | null;
   /** A full title, as typed. */
   title?: string | null;
   page?: (Omit<Page, 'title'> & { title?: string | null }) | null;
-}
-
-/** The page that a check is about, and what is not known of it. */
-export interface CheckedPage {
-  page: Page;
-  caveats: Reason[];
 }
 
 const isAboutFile = (action: Action): boolean => action === 'UPLOAD' || action === 'REUPLOAD';
@@ -40,24 +35,8 @@ export async function pageByTitle(
   typed: string,
 ): Promise<CheckedPage | Reason> {
   if (!takesTitle(action)) return describedPage(wiki, action, null);
-  const { namespaces, document } = wiki.policy;
-  const parsed = namespaces.parse(typed, isAboutFile(action) ? NAMESPACE.file : 0);
+  const parsed = wiki.policy.namespaces.parse(typed, isAboutFile(action) ? NAMESPACE.file : 0);
   if (parsed.problem !== undefined) return invalid(parsed.problem);
-  if (!wiki.connected) {
-    const unknown = reason(
-      'NOT_KNOWN',
-      `The gateway has no pages of ${wiki.id}, and takes this one to be unprotected. Describe it in \`page\`.`,
-    );
-    const exists = action !== 'UNDELETE' && action !== 'UPLOAD';
-    return { page: { ...parsed, exists }, caveats: concernsPage(action) ? [unknown] : [] };
-  }
-  const page = await context.lookups.remote.pages.load({ wiki, name: namespaces.fullTitle(parsed) });
-  if (!page || 'problem' in page) return invalid(page?.problem ?? 'the wiki gave no page for it');
-  const uncounted = action === 'DELETE' && document.bigDeleteRevisions;
-  return {
-    page,
-    caveats: uncounted
-      ? [reason('NOT_KNOWN', "The page's revisions were not counted. With many, it needs bigdelete.")]
-      : [],
-  };
+  const found = await context.reader(wiki).page(parsed, action);
+  return 'problem' in found ? invalid(found.problem) : found;
 }

@@ -8,7 +8,7 @@ import { inForce, type Authority, type Membership } from '../policy/model';
 import { reason, type Reason } from '../policy/reasons';
 import type { UserRecord } from '../store/people/records';
 import { asPerformer } from './holders';
-import { unlessUnavailable } from './paging';
+import { unlessUnavailable } from '../farm/not-found';
 
 /** Whether one group could be added if it is not held, or removed if it is. */
 export interface GroupOption {
@@ -46,8 +46,7 @@ export async function performerOn(
   const account = own && (await context.anyAccount(wiki, own.name));
   // The wiki was asked by name, and the name may have passed to someone else since the last sync.
   const performer = await asPerformer(context, account?.record.id === own?.id ? account : null);
-  // On a connected wiki, it is the credential that comes with a change that narrows it.
-  if (!performer || wiki.connected) return performer;
+  if (!performer || context.reader(wiki).takesCredential) return performer;
   return { ...performer, ...context.access.narrow(performer.permissions) };
 }
 

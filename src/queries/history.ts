@@ -13,8 +13,8 @@ import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists/pages';
 import type { LogDetails } from '../store/log/entries';
 import { NOT_STORED, type UserRecord } from '../store/people/records';
-import type { ServedEntry } from './confirm-log';
-import { historyCaveats, unknownStartCaveat } from './list-caveats';
+import type { ServedEntry } from '../farm/reads/confirm-log';
+import { historyCaveats, unknownStartCaveat } from '../farm/reads/caveats';
 import { logEntryById } from './log';
 import { attachedWikis } from './user-accounts';
 
@@ -122,7 +122,7 @@ export async function permissionsAt(
     user: user && { ...user, memberships: heldAt(global, at) },
   };
   const since = formatInstant(policyChangedAt(context, wiki));
-  const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's ${wiki.connected ? 'edit count, or what the wiki reports today' : 'edit count'}.`;
+  const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's ${context.reader(wiki).automaticGroupBasis}.`;
   return {
     permissions: new EffectivePermissions(wiki, then, at),
     caveats: [

@@ -16,6 +16,7 @@ import { globalListing, groupListing, scan } from './members';
 import type { PageRequest, ResultPage } from './paging';
 import { subjectOn } from './subject';
 import { unknownRightCaveats } from './unknown-names';
+import { blocksOnAccount } from '../farm/reads/blocks';
 
 export interface Holder {
   name: string;
@@ -32,12 +33,8 @@ export interface AuthorizedPerson {
 /** The lists in which every holder of a right appears. */
 export function candidates(context: RequestContext, wiki: Wiki, right: string): Listing[] {
   const local = wiki.policy.isImplicitRight(right) ? ['*'] : wiki.policy.granting(right).map(({ name }) => name);
-  // A connected wiki can hide an inheritance, so a group that shows no rights may give any.
-  const opaque = wiki.connected
-    ? wiki.policy.named(wiki.policy.assignable).filter(({ rights }) => rights.length === 0)
-    : [];
   return [
-    ...(local.includes('*') ? ['*'] : [...local, ...opaque.map(({ name }) => name)]).map((group) =>
+    ...(local.includes('*') ? ['*'] : [...local, ...context.reader(wiki).opaqueGroups()]).map((group) =>
       groupListing(context, wiki, group),
     ),
     ...possiblyGranting(wiki, right).map(({ name }) => globalListing(context, name)),
@@ -65,20 +62,7 @@ export async function holders(
   });
   if (page.nodes.length === 0) page.caveats?.push(...unknownRightCaveats(context, right, wiki));
   page.caveats?.push(...unknownSetCaveats(wiki, possiblyGranting(wiki, right)));
-  if (wiki.document.reported?.extensionsDecide?.some((what) => what !== 'actions'))
-    page.caveats?.push(
-      reason(
-        'EXTENSION_MAY_DECIDE',
-        `An extension on ${wiki.id} can give rights to people who are in no listed group.`,
-      ),
-    );
-  if (!wiki.centralLogin && wiki.document.reported?.centralAuth)
-    page.caveats?.push(
-      reason(
-        'NOT_KNOWN',
-        `Locks are not synced for ${wiki.id}, which is outside central login. \`check\` asks about them.`,
-      ),
-    );
+  page.caveats?.push(...context.reader(wiki).rightHolderCaveats());
   const others = [
     ...(new EffectivePermissions(wiki, null, context.now).has(right) ? ['visitors'] : []),
     ...(wiki.centralLogin && new EffectivePermissions(wiki, newAccount('', null, context.now), context.now).has(right)
@@ -94,7 +78,7 @@ export async function holders(
 
 export async function asPerformer(context: RequestContext, account: Account | null): Promise<Performer | null> {
   return account && !account.record.hidden
-    ? { permissions: account.permissions, blocks: await context.blocks.onAccount(account) }
+    ? { permissions: account.permissions, blocks: await blocksOnAccount(context, account) }
     : null;
 }
 

@@ -2,12 +2,11 @@
 // whether or not we store the thing, and survives a rename. Otherwise it is our row's, and failing that the name.
 import type { Account } from '../farm/account';
 import type { RequestContext } from '../farm/request-context';
-import type { Wiki } from '../policy/farm';
 import { parseName } from '../policy/names';
 import type { BlockRecord } from '../store/blocks';
 import { NOT_STORED, type UserRecord } from '../store/people/records';
-import { accountsByRemoteId, usersByRemoteId } from '../store/people/remote-ids';
 import { remoteBlockById, storedBlockById } from './blocks';
+import type { RemoteIds } from '../farm/reads/readers';
 
 export function accountId({ wiki, record }: Account): string {
   if (record.remoteId !== null) return `${wiki.id}:r${record.remoteId}`;
@@ -38,25 +37,11 @@ export function splitId(id: string): [string, string] {
   return colon < 0 ? [id, ''] : [id.slice(0, colon), id.slice(colon + 1)];
 }
 
-/** A loader, for one request, of our rows' ids by a wiki's. */
-function storedIdOf(context: RequestContext, wiki: Wiki | null, remoteId: number): Promise<number | null> {
-  const read = async (ids: readonly number[]): Promise<(number | null)[]> => {
-    const found = await (wiki ? accountsByRemoteId(context.db, wiki.id, ids) : usersByRemoteId(context.db, ids));
-    return ids.map((id) => found.get(id) ?? null);
-  };
-  return context.loaders
-    .once(`remote ids ${wiki?.id ?? ''}`, () => context.loaders.loader(read, String))
-    .load(remoteId);
-}
-
 interface Finder<T> {
   byName(name: string): Promise<T | null>;
   storedName(id: number): Promise<string | undefined>;
-  /** Null if the wiki keeps no ids for them. */
-  remote: {
-    storedId(remoteId: number): Promise<number | null>;
-    name(remoteId: number): Promise<string | undefined>;
-  } | null;
+  /** Null where the gateway's own ids are the only ones. */
+  remoteIds: RemoteIds | null;
   remoteIdOf(found: T): number | null;
 }
 
@@ -68,12 +53,12 @@ async function find<T>(key: string, finder: Finder<T>): Promise<T | null> {
   const id = numberIn(key.replace(/^r/, ''));
   if (id === null) return null;
   if (!key.startsWith('r')) return named(await finder.storedName(id));
-  if (!finder.remote) return null;
-  const storedId = await finder.remote.storedId(id);
+  if (!finder.remoteIds) return null;
+  const storedId = await finder.remoteIds.storedId(id);
   const stored = storedId === null ? null : await named(await finder.storedName(storedId));
   // The name may have passed to someone else since it was stored.
   if (stored && finder.remoteIdOf(stored) === id) return stored;
-  const current = await named(await finder.remote.name(id));
+  const current = await named(await finder.remoteIds.presentName(id));
   return current && finder.remoteIdOf(current) === id ? current : null;
 }
 
@@ -81,29 +66,20 @@ export async function accountById(context: RequestContext, id: string): Promise<
   const [wikiId, key] = splitId(id);
   const wiki = context.access.wiki(wikiId);
   if (!wiki) return null;
-  const remote: Finder<Account>['remote'] = {
-    storedId: (remoteId) => storedIdOf(context, wiki, remoteId),
-    name: async (remoteId) => (await context.lookups.remote.accountsById.load({ wiki, name: String(remoteId) }))?.name,
-  };
   return find<Account>(key, {
     byName: (name) => context.account(wiki, name),
     storedName: (rowId) =>
       context.loaders.accountsById.load(rowId).then((record) => (record?.wiki === wiki.id ? record.name : undefined)),
-    remote: wiki.connected ? remote : null,
+    remoteIds: context.reader(wiki).remoteIds,
     remoteIdOf: ({ record }) => record.remoteId,
   });
 }
 
 export function userById(context: RequestContext, key: string): Promise<UserRecord | null> {
-  const wiki = context.farm.centralAuthWiki;
   return find<UserRecord>(key, {
     byName: (name) => context.user(name),
     storedName: async (id) => (await context.loaders.usersById.load(id))?.name,
-    remote: {
-      storedId: (remoteId) => storedIdOf(context, null, remoteId),
-      name: async (remoteId) =>
-        wiki ? (await context.lookups.remote.usersById.load({ wiki, name: String(remoteId) }))?.name : undefined,
-    },
+    remoteIds: context.users.remoteIds,
     remoteIdOf: ({ remoteId }) => remoteId,
   });
 }

@@ -1,5 +1,4 @@
 import type { RequestContext } from '../farm/request-context';
-import { unlessDown } from '../mediawiki/errors';
 import type { Wiki } from '../policy/farm';
 import { InputError, quote } from '../policy/input-error';
 
@@ -22,7 +21,7 @@ export function inLanguage(
   if (typeof language !== 'string') return otherwise;
   if (!/^[a-z]{2,12}(?:-[a-z\d]{1,12}){0,3}$/i.test(language))
     throw new InputError(`language: ${quote(language)} is not a language code, such as de or pt-br.`);
-  if (!wiki?.connected || !/^[^\p{C}|]{1,200}$/u.test(name)) return otherwise;
-  const message = context.lookups.remote.message(wiki, MESSAGE_KEYS[kind](name), language.toLowerCase());
-  return unlessDown(message).then((text) => text ?? otherwise);
+  if (!wiki || !/^[^\p{C}|]{1,200}$/u.test(name)) return otherwise;
+  const message = context.reader(wiki).message(MESSAGE_KEYS[kind](name), language.toLowerCase());
+  return Promise.resolve(message).then((text) => text ?? otherwise);
 }

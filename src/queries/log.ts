@@ -10,9 +10,9 @@ import { distinct, reason } from '../policy/reasons';
 import { lastLogId } from '../store/log/entries';
 import type { LogKind } from '../store/log/kinds';
 import { entriesScanned, findLogEntries, followLog, listLog, type LogFilter, type LogRecord } from '../store/log/pages';
-import { confirmEntries, type ServedEntry } from './confirm-log';
-import { staleWikiCaveats } from './list-caveats';
-import { uncopiedEntryCaveats } from './log-caveats';
+import { confirmEntries, type ServedEntry } from '../farm/reads/confirm-log';
+import { staleWikiCaveats } from '../farm/reads/caveats';
+import { uncopiedEntryCaveats } from '../farm/reads/log-caveats';
 import {
   decodeCursor,
   encodeCursor,
@@ -23,6 +23,7 @@ import {
   type ResultPage,
 } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
+import { perRequest } from '../farm/per-request';
 
 export interface LogRequest {
   wiki?: string | null;
@@ -102,14 +103,15 @@ export async function logPage(
   };
 }
 
+const visibleEntries = perRequest((context) =>
+  context.loaders.loaderById(async (ids) =>
+    confirmEntries(context, await findLogEntries(context.db, context.access.scope, ids), {}),
+  ),
+);
+
 /** One entry, if the caller may see it. */
 export function logEntryById(context: RequestContext, id: number): Promise<ServedEntry | null> {
-  const read = async (ids: readonly number[]): Promise<(ServedEntry | null)[]> => {
-    const entries = await confirmEntries(context, await findLogEntries(context.db, context.access.scope, ids), {});
-    const byId = new Map(entries.map((entry) => [entry.id, entry]));
-    return ids.map((each) => byId.get(each) ?? null);
-  };
-  return context.loaders.once('log entries', () => context.loaders.loader(read, String)).load(id);
+  return visibleEntries(context).load(id);
 }
 
 /** The cursor from which a stream gives everything that is logged after now. */

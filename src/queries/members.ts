@@ -8,19 +8,20 @@ import { distinct, reason, type Reason } from '../policy/reasons';
 import { GLOBAL } from '../store/entities';
 import type { Listing } from '../store/lists/pages';
 import type { UserRecord } from '../store/people/records';
-import { listCaveats } from './list-caveats';
+import { historyCaveats } from '../farm/reads/caveats';
+import { unknownGroupCaveats } from './unknown-names';
 import {
   decodeCursor,
   decodeSortedCursor,
   goingOnFrom,
   nameCursor,
   pageOf,
-  unlessUnavailable,
   withNodes,
   type CountedPage,
   type PageRequest,
   type ResultPage,
 } from './paging';
+import { unlessUnavailable } from '../farm/not-found';
 
 export type ListFilter = Pick<
   Listing,
@@ -48,11 +49,7 @@ export function groupListing(context: RequestContext, wiki: Wiki, group = '*'): 
   if (group === '*') return { ...base, selection: { kind: 'everyone' } };
   if (group === 'user' || group === 'temp')
     return { ...base, selection: { kind: 'everyone' }, temporaryAccount: group === 'temp' };
-  const defined = wiki.policy.groups.get(group);
-  if (wiki.connected && (defined?.implicit || defined?.autopromote))
-    return { ...base, selection: { kind: 'observed', group } };
-  const condition = defined?.autopromote;
-  return { ...base, selection: condition ? { kind: 'promoted', group, condition } : { kind: 'assigned', group } };
+  return { ...base, selection: context.reader(wiki).membersOf(group) };
 }
 
 /** The members of a global group, or all global users. */
@@ -71,6 +68,19 @@ export function filtered(listing: Listing, { prefix, ...filter }: ListFilter): L
   const clash = listing.temporaryAccount !== undefined && filter.temporaryAccount === !listing.temporaryAccount;
   if (clash) throw new InputError('`temporaryAccount` contradicts the group asked for.');
   return { ...listing, ...given, prefix: prefix ? capitalise(normaliseTitle(prefix.slice(0, 255))) : undefined };
+}
+
+async function listCaveats(context: RequestContext, listings: readonly Listing[]): Promise<Reason[]> {
+  const { farm } = context;
+  const caveats = listings.map(async (listing) => {
+    const { wiki: id, selection } = listing;
+    if (id === GLOBAL && selection.kind === 'assigned' && !farm.globalGroups.has(selection.group))
+      return unknownGroupCaveats(context, [selection.group], 'global');
+    const wiki = id === GLOBAL ? farm.central : farm.wikis.get(id);
+    if (wiki) return context.reader(wiki).listCaveats(listing);
+    return selection.kind === 'assigned' ? historyCaveats(null, selection.at) : [];
+  });
+  return distinct((await Promise.all(caveats)).flat());
 }
 
 async function namePage(
@@ -134,9 +144,9 @@ export async function userPage(
   let sure = true;
   const fromReplica = await context.lists.directoryOf(listing);
   const page = await listPage(context, listing, request, async (name) => {
-    if (fromReplica) return context.lookups.listedUser(name);
+    if (fromReplica) return context.users.listedUser(name);
     const stored = await context.loaders.users.load(name);
-    const shown = stored && context.farm.centralAuthWiki ? await context.lookups.stillShown(stored) : stored;
+    const shown = stored && (await context.users.stillShown(stored));
     sure &&= shown !== undefined;
     return shown === undefined ? stored : shown;
   });

@@ -2,6 +2,7 @@ import type { RequestContext } from '../farm/request-context';
 import { takesGlobalBlocks } from '../policy/blocks';
 import { parseName } from '../policy/names';
 import type { UserRecord } from '../store/people/records';
+import { localBlocks } from '../farm/reads/blocks';
 
 export interface ModerationState {
   locked: boolean;
@@ -13,7 +14,7 @@ export interface ModerationState {
 /** Null too if CentralAuth may have hidden them since they were stored. */
 async function storedUser(context: RequestContext, name: string): Promise<UserRecord | null> {
   const stored = await context.loaders.users.load(name);
-  return stored && context.farm.centralAuthWiki ? ((await context.lookups.stillShown(stored)) ?? null) : stored;
+  return (stored && (await context.users.stillShown(stored))) ?? null;
 }
 
 /**
@@ -33,7 +34,7 @@ export async function moderationState(
   const user = stored && context.access.seesUser(stored) ? stored : null;
   if (!account && !user) return null;
   const global = user && context.mayHaveGlobalBlocks ? await context.loaders.userBlocks.load(user.id) : [];
-  const blocks = account ? await context.blocks.local(account) : [];
+  const blocks = account ? await localBlocks(context, account) : [];
   return {
     locked: user?.locked ?? false,
     globallyBlocked: global.some(

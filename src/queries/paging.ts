@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { unavailable } from '../farm/not-found';
 import { InputError } from '../policy/input-error';
 import { compareNames } from '../policy/names';
 import type { Reason } from '../policy/reasons';
@@ -81,11 +80,6 @@ export function withNodes<T>(
 /** For a list that cannot be given, where an error would erase the lists beside it. */
 export function emptyPage<T>(why: Reason): CountedPage<T> {
   return { ...pageOf<T>([], { first: 0 }, () => null), caveats: [why], count: () => 0 };
-}
-
-/** A wiki that does not answer costs a list its items, and not the reply. */
-export function unlessUnavailable<T>(load: Promise<T | null>, caveats: Reason[]): Promise<T | null> {
-  return load.catch((error: unknown) => (caveats.push(unavailable(error)), null));
 }
 
 const sortedCursor = z.tuple([z.number(), nameCursor]);

@@ -12,6 +12,7 @@ import { policyDocument } from '../policy/policy-format';
 import { parseValue } from '../policy/validation';
 import { groupListing, scan } from './members';
 import type { PageRequest, ResultPage } from './paging';
+import { perRequest } from '../farm/per-request';
 
 export interface RightsShift {
   gained: string[];
@@ -47,14 +48,15 @@ class Proposal {
       throw new InputError("changes.extends: the changes apply to the wiki's own policy; leave it out.");
   }
 
-  static of({ loaders }: RequestContext, given: unknown): Proposal {
-    const texts = loaders.once('proposal texts', () => new Map<unknown, string>());
-    const text = texts.get(given) ?? JSON.stringify(given);
-    texts.set(given, text);
+  /** Each wiki of a list gets the same variable, and aliases can repeat the same text. */
+  static readonly of = perRequest((context, given: unknown): Proposal => {
+    const text = JSON.stringify(given);
     if (text.length > MOST_PROPOSAL_CHARACTERS)
       throw new InputError(`changes: a proposal has at most ${MOST_PROPOSAL_CHARACTERS} characters.`, 'LIMIT_EXCEEDED');
-    return loaders.once(`proposal ${text}`, () => new Proposal(given));
-  }
+    return Proposal.ofText(context, text);
+  });
+
+  private static readonly ofText = perRequest((_context, text: string) => new Proposal(JSON.parse(text)));
 
   over(current: Policy): [Policy, Difference[]] {
     let outcome = this.outcomes.get(current);

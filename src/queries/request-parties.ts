@@ -44,14 +44,6 @@ export async function partyOf({ loaders }: RequestContext, { accountId, userId }
   return name === undefined ? null : { name, account, user };
 }
 
-/** A wiki can hide a name with no public entry. Where sync has not confirmed that in time, the wiki is asked. */
-export async function isStillShown(context: RequestContext, wiki: Wiki | null, name: string): Promise<boolean> {
-  if (context.farm.connected.length === 0) return true;
-  if (wiki) return !(await context.syncStatus).isStale(wiki) || (await context.account(wiki, name)) !== null;
-  const user = await context.loaders.users.load(name);
-  return !user || (await context.lookups.stillShown(user)) !== null;
-}
-
 export async function visibleParty(context: RequestContext, ids: PersonIds): Promise<Party | null> {
   const { access, farm } = context;
   const party = await partyOf(context, ids);
@@ -59,7 +51,7 @@ export async function visibleParty(context: RequestContext, ids: PersonIds): Pro
   const seen = party?.account
     ? wiki && access.seesAccount(wiki, party.account)
     : party?.user && access.seesUser(party.user);
-  return party && seen && (await isStillShown(context, wiki, party.name)) ? party : null;
+  return party && seen && (await context.stillShows(wiki, party.name)) ? party : null;
 }
 
 /** The request's target and requester, neither of whom may decide it. */

@@ -27,21 +27,16 @@ import {
   type Tally,
 } from '../store/requests/comments';
 import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests/records';
-import { misconnectedCaveats, staleWikiCaveats } from './list-caveats';
+import { misconnectedCaveats, staleWikiCaveats } from '../farm/reads/caveats';
 import { exactName } from './members';
-import {
-  decodeCursor,
-  goingOnFrom,
-  pageOf,
-  unlessUnavailable,
-  type CountedPage,
-  type PageRequest,
-  type ResultPage,
-} from './paging';
+import { decodeCursor, goingOnFrom, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { isInCallersQueue, isUnattended, wikisOfAuthority } from './request-authority';
 import { callerIds, forumOf, visibleParty } from './request-parties';
 import { typedSubject, type Subject } from './subject';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
+import { perRequest } from '../farm/per-request';
+import type { PersonIds } from '../store/log/entries';
+import { unlessUnavailable } from '../farm/not-found';
 export interface RequestQuestion {
   wiki?: string | null;
   global?: boolean | null;
@@ -58,17 +53,32 @@ const idCursor = z.number().int().nonnegative();
 const JUDGED_AT_ONCE = 100;
 const JUDGED_ROUNDS = 10;
 
+const visibleRequests = perRequest(({ db, access, loaders }) =>
+  loaders.loaderById((ids) => findVisibleRequests(db, access.streamScope, ids)),
+);
+const commentsById = perRequest(({ db, loaders }) => loaders.loaderById((ids) => findComments(db, ids)));
+const talliesByRequest = perRequest(({ db, loaders }) => loaders.loader((ids: readonly number[]) => tallies(db, ids)));
+const commentPages = perRequest(({ db, loaders }) =>
+  loaders.pageLoader((pages: readonly CommentPage[]) => listComments(db, pages)),
+);
+const textsByRequest = perRequest(({ db, loaders }) =>
+  loaders.loader((ids: readonly number[]) => openingsAndClosings(db, ids)),
+);
+/** One loader for each author. The key is the JSON of their ids. */
+const commentsOfAuthor = perRequest(({ db, loaders }, author: string) =>
+  loaders.loader((ids: readonly number[]) => commentsBy(db, JSON.parse(author) as PersonIds, ids)),
+);
+
 /** One request, if the caller may see it. */
 export async function requestById(context: RequestContext, id: number): Promise<RequestRecord | null> {
-  const find = (ids: readonly number[]): Promise<RequestRecord[]> =>
-    findVisibleRequests(context.db, context.access.streamScope, ids);
-  const request = await context.loaders.once('requests', () => context.loaders.loaderById(find)).load(id);
+  const request = await visibleRequests(context).load(id);
   return request && (await hasVisibleTarget(context, request)) ? request : null;
 }
 
-/** On a managed wiki, the statement that found the request has decided that. */
+/** The statement that found the request has left out the targets that the store knows to be hidden. */
 async function hasVisibleTarget(context: RequestContext, request: RequestRecord): Promise<boolean> {
-  return !forumOf(context, request)?.connected || (await visibleParty(context, request.target)) !== null;
+  const forum = forumOf(context, request);
+  return !forum || !context.reader(forum).canHideUnnoticed || (await visibleParty(context, request.target)) !== null;
 }
 
 /** One comment, if the caller may see its request. */
@@ -76,9 +86,7 @@ export async function commentById(
   context: RequestContext,
   id: number,
 ): Promise<{ comment: CommentRecord; request: RequestRecord } | null> {
-  const comment = await context.loaders
-    .once('comments', () => context.loaders.loaderById((ids) => findComments(context.db, ids)))
-    .load(id);
+  const comment = await commentsById(context).load(id);
   const request = comment && (await requestById(context, comment.requestId));
   return comment && request && { comment, request };
 }
@@ -126,7 +134,8 @@ export async function requestPage(
     });
     const verdicts = await Promise.all(read.map((request) => unlessUnavailable(passes(request), caveats)));
     found.push(...read.filter((_, index) => verdicts[index]));
-    [after, more] = [read.at(-1)?.id ?? after, read.length === count];
+    after = read.at(-1)?.id ?? after;
+    more = read.length === count;
   }
   const page = goingOnFrom(
     pageOf(found, asked, ({ id }) => id),
@@ -142,9 +151,7 @@ export async function requestPage(
 }
 
 export function tallyOf(context: RequestContext, { id }: RequestRecord): Promise<Tally> {
-  return context.loaders
-    .once('tallies', () => context.loaders.loader((ids: readonly number[]) => tallies(context.db, ids)))
-    .load(id);
+  return talliesByRequest(context).load(id);
 }
 
 export async function commentPage(
@@ -152,10 +159,7 @@ export async function commentPage(
   request: RequestRecord,
   asked: PageRequest,
 ): Promise<CountedPage<CommentRecord>> {
-  const pages = context.loaders.once('comment pages', () =>
-    context.loaders.pageLoader((keys: readonly CommentPage[]) => listComments(context.db, keys)),
-  );
-  const comments = await pages.load({
+  const comments = await commentPages(context).load({
     requestId: request.id,
     after: decodeCursor(asked.after, idCursor) ?? 0,
     count: asked.first + 1,
@@ -168,10 +172,7 @@ export async function commentOfKind(
   { id }: RequestRecord,
   kind: 'statement' | 'closing',
 ): Promise<CommentRecord | null> {
-  const texts = context.loaders.once('request texts', () =>
-    context.loaders.loader((ids: readonly number[]) => openingsAndClosings(context.db, ids)),
-  );
-  return (await texts.load(id)).find((comment) => comment.kind === kind) ?? null;
+  return (await textsByRequest(context).load(id)).find((comment) => comment.kind === kind) ?? null;
 }
 
 export function standingStance(comments: readonly CommentRecord[]): Stance | null {
@@ -180,10 +181,7 @@ export function standingStance(comments: readonly CommentRecord[]): Stance | nul
 
 export async function callersStance(context: RequestContext, request: RequestRecord): Promise<Stance | null> {
   const author = callerIds(context, forumOf(context, request));
-  const own = context.loaders.once(`comments by ${JSON.stringify(author)}`, () =>
-    context.loaders.loader((ids: readonly number[]) => commentsBy(context.db, author, ids)),
-  );
-  return standingStance(await own.load(request.id));
+  return standingStance(await commentsOfAuthor(context, JSON.stringify(author)).load(request.id));
 }
 
 /** How an account stands against the groups that are asked for, as far as the caller may know. */
@@ -207,11 +205,9 @@ export async function callerOn(context: RequestContext, wiki: Wiki): Promise<Sub
 }
 
 /** Whether the caller is one who may hide comments there, and so may read hidden ones. */
-export function readsHiddenComments(context: RequestContext, wiki: Wiki): Promise<boolean> {
+export const readsHiddenComments = perRequest(async (context, wiki: Wiki): Promise<boolean> => {
+  if (context.access.caller.operator) return context.access.canRead(wiki);
   const right = logHidingRight(wiki);
-  return context.loaders.once(`hidden comments ${wiki.id}`, async () => {
-    if (context.access.caller.operator) return context.access.canRead(wiki);
-    const subject = context.access.tokenUses(right) ? await unlessDown(callerOn(context, wiki)) : null;
-    return !!subject && !subject.account?.record.hidden && decideRight(subject.permissions, right).allowed;
-  });
-}
+  const subject = context.access.tokenUses(right) ? await unlessDown(callerOn(context, wiki)) : null;
+  return !!subject && !subject.account?.record.hidden && decideRight(subject.permissions, right).allowed;
+});

@@ -18,7 +18,7 @@ import {
   type MembershipFilter,
   type Requirement,
 } from '../store/lists/review';
-import { activityCaveats, misconnectedCaveats, holderCaveats } from './list-caveats';
+import { activityCaveats, misconnectedCaveats, holderCaveats } from '../farm/reads/caveats';
 import { exactName, groupListing } from './members';
 import { decodeCursor, pageInMemory, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { unknownGroupCaveats, unknownWikiCaveats } from './unknown-names';
@@ -64,7 +64,7 @@ export async function wikisWithout(
   request: PageRequest,
 ): Promise<CountedPage<Wiki>> {
   const asked = context.access.wikis().filter((wiki) => closed === undefined || wiki.document.closed === closed);
-  const unsynced = new Set(asked.filter((wiki) => wiki.connected && wiki.document.historySince === null));
+  const unsynced = new Set(asked.filter((wiki) => !context.reader(wiki).isLoaded));
   const listings = asked
     .filter((wiki) => !unsynced.has(wiki))
     .map((wiki) => ({

@@ -6,6 +6,7 @@ import type { Wiki } from '../policy/farm';
 import type { Block } from '../policy/model';
 import { parseName } from '../policy/names';
 import type { UserRecord } from '../store/people/records';
+import { blocksCovering, blocksOnAccount, blocksOnUser } from '../farm/reads/blocks';
 
 export interface Subject {
   /** Null for a global user who has no account on the wiki yet. */
@@ -22,9 +23,10 @@ function accountSubject(account: Account): Subject {
 export async function subjectOn(context: RequestContext, wiki: Wiki, name: string): Promise<Subject | null> {
   const account = await context.anyAccount(wiki, name);
   if (account) return context.access.seesAccount(wiki, account.record) ? accountSubject(account) : null;
-  if (!wiki.centralLogin || (wiki.connected && !wiki.document.reported?.centralAuth)) return null;
+  const reader = context.reader(wiki);
+  if (!wiki.centralLogin || reader.attachmentsKnownBy === 'wiki') return null;
   const known = await context.user(name);
-  const user = known && wiki.connected ? await context.lookups.withoutAccountOn(wiki, known) : known;
+  const user = known && (await reader.userWithoutAccount(known));
   return (
     user && {
       account: null,
@@ -37,10 +39,12 @@ export async function subjectOn(context: RequestContext, wiki: Wiki, name: strin
 /** The same by a name as typed, with the user's lock confirmed. */
 export async function typedSubject(context: RequestContext, wiki: Wiki, typed: string): Promise<Subject | null> {
   const { name } = parseName(typed);
-  const asTyped = wiki.connected && name !== typed ? await context.typedAccount(wiki, typed) : null;
+  const isOddName = name !== typed && (await context.reader(wiki).hasOddName(typed));
+  const asTyped = isOddName ? await context.account(wiki, typed) : null;
   const subject = asTyped ? accountSubject(asTyped) : name === undefined ? null : await subjectOn(context, wiki, name);
-  if (!subject?.account || context.farm.connected.length === 0) return subject;
-  const account = await context.lookups.confirmed(subject.account);
+  if (!subject?.account) return subject;
+  const account = await context.users.confirmed(subject.account);
+  if (account === subject.account) return subject;
   return account && context.access.seesAccount(wiki, account.record) ? accountSubject(account) : null;
 }
 
@@ -50,6 +54,6 @@ export function blocksFor(
   { account, user }: Subject,
   range?: AddressRange,
 ): Block[] | Promise<Block[]> {
-  const own = account ? context.blocks.onAccount(account) : user ? context.blocks.onUser(wiki, user) : [];
-  return range ? Promise.all([own, context.blocks.covering(wiki, range)]).then(([a, b]) => [...a, ...b]) : own;
+  const own = account ? blocksOnAccount(context, account) : user ? blocksOnUser(context, wiki, user) : [];
+  return range ? Promise.all([own, blocksCovering(context, wiki, range)]).then(([a, b]) => [...a, ...b]) : own;
 }

@@ -1,5 +1,5 @@
 import type { Account } from '../farm/account';
-import { unavailable } from '../farm/not-found';
+import { unavailable, unlessUnavailable } from '../farm/not-found';
 import type { RequestContext } from '../farm/request-context';
 import { decideRight } from '../policy/decisions';
 import { EffectivePermissions, newAccount } from '../policy/effective-permissions';
@@ -8,8 +8,8 @@ import { inForce, type Instant } from '../policy/model';
 import { distinct, type Reason } from '../policy/reasons';
 import { unknownSetCaveats } from '../policy/uncertainty';
 import type { AccountRecord, UserRecord } from '../store/people/records';
-import { misconnectedCaveats, staleWikiCaveats } from './list-caveats';
-import { pageInMemory, unlessUnavailable, withNodes, type CountedPage, type PageRequest } from './paging';
+import { misconnectedCaveats, staleWikiCaveats } from '../farm/reads/caveats';
+import { pageInMemory, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownRightCaveats } from './unknown-names';
 
 interface Found<T> {
@@ -63,36 +63,25 @@ async function knownWikis(context: RequestContext, user: UserRecord): Promise<Fo
   const [stored, stubs, listed] = await Promise.all([
     storedWikis(context, user),
     context.loaders.stubs.load(user.name),
-    context.farm.centralAuthWiki && unlessUnavailable(context.lookups.attachedWikis(user.name), caveats),
+    context.users.attachedWikis(user.name, caveats),
   ]);
   const taken = new Set(stubs.map(({ wiki }) => wiki));
-  const others = (listed ?? []).filter(
-    (wiki) => wiki.document.reported?.centralAuth && takesPart(context, wiki) && !taken.has(wiki.id),
-  );
-  // Whether a wiki uses CentralAuth is not known before its first sync.
-  const unsynced = context.farm.connected.flatMap(({ id, centralLogin, document }) =>
-    centralLogin && !document.reported ? id : [],
-  );
-  if (unsynced.length > 0) caveats.push(...(await staleWikiCaveats(context, unsynced)));
+  const others = listed.filter((wiki) => takesPart(context, wiki) && !taken.has(wiki.id));
   return { found: [...stored, ...others], caveats };
 }
 
 /** The wikis where the user has an attached account, in order. Those that share names without CentralAuth are each asked. */
 export async function attachedWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
-  const { farm } = context;
   const [known, stored] = await Promise.all([knownWikis(context, user), storedWikis(context, user)]);
   // An account that was stored before names were shared has no user until sync reads it again.
   const asked = await fromEach(
     sharingNames(context).filter((wiki) => !known.found.includes(wiki)),
     async (wiki) => ((await context.account(wiki, user.name))?.user ? wiki : null),
   );
-  const stale =
-    farm.connected.length > 0
-      ? await staleWikiCaveats(
-          context,
-          stored.map(({ id }) => id),
-        )
-      : [];
+  const stale = await staleWikiCaveats(
+    context,
+    stored.map(({ id }) => id),
+  );
   return {
     found: [...known.found, ...asked.found].sort(byId),
     caveats: [...known.caveats, ...asked.caveats, ...stale],
@@ -100,10 +89,10 @@ export async function attachedWikis(context: RequestContext, user: UserRecord): 
 }
 
 function sharingNames(context: RequestContext): Wiki[] {
-  const { connected, config } = context.farm;
-  return config.sharedNames
-    ? connected.filter((wiki) => !wiki.document.reported?.centralAuth && takesPart(context, wiki))
-    : [];
+  if (!context.farm.config.sharedNames) return [];
+  return context.access
+    .wikis()
+    .filter((wiki) => wiki.centralLogin && context.reader(wiki).attachmentsKnownBy === 'wiki');
 }
 
 const byId = (a: Wiki, b: Wiki): number => (a.id < b.id ? -1 : 1);
@@ -162,8 +151,8 @@ export async function wikisWithRight(
   const wikis = context.access.wikis().filter((wiki) => {
     const account = accounts.get(wiki);
     if (account) return decideRight(account.permissions, right).allowed;
-    const unknown =
-      wiki.connected && (!wiki.document.reported?.centralAuth || caveats.some(({ code }) => code !== 'STALE'));
+    const knownBy = context.reader(wiki).attachmentsKnownBy;
+    const unknown = knownBy === 'wiki' || (knownBy === 'centralAuth' && caveats.some(({ code }) => code !== 'STALE'));
     if (!wiki.centralLogin || taken.has(wiki.id) || unknown) return false;
     return decideRight(new EffectivePermissions(wiki, newAccount(user.name, user, context.now), context.now), right)
       .allowed;

@@ -3,7 +3,7 @@ import type { Wiki } from '../policy/farm';
 import type { Instant, Visibility } from '../policy/model';
 import { compareNames } from '../policy/names';
 import { NEVER, NO_HOLDERS, type HolderSummary } from '../store/lists/sorted';
-import { activityCaveats, misconnectedCaveats, holderCaveats } from './list-caveats';
+import { activityCaveats, misconnectedCaveats, holderCaveats } from '../farm/reads/caveats';
 import { exactName } from './members';
 import { decodeSortedCursor, pageInMemory, pageOf, withNodes, type CountedPage, type PageRequest } from './paging';
 import { unknownGroupCaveats } from './unknown-names';
@@ -68,10 +68,9 @@ export async function wikiPage(
   const same = <T>(wanted: T | null | undefined, value: T): boolean => (wanted ?? value) === value;
   const status = await context.syncStatus;
   const wikis = context.access.wikis().filter((wiki) => {
-    const {
-      connected,
-      document: { id, url, visibility, policy, closed },
-    } = wiki;
+    const { id, url, visibility, policy, closed } = wiki.document;
+    // eslint-disable-next-line no-restricted-syntax -- The caller filters by it, and no read depends on it.
+    const { connected } = wiki;
     const settings =
       same(request.stale, status.isStale(wiki)) &&
       same(request.visibility, visibility) &&

@@ -2,7 +2,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import type { Gateway } from '../farm/gateway';
 import type { RequestContext } from '../farm/request-context';
 import { SECOND } from '../policy/model';
-import { budgetOf, syncStateOf, type WikiSyncState } from '../queries/sync-state';
+import { budgetOf, syncStateOf, type WikiSyncState } from '../farm/sync-report';
 import { StoreError } from '../store/errors';
 
 function syncStates(context: RequestContext): Promise<WikiSyncState[]> {

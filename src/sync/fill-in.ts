@@ -11,6 +11,7 @@ import type { Transaction } from '../store/engine/transaction';
 import { storeBatch } from './persist/store-batch';
 import { latestActivity } from './persist/store-people';
 import { readUserBatch } from './sync-global';
+import { readSyncStates } from '../store/connected/sync-state';
 
 /** Where each costs a request, this many are stored at a time. */
 const SINGLES_AT_ONCE = 25;
@@ -78,11 +79,11 @@ export async function fillInActivity(gateway: Gateway, ids: readonly string[], o
 
 /** Reads the global users of group holders, for their locks and global blocks: those never read, or not since the last reconciliation. */
 export async function fillInUsers(gateway: Gateway, onStep?: OnStep): Promise<FillInResult> {
-  const { db, farm, loaders } = await gateway.operatorContext();
+  const { db, farm } = await gateway.operatorContext();
   const central = farm.centralAuthWiki;
   const result: FillInResult = { read: 0, problems: [] };
   if (!central || central.document.historySince === null) return result;
-  const since = (await loaders.syncStates).get(central.id)?.usersDueAt ?? 0;
+  const since = (await readSyncStates(db)).get(central.id)?.usersDueAt ?? 0;
   const source = gateway.wikiClients
     .reader(central, 'sync')
     .forSync((item) => result.problems.push(`${central.id}: set aside ${describeSetAside(item)}`));

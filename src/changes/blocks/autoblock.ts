@@ -9,6 +9,7 @@ import { personIdsOf } from '../managed-backend';
 import { done, type Outcome } from '../outcome';
 import type { ChangeOptions } from '../requester';
 import { runManaged } from '../run';
+import { blocksOnAccount } from '../../farm/reads/blocks';
 
 /** MediaWiki's default. */
 const AUTOBLOCK_DURATION = DAY;
@@ -25,7 +26,7 @@ export function autoblock(
     const range =
       parseAddress(request.ip) ?? refuse('INVALID_INPUT', `${quote(request.ip)} is not an IPv4 or IPv6 address.`);
     const account = await backend.account(wiki, request.user);
-    const blocks = (await backend.context.blocks.onAccount(account)).filter((each) => each.autoblock);
+    const blocks = (await blocksOnAccount(backend.context, account)).filter((each) => each.autoblock);
     // A connected wiki that has the global blocks places their autoblocks itself.
     const keepsGlobalBlocks = backend.context.farm.globalBlockSource(wiki) === null;
     const parents = [blocks.find(({ global }) => !global), blocks.find(({ global }) => global && keepsGlobalBlocks)];

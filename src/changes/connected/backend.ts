@@ -79,7 +79,7 @@ export class ConnectedBackend implements ChangeBackend {
   }
 
   async account(wiki: Wiki, typed: string): Promise<Account> {
-    const isStoredAsTyped = !isNormalName(typed) && (await this.context.storesOddName(wiki, typed));
+    const isStoredAsTyped = !isNormalName(typed) && (await this.context.reader(wiki).hasOddName(typed));
     const name = isStoredAsTyped ? typed : parseName(typed).name;
     const account = name === undefined ? null : await this.session.account(wiki, name);
     if (!account) throw new Refusal([unknownUser(typed, wiki)]);

@@ -19,6 +19,7 @@ import { requireSignedIn } from '../guards';
 import type { Requester } from '../requester';
 import { guardedLogin } from './login-guard';
 import type { Sent } from './report';
+import { noteMissingAccount, noteMissingUser } from '../../farm/reads/connected/missing-people';
 
 export interface Login extends Session {
   writer: WikiWriter;
@@ -140,11 +141,11 @@ export class WikiSession {
   }
 
   async account(wiki: Wiki, name: string): Promise<Account | null> {
-    const { db, lookups } = this.context;
+    const { db } = this.context;
     const stored = await findAccount(db, wiki.id, name);
     const remote = (await askForAccounts(this.source(wiki), [{ name, id: stored?.remoteId }])).get(name);
     if (!remote || remote.hidden) {
-      if (stored) await lookups.missing.noteAccount(wiki, stored);
+      if (stored) await noteMissingAccount(this.context, wiki, stored);
       return null;
     }
     const now = Date.now();
@@ -165,7 +166,7 @@ export class WikiSession {
     const { name } = parseName(typed);
     const remote = name === undefined ? null : await source.globalUser(name);
     const namesake = name === undefined ? null : await findUser(this.context.db, remote?.name ?? name);
-    if (!remote && namesake) await this.context.lookups.missing.noteUser(central, namesake);
+    if (!remote && namesake) await noteMissingUser(this.context, central, namesake);
     if (!remote) throw new Refusal([unknownUser(typed, null)]);
     const stored = ifSamePerson(namesake, remote.id) ?? unstoredUser(remote.name);
     const log = await source.logAbout('globalGroups', remote.name);

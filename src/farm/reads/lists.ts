@@ -1,17 +1,17 @@
 import { withWikiName } from '../../mediawiki/errors';
-import type { Directory, PeopleQuery, WikiSource } from '../../mediawiki/source';
-import type { Farm, Wiki } from '../../policy/farm';
+import type { Directory, PeopleQuery } from '../../mediawiki/source';
+import type { Wiki } from '../../policy/farm';
 import { GLOBAL } from '../../store/entities';
 import type { Listing, ListPage, Names } from '../../store/lists/pages';
-import type { Loaders } from './loaders';
+import { perRequest } from '../per-request';
+import type { RequestContext } from '../request-context';
+
+const userDirectory = perRequest(({ remote }, wiki: Wiki) => remote.source(wiki).directory('users'));
+const accountDirectory = perRequest(({ remote }, wiki: Wiki) => remote.source(wiki).directory('accounts'));
 
 /** One request's lists of people. Where the store has only some of a connected wiki's, a replica can list them all. */
 export class ListLookups {
-  constructor(
-    private readonly farm: Farm,
-    private readonly loaders: Loaders,
-    private readonly sourceOf: (wiki: Wiki) => WikiSource,
-  ) {}
+  constructor(private readonly context: RequestContext) {}
 
   /** The connected wiki whose replica might answer. The store has every assigned group, and only it sorts and knows activity. */
   private homeOf({
@@ -25,7 +25,7 @@ export class ListLookups {
     ...others
   }: Listing): Wiki | null {
     if (selection.kind === 'assigned' || Object.values(others).some((filter) => filter !== undefined)) return null;
-    const wiki = id === GLOBAL ? this.farm.centralAuthWiki : this.farm.wikis.get(id);
+    const wiki = id === GLOBAL ? this.context.farm.centralAuthWiki : this.context.farm.wikis.get(id);
     return wiki?.document.reported?.replica === true && wiki.document.historySince !== null ? wiki : null;
   }
 
@@ -33,8 +33,7 @@ export class ListLookups {
   async directoryOf(listing: Listing): Promise<Directory | null> {
     const wiki = this.homeOf(listing);
     if (!wiki) return null;
-    const of = listing.wiki === GLOBAL ? 'users' : 'accounts';
-    const directory = await this.loaders.once(`${of} of ${wiki.id}`, () => this.sourceOf(wiki).directory(of));
+    const directory = await (listing.wiki === GLOBAL ? userDirectory : accountDirectory)(this.context, wiki);
     return listing.selection.kind === 'everyone' || directory?.knows(listing.selection.group) ? directory : null;
   }
 
@@ -62,7 +61,7 @@ export class ListLookups {
     return this.read(
       page.listing,
       async (directory, query): Promise<Names> => ({ names: await directory.names(query, page.after, page.count) }),
-      () => this.loaders.names.load(page),
+      () => this.context.loaders.names.load(page),
     );
   }
 
@@ -70,7 +69,7 @@ export class ListLookups {
     return this.read(
       listing,
       (directory, query) => directory.count(query),
-      () => this.loaders.counts.load(listing),
+      () => this.context.loaders.counts.load(listing),
     );
   }
 }

@@ -36,8 +36,6 @@ import {
   type SortedPage,
 } from '../../store/lists/sorted';
 import type { Db } from '../../store/engine/sql';
-import type { SyncStateRow } from '../../store/connected/entities';
-import { readSyncStates } from '../../store/connected/sync-state';
 import { pacedLoader, type Loader, type Pacing, type ReadBatch } from './pacing';
 import type { RowAllowance } from './row-allowance';
 
@@ -47,7 +45,9 @@ const jsonKey = (key: unknown): string => JSON.stringify(key);
 export class Loaders {
   /** Null where reads must not wait for a turn, as in a change. */
   pacing: Pacing | null = null;
-  private readonly made: Record<string, unknown> = {};
+  private readonly made: { -readonly [Name in keyof Loaders]?: Loaders[Name] } = {};
+  private sortedNameLoader?: Loader<SortedPage, SortedName[]>;
+  private readonly groupChangeLoaders: Partial<Record<'local' | 'global', Loader<HolderKey, GroupChangeRow[]>>> = {};
 
   constructor(
     private readonly db: Db,
@@ -94,169 +94,146 @@ export class Loaders {
     return keys.map((key) => byKey.get(key) ?? empty());
   }
 
-  /** Anything that one request should make once. */
-  once<T>(name: string, make: () => T): T {
-    return (this.made[name] ??= make()) as T;
-  }
-
   get accounts(): Loader<AccountKey, AccountRecord | null> {
-    return this.once('accounts', () => this.loader(this.reads.accounts, accountKey));
+    return (this.made.accounts ??= this.loader(this.reads.accounts, accountKey));
   }
 
   get users(): Loader<string, UserRecord | null> {
-    return this.once('users', () => this.loader((names: readonly string[]) => findUsers(this.db, names), String));
+    return (this.made.users ??= this.loader((names: readonly string[]) => findUsers(this.db, names), String));
   }
 
   get stubs(): Loader<string, AccountStub[]> {
-    return this.once('stubs', () =>
-      this.loader((names: readonly string[]) => findAccountStubs(this.db, names), String),
-    );
+    return (this.made.stubs ??= this.loader((names: readonly string[]) => findAccountStubs(this.db, names), String));
   }
 
   get intervals(): Loader<HolderKey, Interval[]> {
-    return this.once('intervals', () =>
-      this.loader(
-        (holders) =>
-          this.unlessLoading(
-            holders,
-            ({ wiki }) => wiki,
-            () => [],
-            (shown) => findIntervals(this.db, shown),
-          ),
-        holderKey,
-      ),
-    );
+    return (this.made.intervals ??= this.loader(
+      (holders) =>
+        this.unlessLoading(
+          holders,
+          ({ wiki }) => wiki,
+          () => [],
+          (shown) => findIntervals(this.db, shown),
+        ),
+      holderKey,
+    ));
   }
 
   get accountBlocks(): Loader<number, BlockRecord[]> {
-    return this.once('accountBlocks', () =>
-      this.loader((ids: readonly number[]) => this.reads.accountBlocks(ids, this.now), String),
-    );
+    return (this.made.accountBlocks ??= this.loader(
+      (ids: readonly number[]) => this.reads.accountBlocks(ids, this.now),
+      String,
+    ));
   }
 
   get userBlocks(): Loader<number, BlockRecord[]> {
-    return this.once('userBlocks', () =>
-      this.loader((ids: readonly number[]) => this.reads.userBlocks(ids, this.now), String),
-    );
+    return (this.made.userBlocks ??= this.loader(
+      (ids: readonly number[]) => this.reads.userBlocks(ids, this.now),
+      String,
+    ));
   }
 
   get unknownStarts(): Loader<GroupKey & { at: Instant }, boolean> {
-    return this.once('unknownStarts', () => this.loader((keys) => haveUnknownStarts(this.db, keys)));
+    return (this.made.unknownStarts ??= this.loader((keys) => haveUnknownStarts(this.db, keys)));
   }
 
   get addressBlocks(): Loader<AddressKey, BlockRecord[]> {
-    return this.once('addressBlocks', () =>
-      this.loader(
-        (keys) => this.reads.addressBlocks(keys, this.now),
-        ({ wiki, range }: AddressKey) => `${wiki} ${range.text}`,
-      ),
-    );
+    return (this.made.addressBlocks ??= this.loader(
+      (keys) => this.reads.addressBlocks(keys, this.now),
+      ({ wiki, range }: AddressKey) => `${wiki} ${range.text}`,
+    ));
   }
 
   get blockPages(): Loader<BlockPage, BlockRecord[]> {
-    return this.once('blockPages', () =>
-      this.pageLoader((pages) =>
-        this.unlessLoading(
-          pages,
-          ({ wiki }) => wiki,
-          () => [],
-          (shown) => listBlocks(this.db, shown, this.now),
-        ),
+    return (this.made.blockPages ??= this.pageLoader((pages) =>
+      this.unlessLoading(
+        pages,
+        ({ wiki }) => wiki,
+        () => [],
+        (shown) => listBlocks(this.db, shown, this.now),
       ),
-    );
+    ));
   }
 
   get names(): Loader<ListPage, Names> {
-    return this.once('names', () =>
-      this.pageLoader((pages) =>
-        this.unlessLoading(
-          pages,
-          ({ listing }) => listing.wiki,
-          (): Names => ({ names: [] }),
-          async (shown) => listNames(this.db, await this.rows.windowed(shown), this.now),
-        ),
+    return (this.made.names ??= this.pageLoader((pages) =>
+      this.unlessLoading(
+        pages,
+        ({ listing }) => listing.wiki,
+        (): Names => ({ names: [] }),
+        async (shown) => listNames(this.db, await this.rows.windowed(shown), this.now),
       ),
-    );
+    ));
   }
 
   /** One request has one scope. */
   sortedNames(scope: Scope): Loader<SortedPage, SortedName[]> {
-    return this.once('sortedNames', () =>
-      this.pageLoader((pages) =>
-        this.unlessLoading(
-          pages,
-          ({ listing }) => listing.wiki,
-          () => [],
-          async (shown) => {
-            await this.rows.spend((sizes) => shown.reduce((sum, { listing }) => sum + rowsToRead(sizes, listing), 0));
-            return listSorted(this.db, scope, shown, this.now);
-          },
-        ),
+    return (this.sortedNameLoader ??= this.pageLoader((pages) =>
+      this.unlessLoading(
+        pages,
+        ({ listing }) => listing.wiki,
+        () => [],
+        async (shown) => {
+          await this.rows.spend((sizes) => shown.reduce((sum, { listing }) => sum + rowsToRead(sizes, listing), 0));
+          return listSorted(this.db, scope, shown, this.now);
+        },
       ),
-    );
+    ));
   }
 
   get holderSummaries(): Loader<HolderSummaryKey, HolderSummary> {
-    return this.once('holderSummaries', () =>
-      this.loader((keys) =>
-        this.unlessLoading(
-          keys,
-          ({ wiki }) => wiki,
-          () => NO_HOLDERS,
-          async (shown) => {
-            await this.rows.spend(
-              (sizes) =>
-                shown.reduce(
-                  (sum, { wiki, group }) =>
-                    sum + sizes.memberships('open', [wiki], group === null ? undefined : [group]),
-                  0,
-                ) * sizes.costOfJoin,
-            );
-            return summariseHolders(this.db, shown, this.now);
-          },
-        ),
+    return (this.made.holderSummaries ??= this.loader((keys) =>
+      this.unlessLoading(
+        keys,
+        ({ wiki }) => wiki,
+        () => NO_HOLDERS,
+        async (shown) => {
+          await this.rows.spend(
+            (sizes) =>
+              shown.reduce(
+                (sum, { wiki, group }) => sum + sizes.memberships('open', [wiki], group === null ? undefined : [group]),
+                0,
+              ) * sizes.costOfJoin,
+          );
+          return summariseHolders(this.db, shown, this.now);
+        },
       ),
-    );
+    ));
   }
 
   get accountsById(): Loader<number, AccountRecord | null> {
-    return this.once('accountsById', () => this.loaderById((ids) => findAccountsById(this.db, ids)));
+    return (this.made.accountsById ??= this.loaderById((ids) => findAccountsById(this.db, ids)));
   }
 
   get usersById(): Loader<number, UserRecord | null> {
-    return this.once('usersById', () => this.loaderById((ids) => findUsersById(this.db, ids)));
+    return (this.made.usersById ??= this.loaderById((ids) => findUsersById(this.db, ids)));
   }
 
   get blocksById(): Loader<number, BlockRecord | null> {
-    return this.once('blocksById', () => this.loaderById((ids) => findBlocksById(this.db, ids, this.now)));
+    return (this.made.blocksById ??= this.loaderById((ids) => findBlocksById(this.db, ids, this.now)));
   }
 
   /** The logged changes of an account's groups, or of a user's global ones. */
   groupChanges(holder: HolderKey): Promise<GroupChangeRow[]> {
-    const name = holder.wiki === GLOBAL ? 'global changes' : 'local changes';
-    return this.once(name, () =>
-      this.loader((holders: readonly HolderKey[]) => groupChangesOf(this.db, holders), holderKey),
-    ).load(holder);
+    const scope = holder.wiki === GLOBAL ? 'global' : 'local';
+    return (this.groupChangeLoaders[scope] ??= this.loader(
+      (holders) => groupChangesOf(this.db, holders),
+      holderKey,
+    )).load(holder);
   }
 
   get counts(): Loader<Listing, number> {
-    return this.once('counts', () =>
-      this.loader((listings) =>
-        this.unlessLoading(
-          listings,
-          ({ wiki }) => wiki,
-          () => 0,
-          async (shown) => {
-            const rows = rowsToCount(shown);
-            if (rows) await this.rows.spend(rows);
-            return countListings(this.db, shown, this.now);
-          },
-        ),
+    return (this.made.counts ??= this.loader((listings) =>
+      this.unlessLoading(
+        listings,
+        ({ wiki }) => wiki,
+        () => 0,
+        async (shown) => {
+          const rows = rowsToCount(shown);
+          if (rows) await this.rows.spend(rows);
+          return countListings(this.db, shown, this.now);
+        },
       ),
-    );
-  }
-
-  get syncStates(): Promise<Map<string, SyncStateRow>> {
-    return this.once('syncStates', () => readSyncStates(this.db));
+    ));
   }
 }

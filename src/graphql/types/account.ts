@@ -8,7 +8,6 @@ import type { Changeable } from '../../policy/policy';
 import { progress, type PromotionProgress } from '../../policy/promotion';
 import { allRateLimits, batchSize, type RateLimit } from '../../policy/rates';
 import type { Reason } from '../../policy/reasons';
-import { globalGroupCaveats } from '../../policy/uncertainty';
 import { localOptions } from '../../queries/group-options';
 import { intervalsOf, permissionsAt, tenuresOf } from '../../queries/history';
 import { accountId } from '../../queries/identity';
@@ -26,6 +25,8 @@ import { RightNode, rightNodes } from './right';
 import { UserNode } from './user';
 import { ChangeableType, ProgressType, RateLimitType, ReasonType } from './values';
 import { WikiNode } from './wiki';
+import { blocksOnAccount } from '../../farm/reads/blocks';
+import { accountCaveats } from '../../farm/reads/caveats';
 
 @ObjectType('Account', { simpleResolvers: true, implements: NodeInterface, description: 'One name on one wiki.' })
 export class AccountNode {
@@ -63,17 +64,15 @@ export class AccountNode {
     const { context, account } = this;
     const node = (user: UserRecord | null | undefined): UserNode | null =>
       user && context.access.seesUser(user) ? new UserNode(context, user) : null;
-    return account.wiki.connected
-      ? context.lookups.confirmed(account).then((confirmed) => node(confirmed?.user))
-      : node(account.user);
+    const user = context.reader(account.wiki).userOf(account);
+    return user instanceof Promise ? user.then(node) : node(user);
   }
 
   @AccessRule('open')
   @Extensions({ size: 1 })
   @Field(() => [ReasonType], { description: 'Why what is said of it may differ from what its wiki would say.' })
-  async caveats(): Promise<Reason[]> {
-    const { wiki, caveats, permissions } = this.account;
-    return [...(await this.context.syncStatus).caveats([wiki]), ...caveats, ...globalGroupCaveats(permissions)];
+  caveats(): Promise<Reason[]> {
+    return accountCaveats(this.context, this.account.permissions, this.account);
   }
 
   @AccessRule('open')
@@ -162,7 +161,7 @@ export class AccountNode {
     description: 'The blocks in force on it, global ones included. Null, with an error, if its wiki cannot be asked.',
   })
   async blocks(): Promise<BlockNode[]> {
-    return (await this.context.blocks.onAccount(this.account)).map((block) => new BlockNode(this.context, block));
+    return (await blocksOnAccount(this.context, this.account)).map((block) => new BlockNode(this.context, block));
   }
 
   private get readsAttestations(): boolean {

@@ -6,7 +6,7 @@ import { distinct } from '../../policy/reasons';
 import { unknownSetCaveats } from '../../policy/uncertainty';
 import { countsOverTime, requirePast } from '../../queries/history';
 import { inLanguage } from '../../queries/labels';
-import { misconnectedCaveats } from '../../queries/list-caveats';
+import { misconnectedCaveats } from '../../farm/reads/caveats';
 import { filtered, globalListing, userPage } from '../../queries/members';
 import { pageInMemory } from '../../queries/paging';
 import { AccessRule } from '../access-rule';

@@ -4,7 +4,7 @@ import type { RequestEvent } from '../../changes/requests/flow';
 import type { RequestContext } from '../../farm/request-context';
 import { difference } from '../../policy/difference';
 import type { GlobalGroupDocument, Instant, Membership, Visibility, WikiSet } from '../../policy/model';
-import type { ServedEntry } from '../../queries/confirm-log';
+import type { ServedEntry } from '../../farm/reads/confirm-log';
 import { HIDDEN_PARTS } from '../../store/log/kinds';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';

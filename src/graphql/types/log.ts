@@ -3,7 +3,7 @@ import type { RequestContext } from '../../farm/request-context';
 import { stepsBetween } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import type { Authority, Instant, Membership } from '../../policy/model';
-import type { ServedEntry } from '../../queries/confirm-log';
+import type { ServedEntry } from '../../farm/reads/confirm-log';
 import { cursorOf, logEntryById, type LogRequest } from '../../queries/log';
 import { GLOBAL } from '../../store/entities';
 import { HIDDEN_PARTS, type LogKind } from '../../store/log/kinds';

@@ -2,7 +2,7 @@ import { Field, Int, ObjectType } from 'type-graphql';
 import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { SECOND, type Instant } from '../../policy/model';
-import { budgetOf, syncStateOf } from '../../queries/sync-state';
+import { budgetOf, syncStateOf } from '../../farm/sync-report';
 import { AccessRule } from '../access-rule';
 import { DateTime } from '../scalars';
 
@@ -105,9 +105,9 @@ export class SyncStateType {
 }
 
 export async function syncStateNode(context: RequestContext, wiki: Wiki): Promise<SyncStateType> {
-  const { access, gateway, loaders } = context;
+  const { access, gateway } = context;
   const { setAside, ...state } = await syncStateOf(context, wiki);
-  const { waitMs, ...budget } = await loaders.once('budget', () => budgetOf(context));
+  const { waitMs, ...budget } = await budgetOf(context);
   return {
     ...state,
     setAsideCount: setAside.length,

@@ -9,6 +9,7 @@ import { DateTime } from '../scalars';
 import { ID_MEANING } from './arguments';
 import { enumOf } from './enums';
 import { NodeInterface } from './interfaces';
+import { perRequest } from '../../farm/per-request';
 
 const TOKEN_ORIGINS: Record<string, TokenOrigin> = { OPERATOR: 'operator', SIGN_IN: 'signIn', HOLDER: 'holder' };
 const TokenOriginEnum = enumOf(
@@ -73,7 +74,9 @@ export class TokenInfoNode {
   }
 }
 
+const tokensOfCaller = perRequest(ownTokens);
+
 export async function tokenInfoNodes(context: RequestContext): Promise<TokenInfoNode[]> {
-  const tokens = await context.loaders.once('own tokens', () => ownTokens(context));
+  const tokens = await tokensOfCaller(context);
   return tokens.map((token) => new TokenInfoNode(context, token));
 }

@@ -75,9 +75,7 @@ export class UserNode {
   })
   async globalBlocks(): Promise<BlockNode[]> {
     const { context } = this;
-    return (await context.blocks.global(context.farm.globalBlockSource(null), this.user)).map(
-      (block) => new BlockNode(context, block),
-    );
+    return (await context.globalBlocks(null).onUser(this.user)).map((block) => new BlockNode(context, block));
   }
 
   private get held(): Membership[] {

@@ -5,12 +5,19 @@ import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import { wikisWithStaleAccounts } from '../../store/people/remote-ids';
 import type { SyncStateRow } from '../../store/connected/entities';
-import { holdFollowerLease, readFollowerLease, recordIdlePolls, type IdlePoll } from '../../store/connected/sync-state';
+import {
+  holdFollowerLease,
+  readFollowerLease,
+  readSyncStates,
+  recordIdlePolls,
+  type IdlePoll,
+} from '../../store/connected/sync-state';
 import { passDue } from '../pass/plan';
 import { pollWiki, type PollOutcome } from './poll';
 import { syncWiki } from '../sync';
 import { LEASE_MS } from '../sync-context';
 import type { SyncResult } from '../sync-wiki';
+import { RevisionCache } from '../../farm/revision-cache';
 
 export interface FollowSettings {
   intervalMs: number;
@@ -27,6 +34,7 @@ const PASSES_AT_ONCE = 4;
 const PASS_TURN_MS = 30_000;
 /** Rounds that found nothing are recorded together, this often. */
 const RECORD_EVERY_MS = 5000;
+const staleAccountWikis = new RevisionCache(wikisWithStaleAccounts);
 const IDLE: SyncResult = { status: 'synced', full: false, accounts: 0, setAside: [] };
 
 /**
@@ -108,8 +116,8 @@ export class Follower {
     const context = await gateway.operatorContext();
     const { db, farm, head, now } = context;
     if ((farm.connected.length === 0 && !farm.config.discovery) || !(await this.lead(now))) return;
-    const states = await context.loaders.syncStates;
-    const inDoubt = await gateway.revisionCache.get('staleAccounts', head, () => wikisWithStaleAccounts(db));
+    const states = await readSyncStates(db);
+    const inDoubt = await staleAccountWikis.get(db, head);
     for (const wiki of farm.connected) {
       const [{ id }, state] = [wiki, states.get(wiki.id)];
       const restsUntil = state?.error ? (state.attemptedAt ?? 0) + settings.intervalMs : 0;

@@ -4,7 +4,6 @@ import { withWikiName } from '../../../mediawiki/errors';
 import type { RemoteBlock } from '../../../mediawiki/model';
 import { REQUESTS_PER_WIKI, type WikiSource } from '../../../mediawiki/source';
 import type { Wiki } from '../../../policy/farm';
-import type { Instant } from '../../../policy/model';
 import type { Loaders } from '../loaders';
 import type { LookupAllowance } from './lookup-allowance';
 import type { Loader } from '../pacing';
@@ -17,7 +16,7 @@ export interface RemoteKey {
 export const remoteKeyText = ({ wiki, name }: RemoteKey): string => `${wiki.id}\n${name}`;
 
 /** Where CentralAuth answers for one user at a time, a request confirms this many, or spends half its look-ups. */
-const MOST_SINGLE_USERS = 100;
+const MAX_SINGLE_USERS = 100;
 
 /** Asking a replica again is cheap, and its lag already adds to an answer's age. */
 const REPLICA_CACHE_MS = 1000;
@@ -117,12 +116,7 @@ export class RemoteLoaders {
     private readonly revision: number,
     private readonly allowance: LookupAllowance,
   ) {
-    this.singleUsersLeft = Math.min(MOST_SINGLE_USERS, Math.floor(allowance.terms.requests / 2));
-  }
-
-  /** Whether what was stored at an instant may be newer than what the wiki's replica has. */
-  mayBeAheadOfReplica(wiki: Wiki, at: Instant | null): boolean {
-    return (at ?? 0) > Date.now() - this.wikiClients.settings.replicas.maxLagMs && this.wikiClients.usesReplica(wiki);
+    this.singleUsersLeft = Math.min(MAX_SINGLE_USERS, Math.floor(allowance.terms.requests / 2));
   }
 
   source(wiki: Wiki): WikiSource {

@@ -13,19 +13,28 @@ export function describeSetAside({ kind, name, cause }: SetAside): string {
   return `${kind === 'other' || kind === 'setting' ? name : `the ${kind} ${name}`}: ${cause}`;
 }
 
-/** How far the stored copies of connected wikis can be trusted. */
+/** How current each connected wiki's stored copy is. `trust.ts` says what follows from that. */
 export class SyncStatus {
   constructor(
     private readonly states: ReadonlyMap<string, SyncStateRow>,
     private readonly boundMs: number,
     private readonly now: Instant,
+    /** The most that the wiki's replica may lag, or 0 while the wiki is read through its API. */
+    private readonly replicaLagMs: (wiki: Wiki) => number,
   ) {}
 
+  /** Whether what was stored at an instant may be newer than what the wiki's replica has. */
+  mayBeAheadOfReplica(wiki: Wiki, at: Instant | null): boolean {
+    const lagMs = this.replicaLagMs(wiki);
+    return lagMs > 0 && (at ?? 0) > Date.now() - lagMs;
+  }
+
+  /** The bound is WIKIRIGHTS_CONFIRM_SECONDS: the greatest age of what is served with no caveat. */
   isWithinBound(at: Instant | null | undefined): boolean {
     return (at ?? -Infinity) + this.boundMs >= this.now;
   }
 
-  /** Its sync is failing, or has not confirmed it within the bound. */
+  /** The wiki's sync is failing, or has not confirmed the wiki within the bound. */
   isStale(wiki: Wiki): boolean {
     const state = this.states.get(wiki.id);
     return wiki.connected && (!!state?.error || !this.isWithinBound(state?.confirmedAt ?? state?.reconciledAt));
@@ -64,7 +73,7 @@ export class SyncStatus {
     return count === 0 ? [] : [reason('LIST_INCOMPLETE', `Sync could not read ${count} of the ${kind}s of ${id}.`)];
   }
 
-  /** Its whole logs have been read within the bound. */
+  /** The wiki's logs have been read from their start within the bound. */
   hasReadLogs({ id }: Wiki): boolean {
     return this.isWithinBound(this.states.get(id)?.logsReadAt);
   }

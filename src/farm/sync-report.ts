@@ -1,9 +1,11 @@
-import { describeStep, passOf } from '../farm/reads/connected/pass';
-import type { RequestContext } from '../farm/request-context';
-import { describeSetAside, setAsideOf } from '../farm/reads/connected/sync-status';
+import { describeStep, passOf } from './reads/connected/pass';
+import type { RequestContext } from './request-context';
+import { describeSetAside, setAsideOf } from './reads/connected/sync-status';
 import type { BudgetStatus } from '../mediawiki/budget';
 import type { Wiki } from '../policy/farm';
 import type { Instant } from '../policy/model';
+import { readSyncStates } from '../store/connected/sync-state';
+import { perRequest } from './per-request';
 
 /** How current the copy of a connected wiki is. */
 export interface WikiSyncState {
@@ -21,15 +23,15 @@ export interface WikiSyncState {
   activityPending: number;
 }
 
-export function budgetOf({ gateway, farm }: RequestContext): Promise<BudgetStatus> {
-  return gateway.wikiClients.budget.status(farm.connected.map(({ document }) => document.api ?? ''));
-}
+export const budgetOf = perRequest(({ gateway, farm }): Promise<BudgetStatus> =>
+  gateway.wikiClients.budget.status(farm.connected.map(({ document }) => document.api ?? '')),
+);
 
-export async function syncStateOf(
-  { loaders, syncStatus, activityDue, now }: RequestContext,
-  wiki: Wiki,
-): Promise<WikiSyncState> {
-  const [states, status, due] = await Promise.all([loaders.syncStates, syncStatus, activityDue]);
+/** A pass's progress and its lease change without a new revision, so a report reads them afresh. */
+const presentStates = perRequest(({ db }) => readSyncStates(db));
+
+export async function syncStateOf(context: RequestContext, wiki: Wiki): Promise<WikiSyncState> {
+  const [states, status, due] = await Promise.all([presentStates(context), context.syncStatus, context.activityDue]);
   const state = states.get(wiki.id);
   const pass = passOf(state);
   return {
@@ -37,7 +39,7 @@ export async function syncStateOf(
     lastConfirmedAt: state?.confirmedAt ?? null,
     lastReconciledAt: state?.reconciledAt ?? null,
     lastError: state?.error ?? null,
-    underWay: (state?.leaseUntil ?? 0) > now,
+    underWay: (state?.leaseUntil ?? 0) > context.now,
     stale: status.isStale(wiki),
     setAside: setAsideOf(state).map(describeSetAside),
     progress: pass && {

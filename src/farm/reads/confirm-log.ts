@@ -1,20 +1,15 @@
-import {
-  isLogAccessUnchecked,
-  KINDS_OF_LOG,
-  PARTLY_COPIED_KINDS,
-  restrictedLogsOf,
-} from '../farm/reads/connected/copied-logs';
-import type { RequestContext } from '../farm/request-context';
-import { WikiError } from '../mediawiki/errors';
-import { LOG_NAMES, type LogName } from '../mediawiki/log-types';
-import { isRestricted, type RemoteLogEntry } from '../mediawiki/model';
-import type { WikiSource } from '../mediawiki/source';
-import type { Wiki } from '../policy/farm';
-import { DAY, SECOND } from '../policy/model';
-import { reason, type Reason } from '../policy/reasons';
-import { hiddenPartsOf, type LogKind } from '../store/log/kinds';
-import type { LogFilter, LogRecord } from '../store/log/pages';
-import { isStillShown } from './request-parties';
+import { isLogAccessUnchecked, KINDS_OF_LOG, restrictedLogsOf } from './connected/copied-logs';
+import type { RequestContext } from '../request-context';
+import { WikiError } from '../../mediawiki/errors';
+import { LOG_NAMES, type LogName } from '../../mediawiki/log-types';
+import { isRestricted, type RemoteLogEntry } from '../../mediawiki/model';
+import type { WikiSource } from '../../mediawiki/source';
+import type { Wiki } from '../../policy/farm';
+import { DAY, SECOND } from '../../policy/model';
+import { reason, type Reason } from '../../policy/reasons';
+import { hiddenPartsOf, type LogKind } from '../../store/log/kinds';
+import type { LogFilter, LogRecord } from '../../store/log/pages';
+import { trustsLogEntry } from './connected/trust';
 
 // A wiki can suppress an entry or a name with no public trace. So what is served of its log is confirmed within the bound.
 
@@ -27,7 +22,7 @@ const ABOUT_USERS: LogKind[] = [
   'GLOBAL_BLOCK_EXEMPTION',
 ];
 /** For each wiki, in one answer. Each gives up to 500 entries. */
-const MOST_REQUESTS = 10;
+const MAX_REQUESTS = 10;
 
 /** The parts that the wiki hides of an entry, or `closed` if it no longer shows visitors that log. */
 type Hidden = RemoteLogEntry['hidden'] | 'closed';
@@ -47,11 +42,11 @@ async function hiddenOn(
   const { cache, settings } = context.gateway.wikiClients;
   const key = ({ sourceId }: LogRecord): string => `entry\n${wiki.id}\n${sourceId}`;
   const known = (entry: LogRecord): Hidden | undefined => cache.get(key(entry))?.value as Hidden | undefined;
-  const source = context.lookups.remote.source(wiki);
+  const source = context.remote.source(wiki);
   let requests = 0;
   try {
     for (const entry of entries.toSorted((a, b) => b.at - a.at)) {
-      if (known(entry) || requests++ >= MOST_REQUESTS) continue;
+      if (known(entry) || requests++ >= MAX_REQUESTS) continue;
       const logs = LOG_NAMES.filter((name) => KINDS_OF_LOG[name].includes(entry.kind));
       const [only] = logs.length === 1 ? logs : [];
       const answer = await (only ? source.logBefore(only, entry.at) : source.logsAt(entry.at));
@@ -96,7 +91,7 @@ async function withPeopleConfirmed(context: RequestContext, entry: LogRecord): P
   const { kind, wiki, target, performer, performerWiki } = entry;
   if (kind !== 'REQUEST' && kind !== 'REQUEST_COMMENT') return entry;
   const shown = async (id: string | null, name: string | null): Promise<boolean> =>
-    name === null || isStillShown(context, context.farm.wikis.get(id ?? '') ?? null, name);
+    name === null || context.stillShows(context.farm.wikis.get(id ?? '') ?? null, name);
   if (!(await shown(wiki, target))) return null;
   return (await shown(performerWiki, performer)) ? entry : { ...entry, performer: null, performerWiki: null };
 }
@@ -144,9 +139,7 @@ async function confirmCopies(
       const copies = entries.filter(({ loggedOn, sourceId }) => loggedOn === wiki.id && sourceId !== null);
       return leaveOut(copies, 'until sync has found which of its logs may be shown');
     }
-    const own = aged.filter(
-      ({ loggedOn, kind }) => loggedOn === wiki.id && (PARTLY_COPIED_KINDS.includes(kind) || !status.hasReadLogs(wiki)),
-    );
+    const own = aged.filter((entry) => entry.loggedOn === wiki.id && !trustsLogEntry(status, wiki, entry));
     const answers = own.length > 0 ? await hiddenOn(context, wiki, own) : [];
     for (const entry of own) if (!answers.some(([answered]) => answered === entry)) stale.add(entry);
     for (const [entry, hidden] of answers)
@@ -158,7 +151,7 @@ async function confirmCopies(
 
   const confirmUser = async (entry: LogRecord): Promise<void> => {
     const stored = await context.loaders.users.load(entry.target ?? '');
-    const user = stored && (await context.lookups.stillShown(stored));
+    const user = stored && (await context.users.stillShown(stored));
     if (user === undefined) stale.add(entry);
     if (stored && user === null) shown.set(entry, null);
   };

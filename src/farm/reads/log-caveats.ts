@@ -1,13 +1,13 @@
 // What a page of the log lacks, because it was never copied from a connected wiki.
-import { KINDS_OF_LOG, PARTLY_COPIED_KINDS, restrictedLogsOf } from '../farm/reads/connected/copied-logs';
-import type { RequestContext } from '../farm/request-context';
-import { LOG_TYPES } from '../mediawiki/log-types';
-import type { Wiki } from '../policy/farm';
-import { firstFew } from '../policy/input-error';
-import { sortedUnique } from '../policy/model';
-import { reason, type Reason } from '../policy/reasons';
-import type { LogKind } from '../store/log/kinds';
-import type { LogFilter } from '../store/log/pages';
+import { KINDS_OF_LOG, PARTLY_COPIED_KINDS, restrictedLogsOf } from './connected/copied-logs';
+import type { RequestContext } from '../request-context';
+import { LOG_TYPES } from '../../mediawiki/log-types';
+import type { Wiki } from '../../policy/farm';
+import { firstFew } from '../../policy/input-error';
+import { sortedUnique } from '../../policy/model';
+import { reason, type Reason } from '../../policy/reasons';
+import type { LogKind } from '../../store/log/kinds';
+import type { LogFilter } from '../../store/log/pages';
 
 const MAX_WIKIS_NAMED = 10;
 
