@@ -17,6 +17,7 @@ const RANKS = {
   store: 1,
   mediawiki: 1,
   policy: 0,
+  batching: 0,
 };
 const DATABASE = {
   regex: '^(typeorm|mysql2|better-sqlite3)($|/)',

@@ -1,26 +1,22 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { mergeReads } from '../../batching/merge-reads';
 import type { Wiki } from '../../policy/farm';
 
-/** A larger batch gains nothing from being merged with others, and would delay them. */
-const MOST_SHARED_NAMES = 8;
+/** Undefined if the replica cannot answer. */
+type Select<Row> = (names: readonly string[]) => Promise<Row[] | undefined>;
+type Ask<Row> = { keys: readonly string[]; select: Select<Row> };
 
-/** The requests that ask one wiki's replica together share its statements. Nothing is remembered. */
+async function selectTogether<Row extends { name: string }>(asks: readonly Ask<Row>[]): Promise<(Row[] | undefined)[]> {
+  const rows = await asks[0]?.select([...new Set(asks.flatMap(({ keys }) => keys))]);
+  return asks.length === 1 ? [rows] : asks.map(({ keys }) => rows?.filter(({ name }) => keys.includes(name)));
+}
+
+/** The requests that ask one wiki's replica in the same round of the event loop share its statements. */
 export class SharedLookups<Row extends { name: string }> {
-  private readonly waiting = new Map<Wiki, { names: Set<string>; rows: Promise<Row[] | undefined> }>();
+  private readonly byWiki = new WeakMap<Wiki, (ask: Ask<Row>) => Promise<Row[] | undefined>>();
 
-  async read(
-    wiki: Wiki,
-    names: readonly string[],
-    select: (names: readonly string[]) => Promise<Row[] | undefined>,
-  ): Promise<Row[] | undefined> {
-    if (names.length > MOST_SHARED_NAMES) return select(names);
-    let batch = this.waiting.get(wiki);
-    if (!batch) {
-      const all = new Set<string>();
-      batch = { names: all, rows: nextTurn().then(() => (this.waiting.delete(wiki), select([...all]))) };
-      this.waiting.set(wiki, batch);
-    }
-    for (const name of names) batch.names.add(name);
-    return (await batch.rows)?.filter(({ name }) => names.includes(name));
+  read(wiki: Wiki, names: readonly string[], select: Select<Row>): Promise<Row[] | undefined> {
+    let ask = this.byWiki.get(wiki);
+    if (!ask) this.byWiki.set(wiki, (ask = mergeReads(selectTogether<Row>, setImmediate)));
+    return ask({ keys: names, select });
   }
 }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import DataLoader from 'dataloader';
+import { mergeReads } from '../../batching/merge-reads';
 import { inForce, type Instant } from '../../policy/model';
 import { findAccountBlocks, findAddressBlocks, findUserBlocks, type AddressKey, type BlockRecord } from '../blocks';
 import { findAccounts, type AccountKey, type AccountRecord } from '../people/records';
@@ -26,24 +26,17 @@ export function ownReads(db: Db): KeyedReads {
 
 type Read<Key, Value> = (keys: readonly Key[], now: Instant) => Promise<Value[]>;
 
-/** A larger batch gains nothing from being merged with others, and would delay them. */
-const MOST_MERGED_KEYS = 8;
-const MOST_MERGED_BATCHES = 32;
-
 /** One read for several callers, as of the earliest of their instants. */
 function merged<Key, Value>(read: Read<Key, Value>): Read<Key, Value> {
-  const batches = new DataLoader<{ keys: readonly Key[]; now: Instant }, Value[]>(
-    async (asked) => {
-      const found = await read(
-        asked.flatMap(({ keys }) => keys),
-        Math.min(...asked.map(({ now }) => now)),
-      );
-      let start = 0;
-      return asked.map(({ keys }) => found.slice(start, (start += keys.length)));
-    },
-    { cache: false, maxBatchSize: MOST_MERGED_BATCHES },
-  );
-  return (keys, now) => (keys.length > MOST_MERGED_KEYS ? read(keys, now) : batches.load({ keys, now }));
+  const ask = mergeReads(async (asks: readonly { keys: readonly Key[]; now: Instant }[]) => {
+    const found = await read(
+      asks.flatMap(({ keys }) => keys),
+      Math.min(...asks.map(({ now }) => now)),
+    );
+    let start = 0;
+    return asks.map(({ keys }) => found.slice(start, (start += keys.length)));
+  });
+  return (keys, now) => ask({ keys, now });
 }
 
 /** A block that was in force for an earlier caller may have ended for this one. */
