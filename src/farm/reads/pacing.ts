@@ -7,6 +7,7 @@ const WORK_OF_NAME = 10;
 
 /** The keys that a DataLoader has gathered for its next statement. */
 export interface PendingBatch {
+  keys: number;
   work: number;
   /** Resolves when the batch has been read, or has failed. */
   dispatch(): Promise<unknown>;
@@ -72,7 +73,7 @@ export function pacedLoader<Key, Value>(
       dispatchKeys();
       return reading;
     };
-    pending = { work: 0, dispatch };
+    pending = { keys: 0, work: 0, dispatch };
     pacing.schedule(pending);
   };
   const loader = new DataLoader(readAndNote, { cacheKeyFn, batchScheduleFn, cacheMap: new BoundedCache() });
@@ -81,8 +82,11 @@ export function pacedLoader<Key, Value>(
       if (pacing.stoppedBy) return Promise.reject(pacing.stoppedBy);
       const items = itemsOf(key);
       const loading = loader.load(key);
-      // A page's statement reads only names. The people on it are loaded afterwards.
-      if (pending) pending.work += WORK_OF_PERSON + items * WORK_OF_NAME;
+      if (pending) {
+        pending.keys++;
+        // A page's statement reads only names. The people on it are loaded afterwards.
+        pending.work += WORK_OF_PERSON + items * WORK_OF_NAME;
+      }
       return loading.then((value) => pacing.inTurn(items * WORK_OF_PERSON, value));
     },
   };

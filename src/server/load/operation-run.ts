@@ -17,6 +17,8 @@ const MAX_IDLE_MS = { large: 20, heavy: 1000 };
 const MAX_VALUES_WITHOUT_PLACE = 100_000;
 /** The work at which a DataLoader's batch is full. While small operations arrive, that is about 250 people. */
 const FULL_BATCH = { quiet: 600_000, busy: 7500 };
+/** Above the longest list that a caller may send, so that one list is never split while the process is quiet. */
+const MAX_BATCH_KEYS = 6000;
 /** The wait for a full batch keeps further keys from piling up. It is bounded, as that batch may itself need a turn. */
 const MAX_BATCH_WAIT_MS = 100;
 
@@ -202,8 +204,10 @@ export class OperationRun implements Pacing {
 
   private dispatchFullBatch(): Promise<unknown> | undefined {
     const { turns } = this.capacity;
-    const othersWait = turns.isBusy && turns.smallOperations > this.smallOperationsAtStart;
-    const full = this.batches.find(({ work }) => work >= (othersWait ? FULL_BATCH.busy : FULL_BATCH.quiet));
+    const othersWait = turns.hasSteadyTraffic || (turns.isBusy && turns.smallOperations > this.smallOperationsAtStart);
+    const full = this.batches.find(
+      ({ work, keys }) => keys >= MAX_BATCH_KEYS || work >= (othersWait ? FULL_BATCH.busy : FULL_BATCH.quiet),
+    );
     this.batches = this.batches.filter((batch) => batch !== full);
     return full?.dispatch();
   }

@@ -28,6 +28,7 @@ type Resolver = GraphQLFieldResolver<unknown, Context, Arguments>;
 const WORK_OF_ARGUMENTS = 20;
 
 const fieldCounts = new WeakMap<FieldNode, number>();
+const textWorks = new WeakMap<object, number>();
 const pacedFields = new WeakSet<Field>();
 
 function countFields(selectionSet: SelectionSetNode | undefined, info: GraphQLResolveInfo): number {
@@ -54,13 +55,26 @@ function valuesOfObject(info: GraphQLResolveInfo): number {
   return values;
 }
 
+/** Many fields can share one variable, and a list of 500 inputs is measured only for the first. */
+function textWorkOf(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return measureValue(value).textWork;
+  let work = textWorks.get(value);
+  if (work === undefined) textWorks.set(value, (work = measureValue(value).textWork));
+  return work;
+}
+
 /** The work that the resolver itself starts. */
 function workOf({ extensions, args: declared }: Field, args: Arguments): number {
   const cost = Number(extensions.cost ?? 1);
   if (declared.length === 0) return cost;
   const batch = BATCH_ARGUMENTS.map((name) => args[name]).find(Array.isArray);
   const itemsWork = (batch?.length ?? 0) * Number(extensions.itemWork ?? WORK_OF_ARGUMENTS);
-  return cost + WORK_OF_ARGUMENTS + itemsWork + measureValue(args).textWork;
+  return (
+    cost +
+    WORK_OF_ARGUMENTS +
+    itemsWork +
+    Object.values(args).reduce((sum: number, value) => sum + textWorkOf(value), 0)
+  );
 }
 
 /** Counts a list, and holds back the objects that the present turn has no room for. */

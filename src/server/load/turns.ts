@@ -4,6 +4,8 @@ import { CallerQueue } from './caller-queue';
 const WORK_PER_TURN = { quiet: 10_000, busy: 2500 };
 /** The process counts as busy for this long after a small operation. */
 const BUSY_MS = 250;
+/** After steady traffic, more is expected even during a pause. The count of recent operations halves in this time. */
+const STEADY = { operations: 500, halfLifeMs: 2000 };
 /** If a small operation arrived since the turn before, the next turn waits this many times the last one's duration. */
 const REST_FACTOR = 4;
 const MAX_REST_MS = 500;
@@ -18,18 +20,29 @@ export class Turns {
   /** How many have arrived so far. */
   smallOperations = 0;
   private lastSmallAt = -Infinity;
+  private recentAtLastSmall = 0;
   private smallAtLastTurn = 0;
   private readonly waiting = new CallerQueue<Waiter>();
   private isScheduled = false;
   private restMs = 0;
 
   noteSmallOperation(): void {
+    const now = performance.now();
     this.smallOperations++;
-    this.lastSmallAt = performance.now();
+    this.recentAtLastSmall = this.recentOperations(now) + 1;
+    this.lastSmallAt = now;
+  }
+
+  private recentOperations(now: number): number {
+    return this.recentAtLastSmall * 0.5 ** ((now - this.lastSmallAt) / STEADY.halfLifeMs);
+  }
+
+  get hasSteadyTraffic(): boolean {
+    return this.recentOperations(performance.now()) > STEADY.operations;
   }
 
   get isBusy(): boolean {
-    return performance.now() - this.lastSmallAt < BUSY_MS;
+    return performance.now() - this.lastSmallAt < BUSY_MS || this.hasSteadyTraffic;
   }
 
   private get workPerTurn(): number {
