@@ -90,11 +90,15 @@ export interface FarmConfig {
 /** A reload keeps the documents of wikis that have not changed, and so their policies. */
 const reportedPolicies = new WeakMap<PolicyDocument, Policy>();
 
-/** What no visitor of a private wiki can do. Imported settings can say more exactly what is left to them. */
-const ACCESS_RIGHTS = ['read', 'edit', 'createpage', 'createtalk'];
+const EDITING_RIGHTS = ['edit', 'createpage', 'createtalk'];
 
+/**
+ * No visitor of a private wiki can read or edit it, and imported settings can say more exactly what is left to them.
+ * Accounts keep the editing rights that they had as everyone. They do not keep `read`, since a wrong guess there would leak.
+ */
 function withoutVisitorAccess(policy: PolicyDocument): PolicyDocument {
-  return overlay(policy, { groups: { '*': { removeRights: ACCESS_RIGHTS } } });
+  const addRights = policy.groups?.['*']?.rights?.filter((right) => EDITING_RIGHTS.includes(right)) ?? [];
+  return overlay(policy, { groups: { '*': { removeRights: ['read', ...EDITING_RIGHTS] }, user: { addRights } } });
 }
 
 export class Wiki {
