@@ -46,7 +46,8 @@ export class ConnectedWikiReader implements WikiReader {
   account(name: string): Promise<Account | null> {
     const { context, wiki } = this;
     this.accounts ??= context.loaders.loader(
-      (names) => Promise.all(names.map((each) => readAccount(context, wiki, each).catch((error: Error) => error))),
+      (names: readonly string[]) =>
+        Promise.all(names.map((each) => readAccount(context, wiki, each).catch((error: Error) => error))),
       String,
     );
     return this.accounts.load(name);
