@@ -6,7 +6,8 @@ import { eventually } from '../support/services';
 
 const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const aliased = (count, field) => repeat(count, (index) => `a${index}: ${field(index)}`).join(' ');
-const pages = (count) => aliased(count, (index) => `accounts(first: ${500 - index}) { nodes { name rights } }`);
+/** Few fields, so that it is the execution that takes many turns, and not the writing of the reply. */
+const pages = (count) => aliased(count, (index) => `accounts(first: ${500 - index}) { nodes { name } }`);
 
 let farm;
 beforeAll(async () => {
@@ -67,7 +68,7 @@ describe('look-ups are answered during', () => {
     const { logCursor: after } = await farm.anonymous.ask('{ logCursor }');
     await farm.bureaucrat.grant('enwiki', 'U599', 'sysop');
     const stream = farm.anonymous.subscribe(
-      `subscription ($after: String) { logEvents(after: $after) { wiki { ${aliased(25, (index) => `accounts(first: ${500 - index}) { nodes { name memberships { group } } }`)} } } }`,
+      `subscription ($after: String) { logEvents(after: $after) { wiki { ${pages(25)} } } }`,
       { after },
     );
     const { lookUps } = await lookUpsDuring(
