@@ -9,7 +9,7 @@ import { fillInActivity, fillInUsers, type FillInResult } from '../sync/fill-in'
 import { WIKIS_AT_ONCE } from '../sync/follow/follower';
 import { syncWiki } from '../sync/sync';
 import { LEASE_MS } from '../sync/sync-context';
-import type { SyncOptions, SyncResult } from '../sync/sync-wiki';
+import type { SyncOptions, SyncResult } from '../sync/round';
 import { counted, note, plain, print, progressBar } from './terminal';
 import { askForContact, connectedWikis, keepHeapSmall, noteMisconnected, withGateway } from './with-gateway';
 

@@ -28,8 +28,8 @@ export interface SyncContext {
   setAside: SetAside[];
   /** How many accounts have been read. */
   accountsRead: number;
-  /** An entry has hidden whom it is about, so only a pass can find what it changed. */
-  passNeeded: boolean;
+  /** Since the last `beginPass`, following has met a log entry that hides what changed. Only a pass can find that. */
+  foundHiddenChange: boolean;
   onStep(step: string): void;
 }
 

@@ -8,7 +8,7 @@ import { takeLease, updateUnderLease } from '../store/connected/sync-state';
 import { markPrivate, needsBotPassword } from './connect/connect';
 import type { Poll } from './follow/follow';
 import { LEASE_MS, LeaseLost } from './sync-context';
-import { syncUnderLease, type SyncOptions, type SyncResult } from './sync-wiki';
+import { runRound, type SyncOptions, type SyncResult } from './round';
 
 /** Syncs one wiki, unless another gateway is at it. */
 export async function syncWiki(gateway: Gateway, id: string, options: SyncOptions): Promise<SyncResult> {
@@ -28,7 +28,7 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     const wiki = farm.wikis.get(id);
     if (!wiki?.connected) throw new InputError(farm.misconnected.get(id) ?? `${id} is not a connected wiki.`);
     try {
-      return await syncUnderLease(gateway, wiki, state, owner, { ...options, polled });
+      return await runRound(gateway, wiki, state, owner, { ...options, polled });
     } catch (error) {
       if (!(error instanceof WikiError) || error.fault !== 'private') throw error;
       if (wiki.document.visibility === 'private') throw needsBotPassword(id);

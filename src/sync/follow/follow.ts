@@ -71,22 +71,24 @@ async function presentOwners(
   return found;
 }
 
-/** Has the wikis confirmed that an entry may have changed in ways that it does not show. */
-async function spreadDoubt(tx: Transaction, sync: SyncContext, touched: Touched, hiddenStatus: boolean): Promise<void> {
+/** Makes a pass due on each wiki that new log entries may have changed without saying how. */
+async function markForRereading(
+  tx: Transaction,
+  sync: SyncContext,
+  touched: Touched,
+  hidden: { onThisWiki: boolean; globalStatus: boolean },
+): Promise<void> {
   const { farm, id } = sync.wiki;
   const central = farm.centralAuthWiki;
-  const due = touched.anyone
-    ? farm.connected
-    : central && ((touched.definitions && central.id !== id) || hiddenStatus)
-      ? [central]
-      : [];
-  if (due.some((wiki) => wiki.id === id)) sync.passNeeded = true;
-  await bringConfirmationForward(
-    tx,
-    due.map((wiki) => wiki.id),
-    tx.now - confirmAfterMs(sync.gateway),
-  );
-  if (central && hiddenStatus) await setUsersDue(tx, central.id);
+  const due = new Set(touched.anyone ? farm.connected.map((wiki) => wiki.id) : []);
+  if (central && !touched.anyone && (hidden.globalStatus || (touched.definitions && central.id !== id)))
+    due.add(central.id);
+  if (hidden.onThisWiki) due.add(id);
+  await bringConfirmationForward(tx, [...due], tx.now - confirmAfterMs(sync.gateway));
+  if (central && hidden.globalStatus) await setUsersDue(tx, central.id);
+  sync.foundHiddenChange ||= due.has(id);
+  // A pass under way may already have read the changed account. `again` is stored with the pass, so it survives a pause.
+  if (sync.pass && sync.foundHiddenChange) sync.pass.again = true;
 }
 
 async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Promise<Touched> {
@@ -99,9 +101,9 @@ async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Prom
     elsewhere: await presentOwners(sync, log),
     newsSince: readUpTo - OVERLAP_MS,
   });
-  const ofAnyone = log.filter(({ target }) => target === null);
-  const hiddenStatus = ofAnyone.some((entry) => isOfType(entry, 'hint') && entry.at >= readUpTo - OVERLAP_MS);
-  const hiddenAccount = ofAnyone.some((entry) =>
+  const targetless = log.filter(({ target }) => target === null);
+  const globalStatus = targetless.some((entry) => isOfType(entry, 'hint') && entry.at >= readUpTo - OVERLAP_MS);
+  const hiddenAccount = targetless.some((entry) =>
     isOfType(entry, 'groups', 'autopromotion', 'block', 'unblock', 'rename'),
   );
   const known = restrictedLogsOf(sync.wiki);
@@ -109,12 +111,7 @@ async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Prom
   return storeStep(sync, 'write', async (tx) => {
     const touched = await storeBatch(tx, sync.wiki, batch, sync.wiki.document.historySince === null);
     for (const name of news.users) touched.users.add(name);
-    await spreadDoubt(tx, sync, touched, hiddenStatus);
-    if (hiddenAccount || newlyRestricted) {
-      sync.passNeeded = true;
-      await bringConfirmationForward(tx, [sync.wiki.id], tx.now - confirmAfterMs(sync.gateway));
-    }
-    if (sync.pass && sync.passNeeded) sync.pass.again = true;
+    await markForRereading(tx, sync, touched, { onThisWiki: hiddenAccount || newlyRestricted, globalStatus });
     return touched;
   });
 }
@@ -144,13 +141,8 @@ export async function follow(sync: SyncContext, polled?: Poll): Promise<void> {
   const missed = hasMissedActivity(state, sync.pass);
   if (missed) {
     const { id, policy } = sync.wiki;
-    await storeStep(sync, 'write', (tx) =>
-      addAllActivityDue(
-        tx,
-        id,
-        policy.assignable.filter((group) => policy.isPrivileged(group)),
-      ),
-    );
+    const privileged = policy.assignable.filter((group) => policy.isPrivileged(group));
+    await storeStep(sync, 'write', (tx) => addAllActivityDue(tx, id, privileged));
   }
   const pages = polled ? [await polled.changes] : changesOf(sync.source, sync.wiki, from, !missed);
   let readUpTo = from;

@@ -16,7 +16,7 @@ import { passDue } from '../pass/plan';
 import { pollWiki, type PollOutcome } from './poll';
 import { syncWiki } from '../sync';
 import { LEASE_MS } from '../sync-context';
-import type { SyncResult } from '../sync-wiki';
+import type { SyncResult } from '../round';
 import { RevisionCache } from '../../farm/revision-cache';
 
 export interface FollowSettings {

@@ -17,6 +17,9 @@ export interface LogBasis {
 
 export const RETRY = 'retry';
 
+/** Whether a pass of this kind reads every log from its start. */
+export const isFullPass = (kind: Pass['kind'] | null | undefined): boolean => kind === 'first' || kind === 'full';
+
 /** A wiki is confirmed early enough that a slow or failed try does not leave it stale. */
 export function confirmAfterMs({ wikiClients }: GatewayServices): number {
   return Math.floor((wikiClients.settings.confirmSeconds * SECOND * 2) / 3);

@@ -12,7 +12,7 @@ import { isDoubtedSince } from '../../store/connected/sync-state';
 import type { Transaction } from '../../store/engine/transaction';
 import { follow } from '../follow/follow';
 import { OldNames } from '../read/old-names';
-import { basisOf, confirmAfterMs, logsMissing, logsWanted, RETRY, wikisDigest, type LogBasis } from './plan';
+import { basisOf, confirmAfterMs, isFullPass, logsMissing, logsWanted, RETRY, wikisDigest, type LogBasis } from './plan';
 import { globalUsers, history, namedAccounts, newHolders, storedAccounts, wholeLog, type PassContext } from './steps';
 import { eraseNewlyRestricted, findRestrictedLogs } from './restricted-logs';
 import { findSameWiki } from '../connect/same-wiki';
@@ -76,27 +76,30 @@ async function requireOnlyReader(sync: SyncContext, { reported }: Site): Promise
 }
 
 /** Reads and stores the policy, and plans the rest. */
-export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<void> {
+export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<Pass> {
   const { source, state } = sync;
+  sync.foundHiddenChange = false;
   const startedAt = Date.now();
   sync.onStep('policy');
   const site = { ...(await source.site()), ...(await source.hiddenSettings()) };
   await requireOnlyReader(sync, site);
-  const restrictedLogs = await findRestrictedLogs(
-    sync,
-    kind,
-    site.isPrivate || sync.wiki.document.visibility === 'private',
-  );
+  const isPrivate = site.isPrivate || sync.wiki.document.visibility === 'private';
+  const restrictedLogs = await findRestrictedLogs(sync, kind, isPrivate);
   site.reported = { ...site.reported, restrictedLogs };
-  await storeStep(sync, 'write', async (tx, locked) => {
+  return storeStep(sync, 'write', async (tx, locked) => {
     const erased = await eraseNewlyRestricted(tx, sync.wiki, restrictedLogs);
     await storeDocument(tx, sync, locked, withSite(sync.wiki.document, site, source.authenticated));
     const { wiki } = sync;
-    const whole = kind === 'first' || kind === 'full';
-    const logs = whole ? logsWanted(wiki) : logsMissing(wiki, state, kind === 'reconcile');
+    const logs = isFullPass(kind) ? logsWanted(wiki) : logsMissing(wiki, state, kind === 'reconcile');
     if (kind === 'first') await saveState(tx, sync, { readUpTo: site.position });
     sync.pass = {
-      ...{ startedAt, kind, position: null, done: 0, automatic: [], rights: [], setAside: [] },
+      startedAt,
+      kind,
+      position: null,
+      done: 0,
+      automatic: [],
+      rights: [],
+      setAside: [],
       steps: [
         'holders',
         'accounts',
@@ -113,8 +116,8 @@ export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<
       wikis: wikisDigest(wiki.farm),
       rebuildAll: state.reconciledAt !== null && state.confirmedAt === null,
     };
+    return sync.pass;
   });
-  sync.passNeeded = false;
 }
 
 function basisAfter({ wiki, state }: SyncContext, pass: Pass): LogBasis {
@@ -141,7 +144,7 @@ async function endPass(sync: SyncContext, pass: Pass): Promise<void> {
       logBasis: JSON.stringify(basisAfter(sync, pass)),
       ...(kind !== 'confirm' && { reconciledAt: startedAt }),
       ...(kind === 'reconcile' && { usersDueAt: startedAt }),
-      ...((kind === 'first' || kind === 'full') && { logsReadAt: startedAt }),
+      ...(isFullPass(kind) && { logsReadAt: startedAt }),
     });
     sync.pass = null;
   });
@@ -159,14 +162,11 @@ export interface PassTiming {
 /** Goes on with the pass. Returns whether it has ended. */
 export async function runPass(sync: SyncContext, pass: Pass, { followEveryMs, pauseAt }: PassTiming): Promise<boolean> {
   const served = sync.wiki.document.historySince !== null;
-  const context: PassContext = { sync, pass, oldNames: new OldNames(sync, 'whole'), follow: () => follow(sync) };
+  const context: PassContext = { sync, pass, oldNames: new OldNames(sync, 'whole') };
   try {
-    for (
-      let step;
-      (step = pass.steps[0]);
-      Object.assign(pass, { steps: pass.steps.slice(1), position: null, done: 0 })
-    ) {
-      const [isLog, resumedAt] = [!(step in STEPS), pass.position];
+    for (const step of pass.steps) {
+      const isLog = !(step in STEPS);
+      const resumedAt = pass.position;
       const run = isLog ? wholeLog(context, step as WholeLog) : STEPS[step as keyof typeof STEPS](context);
       while (!(await run.next()).done) {
         sync.onStep(`${describeStep(pass)} ${pass.done}`);
@@ -178,6 +178,7 @@ export async function runPass(sync: SyncContext, pass: Pass, { followEveryMs, pa
         await storeStep(sync, 'writeInBackground', () => Promise.resolve());
         return false;
       }
+      Object.assign(pass, { steps: pass.steps.slice(1), position: null, done: 0 });
     }
   } finally {
     context.oldNames.close();

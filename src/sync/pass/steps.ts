@@ -7,6 +7,7 @@ import { historyDueOf, wikisWithHistoryDue } from '../../store/connected/due';
 import type { AccountRecord } from '../../store/people/records';
 import { findAccountRefs, staleAccounts, storedAccountNames, unreadHolders } from '../../store/people/remote-ids';
 import type { Transaction } from '../../store/engine/transaction';
+import { follow } from '../follow/follow';
 import { emptyBatch, fetchGlobalBlocks, isOfType } from '../read/batch';
 import type { OldNames } from '../read/old-names';
 import { Pace } from './pace';
@@ -22,7 +23,6 @@ export interface PassContext {
   sync: SyncContext;
   pass: Pass;
   oldNames: OldNames;
-  follow(): Promise<void>;
 }
 
 const MOST_ACCOUNTS = 2000;
@@ -69,7 +69,7 @@ async function storeAccountPart(
   const differs = ([name, remote]: [string, RemoteAccount | null]): boolean =>
     !!remote && stepsBetween(stored.get(name)?.memberships ?? [], remote.memberships).length > 0;
   // The log may explain the difference, which then needs no reconciliation.
-  if (!first && [...batch.accounts].some(differs)) await context.follow();
+  if (!first && [...batch.accounts].some(differs)) await follow(sync);
   Object.assign(batch, { whole: true, deferHistory: first, rebuildAll: pass.rebuildAll });
   await storePart(context, pace, count, position, (tx) => storeBatch(tx, sync.wiki, batch, first));
 }
