@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import PQueue from 'p-queue';
 import type { Gateway } from '../../farm/gateway';
+import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
 import { wikisWithStaleAccounts } from '../../store/people/remote-ids';
@@ -50,8 +51,10 @@ export class Follower {
   private readonly polling = new Set<string>();
   private readonly passing = new Set<string>();
   private readonly polledAt = new Map<string, Instant>();
-  private readonly handled = new Map<string, string>();
-  private readonly unrecorded = new Map<string, IdlePoll>();
+  /** Wikis to poll without waiting for their interval. */
+  private readonly woken = new Set<string>();
+  private readonly handledDigests = new Map<string, string>();
+  private readonly unrecordedPolls = new Map<string, IdlePoll>();
   private recordedAt = 0;
   /** Writes that no round waits for. One that fails is made again by a later tick. */
   private bookkeeping: Promise<unknown> | null = null;
@@ -63,12 +66,12 @@ export class Follower {
     private readonly onResult: (wiki: string, result: FollowResult) => void,
   ) {}
 
-  private async keepBooks(renew: boolean, record: boolean): Promise<void> {
+  private async writeBookkeeping(renew: boolean, record: boolean): Promise<void> {
     const { store } = this.gateway;
     if (renew) await holdFollowerLease(store, this.owner, Date.now() + LEASE_MS);
-    if (!record || this.unrecorded.size === 0) return;
-    const polls = [...this.unrecorded.values()];
-    this.unrecorded.clear();
+    if (!record || this.unrecordedPolls.size === 0) return;
+    const polls = [...this.unrecordedPolls.values()];
+    this.unrecordedPolls.clear();
     this.recordedAt = Date.now();
     await recordIdlePolls(store, polls);
   }
@@ -78,7 +81,7 @@ export class Follower {
     const { owner, heldUntil } = await readFollowerLease(this.gateway.store.db);
     this.leading = owner === this.owner;
     const renew = heldUntil < now + (this.leading ? (LEASE_MS * 2) / 3 : 0);
-    this.bookkeeping ??= this.keepBooks(renew, this.recordedAt + RECORD_EVERY_MS <= now)
+    this.bookkeeping ??= this.writeBookkeeping(renew, this.recordedAt + RECORD_EVERY_MS <= now)
       .catch(() => undefined)
       .finally(() => (this.bookkeeping = null));
     return this.leading;
@@ -96,50 +99,65 @@ export class Follower {
     void queue.add(run);
   }
 
-  private async round(wiki: Wiki, state: SyncStateRow, inDoubt: boolean): Promise<SyncResult> {
+  private async pollAndFollow(wiki: Wiki, state: SyncStateRow, hasStaleAccounts: boolean): Promise<SyncResult> {
     const { id } = wiki;
     this.polledAt.set(id, Date.now());
-    const outcome: PollOutcome = inDoubt
+    const wasWoken = this.woken.delete(id);
+    const outcome: PollOutcome = hasStaleAccounts
       ? { idle: false }
-      : await pollWiki(this.gateway, wiki, state, this.handled.get(id));
-    if (outcome.idle) this.unrecorded.set(id, outcome.record);
+      : await pollWiki(this.gateway, wiki, state, this.handledDigests.get(id));
+    if (outcome.idle) this.unrecordedPolls.set(id, outcome.record);
     const result = outcome.idle
       ? IDLE
       : await syncWiki(this.gateway, id, { reconcileAfterMs: Infinity, followOnly: true, polled: outcome.polled });
-    if (result.status === 'synced' && outcome.digest) this.handled.set(id, outcome.digest);
+    if (result.status === 'synced' && outcome.digest) this.handledDigests.set(id, outcome.digest);
+    if (result.status === 'busy' && wasWoken) this.woken.add(id);
     return result;
   }
 
-  /** Queues each wiki that is due. */
-  async tick(): Promise<void> {
-    const { gateway, settings } = this;
-    const context = await gateway.operatorContext();
-    const { db, farm, head, now } = context;
-    if ((farm.connected.length === 0 && !farm.config.discovery) || !(await this.lead(now))) return;
+  /** Queues a pass or a poll for each of `wikis` that is due for one. */
+  private async queueDue({ db, head, now }: RequestContext, wikis: readonly Wiki[]): Promise<void> {
+    const { gateway } = this;
+    const { intervalMs, replicaIntervalMs, reconcileAfterMs } = this.settings;
     const states = await readSyncStates(db);
-    const inDoubt = await staleAccountWikis.get(db, head);
-    for (const wiki of farm.connected) {
-      const [{ id }, state] = [wiki, states.get(wiki.id)];
-      const restsUntil = state?.error ? (state.attemptedAt ?? 0) + settings.intervalMs : 0;
-      if ((state?.leaseUntil ?? 0) > now || restsUntil > now) continue;
+    const stale = await staleAccountWikis.get(db, head);
+    for (const wiki of wikis) {
+      const { id } = wiki;
+      const state = states.get(id);
+      const retryAt = state?.error ? (state.attemptedAt ?? 0) + intervalMs : 0;
+      if ((state?.leaseUntil ?? 0) > now || retryAt > now) continue;
       const fromReplica = gateway.wikiClients.usesReplica(wiki);
-      const interval = fromReplica ? settings.replicaIntervalMs : settings.intervalMs;
-      const kind = passDue(gateway, wiki, state, settings.reconcileAfterMs);
+      const followEveryMs = fromReplica ? replicaIntervalMs : intervalMs;
+      const kind = passDue(gateway, wiki, state, reconcileAfterMs);
       if ((kind || state?.pass || state?.error) && !this.passing.has(id)) {
-        const options = {
-          reconcileAfterMs: settings.reconcileAfterMs,
-          followEveryMs: interval,
-          pauseAfterMs: PASS_TURN_MS,
-        };
+        const options = { reconcileAfterMs, followEveryMs, pauseAfterMs: PASS_TURN_MS };
         this.enqueue(this.passes, this.passing, id, () => syncWiki(gateway, id, options));
       } else if (state && kind !== 'first' && !state.error && !this.polling.has(id)) {
-        const last = Math.max(this.polledAt.get(id) ?? 0, state.syncedAt ?? 0);
-        if (last + interval <= now)
-          this.enqueue(fromReplica ? this.replicaPolls : this.polls, this.polling, id, () =>
-            this.round(wiki, state, inDoubt.has(id)),
-          );
+        const pollAt = Math.max(this.polledAt.get(id) ?? 0, state.syncedAt ?? 0) + followEveryMs;
+        const queue = fromReplica ? this.replicaPolls : this.polls;
+        if (pollAt <= now || this.woken.has(id))
+          this.enqueue(queue, this.polling, id, () => this.pollAndFollow(wiki, state, stale.has(id)));
       }
     }
+  }
+
+  async tick(): Promise<void> {
+    const context = await this.gateway.operatorContext();
+    const { connected, config } = context.farm;
+    if ((connected.length > 0 || config.discovery) && (await this.lead(context.now)))
+      await this.queueDue(context, connected);
+  }
+
+  /**
+   * Polls a wiki without waiting for its interval. While the wiki is being polled or synced, or is waiting to retry
+   * after a failure, or another gateway leads, the wake is kept until a `tick` can act on it.
+   */
+  async wake(id: string): Promise<void> {
+    const context = await this.gateway.operatorContext();
+    const wiki = context.farm.wikis.get(id);
+    if (!wiki?.connected) return;
+    this.woken.add(id);
+    if (this.leading) await this.queueDue(context, [wiki]);
   }
 
   /** Resolves once nothing is queued. */
@@ -155,7 +173,7 @@ export class Follower {
     await this.idle();
     await this.bookkeeping;
     if (!led) return;
-    await this.keepBooks(false, true)
+    await this.writeBookkeeping(false, true)
       .then(() => holdFollowerLease(this.gateway.store, this.owner, 0))
       .catch(() => undefined);
   }
