@@ -14,9 +14,10 @@ import type { SyncBatch } from '../read/batch';
 import { OVERLAP_MS } from '../follow/news';
 import { rebuildHistories, type Rebuild } from './rebuild-history';
 import { markSharedAccountsStale } from './shared-accounts';
-import { storeGlobalBlocks, storeUsers } from './store-central';
+import { accountBlockChanges, storeBlockChanges, storeGlobalBlocks } from './store-blocks';
+import { storeUsers } from './store-central';
 import { storeLog, type Touched } from './store-log';
-import { hasNewerData, storeAccounts, storeBlocks } from './store-people';
+import { hasNewerData, storeAccounts } from './store-people';
 import { storeRenames } from './store-renames';
 
 /** Stores the memberships as the wiki states them, with no known start, until `deriveHistory` comes to them. */
@@ -109,14 +110,14 @@ export async function storeBatch(tx: Transaction, wiki: Wiki, batch: SyncBatch, 
   await expireMemberships(tx);
   await storeRenames(tx, wiki, batch);
   const accounts = await storeAccounts(tx, wiki, batch);
-  const reblocked = await storeBlocks(tx, wiki, batch, accounts);
+  const updated = [...accounts.values()].filter((account) => !hasNewerData(account, batch));
+  const blockChanges = await accountBlockChanges(tx, wiki, batch, updated, tx.now);
+  await storeBlockChanges(tx, wiki, 'local', blockChanges);
   if (!firstSync) {
-    const regrouped = [...accounts.values()].filter(
-      (account) =>
-        !hasNewerData(account, batch) &&
-        stepsBetween(account.memberships, statedOf(tx, batch, account) ?? account.memberships).length > 0,
+    const regrouped = updated.filter(
+      (account) => stepsBetween(account.memberships, statedOf(tx, batch, account) ?? account.memberships).length > 0,
     );
-    await markSharedAccountsStale(tx, wiki, batch, [...regrouped, ...reblocked]);
+    await markSharedAccountsStale(tx, wiki, batch, [...regrouped, ...blockChanges.map(({ holder }) => holder)]);
   }
   const touched = await storeLog(tx, wiki, batch);
   let toRecheck: number[] = [];

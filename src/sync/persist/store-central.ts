@@ -1,14 +1,7 @@
-import { exemptWikisOf } from '../../farm/reads/connected/exemptions';
-import { observedBlock, observedUser } from '../../farm/reads/connected/observed';
-import { sameTerms } from '../../policy/block-terms';
+import { observedUser } from '../../farm/reads/connected/observed';
 import { stepsBetween } from '../../policy/change-plan';
-import type { Wiki } from '../../policy/farm';
-import { addBlocks, endBlocks, findUserBlocks, type BlockRecord } from '../../store/blocks';
-import { sameDocument } from '../../store/config';
 import { GLOBAL, UserRow } from '../../store/entities';
-import { findAccount, findUsers } from '../../store/people/records';
 import { markAccountsStale, setUserHidden } from '../../store/people/writes';
-import { chunks } from '../../store/engine/sql';
 import type { Transaction } from '../../store/engine/transaction';
 import type { SyncBatch } from '../read/batch';
 import { globalGroupRenames } from './logged-changes';
@@ -52,50 +45,4 @@ export async function storeUsers(tx: Transaction, batch: SyncBatch, firstSync: b
   }
   await tx.updateEach(UserRow, updates);
   await rebuildHistories(tx, rebuilds);
-}
-
-/** Lists count the global blocks of stored users. A check asks the wiki. */
-export async function storeGlobalBlocks(tx: Transaction, central: Wiki, { globalBlocks }: SyncBatch): Promise<void> {
-  for (const chunk of chunks([...(globalBlocks?.keys() ?? [])], 2000)) {
-    const users = (await findUsers(tx, chunk)).filter((user) => user !== null);
-    const stored = await findUserBlocks(
-      tx,
-      users.map(({ id }) => id),
-      tx.now,
-    );
-    for (const [index, user] of users.entries()) {
-      const had = stored[index] ?? [];
-      const has: BlockRecord[] = [];
-      for (const block of globalBlocks?.get(user.name) ?? [])
-        has.push(observedBlock(central, block, await exemptWikisOf(tx, block)));
-      const among = (blocks: BlockRecord[], block: BlockRecord): boolean =>
-        blocks.some(
-          (other) =>
-            other.remoteId === block.remoteId &&
-            sameTerms(other, block) &&
-            sameDocument(other.exemptWikis, block.exemptWikis),
-        );
-      await endBlocks(
-        tx,
-        had.filter((block) => !among(has, block)),
-      );
-      for (const block of has.filter((each) => !among(had, each))) {
-        const { reason, startedAt, expiresAt, exemptWikis } = block;
-        const byAccountId = (await findAccount(tx, central.id, block.by ?? ''))?.id;
-        await addBlocks(tx, [
-          {
-            wiki: GLOBAL,
-            target: { userId: user.id },
-            options: block,
-            remoteId: block.remoteId,
-            reason,
-            startedAt,
-            expiresAt,
-            exemptWikis,
-            byAccountId,
-          },
-        ]);
-      }
-    }
-  }
 }

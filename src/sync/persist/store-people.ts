@@ -1,20 +1,11 @@
 import { isAttached, observationOf } from '../../farm/reads/connected/observed';
-import type { Activity, RemoteAccount, RemoteBlock } from '../../mediawiki/model';
-import { sameTerms } from '../../policy/block-terms';
+import type { Activity, RemoteAccount } from '../../mediawiki/model';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
-import { addBlocks, endBlocks, findAccountBlocks, type BlockRecord, type NewBlock } from '../../store/blocks';
 import { sameDocument } from '../../store/config';
 import { addActivityDue, PRIORITY, removeDue } from '../../store/connected/due';
 import { AccountRow, UserRow } from '../../store/entities';
-import {
-  findAccount,
-  findAccounts,
-  findUser,
-  findUsers,
-  type AccountRecord,
-  type UserRecord,
-} from '../../store/people/records';
+import { findAccounts, findUser, findUsers, type AccountRecord, type UserRecord } from '../../store/people/records';
 import {
   addAccounts,
   addUsers,
@@ -200,53 +191,4 @@ export async function storeAccounts(
   await addActivityDue(tx, activityDue);
   await removeDue(tx, 'activity_due', activityKnown);
   return accounts;
-}
-
-/** Returns the accounts whose blocks have changed. */
-export async function storeBlocks(
-  tx: Transaction,
-  wiki: Wiki,
-  batch: SyncBatch,
-  accounts: ReadonlyMap<string, AccountRecord>,
-): Promise<AccountRecord[]> {
-  const changed: AccountRecord[] = [];
-  const reported = new Map<string | null, SyncBatch['blocks']>();
-  for (const block of batch.blocks) reported.set(block.user, [...(reported.get(block.user) ?? []), block]);
-  for (const chunk of chunks(
-    [...accounts.values()].filter((account) => !hasNewerData(account, batch)),
-    BATCH,
-  )) {
-    const stored = await findAccountBlocks(
-      tx,
-      chunk.map(({ id }) => id),
-      tx.now,
-    );
-    const added: NewBlock[] = [];
-    for (const [index, account] of chunk.entries()) {
-      const { id, name } = account;
-      const [had, has] = [stored[index] ?? [], reported.get(name) ?? []];
-      const same = (ours: BlockRecord, theirs: RemoteBlock): boolean =>
-        ours.remoteId === theirs.id && sameTerms(ours, theirs);
-      const lifted = had.filter((block) => !has.some((other) => same(block, other)));
-      const placed = has.filter((block) => !had.some((other) => same(other, block)));
-      if (lifted.length + placed.length === 0) continue;
-      changed.push(account);
-      await endBlocks(tx, lifted);
-      for (const block of placed) {
-        const { reason, startedAt, expiresAt, by } = block;
-        added.push({
-          wiki: wiki.id,
-          target: { accountId: id },
-          options: block,
-          remoteId: block.id,
-          reason,
-          startedAt,
-          expiresAt,
-          byAccountId: (await findAccount(tx, wiki.id, by ?? ''))?.id,
-        });
-      }
-    }
-    await addBlocks(tx, added);
-  }
-  return changed;
 }

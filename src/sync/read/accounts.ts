@@ -1,9 +1,7 @@
 import { unlessDown } from '../../mediawiki/errors';
-import { sameTerms } from '../../policy/block-terms';
 import { sortedUnique } from '../../policy/model';
-import { findAccountBlocks } from '../../store/blocks';
 import type { AccountRecord } from '../../store/people/records';
-import { chunks } from '../../store/engine/sql';
+import { accountBlockChanges } from '../persist/store-blocks';
 import { addAccountsTo, fetchAccounts, type SyncBatch } from './batch';
 import { findDeleted } from './deleted-accounts';
 import { storedOf, type SyncContext } from '../sync-context';
@@ -34,19 +32,8 @@ async function confirmBlocks(
   const recent = [...stored].filter(
     ({ name, observation }) => batch.accounts.get(name) && (observation?.at ?? 0) > batch.fetchedAt - lagMs,
   );
-  const differing: string[] = [];
-  for (const chunk of chunks(recent, 2000)) {
-    const blocks = await findAccountBlocks(
-      db,
-      chunk.map(({ id }) => id),
-      batch.fetchedAt,
-    );
-    for (const [index, { name }] of chunk.entries()) {
-      const [had, has] = [blocks[index] ?? [], batch.blocks.filter(({ user }) => user === name)];
-      if (had.length !== has.length || !had.every((block) => has.some((other) => sameTerms(block, other))))
-        differing.push(name);
-    }
-  }
+  const changes = await accountBlockChanges(db, wiki, batch, recent, batch.fetchedAt);
+  const differing = changes.map(({ holder }) => holder.name);
   if (differing.length === 0) return;
   const agreed = batch.blocks.filter(({ user }) => !differing.includes(user ?? ''));
   batch.blocks = [...agreed, ...(await source.current.blocksOn(differing))];
