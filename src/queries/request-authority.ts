@@ -17,9 +17,9 @@ import { forumOf, interestedParties, localWikiOf, partyOf } from './request-part
 export interface Decider {
   authority: Authority | null;
   refusals: Reason[];
-  /** The wiki whose rights give the authority, and those of them that it rests on. */
+  /** The wiki that gives the authority, and the rights there that the caller's token must have. */
   restsOn?: { wiki: Wiki; rights: string[] };
-  /** It comes from a local group of the request's own wiki, or the request is global. */
+  /** The authority comes from a local group of the request's own wiki, or the request is global. */
   firstInLine: boolean;
 }
 
@@ -27,16 +27,16 @@ export function ownRequest(): Reason {
   return reason('OWN_REQUEST', 'Nobody decides their own request or nomination.');
 }
 
-/** The change as it can still be judged: without a group that has been deleted, or an expiry that has passed. */
-function question(change: ChangeRequest, now: Instant, exists: (group: string) => boolean): ChangeRequest {
+/** The part of the change that can still be judged: deleted groups and expiries that have passed are dropped. */
+function judgeablePart(change: ChangeRequest, now: Instant, exists: (group: string) => boolean): ChangeRequest {
   const add = change.add.flatMap((grant) =>
     !exists(grant.group) ? [] : parseExpiry(grant.expiry, now).problem ? { group: grant.group } : grant,
   );
   return { add, remove: change.remove.filter(exists), inFull: true };
 }
 
-/** What the target holds matters, since shortening a membership takes the authority to remove it. Sync stores that. */
-async function localQuestion(
+/** Judges by the target's stored memberships, since shortening a membership takes the authority to remove it. */
+async function localJudge(
   context: RequestContext,
   wiki: Wiki,
   request: RequestRecord,
@@ -44,7 +44,7 @@ async function localQuestion(
   const { now } = context;
   const memberships = (await partyOf(context, request.target))?.account?.memberships ?? [];
   const target = new EffectivePermissions(wiki, { ...newAccount('', null, now), memberships }, now);
-  const asked = question(request.change, now, (group) => wiki.policy.assignable.includes(group));
+  const asked = judgeablePart(request.change, now, (group) => wiki.policy.assignable.includes(group));
   return (performers) => decideLocalAuthority(performers, target, asked);
 }
 
@@ -52,13 +52,13 @@ function refusing(...refusals: Reason[]): Decider {
   return { authority: null, refusals, firstInLine: false };
 }
 
-function unlessEmpty(
+function deciderFrom(
   { needed, authority, refusals }: ChangeDecision,
   decider: (authority: Authority) => Decider,
 ): Decider {
   if (needed.length === 0)
     return refusing(
-      reason('UNKNOWN_GROUP', 'Its groups no longer exist. It can be withdrawn, or declined by the operator.'),
+      reason('UNKNOWN_GROUP', "The request's groups no longer exist. Withdraw it, or have the operator decline it."),
     );
   return authority ? decider(authority) : refusing(...refusals);
 }
@@ -66,8 +66,8 @@ function unlessEmpty(
 async function localDecider(context: RequestContext, wiki: Wiki, request: RequestRecord): Promise<Decider> {
   const source = interwikiSource(wiki);
   const [local, central] = await Promise.all([performerOn(context, wiki), performerOn(context, source)]);
-  const decide = await localQuestion(context, wiki, request);
-  return unlessEmpty(decide({ local, central }), (authority) => {
+  const decide = await localJudge(context, wiki, request);
+  return deciderFrom(decide({ local, central }), (authority) => {
     const by = authority === 'LOCAL' ? local : central;
     const sufficesAs = (permissions: EffectivePermissions): boolean => {
       const performer = by && { ...by, permissions };
@@ -94,10 +94,10 @@ async function localDecider(context: RequestContext, wiki: Wiki, request: Reques
 
 async function globalDecider(context: RequestContext, central: Wiki, { change }: RequestRecord): Promise<Decider> {
   const somebody = { name: '', locked: false, memberships: [], attestations: [] };
-  const asked = question(change, context.now, (group) => context.farm.globalGroups.has(group));
+  const asked = judgeablePart(change, context.now, (group) => context.farm.globalGroups.has(group));
   const decision = decideGlobalChange(central, await performerOn(context, central), somebody, asked, context.now);
   const restsOn = { wiki: central, rights: ['globalgroupmembership'] };
-  return unlessEmpty(decision, (authority) => ({ authority, refusals: [], restsOn, firstInLine: true }));
+  return deciderFrom(decision, (authority) => ({ authority, refusals: [], restsOn, firstInLine: true }));
 }
 
 /** Whether the holder of the caller's token has the authority to approve or decline a request. */
@@ -108,19 +108,19 @@ export async function callerAsDecider(context: RequestContext, request: RequestR
   return (request.wiki === GLOBAL ? globalDecider : localDecider)(context, forum, request);
 }
 
-/** A namesake counts too, since an account that is not attached may still be the same person's. */
+/** Whether the caller is the requester or the target. A namesake counts: an unattached account may be theirs too. */
 export async function isOwnRequest(context: RequestContext, request: RequestRecord): Promise<boolean> {
   const { user, account } = context.access.caller;
   return (await interestedParties(context, request)).some(({ name }) => name === (user ?? account)?.name);
 }
 
-/** No member of a local group could decide it, apart from those whom it concerns. Never true of a global request. */
+/** Whether no member of a local group, other than its requester and target, could decide the request. False if global. */
 export async function isUnattended(context: RequestContext, request: RequestRecord): Promise<boolean> {
   const wiki = localWikiOf(context, request);
   // Until its first sync ends, a wiki's members are not known.
   if (!wiki || context.farm.loading.includes(wiki.id)) return false;
   const interested = (await interestedParties(context, request)).map(({ name }) => name);
-  const decide = await localQuestion(context, wiki, request);
+  const decide = await localJudge(context, wiki, request);
   const able = (local: Performer): boolean =>
     !interested.includes(local.permissions.account?.name ?? '') && decide({ local, central: null }).authority !== null;
   return !(await someoneLocal(context, wiki, request.change, able));

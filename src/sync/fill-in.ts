@@ -1,4 +1,4 @@
-// What the API gives for one person at a time is read behind the sync, so that a wiki answers before all of it is known.
+// Facts that cost a request for each person are read in the background, so that a wiki can be served without them.
 import type { Gateway } from '../farm/gateway';
 import { describeSetAside } from '../farm/reads/connected/sync-status';
 import { WikiError, withWikiName } from '../mediawiki/errors';
@@ -13,12 +13,12 @@ import { latestActivity } from './persist/store-people';
 import { readUserBatch } from './sync-global';
 import { readSyncStates } from '../store/connected/sync-state';
 
-/** Where each costs a request, this many are stored at a time. */
+/** Where each person costs a request, this many are stored in one transaction. */
 const SINGLES_AT_ONCE = 25;
 
 export interface FillInResult {
   read: number;
-  /** Each names its wiki. */
+  /** Each message begins with its wiki's id. */
   problems: string[];
 }
 
@@ -48,12 +48,12 @@ async function storeActivity(
 export async function fillInActivity(gateway: Gateway, ids: readonly string[], onStep?: OnStep): Promise<FillInResult> {
   const { store, wikiClients } = gateway;
   const result: FillInResult = { read: 0, problems: [] };
-  const left = new Set(ids);
-  for (let next; !wikiClients.closed && (next = (await nextActivityDue(store.db, [...left], 1))[0]);) {
+  const remaining = new Set(ids);
+  for (let next; !wikiClients.closed && (next = (await nextActivityDue(store.db, [...remaining], 1))[0]);) {
     const id = next.wiki;
     const wiki = (await gateway.operatorContext()).farm.wikis.get(id);
     try {
-      if (!wiki?.connected) throw new WikiError('unavailable', 'it is no longer connected');
+      if (!wiki?.connected) throw new WikiError('unavailable', 'the wiki is no longer connected');
       const source = wikiClients
         .reader(wiki, 'sync')
         .forSync((item) => result.problems.push(`${id}: set aside ${describeSetAside(item)}`));
@@ -71,13 +71,13 @@ export async function fillInActivity(gateway: Gateway, ids: readonly string[], o
     } catch (error) {
       if (!(error instanceof WikiError)) throw error;
       result.problems.push((withWikiName(id, error) as Error).message);
-      left.delete(id);
+      remaining.delete(id);
     }
   }
   return result;
 }
 
-/** Reads the global users of group holders, for their locks and global blocks: those never read, or not since the last reconciliation. */
+/** Reads the locks and global blocks of group holders who have not been read since the central wiki's `usersDueAt`. */
 export async function fillInUsers(gateway: Gateway, onStep?: OnStep): Promise<FillInResult> {
   const { db, farm } = await gateway.operatorContext();
   const central = farm.centralAuthWiki;
@@ -89,18 +89,10 @@ export async function fillInUsers(gateway: Gateway, onStep?: OnStep): Promise<Fi
     .forSync((item) => result.problems.push(`${central.id}: set aside ${describeSetAside(item)}`));
   try {
     const size = Math.max(2 * SINGLES_AT_ONCE, (await source.batchSizes()).users);
-    for (
-      let after = 0, due;
-      (due = await unreadHolders(db, since, after, size)).length > 0;
-      after = due.at(-1)?.position ?? after
-    ) {
-      const batch = await readUserBatch(
-        db,
-        source,
-        central,
-        due.map(({ name }) => name),
-        null,
-      );
+    for (let after = 0, due; (due = await unreadHolders(db, since, after, size)).length > 0;) {
+      after = due.at(-1)?.position ?? after;
+      const names = due.map(({ name }) => name);
+      const batch = await readUserBatch(db, source, central, names, null);
       await gateway.store.writeInBackground((tx) => storeBatch(tx, central, batch, false));
       onStep?.(`global users ${(result.read += batch.users.size)}`);
     }

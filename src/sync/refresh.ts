@@ -6,7 +6,7 @@ import { fetchAccounts, type SyncBatch } from './read/batch';
 import { storeBatch } from './persist/store-batch';
 import { ensureUsers } from './persist/store-people';
 
-/** Stores what was read outside a sync, so that every gateway answers by it from now on. */
+/** Stores batches that were read outside a sync, so that every gateway's answers include them from now on. */
 export function storeBatches({ gateway }: RequestContext, batches: readonly [Wiki, SyncBatch][]): Promise<void> {
   return gateway.store.writeRepeatably(async (tx) => {
     const { farm } = await gateway.contextWithin(tx, OPERATOR);
@@ -27,7 +27,7 @@ export async function storeAccountOnDemand(
   const source = context.gateway.wikiClients.apiReader(wiki.document, 'write');
   await storeBatches(context, [[wiki, await fetchAccounts(source, [name], [], Date.now(), () => remoteId)]]);
   const account = await findAccount(context.db, wiki.id, name);
-  if (!account) throw new Error('An adopted account was not stored.');
+  if (!account) throw new Error('The account was read from its wiki, but was not stored.');
   return account.id;
 }
 
@@ -39,6 +39,6 @@ export async function storeUserOnDemand(context: RequestContext, name: string): 
     await storeBatches(context, [[wiki, { ...batch, users: await source.globalUsers([name]) }]]);
   }
   const user = (await context.gateway.store.writeRepeatably((tx) => ensureUsers(tx, [name]))).get(name);
-  if (!user) throw new Error('An adopted user was not stored.');
+  if (!user) throw new Error('The global user was not stored.');
   return user.id;
 }

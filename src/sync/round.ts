@@ -10,7 +10,7 @@ import type { SyncStateRow } from '../store/connected/entities';
 import { follow, type Poll } from './follow/follow';
 import { isFullPass, passDue } from './pass/plan';
 import { beginPass, runPass } from './pass/run-pass';
-import { distinctItems, MOST_SET_ASIDE, requireFewSetAside, saveState, type SyncContext } from './sync-context';
+import { distinctItems, MAX_SET_ASIDE, requireFewSetAside, saveState, type SyncContext } from './sync-context';
 
 export interface SyncOptions {
   /** A `reconcile` pass is due if the last one is older than this. 0 asks for a `full` pass. */
@@ -100,7 +100,7 @@ async function followAndPass(sync: SyncContext, options: SyncOptions): Promise<P
   return ended;
 }
 
-/** One sync of a wiki whose lease `owner` holds. */
+/** Runs one round for a wiki whose lease `owner` holds, and records the items that could not be read. */
 export async function runRound(
   gateway: Gateway,
   wiki: Wiki,
@@ -122,7 +122,7 @@ export async function runRound(
     setAside,
     accountsRead: 0,
     foundHiddenChange: false,
-    // A pass stores the policy first, and the source reads by it from then on.
+    // A source reads by the wiki's policy, so a new source is made once `beginPass` has stored a new policy.
     get source() {
       const source =
         sources.get(this.wiki.document) ?? wikiClients.reader(this.wiki, 'sync').forSync((item) => setAside.push(item));
@@ -135,13 +135,13 @@ export async function runRound(
   const ended = await followAndPass(sync, options);
   requireFewSetAside(sync);
 
-  // Following tries accounts and users again in each round. The rest is tried when the wiki is next confirmed.
-  // An old log entry is tried again only by a pass that reads whole logs.
-  const standing = setAsideOf(state).filter(({ kind }) =>
+  // Items that earlier rounds set aside stay listed until they are retried: users in every round, old log entries by
+  // a full pass, and the rest by any pass. Problems with settings are listed afresh by `shortcomings`.
+  const notRetried = setAsideOf(state).filter(({ kind }) =>
     kind === 'entry' ? !ended.some(isFullPass) : ended.length === 0 && kind !== 'user' && kind !== 'setting',
   );
   const items = [
-    ...distinctItems([...standing, ...setAside]).slice(0, MOST_SET_ASIDE),
+    ...distinctItems([...notRetried, ...setAside]).slice(0, MAX_SET_ASIDE),
     ...wikiClients.shortcomings(sync.wiki),
   ];
   const outcome = { error: null, setAside: items.length === 0 ? null : JSON.stringify(items) };

@@ -15,18 +15,18 @@ import type { Transaction } from '../store/engine/transaction';
 export interface SyncContext {
   gateway: Gateway;
   db: Db;
-  /** As it was last stored. */
+  /** The wiki's configuration, which `storeStep` keeps current. */
   wiki: Wiki;
   source: WikiSource;
-  /** Any connected wiki, this one included. */
+  /** The source for any connected wiki, including the one being synced. */
   sourceOf(this: void, wiki: Wiki): WikiSource;
   /** Who holds the wiki's lease. */
   owner: string;
-  /** As it was last stored. */
+  /** The wiki's row of `sync_state`, which `saveState` keeps current. */
   state: SyncStateRow;
   pass: Pass | null;
+  /** The items that could not be read, and were skipped so that the rest could be stored. */
   setAside: SetAside[];
-  /** How many accounts have been read. */
   accountsRead: number;
   /** Since the last `beginPass`, following has met a log entry that hides what changed. Only a pass can find that. */
   foundHiddenChange: boolean;
@@ -38,8 +38,8 @@ export const LEASE_MS = 15_000;
 /** The lease has passed to another gateway, or the wiki has moved. */
 export class LeaseLost extends Error {}
 
-/** With more than this, the fault is the wiki's and not the items'. */
-export const MOST_SET_ASIDE = 20;
+/** If more items than this cannot be read, the wiki itself is at fault, and the round fails. */
+export const MAX_SET_ASIDE = 20;
 
 export function distinctItems(items: readonly SetAside[]): SetAside[] {
   return [...new Map(items.map((item) => [`${item.kind} ${item.name}`, item])).values()];
@@ -47,18 +47,18 @@ export function distinctItems(items: readonly SetAside[]): SetAside[] {
 
 export function requireFewSetAside({ setAside }: SyncContext): void {
   const items = distinctItems(setAside);
-  if (items.length > MOST_SET_ASIDE)
+  if (items.length > MAX_SET_ASIDE)
     throw new WikiError('garbled', `${items.length} items could not be read. The first: ${items[0]?.cause}`);
 }
 
-/** Writes progress. Without the lease, it undoes the transaction. */
+/** Updates the wiki's `sync_state`. If the lease is lost, it throws, which rolls the transaction back. */
 export async function saveState(tx: Transaction, sync: SyncContext, changes: Partial<SyncStateRow>): Promise<void> {
   if (!(await updateUnderLease(tx, sync.wiki.id, sync.owner, { ...changes, leaseUntil: tx.now + LEASE_MS })))
     throw new LeaseLost();
   Object.assign(sync.state, changes);
 }
 
-/** Stores one step of a sync, with how far its pass has got. A pass's own steps give way to other writes. */
+/** Runs `work` and saves the pass's position in one transaction. `writeInBackground` gives way to other writes. */
 export function storeStep<T>(
   sync: SyncContext,
   write: 'write' | 'writeInBackground',
@@ -80,17 +80,14 @@ export function storeStep<T>(
   });
 }
 
-export async function storedOf(
+export async function storedAccountsByName(
   { db, wiki }: Pick<SyncContext, 'db' | 'wiki'>,
   names: Iterable<string>,
 ): Promise<Map<string, AccountRecord>> {
   const stored = new Map<string, AccountRecord>();
   for (const chunk of chunks([...new Set(names)], 2000)) {
-    const found = await findAccounts(
-      db,
-      chunk.map((name) => ({ wiki: wiki.id, name })),
-    );
-    for (const account of found) if (account) stored.set(account.name, account);
+    const keys = chunk.map((name) => ({ wiki: wiki.id, name }));
+    for (const account of await findAccounts(db, keys)) if (account) stored.set(account.name, account);
   }
   return stored;
 }

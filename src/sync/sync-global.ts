@@ -21,17 +21,16 @@ import type { Touched } from './persist/store-log';
 import type { SyncContext } from './sync-context';
 import { ourGlobalGroups, ourWikiSets, type RightsProbe } from './read/wiki-sets';
 
-// Stewards act from any wiki, so every sync can end here: global users and groups are read from the central wiki.
+// Reads global users and groups from the central wiki. Stewards act from any wiki, so any wiki's round can call this.
 
 export interface GlobalSync extends Pick<SyncContext, 'setAside'> {
   source: WikiSource;
-  /** Look whether a global group or a wiki set has changed. */
+  /** Check whether a global group or a wiki set has changed. */
   definitions: boolean;
   /** Read every group's members, whether or not anything has changed. */
   members: boolean;
   /** Users to read besides those who are stale. */
   names: Iterable<string>;
-
   firstSync: boolean;
   rebuildAll: boolean;
 }
@@ -59,7 +58,7 @@ export function sameAsStored(farm: Farm, definitions: Definitions): boolean {
   );
 }
 
-/** A group that is gone may have been renamed. That entry is stored first, or each member would seem to have changed groups. */
+/** A missing group may have been renamed. Storing that log entry first keeps its members from seeming to change groups. */
 async function storeGroupRenames(context: RequestContext, source: WikiSource, { groups }: Definitions): Promise<void> {
   const { centralAuthWiki: central, globalGroups } = context.farm;
   const gone = [...globalGroups.keys()].filter((name) => !groups.has(name));
@@ -70,7 +69,7 @@ async function storeGroupRenames(context: RequestContext, source: WikiSource, { 
   if (renames.length > 0) await storeBatches(context, [[central, await fetchAccounts(source, [], renames, fetchedAt)]]);
 }
 
-/** Stores the groups and sets, and returns the members. Null if they were not read. */
+/** Stores the global groups and wiki sets. Returns the groups' members, or null if there was no need to read them. */
 async function syncDefinitions(context: RequestContext, sync: GlobalSync): Promise<Map<string, RemoteUser> | null> {
   const { gateway, db, farm } = context;
   const { source } = sync;
@@ -83,7 +82,7 @@ async function syncDefinitions(context: RequestContext, sync: GlobalSync): Promi
   await gateway.store.write(async (tx) => {
     const locked = await gateway.contextWithin(tx, OPERATOR);
     const draft = { ...locked.farm.draft(), globalGroups, wikiSets: ourWikiSets(locked.farm, definitions) };
-    // What the members' wikis reported may have changed, and the history of a renamed group has to move.
+    // Members are marked stale: their rights on each wiki may have changed, and a renamed group's history has to move.
     const changed = await writeConfig(tx, locked.stored, draft);
     const names = changed ? await globalMemberNames(tx) : [];
     for (const { from: group } of await globalGroupRenames(tx))
@@ -94,7 +93,7 @@ async function syncDefinitions(context: RequestContext, sync: GlobalSync): Promi
   return members;
 }
 
-/** A stored user who is missing, or is someone else now, may have been renamed. Their id finds them. */
+/** Reads users by name. A stored user whose name is missing or has a new owner is looked up by id, to find a rename. */
 async function readUsers(
   db: Db,
   source: WikiSource,
@@ -112,7 +111,7 @@ async function readUsers(
   return users;
 }
 
-/** Reads users with their global blocks. `listed` are members who have just been read. */
+/** Reads users with their global blocks. Those in `listed` have just been read, and are not asked for again. */
 export async function readUserBatch(
   db: Db,
   source: WikiSource,
@@ -133,16 +132,17 @@ export async function syncGlobal(gateway: Gateway, sync: GlobalSync): Promise<vo
   const { source, firstSync, rebuildAll } = sync;
   const at = Date.now();
   const named = (await findUsers(db, [...sync.names])).filter((user) => user !== null);
-  // What is known of a group's wiki set rests on its members.
+  // A group's wiki set is inferred from its members' rights, so a change to a member has all members read.
   const members = await syncDefinitions(context, {
     ...sync,
     members: sync.members || named.some(({ memberships }) => memberships.length > 0),
   });
-  // Where the wiki can give many users at once, that also gives their expiries.
-  const usable =
+  // The list of members lacks expiries. It is reused only where reading users would cost a request each.
+  const reuseMembers =
     members && (await source.batchSizes()).users === 1 && !sync.setAside.some(({ kind }) => kind === 'group');
   const read = async (names: string[]): Promise<void> => {
-    const batch = { ...(await readUserBatch(db, source, central, names, usable ? { at, members } : null)), rebuildAll };
+    const listed = reuseMembers ? { at, members } : null;
+    const batch = { ...(await readUserBatch(db, source, central, names, listed)), rebuildAll };
     if (batch.users.size > 0) await gateway.store.write((tx) => storeBatch(tx, central, batch, firstSync));
   };
   const names = new Set([
@@ -150,15 +150,13 @@ export async function syncGlobal(gateway: Gateway, sync: GlobalSync): Promise<vo
     ...(members ? [...members.keys(), ...(await globalMemberNames(db))] : []),
   ]);
   for (const chunk of chunks([...names], USERS_AT_ONCE)) await read(chunk);
-  for (
-    let after = 0, stale;
-    (stale = await staleUsers(db, after, USERS_AT_ONCE)).length > 0;
-    after = stale.at(-1)?.id ?? after
-  )
+  for (let after = 0, stale; (stale = await staleUsers(db, after, USERS_AT_ONCE)).length > 0;) {
     await read(stale.flatMap(({ name }) => (names.has(name) ? [] : name)));
+    after = stale.at(-1)?.id ?? after;
+  }
 }
 
-/** After following: reads the global users and groups that are now in doubt. `seen` is what the central wiki has just said. */
+/** Reads the global users and groups that new log entries touched. `seen` came with the central wiki's changes. */
 export async function followGlobal(
   sync: SyncContext,
   touched: Touched | null,
@@ -181,7 +179,7 @@ export async function followGlobal(
     firstSync: central.document.historySince === null,
     rebuildAll: !!touched?.definitions,
   }).catch((error: unknown) => {
-    // The users stay stale, and the central wiki's own sync takes them up or says why it cannot.
+    // The users stay stale, so the central wiki's own round reads them or reports the failure.
     if (isCentral || !(error instanceof WikiError)) throw error;
   });
 }

@@ -10,7 +10,7 @@ import type { Poll } from './follow/follow';
 import { LEASE_MS, LeaseLost } from './sync-context';
 import { runRound, type SyncOptions, type SyncResult } from './round';
 
-/** Syncs one wiki, unless another gateway is at it. */
+/** Takes the wiki's lease and runs one round under it. Returns `busy` if another sync holds the lease. */
 export async function syncWiki(gateway: Gateway, id: string, options: SyncOptions): Promise<SyncResult> {
   const { store } = gateway;
   const owner = randomUUID();
@@ -43,7 +43,7 @@ export async function syncWiki(gateway: Gateway, id: string, options: SyncOption
     const error = withWikiName(id, thrown);
     const isExpected = error instanceof WikiError || error instanceof InputError || error instanceof StoreError;
     const message = isExpected ? error.message : `${id}: the sync failed; see the gateway's log.`;
-    // A wiki that begins to fail marks its answers, so every gateway has to notice.
+    // Answers about a failing wiki carry a caveat, so the first failure raises the revision for every gateway to see.
     const write = state.error === null ? 'write' : 'writeWithoutRevision';
     if (!gateway.wikiClients.closed) await store[write]((tx) => updateUnderLease(tx, id, owner, { error: message }));
     if (!isExpected) throw error;

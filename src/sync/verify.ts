@@ -15,7 +15,7 @@ export type Cause = 'automaticGroup' | 'extension' | 'revocation' | 'inheritance
 export interface Finding {
   cause: Cause;
   text: string;
-  /** The accounts that show it; none if it is about the wiki itself. */
+  /** The accounts that show the difference. Empty if the difference is about the wiki itself. */
   accounts: string[];
 }
 
@@ -37,26 +37,17 @@ function accountDifferences(observed: EffectivePermissions): Difference[] {
     .filter((group) => !group.appliesTo(wiki));
   const isGlobal = (right: string): boolean => unsettled.some((group) => group.rights.includes(right));
   const heldGlobally = (right: string): boolean => observed.globalGroups.some((group) => group.rights.includes(right));
-  const [groupCause, rightCause] = (['groups', 'rights'] as const).map(
-    (what) => byExtension.includes(what) && 'extension',
-  );
+  const groupCause = byExtension.includes('groups') ? 'extension' : 'automaticGroup';
+  const rightCause = byExtension.includes('rights') && 'extension';
+  const addedLocally = rights.added.filter((right) => !isGlobal(right));
+  const removedLocally = rights.removed.filter((right) => !heldGlobally(right));
   return [
-    ...stated(groupCause || 'automaticGroup', 'groups', 'also gives', groups.added),
-    ...stated(groupCause || 'automaticGroup', 'groups', 'withholds', groups.removed),
+    ...stated(groupCause, 'groups', 'also gives', groups.added),
+    ...stated(groupCause, 'groups', 'withholds', groups.removed),
     ...stated('wikiSet', 'rights', 'also gives', rights.added.filter(isGlobal)),
     ...stated('wikiSet', 'rights', 'withholds', rights.removed.filter(heldGlobally)),
-    ...stated(
-      rightCause || 'inheritance',
-      'rights',
-      'also gives',
-      rights.added.filter((right) => !isGlobal(right)),
-    ),
-    ...stated(
-      rightCause || 'revocation',
-      'rights',
-      'withholds',
-      rights.removed.filter((right) => !heldGlobally(right)),
-    ),
+    ...stated(rightCause || 'inheritance', 'rights', 'also gives', addedLocally),
+    ...stated(rightCause || 'revocation', 'rights', 'withholds', removedLocally),
   ];
 }
 

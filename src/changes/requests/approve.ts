@@ -28,7 +28,7 @@ import {
   type RequestOutcome,
 } from './flow';
 import { storedIds } from './participant';
-import { CLAIM_MS, settleApproval } from './settle';
+import { ALREADY_APPROVED, CLAIM_MS, settleApproval } from './settle';
 
 export interface ApprovalInput extends ChangeOptions {
   id: string;
@@ -36,14 +36,14 @@ export interface ApprovalInput extends ChangeOptions {
   via?: Authority | null;
 }
 
-/** One approval, from the checks that need no wiki to the ordinary change of groups. */
+/** The change of groups that an approval makes, with the checks that have to wait until the performer is known. */
 interface Approval {
   change: GroupChange;
   /** Refuses an approver who is a party, and a target whose name has passed to someone else. */
   admit(by: ActingAccount, target: { remoteId: number | null }): void;
 }
 
-/** A connected wiki's ids still match after a rename that sync has not seen. */
+/** Compares the wiki's ids as well as names, since ids still match after a rename that sync has not seen. */
 function isParty({ record, user }: Account, party: Party): boolean {
   const same = (a: number | null | undefined, b: number | null | undefined): boolean =>
     typeof a === 'number' && a === b;
@@ -54,7 +54,7 @@ function isParty({ record, user }: Account, party: Party): boolean {
   );
 }
 
-async function prepare(context: RequestContext, request: RequestRecord, input: ApprovalInput): Promise<Approval> {
+async function planApproval(context: RequestContext, request: RequestRecord, input: ApprovalInput): Promise<Approval> {
   const { farm, now } = context;
   requireState(request, ['OPEN']);
   if (await isOwnRequest(context, request)) throw new Refusal([ownRequest()]);
@@ -79,11 +79,11 @@ async function prepare(context: RequestContext, request: RequestRecord, input: A
   };
 }
 
-/** The change and the closing are one transaction. */
+/** Changes the groups and closes the request in one transaction. */
 function approveManaged(context: RequestContext, input: ApprovalInput, options: ChangeOptions): Promise<Outcome> {
   return runManaged(context, options, async (backend) => {
     const request = await requireRequest(backend.context, input.id);
-    const approval = await prepare(backend.context, request, input);
+    const approval = await planApproval(backend.context, request, input);
     let by: PersonIds | null = null;
     const outcome = await changeGroupsOn(backend, approval.change, {
       admit(performer, target) {
@@ -101,9 +101,10 @@ function approveManaged(context: RequestContext, input: ApprovalInput, options: 
   });
 }
 
-/** A refusal that points to the wiki's own page says how to close the request afterwards. A duration never matches by itself. */
+/** To a refusal that links to the wiki's own page, adds how to close the request once the change is made there. */
 function withNextStep(refusal: Reason, { add }: GroupChange): Reason {
   if (!refusal.url) return refusal;
+  // A duration counts from the approval, so it would never equal the expiry that was set on the wiki.
   const how = add.some(({ expiry }) => expiry) ? ', with the exact end of the membership as the expiry' : '';
   return { ...refusal, message: `${refusal.message} Once that is done, approve again${how}.` };
 }
@@ -117,9 +118,8 @@ async function approveConnected(
 ): Promise<Outcome> {
   const { context } = requester;
   const { store } = context.gateway;
-  if (await settleApproval(context, request, input.dryRun))
-    return unchanged('The request has been approved: an earlier approval did reach the wiki.');
-  const approval = await prepare(context, request, input);
+  if (await settleApproval(context, request, input.dryRun)) return unchanged(ALREADY_APPROVED);
+  const approval = await planApproval(context, request, input);
   const claim: { by?: PersonIds } = {};
   async function admit(performer: ActingAccount, target: { remoteId: number | null }, steps: Step[]): Promise<void> {
     approval.admit(performer, target);
@@ -136,12 +136,12 @@ async function approveConnected(
     changeGroupsOn(backend, approval.change, { admit }),
   );
   const { by } = claim;
-  const says = (code: ReasonCode): boolean =>
+  const hasReason = (code: ReasonCode): boolean =>
     [...outcome.refusals, ...outcome.warnings].some((each) => each.code === code);
-  // A request that was made only in part stays open, for the rest to be approved or declined.
-  const approved = outcome.refusals.length === 0 && !says('PARTLY_APPLIED');
-  // While the wiki may still be making the change, the claim stays, to be settled from the wiki.
-  if (by && !says('OUTCOME_UNKNOWN'))
+  // If only part of the change was made, the request stays open, for the rest to be approved or declined.
+  const approved = outcome.refusals.length === 0 && !hasReason('PARTLY_APPLIED');
+  // If the outcome is unknown, the claim stays, and `settleApproval` asks the wiki later.
+  if (by && !hasReason('OUTCOME_UNKNOWN'))
     await store.writeRepeatably(async (tx) => {
       const closing = { state: 'APPROVED', by, reason: input.reason, logId: outcome.logged } as const;
       if (!approved) await updateRequest(tx, request.id, { claimedUntil: null, claim: null });

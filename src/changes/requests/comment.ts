@@ -57,7 +57,7 @@ export function commentOnRequest(requester: Requester, input: CommentInput): Pro
   });
 }
 
-/** Null for the operator. */
+/** Refuses a caller who may not hide comments. Returns the caller's ids, or null for the operator. */
 async function requireCommentHider(
   requester: Requester,
   context: RequestContext,

@@ -51,7 +51,7 @@ function close(
   });
 }
 
-/** No default grant of a wiki holds `userrights`. There, closing a request is an edit, so for a sign-in that right will do. */
+/** Closing a request sends nothing to the wiki, and no default grant has `userrights`, so a sign-in needs only `edit`. */
 async function requireClosingRights(
   requester: Requester,
   context: RequestContext,
@@ -62,7 +62,7 @@ async function requireClosingRights(
   await requireTokenRights(requester, context, wiki, rights);
 }
 
-/** For whoever has the authority to approve it, and for the operator. */
+/** Whoever has the authority to approve a request may decline it, and so may the operator. */
 export function declineRequest(requester: Requester, input: ClosingInput): Promise<RequestOutcome> {
   return close(requester, input, 'DECLINED', async (context, forum, request) => {
     if (context.access.caller.operator) return null;
@@ -80,7 +80,7 @@ export function declineRequest(requester: Requester, input: ClosingInput): Promi
   });
 }
 
-/** For its requester or its nominee. Someone who is blocked may withdraw, but not write a reason. */
+/** The requester or the nominee may withdraw a request. Someone who is blocked may too, but without giving a reason. */
 export function withdrawRequest(requester: Requester, input: ClosingInput): Promise<RequestOutcome> {
   return close(requester, input, 'WITHDRAWN', async (context, forum, request) => {
     const { account, user } = await (input.reason === ''

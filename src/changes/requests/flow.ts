@@ -41,7 +41,7 @@ export function requireState({ state }: RequestRecord, allowed: readonly Request
   refuse('REQUEST_NOT_OPEN', `The request ${now ?? `has been ${state.toLowerCase()}`}.`);
 }
 
-/** The request as it stands under the write lock, if it can be closed now. */
+/** Reads the request under the write lock, and refuses unless it can be closed now. */
 export async function requireClosable(
   tx: Transaction,
   id: number,
@@ -50,7 +50,7 @@ export async function requireClosable(
 ): Promise<RequestRecord> {
   const request = await findRequest(tx, id);
   requireState(request, allowed);
-  // A claim that has run out is not dropped until its wiki has been asked what came of it.
+  // An expired claim still blocks closing until `settleApproval` has dropped it, which a dry run never does.
   if (request.claimedUntil !== null && (request.claimedUntil > tx.now || !dryRun))
     refuse('REQUEST_BUSY', 'An approval is on its way to the wiki. Look again in a moment.');
   return request;
@@ -70,8 +70,8 @@ export function openForum(context: RequestContext, wiki: string): Wiki {
 }
 
 /**
- * Requests are kept by the gateway on every kind of wiki. `judge` reads people: for a managed wiki under the write
- * lock, and for a connected one before it, since that asks the wiki. `write` must read the request's state again.
+ * Runs a change to a request, which the gateway stores for both kinds of wiki. `judge` checks the people involved: under
+ * the write lock on a managed wiki, and before it on a connected one, which is asked. `write` must re-read the request.
  */
 export async function runOnRequest<Judged>(
   { context }: Requester,
@@ -87,7 +87,7 @@ export async function runOnRequest<Judged>(
   );
 }
 
-/** The entry holds none of the texts, which stay where they can be hidden. Returns its id. */
+/** Logs an event and returns the entry's id. Texts are left out, because only comments can be hidden. */
 export async function logEvent(
   tx: Transaction,
   farm: Farm,

@@ -79,7 +79,7 @@ async function globalTarget(
   return { target: await storedIds(context, null, user), warnings: [] };
 }
 
-/** Without those on a wiki that has been deleted. */
+/** A person's requests, except those on a wiki that has been deleted. */
 async function servedRequests(
   tx: Transaction,
   farm: Farm,
@@ -91,8 +91,8 @@ async function servedRequests(
 }
 
 /**
- * Refuses a request that repeats one for the same person, or is one too many for them. Nominations that wait are counted
- * apart from open requests, so that nobody can use up another person's.
+ * Refuses a request that duplicates another for the same target, or exceeds the target's limit. Waiting nominations are
+ * counted apart from open requests, so that nominating someone cannot use up their limit.
  */
 async function requireRoomFor(
   { tx, context }: ManagedBackend,
@@ -113,7 +113,7 @@ async function requireRoomFor(
     );
 }
 
-/** One about a name that has been hidden since does not count: its requester cannot withdraw it. */
+/** A request whose target has since been hidden does not count, because the requester cannot withdraw it. */
 async function countUndecided({ tx, context }: ManagedBackend, requester: PersonIds): Promise<number> {
   const requests = await servedRequests(tx, context.farm, 'requester', requester, UNDECIDED);
   const targets = await Promise.all(requests.map(({ target }) => partyOf(context, target)));

@@ -26,8 +26,8 @@ export async function storedIds(
 }
 
 /**
- * Those of the rights that a narrowed token leaves out. A sign-in knows only the rights of the wiki where it was made, so
- * the same person's credential is asked about this wiki if it came too.
+ * The `rights` that a narrowed token lacks. A sign-in token knows only its rights on the wiki where it was made, so if the
+ * caller also sent their own credential, `wiki` is asked which rights that credential has.
  */
 export async function rightsLeftOut(
   requester: Requester,
@@ -73,7 +73,7 @@ export async function requireUnblocked(context: RequestContext, forum: Wiki, sub
   if (block) throw new Refusal([describeBlock(block)]);
 }
 
-/** The same for someone who writes a text. That is like an edit: a sitewide block stops it, and a narrowed token needs that right. */
+/** Like `requireParticipant`, for posting text. As for an edit, a sitewide block refuses, and the token needs `edit`. */
 export async function requirePoster(requester: Requester, context: RequestContext, forum: Wiki): Promise<Subject> {
   const subject = await requireParticipant(context, forum);
   await requireUnblocked(context, forum, subject);

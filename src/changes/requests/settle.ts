@@ -1,4 +1,4 @@
-// An approval can reach a wiki and its outcome be lost, to a time-out or to the gateway's own end. The wiki then says what came of it.
+// An approval can reach a wiki and its outcome be lost to a time-out or a crash. Settling asks the wiki what happened.
 import type { Gateway } from '../../farm/gateway';
 import type { RequestContext } from '../../farm/request-context';
 import { WikiError } from '../../mediawiki/errors';
@@ -21,10 +21,11 @@ import { closeRequest } from './flow';
 export const CLAIM_MS = 120_000;
 /** How far a wiki's clock may be behind ours. */
 const CLOCK_TOLERANCE_MS = 60_000;
+export const ALREADY_APPROVED = 'The request has been approved: an earlier approval did reach the wiki.';
 
 /** What the wikis say of a request's target. */
 interface Reading {
-  /** Null if the wiki no longer shows them. */
+  /** The target's memberships. Null if the wiki no longer shows the target. */
   held: Membership[] | null;
   batches: [Wiki, SyncBatch][];
 }
@@ -76,7 +77,7 @@ function hasOutcomeOf(steps: readonly Step[], held: readonly Membership[]): bool
   });
 }
 
-/** The entry that made the steps. It still tells once the membership has ended, or been changed again. */
+/** The log entry that made the steps. It proves the approval even if the membership has since ended or changed. */
 function findEntry(request: RequestRecord, { batches }: Reading): [Wiki, RemoteLogEntry] | undefined {
   const steps = stepsOf(request);
   const sentAt = request.claim?.sentAt ?? (request.claimedUntil ?? 0) - CLAIM_MS;
@@ -93,8 +94,8 @@ function findEntry(request: RequestRecord, { batches }: Reading): [Wiki, RemoteL
 }
 
 /**
- * Closes the request as approved if the wiki has made its claimed approval, and returns whether it has. If not, a claim
- * whose time is over is dropped. It throws if the wiki cannot be asked. A dry run stores nothing.
+ * If the wiki has made the claimed approval, closes the request as approved and returns true. Otherwise drops the claim
+ * once it has expired. Throws if the wiki cannot be asked. A dry run stores nothing.
  */
 export async function settleApproval(
   context: RequestContext,
@@ -124,17 +125,16 @@ export async function settleApproval(
   return wasMade;
 }
 
-/** For a mutation that would close the request in another way. */
+/** Refuses to decline or withdraw a request whose lost approval did reach the wiki. */
 export async function requireNotApproved(
   context: RequestContext,
   request: RequestRecord,
   dryRun: boolean,
 ): Promise<void> {
-  if (await settleApproval(context, request, dryRun))
-    refuse('REQUEST_NOT_OPEN', 'The request has been approved: an earlier approval did reach the wiki.');
+  if (await settleApproval(context, request, dryRun)) refuse('REQUEST_NOT_OPEN', ALREADY_APPROVED);
 }
 
-/** Settles every approval whose time is over. One whose wiki is down waits for the next time. */
+/** Settles every approval whose claim has expired. If a wiki is down, its approvals wait for the next call. */
 export async function settleLostApprovals(gateway: Gateway): Promise<void> {
   for (const request of await findLapsedClaims(gateway.store.db, Date.now())) {
     try {

@@ -33,9 +33,9 @@ export interface ConnectedFarm extends FarmChanges {
   warnings: string[];
 }
 
-/** Stands for the wiki that has the list, in messages and in the name of its HTTP secret. */
+/** The id used for the wiki that serves the farm's list, in messages and in the name of its HTTP secret. */
 const LIST_ID = 'farm';
-const MOST_CENTRAL_CANDIDATES = 5;
+const MAX_CENTRAL_CANDIDATES = 5;
 
 interface FarmList {
   discovery: Discovery;
@@ -76,7 +76,7 @@ async function findCentral(gateway: Gateway, { discovery, list, own, site }: Far
   const likely = list.wikis.filter(
     ({ database, visibility, deleted }) => /^(?:meta|central)/.test(database) && visibility === 'public' && !deleted,
   );
-  for (const wiki of likely.sort((a, b) => a.database.length - b.database.length).slice(0, MOST_CENTRAL_CANDIDATES)) {
+  for (const wiki of likely.sort((a, b) => a.database.length - b.database.length).slice(0, MAX_CENTRAL_CANDIDATES)) {
     const id = wiki.database;
     const address = (await findAddresses(gateway.wikiClients, [{ ...wiki, id }], own, discovery)).get(id);
     const candidate = address && 'api' in address && (await unlessDown(sourceAt(gateway, id, address.api).site()));
@@ -100,7 +100,7 @@ async function logChanges(tx: Transaction, draft: FarmConfig, changes: FarmChang
 interface Application extends Pick<FarmOptions, 'sharedNames' | 'onAsked'> {
   /** The database that is to be the central wiki; null to leave that as it is. */
   central: string | null;
-  /** The operator has asked for this. Otherwise nothing is repaired, and a list that is no longer the farm's is dropped. */
+  /** The operator ran the command. A background run repairs nothing, and stops if `discovery` has changed meanwhile. */
   byOperator: boolean;
 }
 
@@ -144,7 +144,7 @@ async function applyList(
 async function connectListed(gateway: Gateway, discovery: Discovery, options: FarmOptions): Promise<ConnectedFarm> {
   const farmList = await readList(gateway, discovery);
   const { central: known, misconnected } = (await gateway.operatorContext()).farm;
-  // Where every id read one wiki, that one was taken for the central wiki whether or not it has stewards.
+  // If every id was misconnected to one wiki, that wiki was made central whether or not it has stewards.
   const isSettled = known !== null && (misconnected.size === 0 || !known.connected || hasStewards(known.document));
   const central = options.central ? farmList.own.database : isSettled ? null : await findCentral(gateway, farmList);
   const result = await applyList(gateway, farmList, { ...options, central, byOperator: true });

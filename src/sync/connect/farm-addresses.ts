@@ -91,7 +91,7 @@ async function askWikiId(clients: WikiClients, id: string, api: string, visibili
   }
 }
 
-/** The first candidate at which the wiki gives its own name. */
+/** Returns the first candidate address whose API reports the wiki's database name. */
 async function findAddress(
   clients: WikiClients,
   wiki: ListedWiki & { id: string },
@@ -122,7 +122,7 @@ async function findAddress(
   return { problem: `${cause}; give --api-template, or connect each by its id and address` };
 }
 
-/** By database name. Each wiki has the id that it has, or would get, in the gateway. */
+/** Returns the addresses by database name. Each wiki's `id` is the one that it has, or would get, in the gateway. */
 export async function findAddresses(
   clients: WikiClients,
   wikis: readonly (ListedWiki & { id: string })[],

@@ -12,14 +12,14 @@ export interface FarmChanges {
   added: string[];
   changed: string[];
   deleted: string[];
-  /** The ids that read another wiki, and now have their own address. What is stored of them has to be discarded. */
+  /** The ids that read another id's wiki, and now have their own address. Their stored data has to be discarded. */
   repaired: string[];
   /** By cause, the listed wikis that are left out or left as they were. */
   skipped: Map<string, string[]>;
 }
 
 /** A list can only close a wiki further. Opening one is the operator's decision. */
-const MOST_OPEN_FIRST: Visibility[] = ['public', 'fishbowl', 'private'];
+const OPEN_TO_CLOSED: Visibility[] = ['public', 'fishbowl', 'private'];
 
 /** In a pattern, `*` stands for any text and `?` for one character. */
 function matches(name: string, pattern: string): boolean {
@@ -36,12 +36,12 @@ export interface PlanOptions {
   /** Give misconnected wikis their own addresses. Otherwise they are only noticed. */
   repair: boolean;
   hasBotPassword(id: string): boolean;
-  /** Undefined for a wiki that has not been asked. It is then left as it is. */
+  /** Undefined for a wiki that has not been asked for its id. Such a wiki is left unchanged. */
   addressOf(wiki: ListedWiki & { id: string }): Address | undefined;
   now: Instant;
 }
 
-/** A wiki that the list gave its id, and that holds what another wiki said, is marked as misconnected. */
+/** Marks as misconnected each listed wiki whose API reported another wiki's id. */
 function markMisconnected(draft: FarmConfig, listed: ReadonlyMap<string, ListedWiki>): void {
   for (const wiki of draft.wikis.values()) {
     const { id, listing, reported } = wiki;
@@ -82,7 +82,7 @@ export function planFarm(draft: FarmConfig, list: WikiList, discovery: Discovery
 
   function update(known: WikiDocument, wiki: ListedWiki): void {
     const stricter =
-      MOST_OPEN_FIRST.indexOf(wiki.visibility) > MOST_OPEN_FIRST.indexOf(known.visibility) &&
+      OPEN_TO_CLOSED.indexOf(wiki.visibility) > OPEN_TO_CLOSED.indexOf(known.visibility) &&
       known.id !== draft.centralWiki;
     const neverRead = options.repair && known.listing && !known.reported;
     const next: WikiDocument = {

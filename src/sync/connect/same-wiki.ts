@@ -5,7 +5,7 @@ import { expectedWikiId } from '../../policy/wiki-identity';
 import { sameDocument } from '../../store/config';
 
 /**
- * The other connected wiki that is the one at `endpoint`, under whatever address. Separate wikis often give the same id
+ * Finds the connected wiki that `endpoint` duplicates, under whatever address. Separate wikis often report the same id
  * for themselves, such as `my_wiki`, so those are told apart by their first accounts and their latest log entries.
  */
 export async function findSameWiki(

@@ -1,4 +1,4 @@
-// Following: reads what the logs and the recent changes point to.
+// Following: reads a wiki's new log entries and recent changes, then the accounts that they name.
 import { restrictedLogsOf } from '../../farm/reads/connected/copied-logs';
 import type { Pass } from '../../farm/reads/connected/pass';
 import { unlessDown } from '../../mediawiki/errors';
@@ -19,7 +19,7 @@ import { confirmAfterMs } from '../pass/plan';
 import { readAccounts } from '../read/accounts';
 import { storeBatch } from '../persist/store-batch';
 import type { Touched } from '../persist/store-log';
-import { saveState, storedOf, storeStep, type SyncContext } from '../sync-context';
+import { saveState, storedAccountsByName, storeStep, type SyncContext } from '../sync-context';
 import { followGlobal } from '../sync-global';
 
 /** Wikis keep recent changes for longer than this. After a longer gap, each holder's activity is asked anew. */
@@ -40,8 +40,8 @@ export function changesOf(
   return source.changesSince(Math.max(0, readUpTo - OVERLAP_MS), { activity, definitions });
 }
 
-/** The accounts that recent entries point to without being about them. */
-async function pointedTo({ db, wiki }: SyncContext, recent: readonly RemoteLogEntry[]): Promise<string[]> {
+/** Accounts to read besides the entries' targets: a renamed account's old name, and the names in hints. */
+async function alsoAffected({ db, wiki }: SyncContext, recent: readonly RemoteLogEntry[]): Promise<string[]> {
   const names = recent.flatMap(({ fact, target }) =>
     fact?.type === 'rename' ? (fact.from ?? []) : fact?.type === 'hint' ? (target ?? []) : [],
   );
@@ -49,7 +49,7 @@ async function pointedTo({ db, wiki }: SyncContext, recent: readonly RemoteLogEn
   return [...(await findAccountRefs(db, wiki.id, names)).keys(), ...regrouped];
 }
 
-/** A wiki that cannot be asked is left out: a full sync puts any entry right that went to a name's former owner. */
+/** Who now has the names that entries mention on other wikis. A wiki that is down is skipped; a full pass mends that. */
 async function presentOwners(
   { db, wiki, sourceOf }: SyncContext,
   news: readonly RemoteLogEntry[],
@@ -94,7 +94,8 @@ async function markForRereading(
 async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Promise<Touched> {
   const oldNames = new OldNames(sync, 'as needed');
   const log = await oldNames.resolve(news.log).finally(() => oldNames.close());
-  const batch = await readAccounts(sync, [...namesIn(log), ...news.activity.keys(), ...(await pointedTo(sync, log))]);
+  const names = [...namesIn(log), ...news.activity.keys(), ...(await alsoAffected(sync, log))];
+  const batch = await readAccounts(sync, names);
   Object.assign(batch, {
     log,
     activity: new Map([...news.activity, ...batch.activity]),
@@ -116,16 +117,14 @@ async function storeNews(sync: SyncContext, news: News, readUpTo: Instant): Prom
   });
 }
 
-/** Reads the accounts that something has put in doubt, except those that this round has just read. */
+/** Reads the accounts that are marked stale, except those that have been read since `since`. */
 async function readStale(sync: SyncContext, since: Instant): Promise<void> {
   for (let after = 0; ;) {
     const stale = await staleAccounts(sync.db, sync.wiki.id, after, STALE_AT_ONCE);
     if (stale.length === 0) return;
     after = stale.at(-1)?.id ?? after;
-    const stored = await storedOf(
-      sync,
-      stale.map(({ name }) => name),
-    );
+    const staleNames = stale.map(({ name }) => name);
+    const stored = await storedAccountsByName(sync, staleNames);
     const names = [...stored.values()].flatMap(({ name, observation }) => ((observation?.at ?? 0) < since ? name : []));
     if (names.length === 0) continue;
     const batch = await readAccounts(sync, names, stored);
@@ -133,18 +132,18 @@ async function readStale(sync: SyncContext, since: Instant): Promise<void> {
   }
 }
 
-/** One round. `polled` is the wiki's one page of changes, if that has just been read. */
+/** Stores what has changed since `state.readUpTo`. `polled` holds the changes, if a poll has just read them. */
 export async function follow(sync: SyncContext, polled?: Poll): Promise<void> {
   const { gateway, state } = sync;
   const startedAt = polled?.at ?? Date.now();
   const from = state.readUpTo ?? 0;
-  const missed = hasMissedActivity(state, sync.pass);
-  if (missed) {
+  const missedActivity = hasMissedActivity(state, sync.pass);
+  if (missedActivity) {
     const { id, policy } = sync.wiki;
     const privileged = policy.assignable.filter((group) => policy.isPrivileged(group));
     await storeStep(sync, 'write', (tx) => addAllActivityDue(tx, id, privileged));
   }
-  const pages = polled ? [await polled.changes] : changesOf(sync.source, sync.wiki, from, !missed);
+  const pages = polled ? [await polled.changes] : changesOf(sync.source, sync.wiki, from, !missedActivity);
   let readUpTo = from;
   for await (const changes of pages) {
     const news = await newsIn(sync, changes, from);
@@ -152,7 +151,7 @@ export async function follow(sync: SyncContext, polled?: Poll): Promise<void> {
     if (!changes.more) await readStale(sync, startedAt);
     if (touched || !changes.more) await followGlobal(sync, touched, changes.definitions);
     readUpTo = Math.max(readUpTo, changes.upTo);
-    // How far it got is written last, so that a round that fails is done again.
+    // `readUpTo` is saved last, so that after a failure the same changes are read again.
     const progress = changes.more ? { readUpTo } : { readUpTo, syncedAt: startedAt };
     await gateway.store.writeWithoutRevision((tx) => saveState(tx, sync, progress));
   }

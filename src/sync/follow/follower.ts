@@ -22,7 +22,7 @@ import { RevisionCache } from '../../farm/revision-cache';
 
 export interface FollowSettings {
   intervalMs: number;
-  /** For a wiki whose replica is answering. */
+  /** Used instead of `intervalMs` for a wiki whose database replica is answering. */
   replicaIntervalMs: number;
   reconcileAfterMs: number;
 }
@@ -31,21 +31,21 @@ export type FollowResult = SyncResult | { status: 'crashed'; error: unknown };
 
 export const WIKIS_AT_ONCE = 8;
 const PASSES_AT_ONCE = 4;
-/** After this a pass goes to the back of the queue, so that large wikis cannot keep small ones from being confirmed. */
+/** A pass that runs this long goes to the back of the queue, so that large wikis cannot hold up small ones. */
 const PASS_TURN_MS = 30_000;
-/** Rounds that found nothing are recorded together, this often. */
+/** Polls that found nothing are recorded together, this often. */
 const RECORD_EVERY_MS = 5000;
 const staleAccountWikis = new RevisionCache(wikisWithStaleAccounts);
 const IDLE: SyncResult = { status: 'synced', full: false, accounts: 0, setAside: [] };
 
 /**
- * Keeps connected wikis synced while the gateway serves. Of all the gateways, one does that at a time.
- * Each wiki is in a queue once, so rounds slow down by themselves when the budget holds requests back.
+ * Keeps connected wikis synced while the gateway serves. Only the leader, which holds the follower lease, does so.
+ * A wiki is never in a queue twice, so polling slows down by itself when the request budget holds requests back.
  */
 export class Follower {
   private readonly owner = randomUUID();
   private readonly polls = new PQueue({ concurrency: WIKIS_AT_ONCE });
-  /** These spend no budget, so they do not wait behind those that do. */
+  /** Polls of replicas spend no request budget, so they do not wait behind polls of the API. */
   private readonly replicaPolls = new PQueue({ concurrency: WIKIS_AT_ONCE });
   private readonly passes = new PQueue({ concurrency: PASSES_AT_ONCE });
   private readonly polling = new Set<string>();
@@ -56,7 +56,7 @@ export class Follower {
   private readonly handledDigests = new Map<string, string>();
   private readonly unrecordedPolls = new Map<string, IdlePoll>();
   private recordedAt = 0;
-  /** Writes that no round waits for. One that fails is made again by a later tick. */
+  /** The running `writeBookkeeping`, which no poll waits for. If it fails, a later tick writes again. */
   private bookkeeping: Promise<unknown> | null = null;
   leading = false;
 
@@ -76,7 +76,7 @@ export class Follower {
     await recordIdlePolls(store, polls);
   }
 
-  /** It leads until it reads that another does: while it cannot write its lease, nobody else can take that. */
+  /** This follower leads until it reads another owner: if the database refuses its renewal, it refuses a takeover too. */
   private async lead(now: Instant): Promise<boolean> {
     const { owner, heldUntil } = await readFollowerLease(this.gateway.store.db);
     this.leading = owner === this.owner;
@@ -87,13 +87,13 @@ export class Follower {
     return this.leading;
   }
 
-  private enqueue(queue: PQueue, members: Set<string>, id: string, work: () => Promise<SyncResult>): void {
-    members.add(id);
+  private enqueue(queue: PQueue, queuedIds: Set<string>, id: string, work: () => Promise<SyncResult>): void {
+    queuedIds.add(id);
     const run = async (): Promise<void> => {
       const result = this.leading
         ? await work().catch((error: unknown) => ({ status: 'crashed' as const, error }))
         : null;
-      members.delete(id);
+      queuedIds.delete(id);
       if (result) this.onResult(id, result);
     };
     void queue.add(run);

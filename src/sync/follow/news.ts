@@ -1,4 +1,4 @@
-// Picks out, from what has happened on a wiki, what is not stored yet.
+// Filters a wiki's changes down to the news: what is not stored yet.
 import type { Activity, Changes, RemoteLogEntry } from '../../mediawiki/model';
 import type { Wiki } from '../../policy/farm';
 import { SECOND, type Instant } from '../../policy/model';
@@ -8,7 +8,7 @@ import { findUsers } from '../../store/people/records';
 import { findAccountRefs, findUserRefs } from '../../store/people/remote-ids';
 import { globalUserOf, isOfType, isUserName } from '../read/batch';
 import { isCopied } from '../persist/store-log';
-import { storedOf, type SyncContext } from '../sync-context';
+import { storedAccountsByName, type SyncContext } from '../sync-context';
 
 /** Logs are read from this far before where we stopped: a wiki's replicas lag, and its clock is not ours. */
 export const OVERLAP_MS = 120_000;
@@ -22,14 +22,11 @@ export interface News extends Pick<Changes, 'log' | 'activity'> {
 }
 
 function copiesOf({ db, wiki }: Reader, entries: readonly RemoteLogEntry[]): Promise<Copies> {
-  return findCopies(
-    db,
-    wiki.id,
-    entries.map(({ id }) => id),
-  );
+  const ids = entries.map(({ id }) => id);
+  return findCopies(db, wiki.id, ids);
 }
 
-/** Of entries that have been read, those that are not yet stored as the wiki now shows them. */
+/** The entries that are not copied yet, or whose hidden parts differ from the copy's. */
 function changedEntries(wiki: Wiki, entries: readonly RemoteLogEntry[], copies: Copies): RemoteLogEntry[] {
   return entries.filter((entry) => {
     const copy = copies.get(entry.id);
@@ -37,7 +34,7 @@ function changedEntries(wiki: Wiki, entries: readonly RemoteLogEntry[], copies: 
   });
 }
 
-/** Reads again the copied entries that these redact. */
+/** Reads again the copied entries that a redaction in `read` has hidden or shown. */
 async function redactedEntries(reader: Reader, read: readonly RemoteLogEntry[]): Promise<RemoteLogEntry[]> {
   const ids = read.flatMap(({ fact }) => (fact?.type === 'redaction' ? fact.ids : []));
   const redacted = await findCopies(reader.db, reader.wiki.id, ids);
@@ -48,7 +45,7 @@ async function redactedEntries(reader: Reader, read: readonly RemoteLogEntry[]):
   return changedEntries(reader.wiki, entries, copies).filter(({ id }) => copies.has(id));
 }
 
-/** What has been logged or hidden. Blocks and renames count only if they are of people whom we store. */
+/** The entries to store. Blocks and renames count only if their target is a stored account or user. */
 async function newEntries(
   reader: Reader,
   read: readonly RemoteLogEntry[],
@@ -67,20 +64,20 @@ async function newEntries(
     ...(await findAccountRefs(db, wiki.id, optional.flatMap(namesOf))).keys(),
     ...(await findUserRefs(db, renamed)).keys(),
   ]);
-  // An entry that hides its target may be about anyone. That is costly, so it is taken once, like a hint that names nobody.
+  // An entry that hides its target may be about anyone. That costs a pass, so it is ignored when the overlap repeats it.
   const mayConcernAnyone = (entry: RemoteLogEntry): boolean => entry.target === null && entry.at >= readUpTo;
   const ignored = new Set(
     optional.filter((entry) => !mayConcernAnyone(entry) && !namesOf(entry).some((name) => stored.has(name))),
   );
-  // A hint is not copied, so nothing says that it has been seen.
+  // Hints are never copied, so `copies` cannot tell whether one has been seen.
   const hints = read.filter((entry) => isOfType(entry, 'hint') && (entry.target !== null || mayConcernAnyone(entry)));
   const all = [...changed.filter((entry) => !ignored.has(entry)), ...reread, ...hints];
   return [...new Map(all.map((entry) => [entry.id, entry])).values()];
 }
 
-/** The activity of people whom we store. */
+/** The activity of stored accounts that is later than what is stored. */
 async function newActivity(reader: Reader, seen: Changes['activity']): Promise<Changes['activity']> {
-  const stored = await storedOf(reader, seen.keys());
+  const stored = await storedAccountsByName(reader, seen.keys());
   const isNews = ([name, { lastEditAt, lastActionAt }]: [string, Activity]): boolean => {
     const known = stored.get(name);
     return !!known && ((lastEditAt ?? 0) > (known.lastEditAt ?? 0) || (lastActionAt ?? 0) > (known.lastActionAt ?? 0));
@@ -88,8 +85,8 @@ async function newActivity(reader: Reader, seen: Changes['activity']): Promise<C
   return new Map([...seen].filter(isNews));
 }
 
-/** CentralAuth's replica lags by itself, so a user who was read just after an entry may not have shown it. */
-async function readTooSoon({ gateway, db, wiki }: Reader, read: readonly RemoteLogEntry[]): Promise<string[]> {
+/** CentralAuth's replica lags separately, so a user who was read just after an entry may not show its change. */
+async function usersReadTooSoon({ gateway, db, wiki }: Reader, read: readonly RemoteLogEntry[]): Promise<string[]> {
   const central = wiki.farm.centralAuthWiki;
   const lagMs = central ? gateway.wikiClients.mostLagMs(central) : 0;
   if (lagMs === 0) return [];
@@ -104,12 +101,12 @@ async function readTooSoon({ gateway, db, wiki }: Reader, read: readonly RemoteL
   );
 }
 
-/** Null if there is nothing. It only reads. */
+/** Returns null if there is no news. Writes nothing. */
 export async function newsIn(reader: Reader, changes: Changes, readUpTo: Instant): Promise<News | null> {
   const news = {
     log: await newEntries(reader, changes.log, readUpTo),
     activity: await newActivity(reader, changes.activity),
-    users: await readTooSoon(reader, changes.log),
+    users: await usersReadTooSoon(reader, changes.log),
   };
   return news.log.length + news.activity.size + news.users.length > 0 ? news : null;
 }

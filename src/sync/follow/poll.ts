@@ -1,4 +1,4 @@
-// A look at a wiki that writes nothing and takes no lock. Most find nothing, and then no sync is needed.
+// A poll asks a wiki for its changes, without writing or taking the lease. Most polls find nothing, and need no round.
 import { sha256 } from '../../farm/caller';
 import type { Gateway } from '../../farm/gateway';
 import { setAsideOf } from '../../farm/reads/connected/sync-status';
@@ -16,40 +16,36 @@ import { sameAsStored } from '../sync-global';
 
 export type PollOutcome =
   | { idle: true; record: IdlePoll; digest: string }
-  /** `polled` spares the sync its request, and `digest` describes what that sync will have dealt with. */
+  /** `polled` saves the round from repeating the request. `digest` identifies the page of changes that was read. */
   | { idle: false; polled?: Poll; digest?: string };
 
-/** The overlap gives the same entries round after round. `handled` is the digest of the last page that was dealt with. */
+/** Because of `OVERLAP_MS`, polls return the same entries again. `handledDigest` identifies the last page dealt with. */
 export async function pollWiki(
   gateway: Gateway,
   wiki: Wiki,
   state: SyncStateRow,
-  handled: string | undefined,
+  handledDigest: string | undefined,
 ): Promise<PollOutcome> {
   const { db } = gateway.store;
-  const [at, from] = [Date.now(), state.readUpTo ?? 0];
+  const at = Date.now();
+  const from = state.readUpTo ?? 0;
   if (hasMissedActivity(state, null)) return { idle: false };
-  let setAside = false;
+  let hasUnreadItems = false;
   const source = gateway.wikiClients.reader(wiki, 'sync').forSync(({ kind, name }) => {
-    setAside ||= kind !== 'module' || !setAsideOf(state).some((known) => known.kind === kind && known.name === name);
+    hasUnreadItems ||=
+      kind !== 'module' || !setAsideOf(state).some((known) => known.kind === kind && known.name === name);
   });
   const firstPage = async (): Promise<Changes> => {
     for await (const page of changesOf(source, wiki, from, true)) return page;
     throw new Error('A source gave no page of changes.');
   };
   const polled = { at, after: state.syncedAt, changes: firstPage() };
-  // The sync meets the same failure, and records it.
+  // The round awaits the same promise, and records the failure.
   const changes = await polled.changes.catch(() => null);
   if (!changes) return { idle: false, polled };
-  if (changes.more || setAside) return { idle: false };
-  const shortcomings = gateway.wikiClients.shortcomings(wiki);
-  if (
-    !sameDocument(
-      shortcomings,
-      setAsideOf(state).filter(({ kind }) => kind === 'setting'),
-    )
-  )
-    return { idle: false, polled };
+  if (changes.more || hasUnreadItems) return { idle: false };
+  const knownShortcomings = setAsideOf(state).filter(({ kind }) => kind === 'setting');
+  if (!sameDocument(gateway.wikiClients.shortcomings(wiki), knownShortcomings)) return { idle: false, polled };
 
   const digest = sha256(
     JSON.stringify([
@@ -58,13 +54,13 @@ export async function pollWiki(
     ]),
   );
   const isCentral = wiki === wiki.farm.centralAuthWiki;
-  const busy =
+  const hasNews =
     (isCentral &&
       (!changes.definitions ||
         !sameAsStored(wiki.farm, changes.definitions) ||
         (await staleUsers(db, 0, 1)).length > 0)) ||
-    (digest !== handled && (await unlessDown(newsIn({ gateway, db, wiki, source }, changes, from))) !== null);
-  return busy
+    (digest !== handledDigest && (await unlessDown(newsIn({ gateway, db, wiki, source }, changes, from))) !== null);
+  return hasNews
     ? { idle: false, polled, digest }
     : { idle: true, digest, record: { wiki: wiki.id, at, readUpTo: Math.max(from, changes.upTo) } };
 }

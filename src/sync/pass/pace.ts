@@ -1,25 +1,25 @@
 /** How long one step of a pass should hold the write lock. */
 const STEP_MS = 400;
-/** Steps are whole batches of the API's. */
+/** A step's size is a multiple of the API's batch size. */
 const UNIT = 50;
 
-/** Finds how many items fit into one step, by how long the last ones took. */
+/** Sizes a pass's transactions to take about `STEP_MS`, by timing the previous ones. */
 export class Pace {
   size = 500;
 
-  constructor(private readonly most: number) {}
+  constructor(private readonly maxSize: number) {}
 
-  /** `store` calls `locked` once it has the write lock. */
-  async step(count: number, store: (locked: () => void) => Promise<unknown>): Promise<void> {
+  /** Times `store`, which writes `count` items and calls `onLocked` once it has the write lock. */
+  async step(count: number, store: (onLocked: () => void) => Promise<unknown>): Promise<void> {
     let began = performance.now();
     await store(() => (began = performance.now()));
     const fitting = (count * STEP_MS) / (performance.now() - began);
-    // A short step says little about a long one.
+    // A step of few items is mostly overhead, so it is no reason to shrink `size`.
     if (fitting < this.size && count < this.size / 2) return;
-    this.size = Math.max(UNIT, Math.floor(Math.min(fitting, this.size * 2, this.most) / UNIT) * UNIT);
+    this.size = Math.max(UNIT, Math.floor(Math.min(fitting, this.size * 2, this.maxSize) / UNIT) * UNIT);
   }
 
-  /** The same items in steps, whatever pages they came in. */
+  /** Regroups pages of any length into arrays of `size` items. */
   async *regroup<T>(pages: AsyncIterable<T[]>): AsyncGenerator<T[]> {
     let waiting: T[] = [];
     for await (const page of pages) {

@@ -1,4 +1,4 @@
-// Decides whether a wiki needs a pass, and what that has to read.
+// Decides whether a wiki needs a pass, and which logs the pass has to read.
 import { sha256 } from '../../farm/caller';
 import { isLogAccessUnchecked, restrictedLogsOf } from '../../farm/reads/connected/copied-logs';
 import type { Pass, WholeLog } from '../../farm/reads/connected/pass';
@@ -8,10 +8,10 @@ import { SECOND } from '../../policy/model';
 import type { SyncStateRow } from '../../store/connected/entities';
 import { logsForFarm } from '../read/batch';
 
-/** What the copied logs rest on. When that changes, they are read again. */
+/** Which logs were copied from their start, and for which wikis. When either changes, logs are read again. */
 export interface LogBasis {
   logs: WholeLog[];
-  /** Where the rights log is about other wikis too: the digest of those connected. RETRY if their renames were not read. */
+  /** If the rights log has interwiki entries, the `wikisDigest`; `RETRY` if another wiki's renames were unread. */
   wikis: string | null;
 }
 
@@ -20,7 +20,7 @@ export const RETRY = 'retry';
 /** Whether a pass of this kind reads every log from its start. */
 export const isFullPass = (kind: Pass['kind'] | null | undefined): boolean => kind === 'first' || kind === 'full';
 
-/** A wiki is confirmed early enough that a slow or failed try does not leave it stale. */
+/** A `confirm` pass is due early enough that a slow or failed one does not leave the wiki stale. */
 export function confirmAfterMs({ wikiClients }: GatewayServices): number {
   return Math.floor((wikiClients.settings.confirmSeconds * SECOND * 2) / 3);
 }
@@ -38,7 +38,7 @@ export function wikisDigest(farm: Farm): string {
   return digest;
 }
 
-/** The logs of the wiki whose entries have a place in ours. */
+/** The wiki's logs that are copied into the gateway's log. */
 export function logsWanted(wiki: Wiki): WholeLog[] {
   const { centralAuth, globalBlocking } = wiki.document.reported ?? {};
   const logs: WholeLog[] = [
@@ -50,22 +50,22 @@ export function logsWanted(wiki: Wiki): WholeLog[] {
   return logs.filter((log) => !restricted.includes(log));
 }
 
-/** An earlier release read all the logs, and did not record for which wikis. */
-export function basisOf(wiki: Wiki, { logBasis }: SyncStateRow): LogBasis {
+/** Without a stored `logBasis`, an earlier release has read all the logs, and did not record for which wikis. */
+export function logBasisOf(wiki: Wiki, { logBasis }: SyncStateRow): LogBasis {
   return logBasis
     ? (JSON.parse(logBasis) as LogBasis)
     : { logs: logsWanted(wiki), wikis: wiki === wiki.farm.central ? '' : null };
 }
 
-/** The logs that have to be read from their start although no full sync was asked for. */
+/** The logs that even a `confirm` or `reconcile` pass has to read from their start. */
 export function logsMissing(wiki: Wiki, state: SyncStateRow, reconciling: boolean): WholeLog[] {
-  const { logs, wikis } = basisOf(wiki, state);
+  const { logs, wikis } = logBasisOf(wiki, state);
   // The rights log holds the interwiki history of any wiki that was connected since.
   const newWikis = wikis === RETRY ? reconciling : wikis !== null && wikis !== wikisDigest(wiki.farm);
   return logsWanted(wiki).filter((log) => !logs.includes(log) || (log === 'groups' && newWikis));
 }
 
-/** A `reconcileAfterMs` of 0 asks for a full one. */
+/** The kind of pass that is due, if any. A `reconcileAfterMs` of 0 asks for a `full` pass. */
 export function passDue(
   gateway: GatewayServices,
   wiki: Wiki,
@@ -75,9 +75,9 @@ export function passDue(
   if (wiki.document.historySince === null || !state?.reconciledAt || state.readUpTo === null) return 'first';
   if (state.confirmedAt === null || reconcileAfterMs === 0) return 'full';
   if (state.reconciledAt + reconcileAfterMs <= Date.now() || isLogAccessUnchecked(wiki)) return 'reconcile';
-  const unchecked = wiki.document.reported?.replica === undefined && gateway.wikiClients.hasReplica(wiki);
+  const isNewReplica = wiki.document.reported?.replica === undefined && gateway.wikiClients.hasReplica(wiki);
   const due =
-    unchecked ||
+    isNewReplica ||
     state.confirmedAt + confirmAfterMs(gateway) <= Date.now() ||
     logsMissing(wiki, state, false).length > 0;
   return due ? 'confirm' : null;

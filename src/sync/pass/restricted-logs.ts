@@ -10,8 +10,8 @@ import type { Transaction } from '../../store/engine/transaction';
 import type { SyncContext } from '../sync-context';
 
 /**
- * The types of the wiki's closed logs. Asking costs a request, so a confirmation does that only where a credential could
- * be copying such a log. On a private wiki there is no visitor to ask as, and only its imported settings can tell.
+ * The types of the logs that visitors may not read. Asking costs a request, so a `confirm` pass asks only if a credential
+ * could be copying such a log. A private wiki has no visitor to ask as, so only its imported settings can tell.
  */
 export async function findRestrictedLogs(sync: SyncContext, kind: Pass['kind'], isPrivate: boolean): Promise<string[]> {
   const { gateway, db, wiki, source } = sync;
@@ -30,7 +30,7 @@ export async function findRestrictedLogs(sync: SyncContext, kind: Pass['kind'], 
   return sortedUnique([...stated, ...(await source.restrictedLogs(hasHadEntries)).map((name) => LOG_TYPES[name])]);
 }
 
-/** Erases the copies from the logs that `after` has closed and `before` had not. Returns whether there are such logs. */
+/** Erases the entries copied from newly restricted logs. Returns whether there are any such logs. */
 export async function eraseNewlyRestricted(tx: Transaction, before: Wiki, after: readonly string[]): Promise<boolean> {
   const known = before.document.reported?.restrictedLogs ?? [];
   const closed = LOG_NAMES.filter((name) => after.includes(LOG_TYPES[name]) && !known.includes(LOG_TYPES[name]));

@@ -12,13 +12,22 @@ import { isDoubtedSince } from '../../store/connected/sync-state';
 import type { Transaction } from '../../store/engine/transaction';
 import { follow } from '../follow/follow';
 import { OldNames } from '../read/old-names';
-import { basisOf, confirmAfterMs, isFullPass, logsMissing, logsWanted, RETRY, wikisDigest, type LogBasis } from './plan';
+import {
+  logBasisOf,
+  confirmAfterMs,
+  isFullPass,
+  logsMissing,
+  logsWanted,
+  RETRY,
+  wikisDigest,
+  type LogBasis,
+} from './plan';
 import { globalUsers, history, namedAccounts, newHolders, storedAccounts, wholeLog, type PassContext } from './steps';
 import { eraseNewlyRestricted, findRestrictedLogs } from './restricted-logs';
 import { findSameWiki } from '../connect/same-wiki';
 import { saveState, storeStep, type SyncContext } from '../sync-context';
 
-/** A group that is automatic and grants nothing shows only in its members. */
+/** An automatic group that grants nothing is not in the wiki's list of groups. It is known only from its members. */
 const UNLISTED: GroupDocument = { implicit: true };
 
 function unlistedGroups({ reported }: WikiDocument): string[] {
@@ -27,7 +36,7 @@ function unlistedGroups({ reported }: WikiDocument): string[] {
   );
 }
 
-/** With what only accounts show: the unlisted groups, and the rights that a credential lets us see. */
+/** Adds to the policy what was learnt from accounts: the unlisted groups, and the rights that a credential lets us see. */
 function withObserved(reported: Reported, automatic: readonly string[], visibleRights: string[] | null): Reported {
   const listed = Object.entries(reported.policy.groups ?? {}).filter(([, group]) => !sameDocument(group, UNLISTED));
   const groups = Object.fromEntries([...automatic.map((name) => [name, UNLISTED] as const), ...listed]);
@@ -64,7 +73,7 @@ async function storeDocument(
   if (await writeConfig(tx, locked.stored, draft)) sync.wiki = new Farm(draft).wikis.get(document.id) ?? sync.wiki;
 }
 
-/** Takes the wiki out of service if another id reads the same one, and has the better claim. */
+/** Takes the wiki out of service if another id reads the same wiki, and `rightfulReader` prefers that id. */
 async function requireOnlyReader(sync: SyncContext, { reported }: Site): Promise<void> {
   const { gateway, wiki } = sync;
   const same = await findSameWiki(gateway.wikiClients, wiki.farm, wiki.document, reported.wikiId);
@@ -75,7 +84,7 @@ async function requireOnlyReader(sync: SyncContext, { reported }: Site): Promise
   throw new InputError(`${wiki.id} is the same wiki as ${same.id}. Run \`wikirights disconnect ${wiki.id}\`.`);
 }
 
-/** Reads and stores the policy, and plans the rest. */
+/** Reads and stores the wiki's policy, and stores a new pass with the steps that `runPass` will take. */
 export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<Pass> {
   const { source, state } = sync;
   sync.foundHiddenChange = false;
@@ -120,8 +129,8 @@ export async function beginPass(sync: SyncContext, kind: Pass['kind']): Promise<
   });
 }
 
-function basisAfter({ wiki, state }: SyncContext, pass: Pass): LogBasis {
-  const before: LogBasis = pass.kind === 'first' ? { logs: [], wikis: null } : basisOf(wiki, state);
+function logBasisAfter({ wiki, state }: SyncContext, pass: Pass): LogBasis {
+  const before: LogBasis = pass.kind === 'first' ? { logs: [], wikis: null } : logBasisOf(wiki, state);
   const logs = logsWanted(wiki).filter((log) => pass.logs.includes(log) || before.logs.includes(log));
   if (!pass.logs.includes('groups')) return { logs, wikis: before.wikis };
   return {
@@ -130,7 +139,7 @@ function basisAfter({ wiki, state }: SyncContext, pass: Pass): LogBasis {
   };
 }
 
-/** From here on, readers see a wiki that was loading. */
+/** Records that the pass has ended. After a first pass, this is what makes the wiki visible to queries. */
 async function endPass(sync: SyncContext, pass: Pass): Promise<void> {
   const { startedAt, kind } = pass;
   await storeStep(sync, 'write', async (tx, locked) => {
@@ -138,10 +147,11 @@ async function endPass(sync: SyncContext, pass: Pass): Promise<void> {
     const visibleRights = sync.source.authenticated ? pass.rights : null;
     const reported = document.reported && withObserved(document.reported, pass.automatic, visibleRights);
     await storeDocument(tx, sync, locked, { ...document, reported, historySince: pass.earliest, loading: undefined });
+    // If something may have changed behind the pass, `confirmedAt` is backdated so that another pass is due at once.
     const again = pass.again || (await isDoubtedSince(tx, document.id, startedAt));
     await saveState(tx, sync, {
       confirmedAt: again ? Math.min(startedAt, tx.now - confirmAfterMs(sync.gateway)) : startedAt,
-      logBasis: JSON.stringify(basisAfter(sync, pass)),
+      logBasis: JSON.stringify(logBasisAfter(sync, pass)),
       ...(kind !== 'confirm' && { reconciledAt: startedAt }),
       ...(kind === 'reconcile' && { usersDueAt: startedAt }),
       ...(isFullPass(kind) && { logsReadAt: startedAt }),
@@ -155,11 +165,11 @@ const STEPS = { holders: newHolders, accounts: storedAccounts, named: namedAccou
 export interface PassTiming {
   /** How often a wiki that is already served is followed meanwhile. */
   followEveryMs: number;
-  /** After this it stops at the next good place, to give other wikis their turn. */
+  /** After this instant the pass pauses at the next safe place, to give other wikis their turn. */
   pauseAt: Instant;
 }
 
-/** Goes on with the pass. Returns whether it has ended. */
+/** Runs the pass's remaining steps. Returns true if the pass has ended, and false if it has paused. */
 export async function runPass(sync: SyncContext, pass: Pass, { followEveryMs, pauseAt }: PassTiming): Promise<boolean> {
   const served = sync.wiki.document.historySince !== null;
   const context: PassContext = { sync, pass, oldNames: new OldNames(sync, 'whole') };
@@ -171,9 +181,9 @@ export async function runPass(sync: SyncContext, pass: Pass, { followEveryMs, pa
       while (!(await run.next()).done) {
         sync.onStep(`${describeStep(pass)} ${pass.done}`);
         if (served && (sync.state.syncedAt ?? 0) + followEveryMs <= Date.now()) await follow(sync);
-        // Stopping within the logs would mean reading the renames again.
+        // Pausing within a log would mean reading the logs of renames again.
         if (isLog || Date.now() < pauseAt) continue;
-        // Around a group that is set aside, holders come in no order, and the next turn would start over.
+        // If a group was set aside, holders come unordered and `position` stands still. A pause would start the step over.
         if (step === 'holders' && pass.position === resumedAt) continue;
         await storeStep(sync, 'writeInBackground', () => Promise.resolve());
         return false;

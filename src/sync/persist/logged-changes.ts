@@ -14,16 +14,16 @@ export interface GroupRename {
 /** A change of groups as it is stored in the log. */
 export interface LoggedChange extends RecordedChange, Pick<LogRow, 'id' | 'loggedOn' | 'kind'> {}
 
-/** Beyond this many entries in one second, the order in which they were stored has to do. */
-const MOST_TIED = 8;
+/** With more entries than this in one second, trying every order costs too much, so the stored order is used. */
+const MAX_TIED = 8;
 
-/** A reconciliation is dated when its sync began, and the change that it found can have been made this much later. */
+/** A reconciliation is dated at the start of its sync, so the change that it found can be up to this much later. */
 const FOUND_WITHIN_MS = 120_000;
 
 /** Wikis date their entries to the second. */
 const secondOf = (at: Instant): Instant => at - (at % SECOND);
 
-/** The members of a renamed global group get no log entry. */
+/** The renames of global groups. Members get no log entry for one, so their history has to apply it. */
 export async function globalGroupRenames(db: Db): Promise<GroupRename[]> {
   return (await entriesOfKind(db, 'GLOBAL_GROUP_DEFINITION')).flatMap(({ at, subject, details }) => {
     const { renamedFrom } = JSON.parse(details) as LogDetails;
@@ -42,7 +42,7 @@ export function underPresentNames(
   return held.map((membership) => ({ ...membership, group: present(membership.group) }));
 }
 
-/** Sync can see a renamed group's members before the rename's entry. It then takes them to have left one group for another. */
+/** Sync can see a renamed group's members before the rename's entry, and log a false change of group. This undoes that. */
 function underNamesFound(
   before: Membership[],
   after: readonly Membership[],
@@ -77,14 +77,14 @@ function* chains(from: Membership[] | undefined, rest: readonly LoggedChange[]):
   }
 }
 
-/** Two wikis can each log a change in one second. What each found and left tells their order. */
+/** Two wikis can each log a change in the same second. Each entry's `before` and `after` tell the order. */
 function inOrder(changes: readonly LoggedChange[], last: readonly { group: string }[] | null): LoggedChange[] {
   const ordered: LoggedChange[] = [];
   for (let start = 0, end = 0; start < changes.length; start = end) {
     while (end < changes.length && changes[end]?.at === changes[start]?.at) end++;
     const tied = changes.slice(start, end);
     const goal = changes[end]?.before ?? last;
-    const orders = tied.length > 1 && tied.length <= MOST_TIED ? [...chains(ordered.at(-1)?.after, tied)] : [];
+    const orders = tied.length > 1 && tied.length <= MAX_TIED ? [...chains(ordered.at(-1)?.after, tied)] : [];
     ordered.push(
       ...(orders.find((order) => goal && groupsKey(order.at(-1)?.after ?? []) === groupsKey(goal)) ??
         orders[0] ??
@@ -94,7 +94,7 @@ function inOrder(changes: readonly LoggedChange[], last: readonly { group: strin
   return ordered;
 }
 
-/** A reconciliation stands for the difference that sync found. Null once other entries explain all of it. */
+/** The part of the reconciliation `found` that `held` does not account for. Null if log entries explain all of it. */
 function stillUnexplained(found: LoggedChange, held: Membership[]): LoggedChange | null {
   const before = held.filter((each) => inForce(each, found.at));
   const steps = stepsBetween(found.before, found.after).filter(
@@ -107,7 +107,7 @@ function stillUnexplained(found: LoggedChange, held: Membership[]): LoggedChange
   return stepsBetween(before, after).length === 0 ? null : { ...found, before, after };
 }
 
-/** Whether the entries that follow `held` without a gap, in the time that a sync takes, lead to what it found. */
+/** Whether entries that chain on from `held`, within `FOUND_WITHIN_MS`, explain the reconciliation `found`. */
 function isExplained(found: LoggedChange, held: Membership[], following: readonly LoggedChange[]): boolean {
   const [next, ...rest] = following;
   if (!stillUnexplained(found, held)) return true;
@@ -155,7 +155,7 @@ export function loggedChanges(
       explained.push(found.id);
       continue;
     }
-    // Of the entries of its own second, those that begin with what it found came after it.
+    // Among entries in the same second as `found`, one that begins with `found.after` came after it.
     while (pending[0] && pending[0].at <= found.at && !beginsAt(pending[0], found.after))
       changes.push(...pending.splice(0, 1));
     const left = stillUnexplained(found, changes.at(-1)?.after ?? found.before);

@@ -22,9 +22,9 @@ export interface Rebuild {
   /** Null where the wiki was not asked, so the log alone decides. */
   stated: Stated | null;
   statedAt: Instant;
-  /** The account is gone, which no lag explains. */
+  /** The account was deleted, so a difference from the log is not put down to replica lag. */
   deleted?: boolean;
-  /** What was stored; null on a wiki's first sync, where what has no log entry has no known start. */
+  /** The stored memberships. Null on a wiki's first sync, where a membership with no log entry has no known start. */
   previous: Membership[] | null;
   groupRenames?: readonly GroupRename[];
   /** An entry that another wiki logged after this may be newer than `stated`. The log then decides. */
@@ -55,7 +55,7 @@ interface Derived {
 /**
  * Derives a connected holder's intervals from all their log entries, since those arrive out of order from two wikis.
  * Where the wiki's report differs from what the log leads to, the difference is logged as a reconciliation.
- * But just after a logged change it may come from a lagging replica, and then the log stands.
+ * Just after a logged change, though, the difference may come from a lagging replica, and then the log is believed.
  */
 function derive(rebuild: Rebuild, rows: readonly GroupChangeRow[], stored: readonly Interval[], now: Instant): Derived {
   const { holder, userId, statedAt, previous, groupRenames = [], doubtInterwikiAfter = Infinity } = rebuild;
@@ -112,19 +112,16 @@ function derive(rebuild: Rebuild, rows: readonly GroupChangeRow[], stored: reado
 export async function rebuildHistories(tx: Transaction, rebuilds: readonly Rebuild[]): Promise<number[]> {
   if (rebuilds.length === 0) return [];
   const holders = rebuilds.map(({ holder }) => holder);
-  const [rows, stored] = [await groupChangesOf(tx, holders), await findIntervals(tx, holders)];
+  const rows = await groupChangesOf(tx, holders);
+  const stored = await findIntervals(tx, holders);
   const derived = rebuilds.map((rebuild, index) => ({
     holder: rebuild.holder,
     ...derive(rebuild, rows[index] ?? [], (rebuild.previous?.length && stored[index]) || [], tx.now),
   }));
-  await withdrawLogEntries(
-    tx,
-    derived.flatMap(({ explained }) => explained),
-  );
-  await appendLog(
-    tx,
-    derived.flatMap(({ reconciliation }) => reconciliation ?? []),
-  );
+  const explainedIds = derived.flatMap(({ explained }) => explained);
+  const reconciliations = derived.flatMap(({ reconciliation }) => reconciliation ?? []);
+  await withdrawLogEntries(tx, explainedIds);
+  await appendLog(tx, reconciliations);
   await replaceIntervals(tx, derived);
   return derived.flatMap(({ holder, unsettled }) => (unsettled ? holder.id : []));
 }

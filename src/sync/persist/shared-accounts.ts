@@ -8,7 +8,7 @@ import type { Transaction } from '../../store/engine/transaction';
 import type { SyncBatch } from '../read/batch';
 import { ensureAccounts } from './store-people';
 
-/** CentralAuth gives each wiki a table of users of its own. */
+/** Wikis with CentralAuth never share a table of users. */
 function mayShareTables({ connected, document }: Wiki): boolean {
   return connected && document.reported?.centralAuth === false;
 }
@@ -26,7 +26,7 @@ export async function groupSharers(db: Db, wiki: Wiki): Promise<Wiki[]> {
     .filter((other) => mayShareTables(other) && (isPrivate(other) || !isPrivate(wiki)));
 }
 
-/** Has other wikis asked again about the accounts whose groups or blocks have changed on this one. */
+/** Where accounts' groups or blocks have changed on this wiki, marks the same accounts on the sharing wikis as stale. */
 export async function markSharedAccountsStale(
   tx: Transaction,
   wiki: Wiki,

@@ -36,7 +36,7 @@ async function deferMemberships(
   await addHistoryDue(tx, [...histories.map(({ holder }) => holder.id), ...logged.keys()]);
 }
 
-/** A missing account that was not deleted is hidden, which says nothing about its groups. */
+/** The memberships that the wiki reports. Null for a missing account that was not deleted: a hidden one's are unknown. */
 function statedOf(tx: Transaction, batch: SyncBatch, { name, deleted }: AccountRecord): Membership[] | null {
   if (deleted) return [];
   return batch.accounts.get(name)?.memberships.filter((held) => inForce(held, tx.now)) ?? null;
@@ -72,7 +72,7 @@ async function storeMemberships(
     )
       rebuilds.push(rebuildOf(account, stated, batch.fetchedAt));
   }
-  // These were not read just now. The log decides unless they were read after the entry, and they are read again.
+  // These accounts are in the log but not in the batch. The log decides, unless they were read after the entry.
   for (const account of await findAccountsById(tx, [...logged.keys()])) {
     const observedAt = account.observation?.at ?? 0;
     const doubted = (logged.get(account.id) ?? 0) > observedAt - OVERLAP_MS;
@@ -105,7 +105,7 @@ export async function deriveHistory(tx: Transaction, ids: readonly number[]): Pr
   await removeDue(tx, 'history_due', ids);
 }
 
-/** Stores what was read from a connected wiki. The users whom its log names are left stale, unless they were read too. */
+/** Stores what was read from a connected wiki. Users whom `batch.log` names stay stale unless the batch has them. */
 export async function storeBatch(tx: Transaction, wiki: Wiki, batch: SyncBatch, firstSync: boolean): Promise<Touched> {
   await expireMemberships(tx);
   await storeRenames(tx, wiki, batch);
@@ -126,7 +126,7 @@ export async function storeBatch(tx: Transaction, wiki: Wiki, batch: SyncBatch, 
   for (const name of touched.users) await markUserStale(tx, name);
   await storeUsers(tx, batch, firstSync);
   await storeGlobalBlocks(tx, wiki, batch);
-  // The wiki's answers already counted the global groups that were stored only just now.
+  // The reported rights include global groups that `storeUsers` has only now stored, so store the accounts again.
   if (batch.users.size > 0 && batch.accounts.size > 0) await storeAccounts(tx, wiki, batch);
   const unread = await findAccountRefs(tx, wiki.id, batch.unread ?? []);
   await markStale(tx, [...toRecheck, ...[...unread.values()].map(({ id }) => id)]);

@@ -3,7 +3,14 @@ import { observedBlock } from '../../farm/reads/connected/observed';
 import { sameTerms } from '../../policy/block-terms';
 import type { Wiki } from '../../policy/farm';
 import type { Instant } from '../../policy/model';
-import { addBlocks, endBlocks, findAccountBlocks, findUserBlocks, type BlockRecord, type NewBlock } from '../../store/blocks';
+import {
+  addBlocks,
+  endBlocks,
+  findAccountBlocks,
+  findUserBlocks,
+  type BlockRecord,
+  type NewBlock,
+} from '../../store/blocks';
 import { sameDocument } from '../../store/config';
 import { chunks, type Db } from '../../store/engine/sql';
 import type { Transaction } from '../../store/engine/transaction';
@@ -50,7 +57,8 @@ export function accountBlockChanges(
   now: Instant,
 ): Promise<BlockChange<AccountRecord>[]> {
   const reported = new Map<string | null, BlockRecord[]>();
-  for (const block of blocks) reported.set(block.user, [...(reported.get(block.user) ?? []), observedBlock(wiki, block)]);
+  for (const block of blocks)
+    reported.set(block.user, [...(reported.get(block.user) ?? []), observedBlock(wiki, block)]);
   return compareBlocks(accounts, (ids) => findAccountBlocks(db, ids, now), reported);
 }
 

@@ -36,9 +36,9 @@ const KINDS: Record<CopiedFact['type'], [LogKind, Authority]> = {
   wikiSet: ['WIKI_SET', 'GLOBAL'],
 };
 
-/** What the stored entries bear on. */
+/** What the entries that `storeLog` has just stored may have changed. */
 export interface Touched {
-  /** Accounts whose groups they change, with the time of the latest entry. */
+  /** The ids of the accounts whose groups changed, each with the time of its latest entry. */
   accounts: Map<number, Instant>;
   /** Global users who have to be read again. */
   users: Set<string>;
@@ -60,7 +60,7 @@ function copiedFact(wiki: Wiki, { fact, targetWiki }: RemoteLogEntry): CopiedFac
   return targetWiki === null || wiki.farm.byRemoteId.has(targetWiki) ? fact : null;
 }
 
-/** Whether an entry of this wiki has a place in our log. */
+/** Whether an entry of this wiki is copied into the gateway's log. */
 export function isCopied(wiki: Wiki, entry: RemoteLogEntry): boolean {
   return copiedFact(wiki, entry) !== null;
 }
@@ -80,31 +80,26 @@ class People {
     return (targetWiki !== null && this.wiki.farm.byRemoteId.get(targetWiki)) || this.wiki;
   }
 
-  /** Whoever is not stored gets a row: an account that is stale, or a user who is locked if the log says so. */
+  /** Finds the people, and adds rows for the missing: a stale account, or a user who is locked if `locks` says so. */
   async load(tx: Transaction, log: readonly RemoteLogEntry[], locks: ReadonlyMap<string, boolean>): Promise<this> {
     const names = new Map([[this.wiki, new Set(log.map(({ performer }) => performer).filter(isUserName))]]);
     for (const entry of log) {
-      const [home, name] = [this.homeOf(entry), accountOf(entry)];
+      const home = this.homeOf(entry);
+      const name = accountOf(entry);
       if (name) names.set(home, (names.get(home) ?? new Set<string>()).add(name));
     }
     for (const [home, wanted] of names) {
       const found = await findAccountRefs(tx, home.id, [...wanted]);
       const missing = [...wanted].filter((name) => !found.has(name));
-      for (const row of await addAccounts(
-        tx,
-        missing.map((name) => ({ ...blankAccount(home.id, name, null), stale: 1 })),
-      ))
-        found.set(row.name, row);
+      const newAccounts = missing.map((name) => ({ ...blankAccount(home.id, name, null), stale: 1 }));
+      for (const row of await addAccounts(tx, newAccounts)) found.set(row.name, row);
       this.accounts.set(home, found);
     }
     const userNames = logsForFarm(this.wiki) ? [...new Set(log.flatMap((entry) => globalUserOf(entry) ?? []))] : [];
     this.users = await findUserRefs(tx, userNames);
     const missing = userNames.filter((name) => !this.users.has(name));
-    for (const row of await addUsers(
-      tx,
-      missing.map((name) => ({ ...blankUser(name), locked: Number(!!locks.get(name)) })),
-    ))
-      this.users.set(row.name, row);
+    const newUsers = missing.map((name) => ({ ...blankUser(name), locked: Number(!!locks.get(name)) }));
+    for (const row of await addUsers(tx, newUsers)) this.users.set(row.name, row);
     return this;
   }
 
@@ -130,7 +125,9 @@ function ourEntry(
 ): NewLogEntry {
   const [kind, authority] = KINDS[type];
   const { target, performer } = entry;
-  const [home, account, user] = [people.homeOf(entry), people.account(entry), people.user(globalUserOf(entry))];
+  const home = people.homeOf(entry);
+  const account = people.account(entry);
+  const user = people.user(globalUserOf(entry));
   const selfGrant = (type === 'groups' || type === 'globalGroups') && performer !== null && performer === target;
   return {
     kind,
@@ -142,7 +139,7 @@ function ourEntry(
     target: user ? { accountId: null, userId: user.id } : personIds(account),
     subject: account || user || target === null ? undefined : (parseRange(target, 'any').range?.text ?? target),
     groups: type === 'groupDefinition' && target !== null ? [target] : undefined,
-    // Those who read the target's wiki would see it.
+    // A private wiki's reason is dropped, because the readers of the target's wiki would see it.
     reason: home !== wiki && wiki.document.visibility === 'private' ? '' : entry.reason,
     sourceId: entry.id,
     hiddenParts: hiddenPartsOf(entry),
@@ -165,8 +162,8 @@ function locksIn(log: readonly RemoteLogEntry[]): Map<string, boolean> {
 }
 
 /**
- * Most who were ever locked or globally blocked hold nothing, and are not read until someone asks about them.
- * For a lock, the central wiki's log decides meanwhile. Another wiki's may be read out of turn, so it only says whom to read.
+ * Most users who were ever locked or globally blocked hold no group, and are not read until a caller asks about them.
+ * Until then the central wiki's log decides a lock. Other wikis' logs arrive in any order, so their targets are read.
  */
 function needsReading(wiki: Wiki, entry: RemoteLogEntry, { observedAt, remoteId }: UserRef): boolean {
   if (isOfType(entry, 'lock', 'unlock')) return observedAt !== null || wiki.id !== wiki.farm.central?.id;
@@ -183,11 +180,8 @@ export async function storeLog(tx: Transaction, wiki: Wiki, batch: SyncBatch): P
     members: false,
     anyone: false,
   };
-  const copies = await findCopies(
-    tx,
-    wiki.id,
-    batch.log.map(({ id }) => id),
-  );
+  const entryIds = batch.log.map(({ id }) => id);
+  const copies = await findCopies(tx, wiki.id, entryIds);
   const log = batch.log
     .filter((entry) => batch.wholeLogs || copies.get(entry.id)?.hiddenParts !== hiddenPartsOf(entry))
     .sort((a, b) => a.at - b.at || a.id - b.id);
@@ -196,10 +190,12 @@ export async function storeLog(tx: Transaction, wiki: Wiki, batch: SyncBatch): P
   const people = await new People(wiki).load(tx, copied, locks);
   const added: NewLogEntry[] = [];
   for (const entry of log) {
-    const [copy, fact, hiddenParts] = [copies.get(entry.id), copiedFact(wiki, entry), hiddenPartsOf(entry)];
+    const copy = copies.get(entry.id);
+    const fact = copiedFact(wiki, entry);
+    const hiddenParts = hiddenPartsOf(entry);
     const isNews = entry.at >= (batch.newsSince ?? 0);
     if (!fact) {
-      // Its action is hidden, and nothing else says what kind of entry it is.
+      // The entry's action is hidden, so its kind is unknown, and any copy is withdrawn.
       if (copy && copy.hiddenParts !== hiddenParts)
         await replaceLogEntry(tx, copy.id, {
           ...copy,
@@ -213,7 +209,8 @@ export async function storeLog(tx: Transaction, wiki: Wiki, batch: SyncBatch): P
       continue;
     }
     const ours = ourEntry(wiki, entry, fact, people, tx.now);
-    const [account, user] = [people.account(entry), people.user(globalUserOf(entry))];
+    const account = people.account(entry);
+    const user = people.user(globalUserOf(entry));
     if (copy) {
       const sameTarget = user ? copy.targetUserId === user.id : copy.targetAccountId === (account?.id ?? null);
       if (sameTarget && copy.hiddenParts === hiddenParts) continue;

@@ -55,13 +55,13 @@ export function ensureUsers(
   );
 }
 
-/** The stored accounts of these names. A new one is stale until the wiki has been asked about it. */
+/** Finds the accounts of these names, and adds the missing ones, which are stale until the wiki is asked. */
 export function ensureAccounts(
   tx: Transaction,
   wiki: Wiki,
   names: readonly string[],
   needed?: (name: string) => boolean,
-  /** Whom the new ones are attached to. */
+  /** By name, the users to attach new accounts to. */
   owners?: ReadonlyMap<string, UserRecord>,
 ): Promise<Map<string, AccountRecord>> {
   return ensure(
@@ -86,17 +86,15 @@ export function latestActivity(known: Activity, seen: Activity | undefined): Omi
   return { lastEditAt: latest('lastEditAt'), lastActionAt: latest('lastActionAt') };
 }
 
-/** Something read later, such as after a change through the gateway, has already been stored. */
+/** The stored account is newer than this batch, as after a change through the gateway, so it must be kept. */
 export function hasNewerData(account: AccountRecord, { fetchedAt }: SyncBatch): boolean {
   return (account.observation?.at ?? 0) > fetchedAt;
 }
 
-/** An account also tells whether CentralAuth hides its global user. */
+/** The wiki's report of an account also says whether CentralAuth hides the account's global user. */
 async function storeOwnerHiding(tx: Transaction, remote: RemoteAccount, user: UserRecord | null): Promise<void> {
   const owner = remote.ownerHidden ? await findUser(tx, remote.name) : remote.centralId !== null && user;
-  if (!owner) return;
-
-  if (owner.hidden === remote.ownerHidden) return;
+  if (!owner || owner.hidden === remote.ownerHidden) return;
   await setUserHidden(tx, owner, (owner.hidden = remote.ownerHidden));
   await markUserStale(tx, owner.name);
 }
@@ -114,13 +112,8 @@ export async function storeAccounts(
     remote && isAttached(wiki, remote) ? remote.name : [],
   );
   const users = await ensureUsers(tx, attached);
-  const accounts = await ensureAccounts(
-    tx,
-    wiki,
-    names,
-    (name) => !!batch.accounts.get(name) || logged.has(name),
-    users,
-  );
+  const needsRow = (name: string): boolean => !!batch.accounts.get(name) || logged.has(name);
+  const accounts = await ensureAccounts(tx, wiki, names, needsRow, users);
   const updates: (AccountChanges & { id: number })[] = [];
   const ownerIds: Pick<UserRow, 'id' | 'remoteId'>[] = [];
   const activityDue: ActivityDueRow[] = [];
@@ -147,7 +140,7 @@ export async function storeAccounts(
       await setAttachmentAndHiding(tx, account, user, hiddenLocally);
     Object.assign(account, { user, hiddenLocally, hidden: hiddenLocally || !!user?.hidden, deleted: false });
     if (!remote) {
-      // An account that only this batch's entries name stays stale. Once they are stored, they can show that it was deleted.
+      // An account known only from this batch's log stays stale: once stored, the entries can show that it was deleted.
       const isNewFromLog = justHidden && account.remoteId === null && logged.has(account.name);
       if (account.stale || justHidden) await updateAccount(tx, account.id, { stale: Number(isNewFromLog) });
       continue;

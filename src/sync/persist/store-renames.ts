@@ -34,7 +34,7 @@ import { ensureAccounts, hasNewerData } from './store-people';
 
 // People are matched by their wiki's ids, so that history follows a rename whether or not it was logged.
 
-/** Where a row waits, hidden, when its name has gone to someone else. Its id finds its new name. */
+/** The placeholder name of a hidden row whose name now has another owner. A later read by id finds the row's new name. */
 const parked = ({ id }: { id: number }): string => `#${id}`;
 
 async function parkAccount(tx: Transaction, account: AccountRecord): Promise<void> {
@@ -83,10 +83,10 @@ async function moveUser(tx: Transaction, user: UserRecord, name: string): Promis
 /** How to match one kind of stored person with what a wiki says. */
 interface Matcher<Stored> {
   byName(names: string[]): Promise<(Stored | null)[]>;
-  /** Our ids, by the wiki's. */
+  /** Maps the wiki's ids to the gateway's. */
   byRemoteId(ids: number[]): Promise<Map<number, number>>;
   byId(id: number): Promise<Stored[]>;
-  /** It has been read since the batch was. */
+  /** The stored person is newer than this batch, so keep their name. */
   isNewer(stored: Stored): boolean;
   move(stored: Stored, name: string): Promise<void>;
   park(stored: Stored): Promise<void>;
@@ -146,7 +146,7 @@ async function renameById(tx: Transaction, wiki: Wiki, batch: SyncBatch): Promis
 
 async function renameByLog(tx: Transaction, wiki: Wiki, { fact, at }: RemoteLogEntry): Promise<void> {
   if (fact?.type !== 'rename' || !fact.from || !fact.to) return;
-  // Someone who has been logged under the name since is its next owner.
+  // If the holder has log entries after the rename, they are the name's next owner, and not the one who was renamed.
   const isFormerOwner = async (holder: HolderKey): Promise<boolean> =>
     (await entriesAbout(tx, holder)).every((entry) => entry.sourceId === null || entry.at <= at);
   const account = await findAccount(tx, wiki.id, fact.from);
@@ -163,17 +163,14 @@ async function renameByLog(tx: Transaction, wiki: Wiki, { fact, at }: RemoteLogE
     await moveAccount(tx, left, fact.to);
 }
 
-/** Moves what is stored to the present names. For someone whose id is not known, a new log entry tells. */
+/** Renames stored accounts and users to their present names: by the wiki's id where known, or else by a new log entry. */
 export async function storeRenames(tx: Transaction, wiki: Wiki, batch: SyncBatch): Promise<void> {
   // An entry from the overlap with the last sync has had its effect, even if it was not copied.
   const renames = batch.log.filter(
     (entry) => isOfType(entry, 'rename') && entry.at >= (batch.newsSince ?? 0) + OVERLAP_MS,
   );
-  const known = await findCopies(
-    tx,
-    wiki.id,
-    renames.map(({ id }) => id),
-  );
+  const renameIds = renames.map(({ id }) => id);
+  const known = await findCopies(tx, wiki.id, renameIds);
   for (const entry of renames) if (!known.has(entry.id)) await renameByLog(tx, wiki, entry);
   await renameById(tx, wiki, batch);
   for (const [home, read] of batch.elsewhere ?? []) {

@@ -4,9 +4,9 @@ import type { AccountRecord } from '../../store/people/records';
 import { accountBlockChanges } from '../persist/store-blocks';
 import { addAccountsTo, fetchAccounts, type SyncBatch } from './batch';
 import { findDeleted } from './deleted-accounts';
-import { storedOf, type SyncContext } from '../sync-context';
+import { storedAccountsByName, type SyncContext } from '../sync-context';
 
-/** An account that is missing, or is someone else now, may have been renamed, or have a name that only its wiki finds odd. Its id finds it. */
+/** Looks up by id the accounts not found by name: they may be renamed, or have a name that their wiki rejects. */
 async function addRenamed(
   sync: SyncContext,
   batch: SyncBatch,
@@ -21,7 +21,7 @@ async function addRenamed(
   if (lost.length > 0) await addAccountsTo(batch, sync.source, await sync.source.accountsById(lost));
 }
 
-/** A replica may not have a change yet that the gateway has just stored. Where the two differ, the wiki decides. */
+/** A replica may lack a block that the gateway has just stored, so the API is asked before a recent read is undone. */
 async function confirmBlocks(
   { gateway, db, wiki, source }: SyncContext,
   batch: SyncBatch,
@@ -39,7 +39,7 @@ async function confirmBlocks(
   batch.blocks = [...agreed, ...(await source.current.blocksOn(differing))];
 }
 
-/** Where that costs a request or two for each holder, it is left to be filled in. */
+/** Adds holders' last activity if the source reads it in batches. Otherwise `fillInActivity` reads it later. */
 async function addActivity(
   { source }: SyncContext,
   batch: SyncBatch,
@@ -61,18 +61,19 @@ function noteInPass({ pass, source }: SyncContext, batch: SyncBatch): void {
   if (source.authenticated) pass.rights = distinct('rights');
 }
 
-/** Reads accounts with their blocks. `atHand` has what is stored of them, and `ids` the ids of new ones. */
+/** Reads accounts with their blocks. `loaded` has their stored records, if known, and `ids` the wiki's ids of new ones. */
 export async function readAccounts(
   sync: SyncContext,
   names: readonly string[],
-  atHand?: ReadonlyMap<string, AccountRecord>,
+  loaded?: ReadonlyMap<string, AccountRecord>,
   ids?: ReadonlyMap<string, number | null>,
 ): Promise<SyncBatch> {
-  const known = sync.setAside.length;
-  const stored = atHand ?? (await storedOf(sync, names));
+  const alreadySetAside = sync.setAside.length;
+  const stored = loaded ?? (await storedAccountsByName(sync, names));
   const idOf = (name: string): number | null | undefined => ids?.get(name) ?? stored.get(name)?.remoteId;
   const batch = await fetchAccounts(sync.source, names, [], Date.now(), idOf);
-  for (const { kind, name } of sync.setAside.slice(known)) if (kind === 'account') batch.accounts.delete(name);
+  for (const { kind, name } of sync.setAside.slice(alreadySetAside))
+    if (kind === 'account') batch.accounts.delete(name);
   batch.unread = names.filter((name) => !batch.accounts.has(name));
   await addRenamed(sync, batch, stored.values(), ids);
   batch.deleted = await findDeleted(sync, batch, stored.values());

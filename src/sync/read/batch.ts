@@ -7,21 +7,21 @@ import type { Instant } from '../../policy/model';
 
 /** What has been read from one wiki, to be stored in one transaction. */
 export interface SyncBatch {
-  /** Nothing in it is older than this. */
+  /** When the reading began. Nothing in the batch is older. */
   fetchedAt: Instant;
-  /** It is part of a pass over every stored account. Most of it is then already stored, and is not written again. */
+  /** The batch is part of a pass over every stored account, so unchanged accounts are not written again. */
   whole?: boolean;
-  /** Its entries are part of a pass over a whole log, with their targets under their present names. */
+  /** `log` is part of a pass over a whole log, and has its targets under their present names. */
   wholeLogs?: boolean;
   /** The logs are not all copied yet. Memberships are stored as the wiki states them, and their history is derived later. */
   deferHistory?: boolean;
   /** Derive everyone's history again, since an older release stored less of it. */
   rebuildAll?: boolean;
-  /** Log entries from this instant on are news. Without it, all are. */
+  /** Log entries from this instant on are news. If undefined, all entries are. */
   newsSince?: Instant;
   /** Null for a name that the wiki reports as missing: hidden, renamed, or never there. */
   accounts: Map<string, RemoteAccount | null>;
-  /** Those of the missing names whose accounts were deleted. The others are taken to be hidden. */
+  /** The missing names whose accounts were deleted. Other missing accounts are taken to be hidden. */
   deleted?: ReadonlySet<string>;
   /** Accounts that were set aside. They stay stale, and are tried again. */
   unread?: string[];
@@ -45,7 +45,7 @@ export function isOfType({ fact }: RemoteLogEntry, ...types: FactType[]): boolea
   return fact !== null && types.includes(fact.type);
 }
 
-/** No user name can begin with "#". A log shows a block's id so, and a row whose name was taken waits under one. */
+/** No user name can begin with "#". Logs write a block's id that way, and `store-renames.ts` uses it for parked rows. */
 export function isUserName(name: string | null): name is string {
   return !!name && !name.startsWith('#') && !looksLikeAddress(name);
 }

@@ -6,7 +6,7 @@ import type { AccountRecord } from '../../store/people/records';
 import { accountOf, type SyncBatch } from './batch';
 import type { SyncContext } from '../sync-context';
 
-/** Each costs a request. The rest of a batch wait for the next reconciliation. */
+/** Each log entry costs a request. The batch's other missing accounts wait for the next `reconcile` pass. */
 const MAX_ENTRIES_READ = 50;
 
 /** Hiding an account also hides its name in its wiki's earlier log entries. Undefined if we hold no such entry to ask about. */
@@ -36,7 +36,7 @@ export async function findDeleted(
   stored: Iterable<AccountRecord>,
 ): Promise<Set<string>> {
   const foundIds = new Set([...batch.accounts.values()].map((account) => account?.id));
-  // One that has been taken for hidden is looked at again only now and then.
+  // An account that is already taken to be hidden is checked again only if stale, or in a pass other than `confirm`.
   const looksAgain = !!sync.pass && sync.pass.kind !== 'confirm';
   const missing = [...stored].filter(
     ({ name, remoteId, deleted, hiddenLocally, stale }) =>

@@ -15,7 +15,7 @@ interface Rename {
   to: string;
 }
 
-/** One log's renames of a name. */
+/** Finds, in one log, the renames away from a name. */
 type Renames = (name: string) => Rename[];
 type Origin = [Wiki, 'renames' | 'globalRenames'];
 
@@ -35,7 +35,8 @@ function presentName(
       .sort((a, b) => a.at - b.at);
     if (!next) return present;
     used.add(next);
-    [present, last] = [next.to, next];
+    present = next.to;
+    last = next;
   }
 }
 
@@ -67,11 +68,11 @@ export class OldNames {
 
   constructor(
     private readonly sync: SyncContext,
-    /** `as needed` reads each log from the first entry that needs it, which serves one call of `resolve`. */
+    /** `as needed` reads each log only from the first entry that needs it, so it is good for one call of `resolve`. */
     private readonly reach: 'whole' | 'as needed',
   ) {}
 
-  /** Every log that was needed could be read. */
+  /** Whether every log of renames that was needed could be read. */
   get complete(): boolean {
     return this.unread.size === 0;
   }

@@ -6,7 +6,7 @@ import { entriesOfKind } from '../../store/log/entries';
 import type { Db } from '../../store/engine/sql';
 import { logsForFarm } from './batch';
 
-// No API says which wiki set limits a global group. The log may, a farm file may, and its members' rights show it.
+// No API says which wiki set limits a global group. It is inferred from the log, a farm file, and the members' rights.
 
 /** A wiki set's name, or null for none. */
 type Choice = string | null;
@@ -31,7 +31,7 @@ export function ourWikiSets(farm: Farm, { sets }: Definitions): Map<string, Wiki
   );
 }
 
-/** What the log says of each group's set. A group whose every edit is logged, and never a set, has none. */
+/** Each group's wiki set according to the log. A group has none if all its edits are logged and no entry names a set. */
 async function loggedChoices(db: Db, { groups }: Definitions): Promise<Map<string, Choice>> {
   const entries = [...(await entriesOfKind(db, 'GLOBAL_GROUP_DEFINITION')), ...(await entriesOfKind(db, 'WIKI_SET'))]
     .filter(({ sourceId }) => sourceId !== null)
@@ -81,7 +81,7 @@ async function appliesByRights(
   return undefined;
 }
 
-/** Asks wikis on which the remaining choices disagree, until none is left to tell them apart. */
+/** Narrows down a group's possible sets, by asking whether the group applies on wikis where those sets disagree. */
 async function eliminate(
   farm: Farm,
   sets: Map<string, WikiSet>,
