@@ -124,7 +124,7 @@ export function planLocalChange(target: EffectivePermissions, request: ChangeReq
 function localAuthority(
   { local, central }: Performers,
   target: EffectivePermissions,
-  request: ChangeRequest,
+  plan: ChangePlan,
 ): ChangeDecision {
   const { wiki } = target;
   const onSelf = local?.permissions.account?.name === (target.account?.name ?? '');
@@ -138,9 +138,7 @@ function localAuthority(
     routes.push(routeOf('INTERWIKI', central, false));
   }
   const noAccount = routes.length === 0 ? noAttachedAccount(wiki) : null;
-  return chooseAuthority(planLocalChange(target, request), routes, noAccount, ({ kind, group }) =>
-    authorizedGroups(wiki, kind, group),
-  );
+  return chooseAuthority(plan, routes, noAccount, ({ kind, group }) => authorizedGroups(wiki, kind, group));
 }
 
 /** Whether a performer may decide on a change, whatever its groups require of the target. */
@@ -149,31 +147,42 @@ export function decideLocalAuthority(
   target: EffectivePermissions,
   request: ChangeRequest,
 ): ChangeDecision {
-  return judgeLocalChange(performers, target, request, () => []);
+  return withRequirements(performers, target, planLocalChange(target, request), []);
 }
 
-function judgeLocalChange(
+function withRequirements(
   performers: Performers,
   target: EffectivePermissions,
-  request: ChangeRequest,
-  unmetByTarget: (plan: ChangePlan) => Reason[],
+  plan: ChangePlan,
+  unmetByTarget: Reason[],
 ): ChangeDecision {
-  const decision = localAuthority(performers, target, request);
+  const decision = localAuthority(performers, target, plan);
   // Only someone with the authority learns whether the target qualifies.
   const by = decision.authority && (decision.authority === 'LOCAL' ? performers.local : performers.central);
-  const refusals = by ? [...unmetByTarget(decision), ...unmetByPerformer(by, target.wiki, decision)] : [];
+  const refusals = by ? [...unmetByTarget, ...unmetByPerformer(by, target.wiki, decision)] : [];
   return refusals.length > 0 ? { ...decision, refusals, authority: null } : decision;
 }
 
 /** The one evaluator for local groups: real changes, dry runs and "who could" all ask it. */
+export function decideLocalPlan(
+  performers: Performers,
+  target: EffectivePermissions,
+  plan: ChangePlan,
+): ChangeDecision {
+  return withRequirements(
+    performers,
+    target,
+    plan,
+    unmetRequirements(target, plan, performers.readsAttestations ?? false),
+  );
+}
+
 export function decideLocalChange(
   performers: Performers,
   target: EffectivePermissions,
   request: ChangeRequest,
 ): ChangeDecision {
-  return judgeLocalChange(performers, target, request, (plan) =>
-    unmetRequirements(target, plan, performers.readsAttestations ?? false),
-  );
+  return decideLocalPlan(performers, target, planLocalChange(target, request));
 }
 
 export function planGlobalChange(farm: Farm, target: UserFacts, request: ChangeRequest, now: Instant): ChangePlan {

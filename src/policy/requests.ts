@@ -99,3 +99,12 @@ export function requirementStatuses(
 export function logHidingRight({ policy }: Wiki): string {
   return policy.rights.has('deletelogentry') ? 'deletelogentry' : 'deleterevision';
 }
+
+/**
+ * The one right that a wiki credential, or a sign-in with one, needs to close a request without changing a group. Closing
+ * sends nothing to the wiki, and no default grant holds `userrights`, so what an edit of the wiki's own request page takes
+ * is enough. The person still needs the authority. Null on a managed wiki, which has no credentials.
+ */
+export function closingRight({ connected }: Wiki): string | null {
+  return connected ? 'edit' : null;
+}

@@ -3,7 +3,7 @@ import type { RequestContext } from '../../farm/request-context';
 import { byGroup, type Step } from '../../policy/change-plan';
 import { formatInstant } from '../../policy/dates';
 import { parseExpiry } from '../../policy/expiry';
-import { decideGlobalChange, decideLocalChange, planLocalChange } from '../../policy/grants';
+import { decideGlobalChange, decideLocalPlan, planLocalChange } from '../../policy/grants';
 import { inForce, type Instant, type Membership } from '../../policy/model';
 import { Refusal, refuse } from '../../policy/reasons';
 import { localAuthorityWarnings } from '../../queries/holders';
@@ -14,6 +14,7 @@ import { asGroupOutcome, outcomeOf, type GroupOutcome } from '../outcome';
 import type { ChangeOptions, GroupChange, Requester } from '../requester';
 import { runChange } from '../run';
 import { userRightsPage, type SpecialPage } from '../special-pages';
+import { closingRight } from '../../policy/requests';
 
 /** For an item of a bulk change, which may be taken up again after an interruption. */
 export interface Resumption {
@@ -40,12 +41,10 @@ function resumed(request: GroupChange, held: readonly Membership[], resumption?:
   return { ...request, add, remove };
 }
 
-/**
- * Closing a request that is already met sends nothing to a connected wiki. It takes the person's authority, and of their
- * credential only what an edit of the wiki's own page for requests would.
- */
+/** For approving a request that is already met: a credential with the closing right lacks nothing. */
 function asCloser(by: ActingAccount | null): ActingAccount | null {
-  if (!by?.account.wiki.connected || !by.credentialRights?.includes('edit')) return by;
+  const right = by && closingRight(by.account.wiki);
+  if (!right || !by.credentialRights?.includes(right)) return by;
   return {
     ...by,
     credentialRights: undefined,
@@ -65,14 +64,15 @@ async function changeLocal(
   const target = await backend.account(wiki, given.user);
   const request = resumed(given, target.permissions.memberships, extras.resumption);
   const performers = await backend.groupPerformers(target, request);
-  const onlyCloses = request.inFull && planLocalChange(target.permissions, request).steps.length === 0;
+  const plan = planLocalChange(target.permissions, request);
+  const onlyCloses = request.inFull && plan.steps.length === 0;
   const { local, central } = onlyCloses
     ? { local: asCloser(performers.local), central: asCloser(performers.central) }
     : performers;
 
   const { context } = backend;
   const readsAttestations = context.access.readsAttestationsOf(wiki, { user: target.user, account: target.record });
-  const decision = decideLocalChange({ local, central, readsAttestations }, target.permissions, request);
+  const decision = decideLocalPlan({ local, central, readsAttestations }, target.permissions, plan);
   const { authority } = decision;
   const by = authority === 'INTERWIKI' ? central : local;
   const pageFor = (each: ActingAccount): SpecialPage =>

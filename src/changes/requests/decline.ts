@@ -2,7 +2,7 @@
 import type { RequestContext } from '../../farm/request-context';
 import type { Wiki } from '../../policy/farm';
 import { Refusal, refuse } from '../../policy/reasons';
-import { UNDECIDED } from '../../policy/requests';
+import { closingRight, UNDECIDED } from '../../policy/requests';
 import { callerAsDecider, type Decider } from '../../queries/request-authority';
 import { isSamePerson } from '../../queries/request-parties';
 import { callerOn } from '../../queries/requests';
@@ -57,8 +57,8 @@ async function requireClosingRights(
   context: RequestContext,
   { wiki, rights }: NonNullable<Decider['restsOn']>,
 ): Promise<void> {
-  const byEdit = wiki.connected && rights.length > 0 && context.access.caller.token?.origin === 'signIn';
-  if (byEdit && (await rightsLeftOut(requester, context, wiki, ['edit'])).length === 0) return;
+  const right = rights.length > 0 && context.access.caller.token?.origin === 'signIn' && closingRight(wiki);
+  if (right && (await rightsLeftOut(requester, context, wiki, [right])).length === 0) return;
   await requireTokenRights(requester, context, wiki, rights);
 }
 
