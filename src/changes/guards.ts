@@ -7,15 +7,15 @@ import type { ChangeOptions } from './requester';
 import { pointingTo, type SpecialPage } from './special-pages';
 
 /** As in MediaWiki. */
-const MOST_REASON_CHARACTERS = 500;
+const MAX_REASON_CHARACTERS = 500;
 
-export function checkText(noun: string, text: string, mostCharacters: number): void {
-  if ([...text].length > mostCharacters) refuse('INVALID_INPUT', `A ${noun} has at most ${mostCharacters} characters.`);
+export function checkText(noun: string, text: string, maxCharacters: number): void {
+  if ([...text].length > maxCharacters) refuse('INVALID_INPUT', `A ${noun} has at most ${maxCharacters} characters.`);
   if (/\p{Cs}/u.test(text)) refuse('INVALID_INPUT', `The ${noun} is not valid Unicode.`);
 }
 
 export function checkReason({ reason: text }: ChangeOptions): void {
-  checkText('reason', text, MOST_REASON_CHARACTERS);
+  checkText('reason', text, MAX_REASON_CHARACTERS);
 }
 
 /** Refuses a caller with no token, or a read-only one. It looks nothing up, so it tells nothing of the target. */

@@ -82,7 +82,7 @@ async function losesManagers(tx: Transaction, before: Managers, after: Managers)
   return !sameDocument(before, after) && (await level(after)) < (await level(before));
 }
 
-const MOST_WIKIS_NAMED = 10;
+const MAX_WIKIS_NAMED = 10;
 
 async function localManagerWarnings(tx: Transaction, { access }: RequestContext, after: Farm): Promise<Reason[]> {
   const right = 'userrights';
@@ -98,7 +98,7 @@ async function localManagerWarnings(tx: Transaction, { access }: RequestContext,
   }
   if (ids.length === 0) return [];
 
-  const message = `After this change nobody holds ${right} on ${firstFew(ids, MOST_WIKIS_NAMED)}.`;
+  const message = `After this change nobody holds ${right} on ${firstFew(ids, MAX_WIKIS_NAMED)}.`;
   return [reason('LAST_MANAGER', message, { right })];
 }
 

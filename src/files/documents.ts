@@ -1,8 +1,8 @@
 import { parseDocument, Parser, type CST } from 'yaml';
 import { InputError, quote } from '../policy/input-error';
-import { MOST_DEPTH } from '../policy/validation';
+import { MAX_DEPTH } from '../policy/validation';
 
-const TOO_DEEP = `it is nested more than ${MOST_DEPTH} levels deep`;
+const TOO_DEEP = `it is nested more than ${MAX_DEPTH} levels deep`;
 
 function lineAt(text: string, offset: number): string {
   const before = text.slice(0, offset);
@@ -15,7 +15,7 @@ function checkStructure(text: string, place: (offset: number) => string): void {
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     if (character === '{' || character === '[') {
-      if (open.push(character === '{' ? new Set() : null) > MOST_DEPTH)
+      if (open.push(character === '{' ? new Set() : null) > MAX_DEPTH)
         throw new InputError(`${place(at)}: ${TOO_DEEP}`);
     } else if (character === '}' || character === ']') open.pop();
     else if (character === '"') {
@@ -68,11 +68,11 @@ function depthOf(token: CST.Token | null | undefined, room: number): number {
 
 export function parseYaml(text: string): unknown {
   // The parser slows and overflows on very deep text, so a regular expression catches that first.
-  const glaring = new RegExp(`(?:[[{]\\s*){${MOST_DEPTH + 1}}|(?:[-?] +){${MOST_DEPTH + 1}}`).exec(text);
+  const glaring = new RegExp(`(?:[[{]\\s*){${MAX_DEPTH + 1}}|(?:[-?] +){${MAX_DEPTH + 1}}`).exec(text);
   if (glaring) throw new InputError(`${lineAt(text, glaring.index)}: ${TOO_DEEP}`);
   try {
     for (const token of new Parser().parse(text))
-      if (depthOf(token, MOST_DEPTH) > MOST_DEPTH) throw new InputError(TOO_DEEP);
+      if (depthOf(token, MAX_DEPTH) > MAX_DEPTH) throw new InputError(TOO_DEEP);
     const document = parseDocument(text, { prettyErrors: false, merge: true });
     const [fault] = [...document.errors, ...document.warnings];
     if (fault) throw new InputError(`${lineAt(text, fault.pos[0])}: it is not valid YAML (${fault.message})`);

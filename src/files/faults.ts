@@ -1,4 +1,4 @@
-import { InputError, MOST_FAULTS } from '../policy/input-error';
+import { InputError, MAX_FAULTS } from '../policy/input-error';
 
 const inOrder = new Intl.Collator('en', { numeric: true });
 
@@ -19,7 +19,7 @@ export class Faults {
   }
 
   private push(line: string): void {
-    if (this.lines.length === MOST_FAULTS) this.fail(`There are more faults than these ${MOST_FAULTS}.`);
+    if (this.lines.length === MAX_FAULTS) this.fail(`There are more faults than these ${MAX_FAULTS}.`);
     this.lines.push(line);
   }
 

@@ -42,9 +42,9 @@ export interface SourceFile extends TextFile {
   wiki?: string;
 }
 
-export const MOST_JSON_BYTES = 32 * MEGABYTE;
-export const MOST_YAML_BYTES = 4 * MEGABYTE;
-export const MOST_CSV_BYTES = 16 * MEGABYTE;
+export const MAX_JSON_BYTES = 32 * MEGABYTE;
+export const MAX_YAML_BYTES = 4 * MEGABYTE;
+export const MAX_CSV_BYTES = 16 * MEGABYTE;
 
 function inFile<T>(name: string, read: () => T): T {
   try {
@@ -122,7 +122,7 @@ async function holdsRows(file: TextFile): Promise<boolean> {
 }
 
 async function rowsSource(file: SourceFile, name: string): Promise<ImportSource> {
-  const records = (await readText(file, MOST_CSV_BYTES)).split('\n').flatMap((text, index) => {
+  const records = (await readText(file, MAX_CSV_BYTES)).split('\n').flatMap((text, index) => {
     if (text.trim() === '') return [];
     const values = flatRecord.safeParse(inFile(name, () => parseJson(text, index + 1))).data;
     if (!values) throw new FileError(name, `line ${index + 1}: it is not a row of text and numbers, as the first is`);
@@ -179,7 +179,7 @@ export async function fileSource(file: SourceFile, name = file.path): Promise<Im
   if (ending === '.jsonl' || ending === '.ndjson' || ending === '.json-lines')
     return (await holdsRows(file)) ? rowsSource(file, name) : linesSource(file, name);
   if (TABLE_ENDINGS.includes(ending)) {
-    const text = await readText(file, MOST_CSV_BYTES);
+    const text = await readText(file, MAX_CSV_BYTES);
     // For a query with no rows, the MariaDB client prints no header either.
     if (/^\s*(?:Empty set.*\s*)?$/.test(text)) throw new FileError(name, 'it has no rows');
     return tableSource(
@@ -189,7 +189,7 @@ export async function fileSource(file: SourceFile, name = file.path): Promise<Im
     );
   }
   const isJson = ending === '.json' || (!DOCUMENT_ENDINGS.includes(ending) && /^\s*\{/.test(await readStart(file)));
-  const text = await readText(file, isJson ? MOST_JSON_BYTES : MOST_YAML_BYTES);
+  const text = await readText(file, isJson ? MAX_JSON_BYTES : MAX_YAML_BYTES);
   const value = text.trim() === '' ? null : inFile(name, () => (isJson ? parseJson(text) : parseYaml(text)));
   const table = fromQuarryJson(value);
   return table ? tableSource(name, table, file.wiki) : documentSource(name, value);

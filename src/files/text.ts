@@ -6,7 +6,7 @@ import { InputError } from '../policy/input-error';
 
 export const MEGABYTE = 1024 * 1024;
 /** An export holds a policy or an idempotency record on one line. */
-const MOST_LINE_CHARACTERS = 16 * MEGABYTE;
+const MAX_LINE_CHARACTERS = 16 * MEGABYTE;
 
 /** A fault in a file: its name, the place in it, and the cause. */
 export class FileError extends InputError {
@@ -116,7 +116,7 @@ export async function* readLines(file: TextFile): AsyncGenerator<Line[]> {
     // A CR at the very end may be half of a CRLF.
     const texts = (rest + part).split(/\r\n|\n|\r(?!$)/);
     rest = texts.pop() ?? '';
-    if (rest.length > MOST_LINE_CHARACTERS)
+    if (rest.length > MAX_LINE_CHARACTERS)
       throw new FileError(file.path, `line ${number + texts.length + 1}: it is longer than 16 MB`);
     yield numbered(texts);
   }

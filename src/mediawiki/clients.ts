@@ -148,7 +148,7 @@ export class WikiClients {
   }
 
   /** How far behind the wiki its source may be. */
-  mostLagMs(wiki: Wiki): number {
+  maxLagMs(wiki: Wiki): number {
     return this.hasReplica(wiki) ? this.replicas.settings.maxLagMs : 0;
   }
 

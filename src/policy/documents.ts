@@ -1,5 +1,5 @@
 import { groupsNamed } from './conditions';
-import { InputError, MOST_FAULTS, quote } from './input-error';
+import { InputError, MAX_FAULTS, quote } from './input-error';
 import type { GroupDocument, PolicyDocument } from './model';
 
 export const CHANGE_LISTS = ['add', 'remove', 'addSelf', 'removeSelf'] as const;
@@ -19,7 +19,7 @@ export class ConfigError extends InputError {
   constructor(readonly faults: ConfigFault[]) {
     super(
       faults
-        .slice(0, MOST_FAULTS)
+        .slice(0, MAX_FAULTS)
         .map(({ place, problem }) => `${place.join('.')}: ${problem}`)
         .join('\n'),
     );

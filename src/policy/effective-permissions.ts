@@ -152,7 +152,7 @@ export class EffectivePermissions {
     const groups = this.wiki.policy.named(this.groups);
     if (!this.has(right)) {
       const revoking = groups.filter((group) => group.revokes.includes(right));
-      if (revoking.length === 0) return [reason('MISSING_RIGHT', `No group held grants ${right}.`, { right })];
+      if (revoking.length === 0) return [reason('MISSING_RIGHT', `None of their groups grants ${right}.`, { right })];
       return revoking.map(({ name }) =>
         reason('RIGHT_REVOKED', `The group ${name} revokes ${right}.`, { right, group: name }),
       );

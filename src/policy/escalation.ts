@@ -27,9 +27,9 @@ const NOW = Number.MAX_SAFE_INTEGER;
 /** The rights that let someone change groups. */
 const GRANTING_RIGHTS = ['userrights', 'userrights-interwiki', 'globalgroupmembership', 'globalgrouppermissions'];
 /** States visited to find out which groups reach the right. Each group that can take something away may double them. */
-const MOST_STATES = 20_000;
+const MAX_STATES = 20_000;
 /** States visited, for each group that does reach it, in search of the shortest path. */
-const MOST_STATES_FOR_SHORTEST = 2000;
+const MAX_STATES_FOR_SHORTEST = 2000;
 
 const keyOf = ({ group, wiki }: GroupRef): string => `${wiki ?? ''}\t${group}`;
 
@@ -47,7 +47,7 @@ class Search {
   private readonly helpful = new Set<string>();
   /** Local groups that can take something away. Holding any other never closes a path, so it is never left. */
   private readonly harmful = new Set<string>();
-  private readonly budget = { states: MOST_STATES };
+  private readonly budget = { states: MAX_STATES };
 
   constructor(
     private readonly wiki: Wiki,
@@ -151,7 +151,7 @@ class Search {
       const message = `Too many groups on ${this.wiki.id} revoke rights or affect promotions to try every combination.`;
       throw new InputError(message, 'LIMIT_EXCEEDED');
     }
-    return some && (this.search(start, (moves) => moves, { states: MOST_STATES_FOR_SHORTEST }) ?? some);
+    return some && (this.search(start, (moves) => moves, { states: MAX_STATES_FOR_SHORTEST }) ?? some);
   }
 }
 

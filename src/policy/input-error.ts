@@ -9,7 +9,7 @@ export class InputError extends Error {
 }
 
 /** How many of an input's faults one error lists. */
-export const MOST_FAULTS = 20;
+export const MAX_FAULTS = 20;
 
 const QUOTE_LENGTH = 80;
 

@@ -6,7 +6,7 @@ import { compilePattern } from './titles';
 import { plainLine, plainText } from './plain-text';
 
 /** Each part becomes a test in SQL. */
-const MOST_CONDITION_PARTS = 100;
+const MAX_CONDITION_PARTS = 100;
 
 /** MediaWiki asks nothing of a group's or a right's name but that it fit its column. YAML reads 2024 as a number. */
 const wikiName = (what: string): z.ZodType<string> =>
@@ -60,7 +60,7 @@ const condition: z.ZodType<Condition> = z.lazy(() => {
 });
 
 const wholeCondition = condition
-  .refine((whole) => size(whole) <= MOST_CONDITION_PARTS, `a condition has at most ${MOST_CONDITION_PARTS} parts`)
+  .refine((whole) => size(whole) <= MAX_CONDITION_PARTS, `a condition has at most ${MAX_CONDITION_PARTS} parts`)
   .nullable();
 
 const group = z

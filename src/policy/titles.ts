@@ -33,7 +33,7 @@ const CANONICAL_NAMES: Record<string, string[]> = {
 };
 /** No setting makes these case-sensitive. */
 const ALWAYS_CAPITALISED = [-1, 2, 3, 8, 9];
-const MOST_TITLE_BYTES = 255;
+const MAX_TITLE_BYTES = 255;
 const FORBIDDEN = /[<>[\]|{}\p{Cc}\p{Cs}\ufffd]|%[\da-f]{2}|&[\p{L}\d]+;|~~~/iu;
 const RELATIVE_PATH = /(?:^|\/)\.\.?(?:\/|$)/;
 /** Most titles need none of the work below, which shows in a batch of checks. */
@@ -79,8 +79,8 @@ export class Namespaces {
     const forbidden = FORBIDDEN.exec(title);
     if (forbidden) return { problem: `it contains ${JSON.stringify(forbidden[0].slice(0, 20))}` };
     if (RELATIVE_PATH.test(title)) return { problem: 'it is a relative path' };
-    if (namespace >= 0 && Buffer.byteLength(title) > MOST_TITLE_BYTES)
-      return { problem: `it is longer than ${MOST_TITLE_BYTES} bytes` };
+    if (namespace >= 0 && Buffer.byteLength(title) > MAX_TITLE_BYTES)
+      return { problem: `it is longer than ${MAX_TITLE_BYTES} bytes` };
     const keepsCase =
       this.document.caseSensitiveNamespaces?.includes(namespace) && !ALWAYS_CAPITALISED.includes(namespace);
     return { namespace, title: keepsCase ? title : capitalise(title) };

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import { InputError, MOST_FAULTS, quote } from './input-error';
+import { InputError, MAX_FAULTS, quote } from './input-error';
 
 /** Deeper than any real policy, and shallow enough for every parser. */
-export const MOST_DEPTH = 32;
+export const MAX_DEPTH = 32;
 
 export function formatPath(path: readonly PropertyKey[]): string {
   return path
@@ -12,7 +12,7 @@ export function formatPath(path: readonly PropertyKey[]): string {
 
 /** Each fault, as "place: cause". */
 export function describeIssues({ issues }: z.ZodError, within: readonly PropertyKey[] = []): string[] {
-  return issues.slice(0, MOST_FAULTS + 1).map((issue) => {
+  return issues.slice(0, MAX_FAULTS + 1).map((issue) => {
     const cause =
       issue.code === 'unrecognized_keys'
         ? `unknown key ${issue.keys.slice(0, 5).map(quote).join(', ')}`
@@ -34,7 +34,7 @@ function isTooDeep(value: unknown, room: number): boolean {
 
 /** Reads a value that came with a request. */
 export function parseValue<Shape extends z.ZodType>(shape: Shape, value: unknown, name: string): z.output<Shape> {
-  if (isTooDeep(value, MOST_DEPTH)) throw new InputError(`${name}: it is nested more than ${MOST_DEPTH} levels deep`);
+  if (isTooDeep(value, MAX_DEPTH)) throw new InputError(`${name}: it is nested more than ${MAX_DEPTH} levels deep`);
   const parsed = shape.safeParse(value);
   if (!parsed.success) throw new InputError(describeIssues(parsed.error, [name]).join('\n'));
   return parsed.data;

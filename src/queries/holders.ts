@@ -168,9 +168,6 @@ export async function localAuthorityWarnings(
     decideLocalChange({ local, central: null }, target.permissions, request).authority !== null;
   if (!(await someoneLocal(context, wiki, request, able)) && !(await isAble(context, target, able))) return [];
   return [
-    reason(
-      'LOCAL_AUTHORITY_EXISTS',
-      `Someone on ${wiki.id} could have made this change. Stewards usually leave it to them.`,
-    ),
+    reason('LOCAL_AUTHORITY_EXISTS', `Someone on ${wiki.id} can make this change. Stewards usually leave it to them.`),
   ];
 }

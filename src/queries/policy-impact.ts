@@ -35,7 +35,7 @@ class ProposedWiki extends Wiki {
 
 const AFFECTING_RIGHTS = ['group', 'rights', 'revokes', 'autopromote'];
 
-const MOST_PROPOSAL_CHARACTERS = 32_000;
+const MAX_PROPOSAL_CHARACTERS = 32_000;
 
 /** Changes to a policy, read once however many wikis one query asks about. */
 class Proposal {
@@ -51,8 +51,8 @@ class Proposal {
   /** Each wiki of a list gets the same variable, and aliases can repeat the same text. */
   static readonly of = perRequest((context, given: unknown): Proposal => {
     const text = JSON.stringify(given);
-    if (text.length > MOST_PROPOSAL_CHARACTERS)
-      throw new InputError(`changes: a proposal has at most ${MOST_PROPOSAL_CHARACTERS} characters.`, 'LIMIT_EXCEEDED');
+    if (text.length > MAX_PROPOSAL_CHARACTERS)
+      throw new InputError(`changes: a proposal has at most ${MAX_PROPOSAL_CHARACTERS} characters.`, 'LIMIT_EXCEEDED');
     return Proposal.ofText(context, text);
   });
 

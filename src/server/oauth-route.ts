@@ -6,7 +6,7 @@ import { signInPayer } from '../mediawiki/budget';
 import { WikiError } from '../mediawiki/errors';
 import { callerKey } from './load/rate-limit';
 
-const MOST_BODY_BYTES = 16 * 1024;
+const MAX_BODY_BYTES = 16 * 1024;
 const codeGrant = z.object({
   code: z.string().min(1),
   code_verifier: z.string().min(43).max(128),
@@ -22,7 +22,7 @@ export async function serveOauth(app: FastifyInstance, gateway: Gateway): Promis
     scope.addContentTypeParser('application/x-www-form-urlencoded', { parseAs: 'string' }, (_request, body, parsed) =>
       parsed(null, Object.fromEntries(new URLSearchParams(String(body)))),
     );
-    scope.post('/oauth/token', { bodyLimit: MOST_BODY_BYTES }, async (request, reply) => {
+    scope.post('/oauth/token', { bodyLimit: MAX_BODY_BYTES }, async (request, reply) => {
       void reply.header('cache-control', 'no-store');
       const fail = (error: string, description: string): FastifyReply =>
         reply.code(400).send({ error, error_description: description });

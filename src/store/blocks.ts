@@ -139,7 +139,7 @@ export interface AddressKey {
 }
 
 /** More addresses than this in one bucket share one range of the index, which fetches every block between them too. */
-const MOST_READ_APART = 32;
+const MAX_READ_APART = 32;
 
 /** The blocks in force that cover each address or range. */
 export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now: Instant): Promise<BlockRecord[][]> {
@@ -153,7 +153,7 @@ export async function findAddressBlocks(db: Db, keys: readonly AddressKey[], now
   });
   const spans = new Map<string, { wiki: string; bucket: string; low: string; high: string; position: number }>();
   const spanOf = bucketed.map(({ wiki, range, bucket, bucketId }) => {
-    const id = (inBucket.get(bucketId) ?? 0) > MOST_READ_APART ? bucketId : `${wiki} ${range.text}`;
+    const id = (inBucket.get(bucketId) ?? 0) > MAX_READ_APART ? bucketId : `${wiki} ${range.text}`;
     const span = spans.get(id) ?? {
       wiki,
       bucket,

@@ -4,7 +4,7 @@ import type { Discovery, FarmConfig, Reported, WikiDocument } from '../policy/fa
 import type { GlobalGroupDocument, Instant, PolicyDocument, WikiSet } from '../policy/model';
 import type { EntityClass } from './engine/columns';
 import { AccountRow, FarmRow, GlobalGroupRow, PolicyRow, WikiRow, WikiSetRow } from './entities';
-import { chunks, MOST_LIST_VALUES, type Db } from './engine/sql';
+import { chunks, MAX_LIST_VALUES, type Db } from './engine/sql';
 import type { Transaction } from './engine/transaction';
 
 export interface StoredConfig {
@@ -90,7 +90,7 @@ export async function writeConfig(tx: Transaction, stored: StoredConfig, next: F
   ): Promise<void> {
     const stale = [...old.keys()].filter((key) => !sameDocument(old.get(key), now.get(key)));
     const fresh = [...now].filter(([key]) => !old.has(key) || stale.includes(key));
-    for (const keys of chunks(stale, MOST_LIST_VALUES)) await tx.manager.delete(entity, keys);
+    for (const keys of chunks(stale, MAX_LIST_VALUES)) await tx.manager.delete(entity, keys);
     await tx.insert(
       entity,
       fresh.map(([key, item]) => toRow(key, item)),

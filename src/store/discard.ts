@@ -7,7 +7,7 @@ import { WITHDRAWN } from './log/entries';
 import { LOG_KINDS, type LogKind } from './log/kinds';
 import { blankAccount } from './people/writes';
 import { GroupRequestRow, RequestCommentRow } from './requests/entities';
-import { chunks, isIn, MOST_LIST_VALUES, raw, sql, type Sql } from './engine/sql';
+import { chunks, isIn, MAX_LIST_VALUES, raw, sql, type Sql } from './engine/sql';
 import { ActivityDueRow, HistoryDueRow, SyncStateRow } from './connected/entities';
 import type { Transaction } from './engine/transaction';
 
@@ -36,7 +36,7 @@ export async function eraseCopiedEntries(tx: Transaction, loggedOn: string, kind
   const accounts = await tx.all(
     select({ id: table(LogRow, 'l').targetAccountId }).with(sql`${copied} GROUP BY l.targetAccountId`),
   );
-  for (const chunk of chunks(accounts, 10 * MOST_LIST_VALUES))
+  for (const chunk of chunks(accounts, 10 * MAX_LIST_VALUES))
     await addHistoryDue(
       tx,
       chunk.flatMap(({ id }) => id ?? []),
@@ -91,11 +91,11 @@ export async function discardCopy(tx: Transaction, wiki: string): Promise<number
 /** Deletes what the gateway keeps of its own about a wiki: requests with their comments and events, and its accounts' tokens. */
 export async function deleteRequestsAndTokens(tx: Transaction, wiki: string): Promise<void> {
   const requests = await tx.manager.find(GroupRequestRow, { select: { id: true }, where: { wiki } });
-  for (const chunk of chunks(requests, MOST_LIST_VALUES))
+  for (const chunk of chunks(requests, MAX_LIST_VALUES))
     await tx.manager.delete(RequestCommentRow, { requestId: In(chunk.map(({ id }) => id)) });
   await tx.manager.delete(GroupRequestRow, { wiki });
   await eraseEntries(tx, { wiki, kind: In(OWN_KINDS) });
   const tokens = await tx.manager.find(TokenRow, { select: { id: true }, where: { account: { wiki } } });
-  for (const chunk of chunks(tokens, MOST_LIST_VALUES))
+  for (const chunk of chunks(tokens, MAX_LIST_VALUES))
     await tx.manager.delete(TokenRow, { id: In(chunk.map(({ id }) => id)) });
 }

@@ -2,7 +2,7 @@ import { refuse } from '../../policy/reasons';
 import { runBulk, type BulkOptions, type BulkOutcome } from './bulk';
 import type { GroupChange, Requester } from '../requester';
 
-const MOST_GROUPS = 5000;
+const MAX_GROUPS = 5000;
 
 export function changeGroupsInBulk(
   requester: Requester,
@@ -10,7 +10,7 @@ export function changeGroupsInBulk(
 ): Promise<BulkOutcome> {
   return runBulk(requester, request, () => {
     const groups = request.changes.reduce((sum, { add, remove }) => sum + add.length + remove.length, 0);
-    if (groups > MOST_GROUPS) refuse('INVALID_INPUT', `One bulk change names at most ${MOST_GROUPS} groups in all.`);
+    if (groups > MAX_GROUPS) refuse('INVALID_INPUT', `One bulk change names at most ${MAX_GROUPS} groups in all.`);
     return Promise.resolve({ changes: request.changes, unplanned: [] });
   });
 }

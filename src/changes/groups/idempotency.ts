@@ -34,7 +34,7 @@ export interface IdempotencyRecord {
 /** Longer than one change on a connected wiki can take, with all its time-outs. */
 const BUSY_MS = 120_000;
 /** It must fit in one MySQL packet, and on one line of an export. */
-const MOST_RECORD_CHARACTERS = 3_000_000;
+const MAX_RECORD_CHARACTERS = 3_000_000;
 
 /** Keys belong to a caller. A dry run neither uses one nor uses it up. */
 export function idempotencyRecordFor(
@@ -66,7 +66,7 @@ export async function saveProgress(
     outcomes,
     busyUntil: busy ? tx.now + BUSY_MS : undefined,
   });
-  if (outcome.length > MOST_RECORD_CHARACTERS)
+  if (outcome.length > MAX_RECORD_CHARACTERS)
     refuse('INVALID_INPUT', 'The outcome is too large to keep for a retry. Send fewer items.');
   await saveIdempotencyRow(tx, { id: record.id, requestHash: record.requestHash, outcome, createdAt: progress.at });
 }

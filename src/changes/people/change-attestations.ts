@@ -22,7 +22,7 @@ export interface AttestationChange extends ChangeOptions {
   remove: string[];
 }
 
-const MOST_ATTESTATIONS = 100;
+const MAX_ATTESTATIONS = 100;
 
 export function changeAttestations(context: RequestContext, request: AttestationChange): Promise<Outcome> {
   return runManaged(context, request, async (backend) => {
@@ -47,8 +47,8 @@ export function changeAttestations(context: RequestContext, request: Attestation
     const attestations = sortedUnique([...subject.attestations, ...request.add]).filter(
       (name) => !request.remove.includes(name),
     );
-    if (attestations.length > MOST_ATTESTATIONS)
-      refuse('INVALID_INPUT', `One person has at most ${MOST_ATTESTATIONS} attestations.`);
+    if (attestations.length > MAX_ATTESTATIONS)
+      refuse('INVALID_INPUT', `One person has at most ${MAX_ATTESTATIONS} attestations.`);
     const { added, removed } = difference(subject.attestations, attestations);
     if (added.length + removed.length === 0) return unchanged('The attestations are already so.');
     const own = account

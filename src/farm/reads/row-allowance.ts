@@ -21,7 +21,8 @@ export class RowAllowance {
   async spend(rowsOf: (sizes: Sizes) => number): Promise<void> {
     if (!this.terms || !this.sizes) return;
     const rows = Math.ceil(rowsOf(await this.sizes()));
-    const [cost, limit] = [this.terms.cost + rows, this.terms.limit()];
+    const cost = this.terms.cost + rows;
+    const limit = this.terms.limit();
     if (cost > limit)
       throw new InputError(
         `The query would cost ${cost}, and the limit is ${limit}: the size of the lists that it reads adds ${rows}. Ask about fewer wikis, a smaller group, or shorter pages.`,

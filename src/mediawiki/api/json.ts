@@ -1,7 +1,7 @@
 import { quote } from '../../policy/input-error';
 
 /** How many places are tried as the end of the JSON. */
-const MOST_TRIES = 8;
+const MAX_TRIES = 8;
 
 function tryParse(text: string): unknown {
   try {
@@ -25,7 +25,7 @@ export function findJson(text: string): unknown {
   if (start === undefined) return undefined;
   for (
     let tries = 0, end = text.lastIndexOf('}');
-    tries < MOST_TRIES && end > start;
+    tries < MAX_TRIES && end > start;
     tries++, end = text.lastIndexOf('}', end - 1)
   ) {
     const value = tryParse(text.slice(start, end + 1));

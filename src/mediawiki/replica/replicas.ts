@@ -24,7 +24,7 @@ const REST_MS = 10_000;
 const SCHEMA_KEPT_MS = 3_600_000;
 /** A log that the API did not show may only have been empty, so that is asked again within the overlap of two rounds. */
 const RESTRICTED_KEPT_MS = 60_000;
-const MOST_WIKIS = 50_000;
+const MAX_WIKIS = 50_000;
 
 /** What this process has learnt from a wiki's API, for as long as its policy stays the same. */
 export interface Learnt {
@@ -43,8 +43,8 @@ export interface Learnt {
 export class Replicas {
   readonly sharedAccounts = new SharedLookups<AccountFactsRow>();
   private readonly hosts: Hosts;
-  private readonly schemas = new LRUCache<string, Promise<Schema>>({ max: MOST_WIKIS, ttl: SCHEMA_KEPT_MS });
-  private readonly problems = new LRUCache<string, string>({ max: MOST_WIKIS, ttl: REST_MS });
+  private readonly schemas = new LRUCache<string, Promise<Schema>>({ max: MAX_WIKIS, ttl: SCHEMA_KEPT_MS });
+  private readonly problems = new LRUCache<string, string>({ max: MAX_WIKIS, ttl: REST_MS });
   /** Those that have not answered since they failed. */
   private readonly failed = new Set<string>();
   private readonly learnt: LRUCache<string, Learnt>;
@@ -56,7 +56,7 @@ export class Replicas {
     confirmMs: number,
   ) {
     this.hosts = new Hosts(settings.connections);
-    this.learnt = new LRUCache({ max: MOST_WIKIS, ttl: confirmMs });
+    this.learnt = new LRUCache({ max: MAX_WIKIS, ttl: confirmMs });
   }
 
   /** `{wiki}` is the wiki's own name for itself, less its table prefix. */

@@ -7,7 +7,7 @@ import {
   isIn,
   keyTable,
   limit,
-  MOST_LIST_VALUES,
+  MAX_LIST_VALUES,
   orderedJoin,
   raw,
   sql,
@@ -91,7 +91,7 @@ export async function removeDue(
   queue: 'history_due' | 'activity_due',
   accountIds: readonly number[],
 ): Promise<void> {
-  for (const chunk of chunks(accountIds, MOST_LIST_VALUES))
+  for (const chunk of chunks(accountIds, MAX_LIST_VALUES))
     await tx.run(sql`DELETE FROM ${raw(queue)} WHERE ${isIn('accountId', chunk)}`);
 }
 

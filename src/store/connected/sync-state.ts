@@ -1,6 +1,6 @@
 import { In, MoreThan } from 'typeorm';
 import type { Instant } from '../../policy/model';
-import { chunks, keyTable, MOST_LIST_VALUES, sql, updateFrom, type Db } from '../engine/sql';
+import { chunks, keyTable, MAX_LIST_VALUES, sql, updateFrom, type Db } from '../engine/sql';
 import type { Store } from '../store';
 import { FollowerLeaseRow, SyncStateRow } from './entities';
 import type { Transaction } from '../engine/transaction';
@@ -35,7 +35,7 @@ export async function updateUnderLease(
 
 /** Makes wikis look as if they were last confirmed at `at`, so that their next sync confirms them. */
 export async function bringConfirmationForward(tx: Transaction, wikis: readonly string[], at: Instant): Promise<void> {
-  for (const chunk of chunks(wikis, MOST_LIST_VALUES)) {
+  for (const chunk of chunks(wikis, MAX_LIST_VALUES)) {
     await tx.manager.update(SyncStateRow, { wiki: In(chunk), confirmedAt: MoreThan(at) }, { confirmedAt: at });
     await tx.manager.update(SyncStateRow, { wiki: In(chunk) }, { doubtedAt: tx.now });
   }

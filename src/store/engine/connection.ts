@@ -3,7 +3,7 @@ import { rethrowAsStoreError } from '../errors';
 import type { Db, RawDb, Sql, Value } from './sql';
 
 /** Longer statements are batches that are unlikely to recur, and are not kept prepared. */
-export const MOST_CACHED_TEXT = 4000;
+export const MAX_CACHED_TEXT = 4000;
 
 /** Counts every statement. It is TypeORM's logger too, which is how it sees TypeORM's. It logs nothing. */
 export class StatementCounter implements Logger {

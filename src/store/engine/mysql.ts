@@ -2,7 +2,7 @@ import type { Pool, PoolConnection, ResultSetHeader } from 'mysql2';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import {
   asDb,
-  MOST_CACHED_TEXT,
+  MAX_CACHED_TEXT,
   type DbConnection,
   type Readers,
   type ReadSettings,
@@ -31,7 +31,7 @@ function timeLimit(limitMs: number): string {
   return `/*M! , max_statement_time = ${limitMs / 1000} */ /*!80000 , max_execution_time = ${limitMs} */`;
 }
 
-const MOST_INSERT_CHARACTERS = 1_000_000;
+const MAX_INSERT_CHARACTERS = 1_000_000;
 
 export class MysqlConnection implements DbConnection {
   readonly dialect = 'mysql';
@@ -58,7 +58,7 @@ export class MysqlConnection implements DbConnection {
   }
 
   all<Row>({ text, values }: Query<Row>): Promise<Row[]> {
-    return this.send(text, values, text.length <= MOST_CACHED_TEXT);
+    return this.send(text, values, text.length <= MAX_CACHED_TEXT);
   }
 
   async run({ text, values }: Sql): Promise<number> {
@@ -71,7 +71,7 @@ export class MysqlConnection implements DbConnection {
     for (const [index, row] of rows.entries()) {
       batch.push(row);
       for (const value of row) size += typeof value === 'string' ? value.length : 14;
-      if (size < MOST_INSERT_CHARACTERS && index < rows.length - 1) continue;
+      if (size < MAX_INSERT_CHARACTERS && index < rows.length - 1) continue;
       await this.send(`INSERT INTO ${table} (${columns.join(', ')}) VALUES ?`, [batch], false);
       [batch, size] = [[], 0];
     }

@@ -79,7 +79,7 @@ export function or(...clauses: Clause[]): Sql {
 }
 
 /** Keeps a list of parameters well within what either database binds. */
-export const MOST_LIST_VALUES = 500;
+export const MAX_LIST_VALUES = 500;
 
 export function isIn(column: string, values: readonly Value[]): Sql {
   return values.length === 0 ? raw('1 = 0') : sql`${raw(column)} IN (${join(values, ', ')})`;
@@ -147,9 +147,9 @@ export function keyTable(
   return sql`JSON_TABLE(${JSON.stringify(rows)}, '$[*]' COLUMNS (${raw(definitions)})) k`;
 }
 
-const MOST_SQLITE_PARAMETERS = 30_000;
-const MOST_MYSQL_TERMS = 10_000;
-const MOST_SQLITE_TERMS = 400;
+const MAX_SQLITE_PARAMETERS = 30_000;
+const MAX_MYSQL_TERMS = 10_000;
+const MAX_SQLITE_TERMS = 400;
 
 /** A table `k` of ids, in its column `id`. */
 export function idTable(db: Db, ids: readonly number[]): Sql {
@@ -185,10 +185,10 @@ export async function selectEach<Row>(db: RawDb, selects: readonly Query<Row>[])
   const terms = selects.map(({ text, values }, index) =>
     wrap(new Sql(text.replace('SELECT', `SELECT ${index} AS term,`), values)),
   );
-  const size = db.dialect === 'sqlite' ? Math.ceil(MOST_SQLITE_PARAMETERS / widest) : MOST_MYSQL_TERMS;
+  const size = db.dialect === 'sqlite' ? Math.ceil(MAX_SQLITE_PARAMETERS / widest) : MAX_MYSQL_TERMS;
   for (const batch of chunks(terms, size)) {
-    const nested = db.dialect === 'sqlite' && batch.length > MOST_SQLITE_TERMS;
-    const parts = nested ? chunks(batch, MOST_SQLITE_TERMS).map((part) => wrap(join(part, ' UNION ALL '))) : batch;
+    const nested = db.dialect === 'sqlite' && batch.length > MAX_SQLITE_TERMS;
+    const parts = nested ? chunks(batch, MAX_SQLITE_TERMS).map((part) => wrap(join(part, ' UNION ALL '))) : batch;
     const { text, values } = join(parts, ' UNION ALL ');
     for (const row of await db.all(new Query<Row & { term: number }>(text, values))) results[row.term]?.push(row);
   }

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import {
   asDb,
-  MOST_CACHED_TEXT,
+  MAX_CACHED_TEXT,
   type DbConnection,
   type Readers,
   type ReadSettings,
@@ -51,7 +51,7 @@ export class SqliteConnection implements DbConnection {
       let prepared = this.prepared.get(text);
       if (!prepared) {
         prepared = prepare(this.database, text);
-        if (text.length <= MOST_CACHED_TEXT) this.prepared.set(text, prepared);
+        if (text.length <= MAX_CACHED_TEXT) this.prepared.set(text, prepared);
       }
       return Promise.resolve(run(prepared));
     } catch (error) {

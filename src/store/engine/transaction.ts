@@ -8,7 +8,7 @@ import { CountChanges, type Counted } from '../people/counts';
 import {
   chunks,
   keyTable,
-  MOST_LIST_VALUES,
+  MAX_LIST_VALUES,
   raw,
   updateFrom,
   type Db,
@@ -29,7 +29,7 @@ const { revision, configRevision, writtenAt } = table(FarmRow, 'f');
 // Raw SQL: every request runs it.
 const REVISION = select({ revision, configRevision, writtenAt }).with(raw('FROM farm f WHERE f.id = 1'));
 /** Above this, the query builder takes several times as long as the database, so rows go straight to the driver. */
-const MOST_BUILT_ROWS = 10;
+const MAX_BUILT_ROWS = 10;
 
 const MAX_UNINTERRUPTED_MS = 2;
 
@@ -102,7 +102,7 @@ export class Transaction implements Db {
   async insert<Row extends object>(entity: EntityClass<Row>, rows: readonly Row[]): Promise<void> {
     if (rows.length === 0) return;
     if (PEOPLE.includes(entity)) for (const row of rows) this.counts.add(row as Counted, 1);
-    if (rows.length <= MOST_BUILT_ROWS) {
+    if (rows.length <= MAX_BUILT_ROWS) {
       const builder = this.manager.createQueryBuilder().insert().into<object>(entity);
       await builder
         .values([...rows])
@@ -127,7 +127,7 @@ export class Transaction implements Db {
       /text|varchar/.test(String(metadata.findColumnWithPropertyName(name)?.type)) ? 'document' : 'number';
     const types = Object.fromEntries(names.map((name) => [name, typeOf(name)]));
     const changed = names.filter((name) => name !== 'id');
-    for (const chunk of chunks(rows, MOST_LIST_VALUES)) {
+    for (const chunk of chunks(rows, MAX_LIST_VALUES)) {
       const values = chunk.map((row) => names.map((name) => (row as Record<string, Value>)[name] ?? null));
       await this.run(updateFrom(this, metadata.tableName, keyTable(this, types, values), changed, 't.id = k.id'));
     }

@@ -89,7 +89,7 @@ export class Sizes {
 /** Reading them takes at most about this part of the time. */
 const SHARE_OF_TIME = 0.02;
 const SHARE_WHILE_FAILING = 0.25;
-const LEAST_AGE_MS = 5000;
+const MIN_AGE_MS = 5000;
 
 /** A process's sizes. Once the farm has changed, they are read again behind the request that notices. */
 export class SizeCache {
@@ -111,7 +111,7 @@ export class SizeCache {
     const after = (share: number): number => began + (performance.now() - began) / share;
     Object.assign(this, { revision, dueAt: Infinity });
     reading.then(
-      (known) => Object.assign(this, { known, dueAt: Math.max(began + LEAST_AGE_MS, after(SHARE_OF_TIME)) }),
+      (known) => Object.assign(this, { known, dueAt: Math.max(began + MIN_AGE_MS, after(SHARE_OF_TIME)) }),
       () => Object.assign(this, { revision: -1, dueAt: after(SHARE_WHILE_FAILING) }),
     );
     return reading;

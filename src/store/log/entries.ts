@@ -11,7 +11,7 @@ import {
   forUsuallyShortRead,
   idTable,
   isIn,
-  MOST_LIST_VALUES,
+  MAX_LIST_VALUES,
   orderedJoin,
   rowsByKey,
   sql,
@@ -93,7 +93,7 @@ export async function replaceLogEntry(tx: Transaction, id: number, entry: NewLog
 
 /** For reconciliations that later entries have explained. */
 export async function withdrawLogEntries(tx: Transaction, ids: readonly number[]): Promise<void> {
-  for (const chunk of chunks(ids, MOST_LIST_VALUES)) await tx.manager.update(LogRow, chunk, { audience: WITHDRAWN });
+  for (const chunk of chunks(ids, MAX_LIST_VALUES)) await tx.manager.update(LogRow, chunk, { audience: WITHDRAWN });
 }
 
 export async function lastLogId(db: Db): Promise<number> {

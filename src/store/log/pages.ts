@@ -13,7 +13,7 @@ import {
   forUsuallyShortRead,
   isIn,
   limit,
-  MOST_LIST_VALUES,
+  MAX_LIST_VALUES,
   or,
   pairIs,
   raw,
@@ -219,7 +219,7 @@ export async function followLog(
 export async function findLogEntries(db: Db, scope: Scope, ids: readonly number[]): Promise<LogRecord[]> {
   const statement = await entriesPassing(db, scope, {});
   const found: EntryRow[] = [];
-  for (const chunk of chunks(ids, 10 * MOST_LIST_VALUES))
+  for (const chunk of chunks(ids, 10 * MAX_LIST_VALUES))
     found.push(...(await db.all(statement(isIn('l.id', chunk), 'l.id', chunk.length))));
   return found.map(logRecord);
 }

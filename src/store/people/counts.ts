@@ -1,7 +1,7 @@
 import { In, type EntityManager } from 'typeorm';
 import { select, table } from '../engine/columns';
 import { DELETED, GLOBAL, PeopleCountRow } from '../entities';
-import { chunks, keyTable, MOST_LIST_VALUES, orderedJoin, raw, sql, type Db } from '../engine/sql';
+import { chunks, keyTable, MAX_LIST_VALUES, orderedJoin, raw, sql, type Db } from '../engine/sql';
 
 /** What decides where an account or a user is counted. A user has no wiki. */
 export interface Counted {
@@ -26,7 +26,7 @@ export class CountChanges {
 
   async store(manager: EntityManager): Promise<void> {
     const changed = [...this.byWiki].filter(([, changes]) => Object.values(changes).some((by) => by !== 0));
-    for (const chunk of chunks(changed, MOST_LIST_VALUES)) {
+    for (const chunk of chunks(changed, MAX_LIST_VALUES)) {
       const stored = await manager.findBy(PeopleCountRow, { wiki: In(chunk.map(([wiki]) => wiki)) });
       const rows = chunk.map(([wiki, changes]) => {
         const row = stored.find((each) => each.wiki === wiki) ?? { wiki, ...NONE };

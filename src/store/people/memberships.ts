@@ -10,7 +10,7 @@ import {
   forLongRead,
   isIn,
   keyTable,
-  MOST_LIST_VALUES,
+  MAX_LIST_VALUES,
   orderedJoin,
   rowsByKey,
   sql,
@@ -91,7 +91,7 @@ export async function replaceIntervals(
   for (const wiki of new Set(histories.map(({ holder }) => holder.wiki))) {
     const ids = histories.flatMap(({ holder }) => (holder.wiki === wiki ? holder.id : []));
     // As an expression, the wiki cannot draw the planner to an index of all its memberships.
-    for (const chunk of chunks(ids, MOST_LIST_VALUES))
+    for (const chunk of chunks(ids, MAX_LIST_VALUES))
       await tx.run(sql`DELETE FROM membership WHERE ${isIn('holderId', chunk)} AND ${chosen('wiki', [wiki])}`);
   }
   await addMemberships(
@@ -144,7 +144,7 @@ export async function findLapsed(db: Db, now: Instant, most: number): Promise<La
 
 export async function closeLapsed(tx: Transaction, lapsed: readonly Lapsed[]): Promise<void> {
   const ids = lapsed.map(({ id }) => id);
-  for (const chunk of chunks(ids, MOST_LIST_VALUES))
+  for (const chunk of chunks(ids, MAX_LIST_VALUES))
     await tx.manager.update(MembershipRow, chunk, { isOpen: 0, endedAt: () => 'expiresAt' });
 }
 

@@ -165,13 +165,13 @@ async function selectAccounts(db: Db, from: Sql, where: Sql): Promise<AccountRec
 }
 
 /** Up to this, a list of names on one wiki is quicker than a table of keys. */
-const MOST_LISTED_NAMES = 512;
+const MAX_LISTED_NAMES = 512;
 
 export async function findAccounts(db: Db, keys: readonly AccountKey[]): Promise<(AccountRecord | null)[]> {
   const [only] = keys;
   if (!only) return [];
   const byName = useIndex(db, 'account_by_name');
-  if (keys.length <= MOST_LISTED_NAMES && keys.every(({ wiki }) => wiki === only.wiki)) {
+  if (keys.length <= MAX_LISTED_NAMES && keys.every(({ wiki }) => wiki === only.wiki)) {
     // Repeating a name up to a power of two keeps the prepared statements few.
     const names = Array.from(
       { length: 2 ** Math.ceil(Math.log2(keys.length)) },

@@ -7,7 +7,7 @@ import type { PersonIds } from '../log/entries';
 import { named } from '../log/pages';
 import { GroupRequestRow } from './entities';
 import { visible, type Scope } from '../lists/scope';
-import { and, chunks, delimited, isIn, limit, MOST_LIST_VALUES, raw, sql, type Db, type Sql } from '../engine/sql';
+import { and, chunks, delimited, isIn, limit, MAX_LIST_VALUES, raw, sql, type Db, type Sql } from '../engine/sql';
 import type { Transaction } from '../engine/transaction';
 
 /** An approval that has been sent to a connected wiki. */
@@ -132,7 +132,7 @@ async function selectRequests(db: Db, scope: Scope, where: Sql, rest: Sql): Prom
 
 export async function findVisibleRequests(db: Db, scope: Scope, ids: readonly number[]): Promise<RequestRecord[]> {
   const found: RequestRecord[] = [];
-  for (const chunk of chunks(ids, 10 * MOST_LIST_VALUES))
+  for (const chunk of chunks(ids, 10 * MAX_LIST_VALUES))
     found.push(...(await selectRequests(db, scope, isIn('r.id', chunk), raw(''))));
   return found;
 }

@@ -88,7 +88,7 @@ async function newActivity(reader: Reader, seen: Changes['activity']): Promise<C
 /** CentralAuth's replica lags separately, so a user who was read just after an entry may not show its change. */
 async function usersReadTooSoon({ gateway, db, wiki }: Reader, read: readonly RemoteLogEntry[]): Promise<string[]> {
   const central = wiki.farm.centralAuthWiki;
-  const lagMs = central ? gateway.wikiClients.mostLagMs(central) : 0;
+  const lagMs = central ? gateway.wikiClients.maxLagMs(central) : 0;
   if (lagMs === 0) return [];
   const settlesAt = new Map<string, Instant>();
   for (const entry of read) {

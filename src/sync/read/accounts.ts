@@ -27,7 +27,7 @@ async function confirmBlocks(
   batch: SyncBatch,
   stored: Iterable<AccountRecord>,
 ): Promise<void> {
-  const lagMs = gateway.wikiClients.mostLagMs(wiki);
+  const lagMs = gateway.wikiClients.maxLagMs(wiki);
   if (lagMs === 0) return;
   const recent = [...stored].filter(
     ({ name, observation }) => batch.accounts.get(name) && (observation?.at ?? 0) > batch.fetchedAt - lagMs,
