@@ -39,8 +39,8 @@ export class EventStreams {
       // A stream that several operations share would tie the client to one process.
       authenticate: () => null,
       subscribe: subscribeInTurns,
-      onSubscribe: ({ context: { context, caller } }, parameters) => {
-        const prepared = subscriptions.prepare(parameters, context, caller);
+      onSubscribe: async ({ context: { context, caller } }, parameters) => {
+        const prepared = await subscriptions.prepare(parameters, context, caller);
         return 'schema' in prepared ? (prepared as OperationArgs) : { errors: prepared };
       },
       // The library queues without a bound, so each event waits here until the last one has been taken.

@@ -12,36 +12,17 @@ import { startApollo, type HttpContext } from './apollo';
 import { bearerToken, CREDENTIAL_HEADER, wikiCredential } from './authentication';
 import { acceptsEventStream, EventStreams } from './event-streams';
 import { Admission, type Measured, type Operation } from './load/admission';
-import { LIMITS, overLimit } from './load/limits';
 import type { OperationRun } from './load/operation-run';
 import { callerKey, createThrottle, isAnonymous } from './load/rate-limit';
 import { LongReplies } from './load/reply-text';
 import { isShortEnoughForSignIn, onlySignsIn, signInRateKey } from './load/sign-in-allowance';
-import { paceUploads } from './load/uploads';
+import { Uploads } from './load/uploads';
 import { PersistedQueries, unresolvedHash } from './persisted-queries';
-import { searchOf } from './search-parameters';
+import { operationsOf } from './request-operations';
 import type { Settings } from './settings';
 import { Sockets } from './sockets';
 import { Subscriptions } from './subscriptions';
 import { whenClosed } from './when-closed';
-
-function jsonIn(parameter: unknown): unknown {
-  try {
-    return typeof parameter === 'string' ? JSON.parse(parameter) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** One, unless the request is a batch. */
-function operationsOf({ method, body, url }: FastifyRequest): Operation[] {
-  if (method !== 'POST') {
-    const given = Object.fromEntries(searchOf(url));
-    return [{ ...given, variables: jsonIn(given.variables), extensions: jsonIn(given.extensions) }];
-  }
-  const operations: unknown[] = Array.isArray(body) ? body : [body];
-  return operations.map((each) => (typeof each === 'object' && each !== null ? each : {}));
-}
 
 /** The connections that stay open. */
 export interface Streams {
@@ -78,7 +59,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
 
   const contextOf = async ({ headers }: FastifyRequest): Promise<RequestContext> =>
     gateway.context(bearerToken(headers.authorization));
-  const onRequest = paceUploads(app, admission.capacity.turns, async (request) =>
+  const uploads = new Uploads(app, admission.capacity.turns, async (request) =>
     callerKey(request, await contextOf(request).catch(() => null)),
   );
 
@@ -90,8 +71,6 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
   /** The operations with their texts, and what they come to. */
   async function read(request: FastifyRequest): Promise<{ operations: Operation[]; measured: Measured }> {
     const given = operationsOf(request);
-    if (given.length > LIMITS.operationsPerBatch)
-      throw overLimit(`A batch has at most ${LIMITS.operationsPerBatch} operations, and this has ${given.length}.`);
     const operations = given.some(unresolvedHash)
       ? await Promise.all(given.map((each) => persisted.resolve(each)))
       : given;
@@ -102,7 +81,8 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
   async function countUnlessSigningIn(request: FastifyRequest, caller: string): Promise<void> {
     const overRate = await throttle?.(request, caller);
     if (!overRate) return;
-    const mayBeSignIn = isAnonymous(caller) && isShortEnoughForSignIn(operationsOf(request));
+    const mayBeSignIn =
+      isAnonymous(caller) && !Array.isArray(request.body) && isShortEnoughForSignIn(operationsOf(request));
     const measured = mayBeSignIn && (await read(request).catch(() => null))?.measured;
     if (!measured || !onlySignsIn(measured)) throw overRate;
     const credential = request.headers[CREDENTIAL_HEADER];
@@ -146,13 +126,19 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
           'A subscription needs a WebSocket with the graphql-ws protocol, or a request of its own that accepts text/event-stream.',
         );
       admission.admit(measured, context, caller);
+      // A stream's request has a small limit of its own, and must not hold a place for as long as the stream.
+      uploads.end(request, 'operation');
+      uploads.end(request, 'connection');
       return eventStreams.serve(request, reply, first, context, caller);
     }
     admission.admit(measured, context, isAnonymous(caller) && onlySignsIn(measured) ? signInPayer(caller) : caller);
     const run = admission.newRun(caller, measured.work);
     runs.set(request, run);
-    if (run.isSmall) admission.capacity.turns.noteSmallOperation();
-    else context = await waitToStart(run, reply, context, measured);
+    if (run.isSmall) {
+      admission.capacity.turns.noteSmallOperation();
+      const waiting = admission.capacity.smallWork.wait(caller, measured.work);
+      if (waiting) await waiting;
+    } else context = await waitToStart(run, reply, context, measured);
     contexts.set(request, {
       unknownHashes: operations.flatMap((each) => unresolvedHash(each) ?? []),
       context: context.pacedBy(run),
@@ -168,6 +154,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
   const onSend: onSendHookHandler = (request, reply, payload, next) => {
     const admitted = contexts.get(request);
     runs.get(request)?.finish();
+    uploads.end(request, 'operation');
     // An unread reply must not keep all that was loaded for it.
     contexts.delete(request);
     const chunks = typeof payload === 'string' && admitted?.longReplies.chunksOf(payload);
@@ -185,7 +172,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     context: (request) =>
       Promise.resolve(contexts.get(request) ?? Promise.reject(new Error('The request was not admitted.'))),
   });
-  app.route({ method: 'POST', url: '/graphql', onRequest, preHandler, handler, onSend });
+  app.route({ method: 'POST', url: '/graphql', onRequest: uploads.onRequest, preHandler, handler, onSend });
   app.route({
     method: 'GET',
     url: '/graphql',

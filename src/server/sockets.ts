@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { GraphQLError, type ExecutionArgs } from 'graphql';
+import { GraphQLError, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { Gateway } from '../farm/gateway';
@@ -18,11 +18,14 @@ interface Client {
   /** Until the client has said who it is, this is its address. */
   caller: string;
   isIdentified: boolean;
+  /** graphql-ws loses track of a subscription whose id is used again, so the limit and the clean-up go by this. */
+  streams: Set<AsyncGenerator<ExecutionResult>>;
 }
 
 const PING_MS = 15_000;
 const GOING_AWAY = 1001;
 const TOO_MANY = 4429;
+const TOO_MANY_SUBSCRIPTIONS = `One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`;
 
 /** Subscriptions over graphql-ws. Each stream is pulled one event at a time, as fast as its socket drains. */
 export class Sockets {
@@ -37,6 +40,8 @@ export class Sockets {
   ) {
     this.server = makeServer<Record<string, unknown>, Client>({
       subscribe: subscribeInTurns,
+      onOperation: ({ extra }, _id, _payload, _args, result) =>
+        Symbol.asyncIterator in result ? this.tracked(extra, result as AsyncGenerator<ExecutionResult>) : result,
       onConnect: ({ extra, connectionParams }) => this.connect(extra, connectionParams),
       onSubscribe: ({ extra, subscriptions }, _id, payload) =>
         this.subscribe(extra, payload, Object.keys(subscriptions).length).catch((error: unknown) => {
@@ -94,19 +99,51 @@ export class Sockets {
     payload: SubscribePayload,
     open: number,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
-    if (open > LIMITS.subscriptionsPerSocket)
-      throw overLimit(`One socket has at most ${LIMITS.subscriptionsPerSocket} subscriptions.`);
+    if (open > LIMITS.subscriptionsPerSocket) throw overLimit(TOO_MANY_SUBSCRIPTIONS);
     return this.subscriptions.prepare(payload, await this.gateway.context(secret), caller);
   }
 
+  /** The same stream, counted among its client's until it ends. With no room for it, a refusal. */
+  private async tracked(
+    client: Client,
+    stream: AsyncGenerator<ExecutionResult>,
+  ): Promise<AsyncGenerator<ExecutionResult> | ExecutionResult> {
+    const { streams } = client;
+    const next = stream.next.bind(stream);
+    const end = stream.return.bind(stream);
+    if (!this.clients.has(client) || streams.size >= LIMITS.subscriptionsPerSocket) {
+      await end(undefined);
+      return { errors: [new GraphQLError(TOO_MANY_SUBSCRIPTIONS, { extensions: { code: 'LIMIT_EXCEEDED' } })] };
+    }
+    streams.add(stream);
+    stream.return = (value) => (streams.delete(stream), end(value));
+    stream.next = async () => {
+      let result: IteratorResult<ExecutionResult> | undefined;
+      try {
+        return (result = await next());
+      } finally {
+        if (!result || result.done) streams.delete(stream);
+      }
+    };
+    return stream;
+  }
+
   accept(socket: WebSocket, request: FastifyRequest): void {
-    const client: Client = { socket, request, secret: null, caller: callerKey(request, null), isIdentified: false };
+    const client: Client = {
+      socket,
+      request,
+      secret: null,
+      caller: callerKey(request, null),
+      isIdentified: false,
+      streams: new Set(),
+    };
     this.clients.add(client);
     let answered = true;
     let messages = 0;
     const ping = setInterval(() => {
       if (!answered) return socket.terminate();
-      [answered, messages] = [false, Math.max(0, messages - (LIMITS.socketMessagesPerMinute * PING_MS) / 60_000)];
+      answered = false;
+      messages = Math.max(0, messages - (LIMITS.socketMessagesPerMinute * PING_MS) / 60_000);
       socket.ping();
     }, PING_MS);
     const tooChatty = (): boolean =>
@@ -137,7 +174,8 @@ export class Sockets {
     socket.once('close', (code) => {
       clearInterval(ping);
       this.clients.delete(client);
-      closed(code, '').catch((error: unknown) => logUnexpected(request.log, error));
+      const endings = [...client.streams].map((stream) => stream.return(undefined));
+      Promise.all([closed(code, ''), ...endings]).catch((error: unknown) => logUnexpected(request.log, error));
     });
     this.limitUnidentified(client.caller);
   }

@@ -47,7 +47,7 @@ export function shownErrors(request: LoggedRequest, errors: readonly GraphQLErro
 
 /** The event, or in its place the reason why it was stopped. */
 async function withinLimits(event: ExecutionResult, run: OperationRun | undefined): Promise<ExecutionResult> {
-  if (run && event.data && !isShortReply(event.data)) await longReplyChunks(event.data, run, LIMITS.eventBytes);
+  if (run && !isShortReply(event)) await longReplyChunks(event, run, LIMITS.eventBytes);
   return run?.stoppedBy ? { data: null, errors: [run.stoppedBy] } : event;
 }
 
@@ -78,11 +78,12 @@ export class Subscriptions {
   ) {}
 
   /** What to execute, or the faults of the document. It throws if a limit is passed. */
-  prepare(
+  async prepare(
     request: SubscriptionRequest,
     context: RequestContext,
     caller: string,
-  ): ExecutionArgs | readonly GraphQLError[] {
+  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    await this.admission.turnToParse(caller, request.query);
     const measured = this.admission.measure([request]);
     this.admission.admit(measured, context, caller);
     const [operation] = measured.definitions;

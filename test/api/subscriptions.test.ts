@@ -133,6 +133,28 @@ describe('sockets', () => {
     await eventually(() => expect(refusals().slice(1)).toEqual(['One socket has at most 10 subscriptions.']));
   });
 
+  test('subscriptions that reuse one id are limited too, and end with their socket', async () => {
+    const { socket, messages, subscribe, closed } = await rawSocket(farm.url);
+    const after = await head(farm.anonymous);
+    await farm.bureaucrat.grant('enwiki', 'Sample Editor', 'bot');
+    for (let count = 0; count < 30; count++) {
+      if (count > 0) socket.send(JSON.stringify({ type: 'complete', id: '1' }));
+      subscribe('1', EVENTS, { after });
+    }
+    const events = () => messages.filter(({ payload }) => payload?.data).length;
+    await eventually(() => expect(events()).toBeGreaterThan(0));
+    await sleep(300);
+    expect(events()).toBeLessThanOrEqual(10);
+    socket.close();
+    await closed;
+    const { counter } = farm.gateway.store;
+    const logQuery = jest.spyOn(counter, 'logQuery');
+    await farm.bureaucrat.revoke('enwiki', 'Sample Editor', 'bot');
+    logQuery.mockClear();
+    await sleep(600);
+    expect(logQuery.mock.calls.filter(([text]) => text.includes('log_entry'))).toEqual([]);
+  });
+
   test('sockets for one caller, and messages on one socket, are limited', async () => {
     const sockets = [];
     for (let count = 0; count <= 20; count++) sockets.push(await rawSocket(farm.url));

@@ -47,6 +47,43 @@ test.each(['%23%ZZ', '#%0A%7B'])('a GET whose query ends in %s meets the limits'
   expect(codeOf(await json(response))).toBe('LIMIT_EXCEEDED');
 });
 
+test.each([{}, 'text', { query: '{ __typename }', variables: '{}' }, { query: 1 }])(
+  'a batch with the member %j is refused before its change is made',
+  async (member) => {
+    const response = await fetch(`${farm.url}/graphql`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', authorization: `Bearer ${farm.steward.token}` },
+      body: JSON.stringify([{ query: 'mutation { lockUser(input: { user: "Sample Bot" }) { changed } }' }, member]),
+    });
+    expect((await response.json()).errors[0].message).toMatch(
+      'Operation 2 of the batch is malformed, so none was run.',
+    );
+    expect(await farm.anonymous.user('Sample Bot', 'locked')).toEqual({ locked: false });
+  },
+);
+
+test('keys that mean nothing count among the values of a request', async () => {
+  const { errors } = await send({ query: '{ __typename }', padding: Array(200_001).fill({}) });
+  expect(errors[0].message).toMatch('at most 200000 values');
+});
+
+test('large bodies give their places back, whether they are answered, refused or malformed', async () => {
+  const padding = ' '.repeat(20_000);
+  for (const body of ['{"query":"{ __typename }"}', '{"query":"{ nothing }"}', '{"query":']) {
+    const statuses = new Set();
+    for (let count = 0; count < 10; count++) {
+      const response = await fetch(`${farm.url}/graphql`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: padding + body,
+      });
+      await response.text();
+      statuses.add(response.status);
+    }
+    expect([...statuses]).toEqual([body.includes('__typename') ? 200 : 400]);
+  }
+});
+
 test('a batch is answered in order, under one cost limit and a most of 20', async () => {
   const wiki = (id) => ({ query: `{ wiki(id: "${id}") { id } }` });
   expect(await send([wiki('enwiki'), wiki('dewiki')])).toEqual(

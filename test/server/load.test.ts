@@ -1,6 +1,7 @@
 import { LIMITS } from '../../src/server/load/limits';
 import { Capacity, OperationRun } from '../../src/server/load/operation-run';
 import { Places } from '../../src/server/load/places';
+import { SmallWork } from '../../src/server/load/small-work';
 import { streamRefusal } from '../../src/server/load/stream-room';
 import { Turns } from '../../src/server/load/turns';
 import { UnreadReplies } from '../../src/server/load/unread-replies';
@@ -27,6 +28,16 @@ test("a caller's first turn comes before another's second", async () => {
   const take = (caller) => turns.take(caller, (work) => (order.push(caller), work));
   await Promise.all([take('greedy'), take('greedy'), take('greedy'), take('modest')]);
   expect(order).toEqual(['greedy', 'modest', 'greedy', 'greedy']);
+});
+
+test("a burst of one caller's small operations lets another caller in between", async () => {
+  const smallWork = new SmallWork();
+  const order = [];
+  const run = async (caller) => (await smallWork.wait(caller, 10_000), order.push(caller));
+  const burst = repeat(20, () => run('greedy'));
+  await new Promise(setImmediate);
+  await Promise.all([...burst, run('modest')]);
+  expect([order.indexOf('modest'), order.length]).toEqual([4, 21]);
 });
 
 test('a caller with a full queue is refused, and another is not', async () => {

@@ -54,14 +54,18 @@ export class Admission {
   /** Throws if anything is too long for any caller. What is merely malformed is let through, for the executor to explain. */
   measure(operations: readonly Operation[]): Measured {
     const total: Measured = { cost: 0, work: 0, longest: 0, values: 0, definitions: [] };
-    for (const { query, operationName, variables, extensions } of operations) {
+    for (const { query, operationName, variables, ...others } of operations) {
       const name = typeof operationName === 'string' && operationName !== '' ? operationName : null;
       if (name !== null) checkName(name);
-      if (extensions !== undefined) total.values += measureValue(extensions).values;
+      // Extensions, and even keys that mean nothing, stay in memory for as long as the request.
+      total.values += measureValue(others).values - 1;
       const parsed = this.parsed(query);
       const definition = (parsed && getOperationAST(parsed.document, name)) ?? null;
       total.definitions.push(definition);
-      if (!parsed || !definition) continue;
+      if (!parsed || !definition) {
+        total.values += measureValue(variables).values;
+        continue;
+      }
       const given = typeof variables === 'object' && variables !== null ? (variables as Record<string, unknown>) : {};
       const { cost, work, longest, values } = costOf(this.schema, parsed, definition, given);
       total.cost += cost;
@@ -70,7 +74,7 @@ export class Admission {
       total.longest = Math.max(total.longest, longest);
     }
     if (total.values > LIMITS.values)
-      throw overLimit(`A request's variables have at most ${LIMITS.values} values. Send smaller batches.`);
+      throw overLimit(`A request has at most ${LIMITS.values} values. Send smaller batches.`);
     return total;
   }
 
@@ -97,6 +101,11 @@ export class Admission {
         payer: access.caller.operator ? null : payer,
         requests: Math.max(LIMITS.leastLookups, Math.floor((costLimit() - cost) / LIMITS.costPerLookup)),
       };
+  }
+
+  /** For a subscription's document, which is parsed and validated outside any run. */
+  turnToParse(caller: string, query: string): Promise<void> {
+    return this.capacity.turns.take(caller, () => query.length / CHARACTERS_PER_FIELD);
   }
 
   newRun(caller: string, work: number): OperationRun {

@@ -4,6 +4,7 @@ import type { Pacing, PendingBatch } from '../../farm/reads/pacing';
 import { InputError } from '../../policy/input-error';
 import { LIMITS, overLimit } from './limits';
 import { Places, type Release } from './places';
+import { SmallWork } from './small-work';
 import { Turns } from './turns';
 
 /** An operation with no more work than this runs at once, and in one go. */
@@ -27,6 +28,7 @@ type Size = keyof typeof MAX_IDLE_MS;
 /** What all the operations of a process share. */
 export class Capacity {
   readonly turns = new Turns();
+  readonly smallWork = new SmallWork();
   readonly places: Record<Size, Places> = { large: new Places(4, 1), heavy: new Places(2, 1) };
 }
 
