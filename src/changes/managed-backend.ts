@@ -86,7 +86,12 @@ export class ManagedBackend implements ChangeBackend {
         'The farm has no central wiki. The operator sets one with `centralWiki` in a farm file.',
       );
     if (centralAuthWiki)
-      refuseWithPage('MANAGED_ON_WIKI', 'CentralAuth keeps this, and the gateway cannot change it.', central, page);
+      refuseWithPage(
+        'MANAGED_ON_WIKI',
+        'This is managed in CentralAuth, and the gateway cannot change it.',
+        central,
+        page,
+      );
     if (central.connected)
       refuse(
         'MANAGED_ON_WIKI',

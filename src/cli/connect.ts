@@ -79,7 +79,7 @@ export function repairCommand(program: Command): void {
   program
     .command('repair')
     .description(
-      "give each wiki that `connect --farm` left at another wiki's address its own, and discard what was read",
+      "correct the wikis that `connect --farm` gave another wiki's address, and discard what was read from it",
     )
     .option('--api-template <url>', API_TEMPLATE_HELP)
     .action(({ apiTemplate }: Pick<Options, 'apiTemplate'>) =>

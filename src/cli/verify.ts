@@ -23,7 +23,7 @@ const CAUSES: Record<Cause, [cause: string, mend: string]> = {
   ],
   extension: [
     'A hidden setting, or an extension, changes groups or rights.',
-    `${RUN_SCRIPT} What remains cannot be stated: checks follow the wiki, and lists say that they are incomplete.`,
+    `${RUN_SCRIPT} Any differences that remain cannot be stated in a policy: checks follow the wiki, and lists say that they are incomplete.`,
   ],
 };
 

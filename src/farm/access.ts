@@ -47,7 +47,7 @@ export class Access {
     return this.caller.token?.rights?.includes(right) ?? true;
   }
 
-  /** As under MediaWiki's grants, a sign-in's groups still give and take theirs. A tool that is limited to some rights does not. */
+  /** Whether the token may change local groups. One made for a tool needs `userrights`; others always may, as under MediaWiki's grants. */
   get tokenChangesGroups(): boolean {
     return this.caller.token?.origin !== 'holder' || this.tokenUses('userrights');
   }
@@ -142,7 +142,7 @@ export class Access {
     return high ? HIGH_BATCH_SIZE : BATCH_SIZE;
   }
 
-  /** The same decisions, for statements that span wikis. */
+  /** What this caller may see, as filters for SQL statements that span wikis. */
   get scope(): Scope {
     const loading = new Set(this.farm.loading);
     // Naming those allowed, rather than those forbidden, also keeps out a wiki that is deleted, or was added just now.
@@ -177,6 +177,11 @@ export class Access {
     if (this.caller.token?.readOnly) return [reason('TOKEN_TOO_NARROW', 'This token is read-only.')];
     return this.tokenCovers(wiki)
       ? []
-      : [reason('TOKEN_TOO_NARROW', 'This token is limited to certain wikis, and the change reaches beyond them.')];
+      : [
+          reason(
+            'TOKEN_TOO_NARROW',
+            'This token is limited to certain wikis, and this change affects another wiki or the whole farm.',
+          ),
+        ];
   }
 }

@@ -47,7 +47,7 @@ export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('hex');
 }
 
-/** An account on a private or fishbowl wiki has no user here. Where CentralAuth attaches it all the same, that user's lock counts. */
+/** An account on a private or fishbowl wiki has no user here. If CentralAuth has attached it anyway, the global user's lock and hiding apply to it. */
 async function withOutsideLock(db: Db, account: AccountRecord): Promise<AccountRecord> {
   const owner = account.observation?.attachedOutside ? await findUser(db, account.name) : null;
   return owner ? { ...account, ownerLocked: owner.locked, ownerHidden: account.ownerHidden || owner.hidden } : account;

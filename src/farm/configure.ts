@@ -25,12 +25,12 @@ export function withSettings(
   return { ...defaults, historySince: settings.api ? null : now, ...existing, ...given };
 }
 
-/** A connected wiki without what it has said of itself. */
+/** The wiki's document without anything that sync has learnt. */
 export function neverSynced(wiki: WikiDocument): WikiDocument {
   return { ...wiki, reported: null, historySince: null, loading: undefined };
 }
 
-/** Makes private those of these connected wikis whose imported settings let no visitor read, whatever they tell the gateway. */
+/** Marks a connected wiki private if its imported settings deny `read` to `*`, even if its API reports otherwise. */
 export function markPrivateBySettings(draft: FarmConfig, ids: Iterable<string>): void {
   for (const id of ids) {
     const wiki = draft.wikis.get(id);

@@ -28,7 +28,7 @@ export function unavailable(error: unknown): Reason {
   throw error;
 }
 
-/** A wiki that does not answer costs a list its items, and not the reply. */
+/** If the wiki is unavailable, adds a caveat and returns null, so that the rest of the reply still succeeds. */
 export function unlessUnavailable<T>(load: Promise<T | null>, caveats: Reason[]): Promise<T | null> {
   return load.catch((error: unknown) => (caveats.push(unavailable(error)), null));
 }

@@ -67,7 +67,7 @@ export class RequestContext {
     readonly head: FarmRevision,
     readonly stored: StoredConfig,
     readonly access: Access,
-    /** False only where that is known. */
+    /** False only if the store is known to hold no global block. */
     readonly mayHaveGlobalBlocks = true,
   ) {
     this.farm = access.farm;

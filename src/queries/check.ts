@@ -37,10 +37,10 @@ async function decide(
   // A hidden account is treated as blocked, whoever asks.
   if (subject.account?.record.hidden && action !== 'READ')
     return denied(reason('BLOCKED', 'The account is hidden, which blocks it.'));
-  const blocksCount = action !== 'READ' || wiki.policy.document.blockDisablesLogin;
+  const blocksApply = action !== 'READ' || wiki.policy.document.blockDisablesLogin;
   const [found, blocks] = await Promise.all([
     typeof title === 'string' ? pageByTitle(context, wiki, action, title) : describedPage(wiki, action, request.page),
-    blocksCount ? blocksFor(context, wiki, subject, range) : [],
+    blocksApply ? blocksFor(context, wiki, subject, range) : [],
   ]);
   if ('code' in found) return denied(found);
   const { page, caveats } = found;
@@ -52,7 +52,7 @@ async function decide(
     range?.text ?? null,
   );
   if (decision.allowed) decision.caveats.push(...caveats);
-  if (decision.allowed && range && blocksCount) decision.caveats.push(...context.reader(wiki).addressCaveats());
+  if (decision.allowed && range && blocksApply) decision.caveats.push(...context.reader(wiki).addressCaveats());
   return decision;
 }
 

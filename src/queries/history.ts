@@ -122,7 +122,7 @@ export async function permissionsAt(
     user: user && { ...user, memberships: heldAt(global, at) },
   };
   const since = formatInstant(policyChangedAt(context, wiki));
-  const basis = `Rights follow the policy in force since ${since} and today's global groups; automatic groups, today's ${context.reader(wiki).automaticGroupBasis}.`;
+  const basis = `Rights follow the policy in force since ${since} and today's global groups. Automatic groups follow today's ${context.reader(wiki).automaticGroupBasis}.`;
   return {
     permissions: new EffectivePermissions(wiki, then, at),
     caveats: [

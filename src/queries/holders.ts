@@ -147,7 +147,7 @@ export async function someoneLocal(
   able: (local: Performer) => boolean,
 ): Promise<boolean> {
   const listings = localAuthorityListings(context, wiki, groupsAsked(request));
-  // An automatic group's window would end a scan of the others too.
+  // Automatic groups are scanned apart: their scan stops after SCAN_WINDOW rows, which would cut the assigned groups short.
   for (const some of [listings.filter(isIndexRange), listings.filter((listing) => !isIndexRange(listing))]) {
     const { nodes } = await scan(context, some, { first: 1 }, async (name) =>
       (await isAble(context, await context.account(wiki, name), able)) ? name : null,

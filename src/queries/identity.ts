@@ -1,5 +1,5 @@
 // The ids of people and blocks. A connected wiki's own id is used where there is one, since that is the same
-// whether or not we store the thing, and survives a rename. Otherwise it is our row's, and failing that the name.
+// whether or not we store the thing, and survives a rename. Otherwise the id is our row's, or the name if there is no row.
 import type { Account } from '../farm/account';
 import type { RequestContext } from '../farm/request-context';
 import { parseName } from '../policy/names';

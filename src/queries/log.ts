@@ -16,7 +16,7 @@ import { uncopiedEntryCaveats } from '../farm/reads/log-caveats';
 import {
   decodeCursor,
   encodeCursor,
-  goingOnFrom,
+  withContinuation,
   pageOf,
   withNodes,
   type PageRequest,
@@ -70,7 +70,7 @@ export async function logPage(
   const scanned = await entriesScanned(context.db, filter);
   if (scanned > 0) await context.rows.spend(() => scanned);
   const { entries, endedAt } = await listLog(context.db, context.access.scope, filter, before, request.first + 1);
-  const page = goingOnFrom(
+  const page = withContinuation(
     pageOf(entries, request, ({ at, id }) => [at, id]),
     endedAt,
   );

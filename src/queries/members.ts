@@ -13,7 +13,7 @@ import { unknownGroupCaveats } from './unknown-names';
 import {
   decodeCursor,
   decodeSortedCursor,
-  goingOnFrom,
+  withContinuation,
   nameCursor,
   pageOf,
   withNodes,
@@ -100,7 +100,7 @@ async function namePage(
     after: decodeCursor(request.after, nameCursor),
     count,
   });
-  return goingOnFrom(
+  return withContinuation(
     pageOf(
       names.map((name) => ({ name })),
       request,
@@ -196,7 +196,7 @@ export async function scan<T>(
     isDone = merged.length < count && windowEnd === undefined;
     if (isDone || windowEnd !== undefined || found.length > request.first) break;
   }
-  const page = goingOnFrom(
+  const page = withContinuation(
     pageOf(found, request, ({ name }) => name),
     isDone ? undefined : after,
   );

@@ -4,7 +4,7 @@ import { tokensInForce } from '../store/tokens';
 
 /**
  * A token that was made for a tool, or is limited to some wikis, manages only itself and those made with it. A sign-in's
- * manages those that are no wider, unless the credential's grants let it change the person's preferences.
+ * token manages those whose rights are a subset of its own, or all of the holder's if it has `editmyoptions`.
  */
 function manages(own: Token, other: Token): boolean {
   if (other.id === own.id || other.parentId === own.id) return true;

@@ -60,7 +60,7 @@ export function pageOf<T>(
 }
 
 /** A page that stopped looking at a position goes on from there, however short it is. */
-export function goingOnFrom<T>(page: ResultPage<T>, position: unknown): ResultPage<T> {
+export function withContinuation<T>(page: ResultPage<T>, position: unknown): ResultPage<T> {
   if (position === undefined || page.pageInfo.hasNextPage) return page;
   return { ...page, pageInfo: { ...page.pageInfo, hasNextPage: true, endCursor: encodeCursor(position) } };
 }

@@ -6,6 +6,7 @@ import { accountNamesFrom } from '../store/lists/sorted';
 import { misconnectedCaveats } from '../farm/reads/caveats';
 import { filtered, globalListing } from './members';
 import { decodeCursor, nameCursor, pageOf, withNodes, type PageRequest, type ResultPage } from './paging';
+import type { Reason } from '../policy/reasons';
 
 export interface Person {
   name: string;
@@ -24,12 +25,13 @@ export async function searchPeople(
   const { prefix = '' } = listing;
   const after = decodeCursor(request.after, nameCursor);
   const count = request.first + 1;
-  const caveats = misconnectedCaveats(context);
-  const remote = await context.users.namesFrom(prefix, after, count, caveats);
-  const [users, accounts] = await Promise.all([
-    remote.users ?? loaders.names.load({ listing, after, count }).then(({ names }) => names),
+  const caveats: Reason[] = [];
+  const [remote, accounts] = await Promise.all([
+    context.users.namesFrom(prefix, after, count, caveats),
     accountNamesFrom(context.db, access.scope, prefix, after ?? '', count),
   ]);
+  const users = remote.users ?? (await loaders.names.load({ listing, after, count })).names;
+  caveats.push(...misconnectedCaveats(context));
   // Each list gave its own first `count`, so the first `count` of them all have no gaps.
   const page = pageOf(
     [...new Set([users, accounts, ...remote.accounts.values()].flat())].sort(compareNames).slice(0, count),

@@ -48,15 +48,22 @@ class Proposal {
       throw new InputError("changes.extends: the changes apply to the wiki's own policy; leave it out.");
   }
 
+  private static readonly known = perRequest(() => ({
+    texts: new Map<unknown, string>(),
+    byText: new Map<string, Proposal>(),
+  }));
+
   /** Each wiki of a list gets the same variable, and aliases can repeat the same text. */
-  static readonly of = perRequest((context, given: unknown): Proposal => {
-    const text = JSON.stringify(given);
+  static of(context: RequestContext, given: unknown): Proposal {
+    const { texts, byText } = Proposal.known(context);
+    const text = texts.get(given) ?? JSON.stringify(given);
+    texts.set(given, text);
     if (text.length > MAX_PROPOSAL_CHARACTERS)
       throw new InputError(`changes: a proposal has at most ${MAX_PROPOSAL_CHARACTERS} characters.`, 'LIMIT_EXCEEDED');
-    return Proposal.ofText(context, text);
-  });
-
-  private static readonly ofText = perRequest((_context, text: string) => new Proposal(JSON.parse(text)));
+    const proposal = byText.get(text) ?? new Proposal(given);
+    byText.set(text, proposal);
+    return proposal;
+  }
 
   over(current: Policy): [Policy, Difference[]] {
     let outcome = this.outcomes.get(current);

@@ -29,7 +29,7 @@ import {
 import { findVisibleRequests, listRequests, type RequestFilter, type RequestRecord } from '../store/requests/records';
 import { misconnectedCaveats, staleWikiCaveats } from '../farm/reads/caveats';
 import { exactName } from './members';
-import { decodeCursor, goingOnFrom, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
+import { decodeCursor, withContinuation, pageOf, type CountedPage, type PageRequest, type ResultPage } from './paging';
 import { isInCallersQueue, isUnattended, wikisOfAuthority } from './request-authority';
 import { callerIds, forumOf, visibleParty } from './request-parties';
 import { typedSubject, type Subject } from './subject';
@@ -137,7 +137,7 @@ export async function requestPage(
     after = read.at(-1)?.id ?? after;
     more = read.length === count;
   }
-  const page = goingOnFrom(
+  const page = withContinuation(
     pageOf(found, asked, ({ id }) => id),
     more ? after : undefined,
   );

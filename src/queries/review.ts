@@ -71,8 +71,8 @@ export async function wikisWithout(
       ...groupListing(context, wiki, group),
       withHidden: false,
       able: {
-        locksCount: wiki.centralLogin,
-        globalBlocksCount: context.mayHaveGlobalBlocks && takesGlobalBlocks(wiki),
+        locksApply: wiki.centralLogin,
+        globalBlocksApply: context.mayHaveGlobalBlocks && takesGlobalBlocks(wiki),
       },
     }));
   const assigned = listings.filter(({ selection }) => selection.kind === 'assigned');

@@ -25,7 +25,7 @@ const caveatsIfUnknownEverywhere = perRequest((context, right: string): Reason[]
 });
 
 export function unknownRightCaveats(context: RequestContext, right: string, wiki?: Wiki): Reason[] {
-  return wiki?.policy.rights.has(right) ? [] : caveatsIfUnknownEverywhere(context, right);
+  return wiki?.policy.rights.has(right) ? [] : [...caveatsIfUnknownEverywhere(context, right)];
 }
 
 export function unknownGroupCaveats(

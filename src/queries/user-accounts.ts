@@ -26,7 +26,7 @@ async function fromEach<T>(wikis: readonly Wiki[], ask: (wiki: Wiki) => Promise<
   return { found: answers.filter((answer) => answer !== null && answer !== undefined), caveats };
 }
 
-function takesPart({ access }: RequestContext, wiki: Wiki): boolean {
+function isReadableWithCentralLogin({ access }: RequestContext, wiki: Wiki): boolean {
   return wiki.centralLogin && access.canRead(wiki);
 }
 
@@ -34,7 +34,10 @@ function takesPart({ access }: RequestContext, wiki: Wiki): boolean {
 async function storedWikis(context: RequestContext, user: UserRecord): Promise<Wiki[]> {
   return (await context.loaders.stubs.load(user.name)).flatMap(({ wiki: id, userId, hidden }) => {
     const wiki = context.farm.wikis.get(id);
-    return wiki && userId === user.id && takesPart(context, wiki) && (hidden === 0 || context.access.seesHidden(wiki))
+    return wiki &&
+      userId === user.id &&
+      isReadableWithCentralLogin(context, wiki) &&
+      (hidden === 0 || context.access.seesHidden(wiki))
       ? wiki
       : [];
   });
@@ -57,7 +60,7 @@ export async function lastActivityAnywhere(context: RequestContext, user: UserRe
   return lastActivity(await storedAccounts(context, user));
 }
 
-/** The wikis of a user's accounts that are stored or that CentralAuth lists, for one request at most. The list has hidden accounts too. */
+/** The wikis of a user's accounts that are stored or that CentralAuth lists. CentralAuth is asked once at most, and lists hidden accounts too. */
 async function knownWikis(context: RequestContext, user: UserRecord): Promise<Found<Wiki>> {
   const caveats = misconnectedCaveats(context);
   const [stored, stubs, listed] = await Promise.all([
@@ -66,7 +69,7 @@ async function knownWikis(context: RequestContext, user: UserRecord): Promise<Fo
     context.users.attachedWikis(user.name, caveats),
   ]);
   const taken = new Set(stubs.map(({ wiki }) => wiki));
-  const others = listed.filter((wiki) => takesPart(context, wiki) && !taken.has(wiki.id));
+  const others = listed.filter((wiki) => isReadableWithCentralLogin(context, wiki) && !taken.has(wiki.id));
   return { found: [...stored, ...others], caveats };
 }
 

@@ -81,7 +81,7 @@ describe('look-ups', () => {
     const { api, standIn } = await startConnected();
     const { checks } = await api.ask(CHECKS, { inputs: ADDRESSES(300) });
     expect(standIn.requests.length).toBeLessThan(100);
-    expect(heldBack(checks)[0].message).toMatch(/this query's cost allows \d+ look-ups/);
+    expect(heldBack(checks)[0].message).toMatch(/has used the \d+ look-ups that its cost allows/);
     expect(checks.filter(({ allowed }) => allowed).length).toBeLessThan(50);
     expect((await api.check({ wiki: 'small', user: 'Plain', right: 'edit' })).allowed).toBe(true);
   });

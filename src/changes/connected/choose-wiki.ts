@@ -18,7 +18,7 @@ export async function chooseWikiToAsk(session: WikiSession, target: Account, req
   if (name === null)
     refuse(
       'INVALID_INPUT',
-      'An OAuth token does not say whose it is. Pass `via: LOCAL` or `via: INTERWIKI` to say which wiki gets it.',
+      'The gateway cannot tell from an OAuth token whose it is. Pass `via: LOCAL` or `via: INTERWIKI` to say which wiki gets it.',
     );
   const local = await session.actingAccount(wiki, name);
   if (decideLocalChange({ local, central: null }, target.permissions, request).authority) return wiki;

@@ -33,7 +33,7 @@ async function readBack<T>(
     );
     return refuse(
       'OUTCOME_UNKNOWN',
-      `The change was sent, but could not be read back. Look before you try again. ${error.message}`,
+      `The change was sent, but could not be read back. Check on the wiki whether it was made before you try again. ${error.message}`,
     );
   });
   const [[via, { log }]] = batches;

@@ -40,7 +40,11 @@ export function deleteWikiSet(context: RequestContext, request: ChangeOptions & 
     const from =
       publicPart(backend, wikiSets.get(name)) ?? refuse('INVALID_INPUT', `There is no wiki set ${quote(name)}.`);
     const user = [...globalGroups].find(([, group]) => group.wikiSet === name)?.[0];
-    if (user) refuse('INVALID_INPUT', `The global group ${user} is limited to this wiki set. Give it another first.`);
+    if (user)
+      refuse(
+        'INVALID_INPUT',
+        `The global group ${user} is limited to this wiki set. Change that group's wiki set first.`,
+      );
     wikiSets.delete(name);
     return { kind: 'WIKI_SET', subject: name, details: { from, to: null } };
   });

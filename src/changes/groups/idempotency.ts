@@ -92,7 +92,7 @@ export async function resumeProgress(tx: Transaction, record: IdempotencyRecord)
   if (!mayReplay(record.reach, progress))
     refuse(
       'TOKEN_TOO_NARROW',
-      'This key was used with a token that reaches further. Send that token, or choose a new key.',
+      'This key was used with a token with wider access than this one. Send that token, or choose a new key.',
     );
   if ((progress.busyUntil ?? 0) > tx.now)
     refuse('OUTCOME_UNKNOWN', 'A request with this key is still under way. Ask again in a moment.');

@@ -50,7 +50,7 @@ export function changeAttestations(context: RequestContext, request: Attestation
     if (attestations.length > MAX_ATTESTATIONS)
       refuse('INVALID_INPUT', `One person has at most ${MAX_ATTESTATIONS} attestations.`);
     const { added, removed } = difference(subject.attestations, attestations);
-    if (added.length + removed.length === 0) return unchanged('The attestations are already so.');
+    if (added.length + removed.length === 0) return unchanged('The attestations already match the request.');
     const own = account
       ? account.record.id === by?.account.record.id || (account.user && account.user.id === by?.account.user?.id)
       : subject.id === by?.account.user?.id;

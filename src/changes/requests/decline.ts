@@ -51,7 +51,6 @@ function close(
   });
 }
 
-/** Closing a request sends nothing to the wiki, and no default grant has `userrights`, so a sign-in needs only `edit`. */
 async function requireClosingRights(
   requester: Requester,
   context: RequestContext,

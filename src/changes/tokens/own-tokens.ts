@@ -66,7 +66,8 @@ export function createOwnToken(context: RequestContext, input: ToolTokenInput): 
     const { caller } = locked.access;
     const parent = requireToken(locked);
     if (caller.operator) refuse('NO_PERFORMER', "The operator's tokens are made with `wikirights token create`.");
-    if (parent.origin === 'holder') refuse('TOKEN_TOO_NARROW', "A tool's token cannot make another.");
+    if (parent.origin === 'holder')
+      refuse('TOKEN_TOO_NARROW', 'A token that was made for a tool cannot create tokens. Use the one that made it.');
     const user = caller.user ?? caller.account?.user;
     if (user?.locked || user?.hidden || caller.account?.hidden || caller.account?.ownerLocked)
       refuse('LOCKED', 'Someone who is locked or hidden gets no token.');

@@ -26,7 +26,7 @@ function refuseWithoutWiki({ access }: RequestContext): never {
     refuse('INVALID_INPUT', 'Pass `wiki`: a connected wiki that knows your credential.');
   refuse(
     'FEATURE_DISABLED',
-    'No wiki that you can read has logins. Ask the operator for a token, or pass a private `wiki`.',
+    'There is no connected wiki that you can read to sign in on. Ask the operator for a token, or pass a private `wiki`.',
   );
 }
 

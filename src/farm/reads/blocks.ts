@@ -14,7 +14,7 @@ import { observedBlock, unstoredUser } from './connected/observed';
 import { hasStoredGlobalBlocks } from './connected/trust';
 
 /** Most farms have no global block, and knowing that spares each check a statement. */
-function globalBlocksCount(context: RequestContext, wiki: Wiki): boolean {
+function globalBlocksApply(context: RequestContext, wiki: Wiki): boolean {
   return takesGlobalBlocks(wiki) && (context.mayHaveGlobalBlocks || wiki.farm.globalBlockSource(wiki) !== null);
 }
 
@@ -39,7 +39,7 @@ export function localBlocks(context: RequestContext, account: Account): Promise<
 
 /** The user's global blocks that count on the wiki. */
 export async function blocksOnUser(context: RequestContext, wiki: Wiki, user: UserRecord): Promise<BlockRecord[]> {
-  return globalBlocksCount(context, wiki) ? notExempt(wiki, await context.globalBlocks(wiki).onUser(user)) : [];
+  return globalBlocksApply(context, wiki) ? notExempt(wiki, await context.globalBlocks(wiki).onUser(user)) : [];
 }
 
 async function blocksOnOwner(context: RequestContext, account: Account): Promise<BlockRecord[]> {
@@ -55,13 +55,13 @@ async function blocksOnOwner(context: RequestContext, account: Account): Promise
 
 export function blocksOnAccount(context: RequestContext, account: Account): Promise<BlockRecord[]> {
   const local = localBlocks(context, account);
-  if (!globalBlocksCount(context, account.wiki)) return local;
+  if (!globalBlocksApply(context, account.wiki)) return local;
   return Promise.all([local, blocksOnOwner(context, account)]).then((both) => both.flat());
 }
 
 export function blocksCovering(context: RequestContext, wiki: Wiki, range: AddressRange): Promise<Block[]> {
   const local = context.reader(wiki).blocksCovering(range);
-  const withGlobal = globalBlocksCount(context, wiki);
+  const withGlobal = globalBlocksApply(context, wiki);
   if (!withGlobal && wiki.policy.blockedRanges.length === 0) return local;
   return Promise.all([local, withGlobal ? context.globalBlocks(wiki).covering(range) : []]).then(([own, global]) => [
     ...own,

@@ -86,7 +86,7 @@ export async function activityCaveats(context: RequestContext, ids?: readonly st
 export function misconnectedCaveats({ access }: RequestContext): Reason[] {
   const ids = [...access.misconnectedWikis().keys()];
   if (ids.length === 0) return [];
-  const message = `This leaves out ${firstFew(ids, MAX_WIKIS_NAMED)}, connected to another wiki's address. \`wikirights status\` tells the operator how to mend that.`;
+  const message = `This leaves out ${firstFew(ids, MAX_WIKIS_NAMED)}: each was connected with another wiki's address. \`wikirights status\` tells the operator how to mend that.`;
   return [reason('LIST_INCOMPLETE', message)];
 }
 

@@ -21,7 +21,7 @@ const ABOUT_USERS: LogKind[] = [
   'GLOBAL_UNBLOCK',
   'GLOBAL_BLOCK_EXEMPTION',
 ];
-/** For each wiki, in one answer. Each gives up to 500 entries. */
+/** The most log requests that one answer sends to one wiki. Each returns up to 500 entries. */
 const MAX_REQUESTS = 10;
 
 /** The parts that the wiki hides of an entry, or `closed` if it no longer shows visitors that log. */
@@ -68,7 +68,7 @@ async function hiddenOn(
   });
 }
 
-/** Null if the entry was found by a part that is now hidden. */
+/** Null if `filter` matched on a hidden part, since the match would reveal that part. */
 function withoutHiddenParts(entry: LogRecord, hidden: RemoteLogEntry['hidden'], filter: LogFilter): LogRecord | null {
   if (hidden.performer && filter.performer !== undefined) return null;
   if (hidden.action && (filter.target ?? filter.subject ?? filter.group) !== undefined) return null;
@@ -111,7 +111,7 @@ export async function confirmEntries(
   return confirmCopies(context, matching, filter, caveats);
 }
 
-/** Until a pass has looked, what a credential has copied may be from a closed log, whatever its age. */
+/** Until sync has checked which logs are restricted, any entry copied with a credential may be from such a log. */
 function mayHoldRestricted({ gateway }: RequestContext, wiki: Wiki): boolean {
   return (
     isLogAccessUnchecked(wiki) &&
@@ -126,7 +126,7 @@ async function confirmCopies(
   caveats: Reason[],
 ): Promise<ServedEntry[]> {
   const status = await context.syncStatus;
-  const aged = entries.filter(({ sourceId, at }) => sourceId !== null && !status.isWithinBound(at));
+  const aged = entries.filter(({ sourceId, at }) => sourceId !== null && !status.isRecentEnough(at));
   const shown = new Map<LogRecord, LogRecord | null>();
   const stale = new Set<LogRecord>();
 

@@ -14,7 +14,7 @@ export class ListLookups {
   constructor(private readonly context: RequestContext) {}
 
   /** The connected wiki whose replica might answer. The store has every assigned group, and only it sorts and knows activity. */
-  private homeOf({
+  private replicaWikiFor({
     wiki: id,
     selection,
     withHidden,
@@ -31,7 +31,7 @@ export class ListLookups {
 
   /** Null if the store answers. */
   async directoryOf(listing: Listing): Promise<Directory | null> {
-    const wiki = this.homeOf(listing);
+    const wiki = this.replicaWikiFor(listing);
     if (!wiki) return null;
     const directory = await (listing.wiki === GLOBAL ? userDirectory : accountDirectory)(this.context, wiki);
     return listing.selection.kind === 'everyone' || directory?.knows(listing.selection.group) ? directory : null;
@@ -42,7 +42,7 @@ export class ListLookups {
     listed: (directory: Directory, query: PeopleQuery) => Promise<T>,
     stored: () => Promise<T>,
   ): Promise<T> {
-    const wiki = this.homeOf(listing);
+    const wiki = this.replicaWikiFor(listing);
     if (!wiki) return stored();
     const { selection, prefix, expiring, temporaryAccount: temporary, locked } = listing;
     const query = {

@@ -33,7 +33,7 @@ export class RowAllowance {
     if (this.rowsSpent > HEAVY_ROWS) await this.pacing?.becomeHeavy();
   }
 
-  /** A page that filters more rows than a window ends with its window, and so costs no more. */
+  /** Limits each filtered page to scanning SCAN_WINDOW rows, and charges for the rows that it scans. */
   async windowed(pages: readonly ListPage[]): Promise<ListPage[]> {
     if (pages.every(({ listing }) => isIndexRange(listing))) return [...pages];
     const sizes = await this.sizes?.();

@@ -26,12 +26,12 @@ export function isGloballyBlocked(db: Db, userId: string, wiki: string, now: Ins
 }
 
 /** The account `a` is not blocked sitewide, nor locked or globally blocked on a wiki where that counts. */
-export function canAct(db: Db, locksCount: Sql, globalBlocksCount: Sql, now: Instant): Sql {
+export function canAct(db: Db, locksApply: Sql, globalBlocksApply: Sql, now: Instant): Sql {
   return sql`NOT ${or(
     raw('a.ownerHidden = 1'),
-    and(locksCount, raw('COALESCE((SELECT g.locked FROM global_user g WHERE g.id = a.userId), 0) = 1')),
+    and(locksApply, raw('COALESCE((SELECT g.locked FROM global_user g WHERE g.id = a.userId), 0) = 1')),
     isBlocked(db, true, now),
-    and(globalBlocksCount, isGloballyBlocked(db, 'a.userId', 'a.wiki', now)),
+    and(globalBlocksApply, isGloballyBlocked(db, 'a.userId', 'a.wiki', now)),
   )}`;
 }
 

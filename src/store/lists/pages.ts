@@ -50,7 +50,7 @@ export interface Listing {
   order?: { by: 'name' | 'lastActivity' | 'expiry' | 'editCount' | 'registration'; descending: boolean };
   locked?: boolean;
   /** Only accounts that are not blocked sitewide, nor locked or globally blocked on a wiki where that counts. */
-  able?: { locksCount: boolean; globalBlocksCount: boolean };
+  able?: { locksApply: boolean; globalBlocksApply: boolean };
 }
 
 export interface ListPage {
@@ -103,7 +103,7 @@ export function listingSql(db: Db, listing: Listing, now: Instant): { alias: Sql
     locked: listing.locked !== undefined && sql`a.locked = ${Number(listing.locked)}`,
     able:
       listing.able &&
-      canAct(db, listing.able.locksCount ? and() : or(), listing.able.globalBlocksCount ? and() : or(), now),
+      canAct(db, listing.able.locksApply ? and() : or(), listing.able.globalBlocksApply ? and() : or(), now),
   };
   const expires = (held: string): Sql | undefined | false =>
     listing.expiresBefore === undefined
@@ -251,14 +251,14 @@ export async function wikisWithoutMembers(
 ): Promise<string[]> {
   const keys = keyTable(
     db,
-    { wiki: 'text', locksCount: 'number', globalBlocksCount: 'number' },
-    wikis.map(({ wiki, able }) => [wiki, Number(able?.locksCount ?? true), Number(able?.globalBlocksCount ?? true)]),
+    { wiki: 'text', locksApply: 'number', globalBlocksApply: 'number' },
+    wikis.map(({ wiki, able }) => [wiki, Number(able?.locksApply ?? true), Number(able?.globalBlocksApply ?? true)]),
   );
   const attends = and(
     canAct(
       db,
-      raw('k.locksCount = 1'),
-      wikis.some(({ able }) => able?.globalBlocksCount) ? raw('k.globalBlocksCount = 1') : or(),
+      raw('k.locksApply = 1'),
+      wikis.some(({ able }) => able?.globalBlocksApply) ? raw('k.globalBlocksApply = 1') : or(),
       now,
     ),
     since !== undefined && or(activeSince('a', since), isActivityDue('a')),

@@ -12,7 +12,7 @@ const KINDS: LogKind[] = ['GLOBAL_BLOCK', 'GLOBAL_UNBLOCK', 'GLOBAL_BLOCK_EXEMPT
 
 async function entriesOn(db: Db, { id, user, address }: RemoteBlock): Promise<LogRow[]> {
   const stored = user === null ? null : await findUser(db, user);
-  // An act by the block's id is logged under that.
+  // A change that was made by the block's id is logged with the subject `#id`.
   const subjects = [`#${id}`, ...(address === null ? [] : [address])];
   const bySubject = await Promise.all(KINDS.map((kind) => entriesOfKind(db, kind, subjects)));
   const byUser = stored ? await entriesAbout(db, { wiki: GLOBAL, id: stored.id }) : [];
@@ -21,8 +21,8 @@ async function entriesOn(db: Db, { id, user, address }: RemoteBlock): Promise<Lo
 
 /**
  * The connected wikis that have turned a global block off. No API shows that, so their logs decide.
- * An exemption outlasts a change of the block, but neither a new block nor the expiry that the block had then.
- * Where that is in doubt, there is none.
+ * An exemption survives a change of the block. It ends when a new block is placed, or at the expiry that the block had
+ * when it was exempted. If the log is unclear, the wiki is not exempt.
  */
 export async function exemptWikisOf(db: Db, block: RemoteBlock): Promise<string[]> {
   const entries = await entriesOn(db, block);

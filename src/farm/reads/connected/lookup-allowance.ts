@@ -34,7 +34,7 @@ export class LookupAllowance {
       throw overBudget('the look-ups for this request took too long; ask for fewer names at a time');
     if (this.left-- <= 0)
       throw overBudget(
-        `it was not asked, since this query's cost allows ${requests} look-ups; ask for fewer names at a time`,
+        `it was not asked, since this query has used the ${requests} look-ups that its cost allows; ask for fewer names at a time`,
       );
     if (payer !== null) this.wikiClients.budget.charge(payer, new URL(document.api ?? ''));
   }

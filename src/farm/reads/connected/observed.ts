@@ -32,7 +32,7 @@ export function ifSamePerson<Stored extends { remoteId: number | null }>(
   return stored && (stored.remoteId === null || remoteId === null || stored.remoteId === remoteId) ? stored : null;
 }
 
-/** What CentralAuth has just said of a user, over what is stored of them. Most versions leave expiries to the log. */
+/** Merges CentralAuth's reply into the stored user. Most versions report no expiries, so those from the log are kept. */
 export function observedUser(remote: RemoteUser, namesake: UserRecord | null, now: Instant): UserRecord {
   const stored = ifSamePerson(namesake, remote.id);
   const memberships = remote.groups.map((group): Membership => {
@@ -61,7 +61,7 @@ export function observationOf(wiki: Wiki, remote: RemoteAccount, user: UserRecor
   };
 }
 
-/** What a wiki has just said of an account, over what is stored of it. */
+/** Merges a wiki's reply into the stored account. */
 export function observedRecord(
   wiki: Wiki,
   remote: RemoteAccount,

@@ -22,7 +22,7 @@ export interface Pass {
   /** Where the present step goes on, and how many items it has done. */
   position: string | null;
   done: number;
-  /** Entries from this instant on are left to following. */
+  /** The pass reads log entries before this instant. `sync/follow` reads the later ones. */
   until: Instant;
   /** How far back memberships are known. */
   earliest: Instant;

@@ -15,7 +15,7 @@ export interface RemoteKey {
 
 export const remoteKeyText = ({ wiki, name }: RemoteKey): string => `${wiki.id}\n${name}`;
 
-/** Where CentralAuth answers for one user at a time, a request confirms this many, or spends half its look-ups. */
+/** Where CentralAuth answers for one user at a time, a request asks about at most this many, with at most half its look-ups. */
 const MAX_SINGLE_USERS = 100;
 
 /** Asking a replica again is cheap, and its lag already adds to an answer's age. */
@@ -78,7 +78,7 @@ export class RemoteLoaders {
     'global address',
     singly((source, address) => source.globalBlocksCovering(address)),
   );
-  // These take the wiki's own ids for names.
+  // For these loaders, `RemoteKey.name` is the wiki's numeric id as a string.
   readonly accountsById = this.cached(
     'account id',
     byId(async (source, ids) => (await source.accountsById(ids)).values()),

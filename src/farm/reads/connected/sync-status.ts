@@ -30,14 +30,14 @@ export class SyncStatus {
   }
 
   /** The bound is WIKIRIGHTS_CONFIRM_SECONDS: the greatest age of what is served with no caveat. */
-  isWithinBound(at: Instant | null | undefined): boolean {
+  isRecentEnough(at: Instant | null | undefined): boolean {
     return (at ?? -Infinity) + this.boundMs >= this.now;
   }
 
   /** The wiki's sync is failing, or has not confirmed the wiki within the bound. */
   isStale(wiki: Wiki): boolean {
     const state = this.states.get(wiki.id);
-    return wiki.connected && (!!state?.error || !this.isWithinBound(state?.confirmedAt ?? state?.reconciledAt));
+    return wiki.connected && (!!state?.error || !this.isRecentEnough(state?.confirmedAt ?? state?.reconciledAt));
   }
 
   /** For an answer about these wikis. One about a wiki with CentralAuth also rests on the central wiki's sync. */
@@ -75,6 +75,6 @@ export class SyncStatus {
 
   /** The wiki's logs have been read from their start within the bound. */
   hasReadLogs({ id }: Wiki): boolean {
-    return this.isWithinBound(this.states.get(id)?.logsReadAt);
+    return this.isRecentEnough(this.states.get(id)?.logsReadAt);
   }
 }

@@ -100,7 +100,7 @@ export class ConnectedUserReader implements UserReader {
     if (user === undefined) {
       const caveat = reason(
         'NOT_KNOWN',
-        `${central.id} was not asked whether the user is locked, so the logs that sync has read decide.`,
+        `${central.id} was not asked whether the user is locked, so the lock is as the last sync found it.`,
       );
       return new Account(wiki, record, context.now, reportedBlocked, [...caveats, caveat]);
     }

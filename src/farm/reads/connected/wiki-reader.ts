@@ -16,6 +16,7 @@ import type { CheckedPage, RemoteIds, WikiReader } from '../readers';
 import { readAccount } from './accounts';
 import { observedBlock, observedUser } from './observed';
 import { remoteIdsOf } from './remote-ids';
+import { trustsAccountHiding } from './trust';
 
 const incomplete = (message: string): Reason => reason('LIST_INCOMPLETE', message);
 
@@ -75,7 +76,7 @@ export class ConnectedWikiReader implements WikiReader {
 
   async stillShows(name: string): Promise<boolean> {
     const { context, wiki } = this;
-    return !(await context.syncStatus).isStale(wiki) || (await context.account(wiki, name)) !== null;
+    return trustsAccountHiding(await context.syncStatus, wiki) || (await context.account(wiki, name)) !== null;
   }
 
   async blocksCovering({ text }: AddressRange): Promise<BlockRecord[]> {
@@ -98,7 +99,10 @@ export class ConnectedWikiReader implements WikiReader {
     const { context, wiki } = this;
     const page = await context.remote.pages.load({ wiki, name: wiki.policy.namespaces.fullTitle(title) });
     if (!page || 'problem' in page) return { problem: page?.problem ?? 'the wiki gave no page for it' };
-    const uncounted = reason('NOT_KNOWN', "The page's revisions were not counted. With many, it needs bigdelete.");
+    const uncounted = reason(
+      'NOT_KNOWN',
+      "The page's revisions were not counted. Deleting a page with many also needs bigdelete.",
+    );
     return { page, caveats: action === 'DELETE' && wiki.policy.document.bigDeleteRevisions ? [uncounted] : [] };
   }
 
