@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import PQueue from 'p-queue';
 import { SECOND, type Instant } from '../policy/model';
+import { upTo } from './cache-size';
 import { overBudget, WikiError } from './errors';
 
 /** Requests a minute, unless the operator sets it. Wikimedia allows an anonymous client about 200. */
@@ -73,7 +74,7 @@ export class Budget {
     lookup: new PQueue({ concurrency: 1 }),
     change: new PQueue({ concurrency: 1 }),
   };
-  private readonly callers = new LRUCache<string, Instant>({ max: 50_000 });
+  private readonly callers = new LRUCache<string, Instant>(upTo(50_000));
 
   constructor(
     private readonly configured: number | null,

@@ -13,6 +13,7 @@ import { Transport, type Exchange } from './api/transport';
 import { refusingRevealingRights, VisitorLogs } from './api/visitor-view';
 import { ApiWriter } from './api/writes';
 import { Budget, type SharedBudget } from './budget';
+import { upTo } from './cache-size';
 import { Credential } from './credential';
 import { unlessDown, WikiError, withWikiName } from './errors';
 import type { SetAside } from './model';
@@ -97,10 +98,10 @@ export class WikiClients {
   readonly cache: LRUCache<string, { value: unknown }>;
   readonly budget: Budget;
   private readonly replicas: Replicas;
-  private readonly readers = new LRUCache<string, Client>({ max: 20_000 });
-  private readonly refusingReader = new LRUCache<string, WikiError>({ max: 20_000, ttl: WITHOUT_READER_MS });
-  private readonly openLogs = new LRUCache<string, Instant>({ max: 50_000 });
-  private readonly failures = new LRUCache<string, WikiError>({ max: 5000, ttl: REST_MS });
+  private readonly readers = new LRUCache<string, Client>(upTo(20_000));
+  private readonly refusingReader = new LRUCache<string, WikiError>({ ...upTo(20_000), ttl: WITHOUT_READER_MS });
+  private readonly openLogs = new LRUCache<string, Instant>(upTo(50_000));
+  private readonly failures = new LRUCache<string, WikiError>({ ...upTo(5000), ttl: REST_MS });
   private readonly retryPolicy: Record<Purpose, RetryPolicy>;
 
   constructor(
@@ -115,7 +116,7 @@ export class WikiClients {
     );
     this.budget = this.transport.budget = new Budget(settings.budget, sharedBudget, this.transport.signal);
     this.replicas = new Replicas(settings.replicas, replicaVariable, timeoutMs, settings.confirmSeconds * 1000);
-    this.cache = new LRUCache({ max: CACHED_REPLIES, ttl: cacheSeconds * 1000 });
+    this.cache = new LRUCache({ ...upTo(CACHED_REPLIES), ttl: cacheSeconds * 1000 });
     this.retryPolicy = {
       sync: { lane: 'sync', timeout: timeoutMs * 10, retries: 5, waiting: 60_000, yieldsToLag: true },
       aside: { lane: 'sync', timeout: timeoutMs * 3, retries: 1, waiting: 2000, yieldsToLag: true },

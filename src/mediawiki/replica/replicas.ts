@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Wiki } from '../../policy/farm';
 import { SECOND } from '../../policy/model';
 import type { Policy } from '../../policy/policy';
+import { upTo } from '../cache-size';
 import type { RemoteLogEntry, SetAside } from '../model';
 import { addressFor, type ReplicaAddress, type ReplicaSettings } from '../replica-settings';
 import type { AccountFactsRow } from './accounts';
@@ -43,8 +44,8 @@ export interface Learnt {
 export class Replicas {
   readonly sharedAccounts = new SharedLookups<AccountFactsRow>();
   private readonly hosts: Hosts;
-  private readonly schemas = new LRUCache<string, Promise<Schema>>({ max: MAX_WIKIS, ttl: SCHEMA_KEPT_MS });
-  private readonly problems = new LRUCache<string, string>({ max: MAX_WIKIS, ttl: REST_MS });
+  private readonly schemas = new LRUCache<string, Promise<Schema>>({ ...upTo(MAX_WIKIS), ttl: SCHEMA_KEPT_MS });
+  private readonly problems = new LRUCache<string, string>({ ...upTo(MAX_WIKIS), ttl: REST_MS });
   /** Those that have not answered since they failed. */
   private readonly failed = new Set<string>();
   private readonly learnt: LRUCache<string, Learnt>;
@@ -56,7 +57,7 @@ export class Replicas {
     confirmMs: number,
   ) {
     this.hosts = new Hosts(settings.connections);
-    this.learnt = new LRUCache({ max: MAX_WIKIS, ttl: confirmMs });
+    this.learnt = new LRUCache({ ...upTo(MAX_WIKIS), ttl: confirmMs });
   }
 
   /** `{wiki}` is the wiki's own name for itself, less its table prefix. */
