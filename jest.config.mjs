@@ -11,7 +11,14 @@ const swc = {
   },
 };
 
+// Stryker runs one mutant after another in one process, and needs `src` loaded anew for each.
+const loadOncePerWorker = !process.env.STRYKER_MUTATOR_WORKER && {
+  testEnvironment: './test/support/worker-environment.cjs',
+  runtime: './test/support/worker-runtime.cjs',
+};
+
 export default {
+  ...loadOncePerWorker,
   roots: ['test'],
   testMatch: ['**/*.test.ts'],
   transform: { '\\.ts$': ['@swc/jest', swc] },
