@@ -1,8 +1,17 @@
-import { getNamedType, graphql, isAbstractType, isLeafType, isNonNullType, isObjectType } from 'graphql';
+import {
+  execute,
+  getNamedType,
+  isAbstractType,
+  isLeafType,
+  isNonNullType,
+  isObjectType,
+  parse,
+  validate,
+} from 'graphql';
 import { farmSchema } from '../../src/graphql/schema';
 import { codes } from '../support/api';
 import { person, startFarm } from '../support/farm';
-import { onEachDatabase } from '../support/services';
+import { onEachDatabase, repetitions } from '../support/services';
 
 // Each walk resolves every path of the schema.
 jest.setTimeout(240_000);
@@ -121,8 +130,12 @@ const CLOCKS = [
   '_Service.sdl',
 ];
 
-/** A query for every field, along every path of up to four objects. */
+/**
+ * A query for every field, along paths of up to four objects. CI takes every such path.
+ * Elsewhere, each field that leads to an object is followed once at each depth.
+ */
 function everything(values, visited = new Set(), depth = 4) {
+  const followed = new Set();
   const select = (type, room, alias = '') => {
     if (isAbstractType(type))
       return `{ ${schema
@@ -139,6 +152,10 @@ function everything(values, visited = new Set(), depth = 4) {
       const inner = getNamedType(field.type);
       const id = `${type.name}.${field.name}`;
       if (!isLeafType(inner) && room <= 0 && !type.name.endsWith('Connection')) return [];
+      if (!isLeafType(inner) && !type.name.endsWith('Connection')) {
+        if (repetitions(false, followed.has(`${id} ${room}`))) return [];
+        followed.add(`${id} ${room}`);
+      }
       visited.add(id);
       if (CLOCKS.includes(id)) return [];
       const required = field.args.filter(
@@ -154,6 +171,18 @@ function everything(values, visited = new Set(), depth = 4) {
   return select(schema.getQueryType(), depth);
 }
 
+const documents = new Map();
+
+/** Each query is parsed and validated once, and not for each caller. */
+function documentFor(wiki, user) {
+  const key = `${user}@${wiki}`;
+  if (!documents.has(key)) {
+    documents.set(key, parse(everything(argumentsFor(wiki, user)), { noLocation: true }));
+    expect(validate(schema, documents.get(key))).toEqual([]);
+  }
+  return documents.get(key);
+}
+
 onEachDatabase('privacy', (database) => {
   let bare, full;
   beforeAll(async () => {
@@ -165,9 +194,9 @@ onEachDatabase('privacy', (database) => {
 
   /** Straight to the schema: the query is far beyond the server's limits. */
   async function walk(farm, token, wiki, user) {
-    const { data, errors } = await graphql({
+    const { data, errors } = await execute({
       schema,
-      source: everything(argumentsFor(wiki, user)),
+      document: documentFor(wiki, user),
       contextValue: { context: await farm.gateway.context(token) },
     });
     expect(errors).toBeUndefined();

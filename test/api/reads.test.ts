@@ -3,7 +3,7 @@ import { codes, groupsOf, names } from '../support/api';
 import { GROUPS, policies, RIGHTS } from '../support/arbitraries';
 import { inDays, person, startFarm, startSampleFarm } from '../support/farm';
 import { SEEDED } from '../support/rules';
-import { onEachDatabase } from '../support/services';
+import { onEachDatabase, repetitions } from '../support/services';
 
 onEachDatabase('reading the sample farm', (database) => {
   let farm, api;
@@ -305,7 +305,7 @@ onEachDatabase('lists and checks', (database) => {
         expect(changers.nodes.map((node) => node.account.name)).toEqual(await retryable(able));
         await farm.stop();
       }),
-      { ...SEEDED, numRuns: 20, endOnFailure: true },
+      { ...SEEDED, numRuns: repetitions(20, 4), endOnFailure: true },
     );
   }, 240_000);
 });

@@ -31,7 +31,7 @@ async function gatewayFor(standIn, database) {
 }
 
 onEachDatabase('following equals starting afresh', (database) => {
-  const runs = Number(process.env.TEST_SEEDS ?? (database === 'SQLite' ? repetitions(6, 2) : 2));
+  const runs = Number(process.env.TEST_SEEDS ?? (database === 'SQLite' ? repetitions(6, 1) : 2));
   const seeds = Array.from({ length: runs }, (_, index) => index + 1);
 
   describe.each([
