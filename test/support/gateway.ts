@@ -6,16 +6,18 @@ import { readSettings } from '../../src/server/settings';
 import { atEnd, emptyDatabase } from './services';
 
 /** A real gateway with this farm file and no server, which makes it quick enough to start for each mutant. */
-export async function openGateway(document) {
-  const DATABASE_URL = await emptyDatabase();
+export async function openGateway(document, url = null) {
+  const DATABASE_URL = url ?? (await emptyDatabase());
   const gateway = await Gateway.open(DATABASE_URL, readSettings({ DATABASE_URL }).wikiClients);
-  atEnd(() => gateway.close());
+  let closed;
+  const close = () => (closed ??= gateway.close());
+  atEnd(close);
   const load = (more) => importFarm(gateway, [documentSource('test.json', { format: 1, ...more })]);
   await load(document);
   const tokenFor = async (name, limits = {}) =>
     (await createTokens(gateway, name === 'operator' ? name : [name], limits))[0];
   const contextFor = async (name, limits = {}) => gateway.context(await tokenFor(name, limits));
-  return { gateway, load, tokenFor, contextFor };
+  return { gateway, load, tokenFor, contextFor, close };
 }
 
 /** An account's entry in a farm file. */

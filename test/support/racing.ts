@@ -1,7 +1,7 @@
 // A farm whose bureaucrats can remove each other, and the check that its log adds up.
 import { apiClient, groupsOf } from './api';
 import { person } from './farm';
-import { fileWith, succeed } from './processes';
+import { openGateway } from './gateway';
 
 export const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 export const CRATS = range(4, (index) => `Crat ${index}`);
@@ -27,9 +27,10 @@ export async function farmOn(DATABASE_URL) {
       person('Target', { w: [] }),
     ],
   };
-  await succeed(env, 'import', fileWith('farm.json', farm));
-  const [owner, ...crats] = (await succeed(env, 'token', 'create', 'Owner', ...CRATS)).split('\n');
-  return { env, owner, crats, operator: await succeed(env, 'token', 'create', '--operator') };
+  const { tokenFor, close } = await openGateway(farm, DATABASE_URL);
+  const [operator, owner, ...crats] = await Promise.all(['operator', 'Owner', ...CRATS].map((name) => tokenFor(name)));
+  await close();
+  return { env, owner, crats, operator };
 }
 
 async function whole(api, field, nodes) {
