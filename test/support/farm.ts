@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
+import prometheus from 'prom-client';
 import { PRESETS, sampleFarm } from '../../scripts/sample-farm.cjs';
 import { createTokens } from '../../src/changes/tokens/mint';
 import { Gateway } from '../../src/farm/gateway';
@@ -10,6 +11,9 @@ import { readSettings } from '../../src/server/settings';
 import { Store } from '../../src/store/store';
 import { apiClient } from './api';
 import { atEnd, emptyDatabase } from './services';
+
+// The metrics of a process cannot be stopped, and keep each server in memory. Tests that start real processes have them.
+jest.spyOn(prometheus, 'collectDefaultMetrics').mockImplementation();
 
 export const DAY = 86_400_000;
 export const inDays = (days) =>
