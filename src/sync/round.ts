@@ -33,7 +33,7 @@ export type SyncResult =
 const FOLLOW_EVERY_MS = 60_000;
 
 type RoundState =
-  | { name: 'followOnly' | 'noPassDue' | 'passOutdated' | 'done' }
+  | { name: 'followOnly' | 'noPassDue' | 'confirmIfDue' | 'done' }
   | { name: 'passDue'; kind: Pass['kind'] }
   | { name: 'newPass' | 'unfinishedPass'; pass: Pass };
 
@@ -54,11 +54,11 @@ async function followAndPass(sync: SyncContext, options: SyncOptions): Promise<P
   async function catchUp(): Promise<void> {
     // Before a wiki's first pass ends, there is no copy to bring up to date.
     if (sync.pass?.kind === 'first' || sync.state.readUpTo === null) return;
-    await follow(sync, polled?.after === sync.state.syncedAt ? polled : undefined);
+    await follow(sync, polled?.previousSyncedAt === sync.state.syncedAt ? polled : undefined);
   }
 
   /** Returns false if the pass was paused. */
-  async function finish(pass: Pass): Promise<boolean> {
+  async function runUntilEndOrPause(pass: Pass): Promise<boolean> {
     const hasEnded = await runPass(sync, pass, { followEveryMs, pauseAt });
     if (hasEnded) ended.push(pass.kind);
     return hasEnded;
@@ -80,17 +80,18 @@ async function followAndPass(sync: SyncContext, options: SyncOptions): Promise<P
         return { name: 'newPass', pass };
       }
       case 'newPass':
-        // The pass has read no account yet, so it will see any hidden change that `catchUp` has just found.
+        // The pass has read no account yet, so this round needs no second pass for a hidden change that `catchUp` has just found.
         round.pass.again = false;
-        if ((await finish(round.pass)) && round.pass.again) return { name: 'passOutdated' };
+        if ((await runUntilEndOrPause(round.pass)) && round.pass.again) return { name: 'confirmIfDue' };
         break;
       case 'unfinishedPass':
         await catchUp();
-        if (await finish(round.pass)) return { name: 'passOutdated' };
+        if (await runUntilEndOrPause(round.pass)) return { name: 'confirmIfDue' };
         break;
-      case 'passOutdated':
+      case 'confirmIfDue':
         // The pass that ended read some accounts before a long pause or a hidden change. One more pass may be due.
-        if (passDue(sync.gateway, sync.wiki, sync.state, Infinity)) await finish(await beginPass(sync, 'confirm'));
+        if (passDue(sync.gateway, sync.wiki, sync.state, Infinity))
+          await runUntilEndOrPause(await beginPass(sync, 'confirm'));
     }
     return { name: 'done' };
   }

@@ -41,7 +41,7 @@ export async function bringConfirmationForward(tx: Transaction, wikis: readonly 
   }
 }
 
-/** A pass that began before the doubt arose does not settle it. */
+/** Whether `bringConfirmationForward` marked the wiki after `since`. A pass that began earlier may have missed that change. */
 export function isDoubtedSince(tx: Transaction, wiki: string, since: Instant): Promise<boolean> {
   return tx.manager.existsBy(SyncStateRow, { wiki, doubtedAt: MoreThan(since) });
 }

@@ -49,7 +49,7 @@ async function alsoAffected({ db, wiki }: SyncContext, recent: readonly RemoteLo
   return [...(await findAccountRefs(db, wiki.id, names)).keys(), ...regrouped];
 }
 
-/** Who now has the names that entries mention on other wikis. A wiki that is down is skipped; a full pass mends that. */
+/** Reads who now has the names that entries mention on other wikis. If one is down, an entry may go to a former owner until a full pass. */
 async function presentOwners(
   { db, wiki, sourceOf }: SyncContext,
   news: readonly RemoteLogEntry[],
@@ -161,6 +161,6 @@ export async function follow(sync: SyncContext, polled?: Poll): Promise<void> {
 export interface Poll {
   at: Instant;
   /** The wiki's `syncedAt` then. If another sync has run since, the poll is out of date. */
-  after: Instant | null;
+  previousSyncedAt: Instant | null;
   changes: Promise<Changes>;
 }

@@ -76,7 +76,7 @@ export class Follower {
     await recordIdlePolls(store, polls);
   }
 
-  /** This follower leads until it reads another owner: if the database refuses its renewal, it refuses a takeover too. */
+  /** Whether this follower owns the lease. An expired one still counts: a database that cannot store a renewal cannot store a takeover. */
   private async lead(now: Instant): Promise<boolean> {
     const { owner, heldUntil } = await readFollowerLease(this.gateway.store.db);
     this.leading = owner === this.owner;

@@ -30,20 +30,20 @@ export async function pollWiki(
   const at = Date.now();
   const from = state.readUpTo ?? 0;
   if (hasMissedActivity(state, null)) return { idle: false };
-  let hasUnreadItems = false;
+  let hasUnreadableItems = false;
   const source = gateway.wikiClients.reader(wiki, 'sync').forSync(({ kind, name }) => {
-    hasUnreadItems ||=
+    hasUnreadableItems ||=
       kind !== 'module' || !setAsideOf(state).some((known) => known.kind === kind && known.name === name);
   });
   const firstPage = async (): Promise<Changes> => {
     for await (const page of changesOf(source, wiki, from, true)) return page;
     throw new Error('A source gave no page of changes.');
   };
-  const polled = { at, after: state.syncedAt, changes: firstPage() };
+  const polled = { at, previousSyncedAt: state.syncedAt, changes: firstPage() };
   // The round awaits the same promise, and records the failure.
   const changes = await polled.changes.catch(() => null);
   if (!changes) return { idle: false, polled };
-  if (changes.more || hasUnreadItems) return { idle: false };
+  if (changes.more || hasUnreadableItems) return { idle: false };
   const knownShortcomings = setAsideOf(state).filter(({ kind }) => kind === 'setting');
   if (!sameDocument(gateway.wikiClients.shortcomings(wiki), knownShortcomings)) return { idle: false, polled };
 

@@ -35,7 +35,7 @@ export interface Pass {
   renamesUnread?: boolean;
   /** Derive everyone's history again, since an older release stored less of it. */
   rebuildAll?: boolean;
-  /** Something happened meanwhile that needs another pass. */
+  /** Following found a hidden change during this pass, perhaps to an account already read, so another pass is needed. */
   again?: boolean;
   /** The automatic groups and, where a credential narrows them, the rights that accounts have shown. */
   automatic: string[];
