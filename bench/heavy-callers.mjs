@@ -1,5 +1,6 @@
 // Callers who keep a gateway busy in each of the ways that an operation can run. Each is `(server, count) => stop`.
 import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { BIG, nameOf } from './farm.mjs';
@@ -18,14 +19,14 @@ const pages = (count) =>
 /** Without a token. `expected` are the ways in which it may be turned away. */
 export async function timed({ url }, request, expected = ['LIMIT_EXCEEDED']) {
   const began = performance.now();
-  const response = await fetch(`${url}/graphql`, {
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify(request),
-  });
-  const text = await response.text();
+  const sent = httpRequest(`${url}/graphql`, { method: 'POST', headers: { 'content-type': 'application/json' } });
+  const [response] = await once(sent.end(JSON.stringify(request)), 'response');
+  // Errors come first in a reply. Any other is thrown away unread, since decoding megabytes would take a core from the gateway.
+  const kept = [];
+  let hasErrors;
+  for await (const chunk of response) if ((hasErrors ??= chunk.subarray(0, 20).includes('"errors":'))) kept.push(chunk);
   const ms = performance.now() - began;
-  const [error] = text.includes('"errors":') ? JSON.parse(text).errors : [];
+  const [error] = hasErrors ? JSON.parse(Buffer.concat(kept)).errors : [];
   if (error && !expected.includes(error.extensions.code)) throw new Error(error.message);
   return { ms, refused: !!error };
 }

@@ -7,7 +7,7 @@ const BUSY_MS = 250;
 /** After steady traffic, more is expected even during a pause. The count of recent operations halves in this time. */
 const STEADY = { operations: 500, halfLifeMs: 2000 };
 /** If a small operation arrived since the turn before, the next turn waits this many times the last one's duration. */
-const REST_FACTOR = 4;
+const REST_FACTOR = 7;
 const MAX_REST_MS = 500;
 
 interface Waiter {
