@@ -13,7 +13,8 @@ import { atEnd, repetitions } from '../support/services';
 import { transports } from '../support/transports';
 
 const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const SHORT_REPLY = 100_000;
+/** The schema itself, or a permission table under a long alias, takes several hundred kilobytes. */
+const SHORT_REPLY = 2_000_000;
 /** The code with which a WebSocket is closed for too long a message. */
 const MESSAGE_TOO_BIG = 1009;
 
