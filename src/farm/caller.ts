@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { TokenRow } from '../store/entities';
 import {
   findAccountsById,
-  findNamesakes,
+  findAttachedAccounts,
   findUser,
   findUsersById,
   parseList,
@@ -66,6 +66,6 @@ export async function loadCaller(db: Db, hash: string): Promise<Caller | null> {
   if (row.userId === null) return { ...OPERATOR, token };
   const [user] = await findUsersById(db, [row.userId]);
   if (!user) return null;
-  const own = (await findNamesakes(db, user.name)).filter((account) => account.user?.id === user.id);
+  const own = await findAttachedAccounts(db, user);
   return { ...ANONYMOUS, token, user, accounts: new Map(own.map((account) => [account.wiki, account])) };
 }

@@ -38,3 +38,8 @@ export function withWikiName(wikiId: string, error: unknown): unknown {
 export function unlessDown<T>(reply: Promise<T>): Promise<T | undefined> {
   return reply.catch((error: unknown) => (error instanceof WikiError ? undefined : Promise.reject(error as Error)));
 }
+
+/** The same reply. If it fails, its error names the wiki. */
+export function namingWiki<T>(wikiId: string, reply: Promise<T>): Promise<T> {
+  return reply.catch((error: unknown) => Promise.reject(withWikiName(wikiId, error) as Error));
+}

@@ -82,7 +82,7 @@ export async function serveGraphql(app: FastifyInstance, gateway: Gateway, setti
     const overRate = await throttle?.(request, caller);
     if (!overRate) return;
     const mayBeSignIn =
-      isAnonymous(caller) && !Array.isArray(request.body) && isShortEnoughForSignIn(operationsOf(request));
+      isAnonymous(caller) && !Array.isArray(request.body) && isShortEnoughForSignIn(operationsOf(request)[0]);
     const measured = mayBeSignIn && (await read(request).catch(() => null))?.measured;
     if (!measured || !onlySignsIn(measured)) throw overRate;
     const credential = request.headers[CREDENTIAL_HEADER];

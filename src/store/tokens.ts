@@ -3,7 +3,7 @@ import type { Instant } from '../policy/model';
 import { TokenRow } from './entities';
 import type { Db } from './engine/sql';
 import type { Transaction } from './engine/transaction';
-import { findAccountsById, findNamesakes, findUsersById } from './people/records';
+import { findAccountsById, findAttachedAccounts, findUsersById } from './people/records';
 
 export type TokenOwner = Pick<TokenRow, 'userId' | 'accountId'>;
 
@@ -44,7 +44,7 @@ export async function tokensInForce(
 export async function tokensOfPerson(db: Db, { userId, accountId }: TokenOwner, now: Instant): Promise<TokenRow[]> {
   const [account] = accountId === null ? [] : await findAccountsById(db, [accountId]);
   const [user] = userId === null ? [account?.user] : await findUsersById(db, [userId]);
-  const accounts = user ? (await findNamesakes(db, user.name)).filter((each) => each.user?.id === user.id) : [];
+  const accounts = user ? await findAttachedAccounts(db, user) : [];
   const accountIds = accounts.map(({ id }) => id).concat(accountId ?? []);
   return tokensInForce(db, user?.id ?? null, accountIds, now);
 }

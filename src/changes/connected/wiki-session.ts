@@ -4,7 +4,7 @@ import { unknownUser, unknownWiki } from '../../farm/not-found';
 import { ifSamePerson, observedRecord, observedUser, unstoredUser } from '../../farm/reads/connected/observed';
 import type { RequestContext } from '../../farm/request-context';
 import type { Credential } from '../../mediawiki/credential';
-import { WikiError, withWikiName } from '../../mediawiki/errors';
+import { WikiError, namingWiki, withWikiName } from '../../mediawiki/errors';
 import type { RemoteBlock, Session } from '../../mediawiki/model';
 import { askForAccounts, askForBlocksOf } from '../../mediawiki/odd-names';
 import type { WikiSource, WikiWriter } from '../../mediawiki/source';
@@ -129,7 +129,7 @@ export class WikiSession {
     const attempt = async (credential: Credential): Promise<Login> => {
       const writer = this.context.gateway.wikiClients.writer(wiki.document, credential);
       const session = await guardedLogin(this.requester, wiki, credential, await this.claimedName(wiki), () =>
-        writer.session().catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error)),
+        namingWiki(wiki.id, writer.session()),
       );
       this.acceptedAs = session.name;
       return { ...session, writer };

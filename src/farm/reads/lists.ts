@@ -1,4 +1,4 @@
-import { withWikiName } from '../../mediawiki/errors';
+import { namingWiki } from '../../mediawiki/errors';
 import type { Directory, PeopleQuery } from '../../mediawiki/source';
 import type { Wiki } from '../../policy/farm';
 import { GLOBAL } from '../../store/entities';
@@ -52,9 +52,8 @@ export class ListLookups {
       temporary,
       locked,
     };
-    return this.directoryOf(listing)
-      .then((directory) => (directory ? listed(directory, query) : stored()))
-      .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
+    const answer = this.directoryOf(listing).then((directory) => (directory ? listed(directory, query) : stored()));
+    return namingWiki(wiki.id, answer);
   }
 
   names(page: ListPage): Promise<Names> {

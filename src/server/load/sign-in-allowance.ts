@@ -8,9 +8,8 @@ const MAX_SIGN_IN_WORK = 1000;
 const MAX_SIGN_IN_CHARACTERS = 1000;
 
 /** Keeps a caller who is over the rate from having long documents parsed. */
-export function isShortEnoughForSignIn(operations: readonly Operation[]): boolean {
-  const query = operations[0]?.query;
-  return operations.length === 1 && (typeof query !== 'string' || query.length <= MAX_SIGN_IN_CHARACTERS);
+export function isShortEnoughForSignIn({ query }: Operation = {}): boolean {
+  return typeof query !== 'string' || query.length <= MAX_SIGN_IN_CHARACTERS;
 }
 
 /** Whether the request does nothing but find out how to sign in, or sign in. */

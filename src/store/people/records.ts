@@ -261,3 +261,7 @@ export async function globalMemberNames(db: Db): Promise<string[]> {
   const rows = await db.orm((manager) => manager.findBy(MembershipRow, { wiki: GLOBAL, isOpen: 1 }));
   return [...new Set(rows.map(({ name }) => name))];
 }
+
+export async function findAttachedAccounts(db: Db, { id, name }: UserRecord): Promise<AccountRecord[]> {
+  return (await findNamesakes(db, name)).filter(({ user }) => user?.id === id);
+}

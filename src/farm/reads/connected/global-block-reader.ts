@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { withWikiName } from '../../../mediawiki/errors';
+import { namingWiki } from '../../../mediawiki/errors';
 import type { RemoteBlock } from '../../../mediawiki/model';
 import type { AddressRange } from '../../../policy/address';
 import type { Wiki } from '../../../policy/farm';
@@ -55,10 +55,7 @@ export class ConnectedGlobalBlockReader implements GlobalBlockReader {
   async list(readCursor: CursorReader, count: number): Promise<ListedBlock[]> {
     const { access, loaders, remote } = this.context;
     const [at, id] = readCursor(startAndId) ?? [null, 0];
-    const read = await remote
-      .source(this.wiki)
-      .globalBlocksBefore(at, count)
-      .catch((error: unknown) => Promise.reject(withWikiName(this.wiki.id, error) as Error));
+    const read = await namingWiki(this.wiki.id, remote.source(this.wiki).globalBlocksBefore(at, count));
     const blocks = read
       .filter((block) => at === null || block.startedAt < at || block.id < id)
       .sort((a, b) => b.startedAt - a.startedAt || b.id - a.id);

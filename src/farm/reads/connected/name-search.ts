@@ -1,4 +1,4 @@
-import { withWikiName } from '../../../mediawiki/errors';
+import { namingWiki } from '../../../mediawiki/errors';
 import type { Wiki } from '../../../policy/farm';
 import { firstFew } from '../../../policy/input-error';
 import { parseName } from '../../../policy/names';
@@ -31,10 +31,7 @@ export async function searchWikis(
   const isValid = prefix === '' || parseName(`${prefix}x`).name !== undefined;
   const ask = async (wiki: Wiki): Promise<string[]> => {
     if (!isValid) return [];
-    const names = remote
-      .source(wiki)
-      .namesFrom(prefix, after, count)
-      .catch((error: unknown) => Promise.reject(withWikiName(wiki.id, error) as Error));
+    const names = namingWiki(wiki.id, remote.source(wiki).namesFrom(prefix, after, count));
     return (await unlessUnavailable(names, caveats)) ?? [];
   };
   const [users, accounts] = await Promise.all([
